@@ -1,0 +1,1 @@
+"""Drivers, the titration engine and the simulated bench."""

@@ -1,0 +1,125 @@
+"""Units as people write them: spelling, typesetting and conversion.
+
+Pint is slow to load, so it is asked only when two spellings really differ.
+"""
+
+import re
+import threading
+from functools import cache
+from typing import Any
+
+from metro.errors import InputError
+
+__all__ = ["convert", "is_unit", "normalise", "pretty", "registry"]
+
+_FROM_SUPERSCRIPT = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−–", "0123456789-+--")
+_TO_SUPERSCRIPT = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+_FACTOR = re.compile(r"([^\W\d_]+|[%‰]|°[CF]?)(-?[1-9])?")
+_SPELLINGS = {
+    "degC": "°C", "ºC": "°C", "oC": "°C", "ohm": "Ω", "Ohm": "Ω", "\u2126": "Ω", "percent": "%",
+    "ml": "mL", "l": "L", "ul": "µL", "uL": "µL", "µl": "µL", "ug": "µg", "uV": "µV", "uA": "µA",
+    "umol": "µmol", "sec": "s", "Kg": "kg", "mv": "mV", "hpa": "hPa", "kpa": "kPa",
+}  # fmt: skip
+_LOCK = threading.Lock()  # pint's caches are not thread-safe, and pages run in threads
+
+
+def _factors(unit: str) -> list[tuple[str, int]] | None:
+    """A unit as symbols and powers, or None if it is not written as a product of such."""
+    text = unit.translate(_FROM_SUPERSCRIPT).replace("\u03bc", "µ").replace("℃", "°C")
+    text = re.sub(r"\s*(\^|\*\*)\s*[({]?(-?\d)[)}]?", r"\2", text)
+    text = re.sub(r"[\s_]per[\s_]", "/", text)
+    factors = []
+    for index, part in enumerate(part.strip() for part in text.split("/")):
+        grouped = part.startswith("(") and part.endswith(")")
+        tokens = re.split(r"[\s·⋅*._]+", part[1:-1] if grouped else part)
+        if index == 0 and tokens == ["1"]:
+            continue
+        if index and len(tokens) > 1 and not grouped:
+            return None  # "J/mol K" is read both ways
+        for token in tokens:
+            if not (match := _FACTOR.fullmatch(token)):
+                return None
+            power = int(match[2] or 1)
+            factors.append((_SPELLINGS.get(match[1], match[1]), -power if index else power))
+    return factors
+
+
+def normalise(unit: str) -> str:
+    """One spelling for each unit; text that is not understood is kept as it is.
+
+    >>> normalise("mol kg⁻¹"), normalise("mg_per_kg"), normalise("kg m^-3")
+    ('mol/kg', 'mg/kg', 'kg/m^3')
+    """
+    factors = _factors(unit.strip())
+    if factors is None:
+        return unit.strip()
+    above = [s if p == 1 else f"{s}^{p}" for s, p in factors if p > 0]
+    below = [s if p == -1 else f"{s}^{-p}" for s, p in factors if p < 0]
+    if not below:
+        return " ".join(above)
+    return f"{' '.join(above) or 1}/" + (below[0] if len(below) == 1 else f"({' '.join(below)})")
+
+
+def pretty(unit: str) -> str:
+    """Typeset a unit.
+
+    >>> pretty("mol/kg"), pretty("degC")
+    ('mol kg⁻¹', '°C')
+    """
+    factors = _factors(unit.strip())
+    if factors is None:
+        return unit.strip()
+    return " ".join(s if p == 1 else s + str(p).translate(_TO_SUPERSCRIPT) for s, p in factors)
+
+
+@cache
+def registry() -> Any:
+    """The pint registry, in which ``pH`` is a pure number and not a picohenry."""
+    import pint
+
+    units: Any = pint.UnitRegistry(on_redefinition="ignore")
+    units.define("pH = 1")
+    units.define("ppb = 1e-9")
+    return units
+
+
+def _parse(unit: str) -> Any:
+    # Only products of symbols reach pint, whose parser would evaluate "9**9**9".
+    factors = _factors(unit.strip()) if unit.strip() and len(unit) < 100 else []
+    if factors is None or len(unit) >= 100:
+        raise InputError(f"“{unit}” is not a unit that Metro knows.")
+    spelt = {"°C": "degC", "°F": "degF", "°": "degree", "%": "percent", "‰": "permille"}
+    try:
+        return registry().parse_units(" * ".join(f"{spelt.get(s, s)}**{p}" for s, p in factors))
+    except (AttributeError, ValueError, TypeError) as error:  # pint's errors derive from these
+        raise InputError(f"“{unit}” is not a unit that Metro knows.") from error
+
+
+def is_unit(text: str) -> bool:
+    """Whether the text can be converted to other units."""
+    try:
+        with _LOCK:
+            _parse(text)
+    except InputError:
+        return False
+    return True
+
+
+def convert(value: float, unit: str, to: str, *, difference: bool = False) -> float:
+    """Convert between units. An uncertainty is a ``difference``: 0.1 °C is then 0.1 K."""
+    scale, offset = _conversion(normalise(unit), normalise(to))
+    return value * scale if difference else value * scale + offset
+
+
+@cache
+def _conversion(unit: str, to: str) -> tuple[float, float]:
+    if unit == to:
+        return 1.0, 0.0
+    with _LOCK:
+        source, target = _parse(unit), _parse(to)
+        try:
+            zero, step = (registry().Quantity(x, source).to(target).magnitude for x in (0.0, 1e6))
+        except TypeError as error:  # pint's DimensionalityError
+            names = (pretty(name) or "a pure number" for name in (unit, to))
+            raise InputError("{} cannot be converted to {}.".format(*names)) from error
+    return float(f"{(step - zero) / 1e6:.15g}"), float(f"{zero:.15g}")

@@ -1,0 +1,1 @@
+"""The two front ends, the browser and the command line, and the laboratory's records."""

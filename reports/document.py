@@ -1,0 +1,196 @@
+"""The neutral blocks that every report is made of.
+
+A document function rounds each number once, with :mod:`metro.rounding`. The renderers only lay
+the blocks out, so the page, the terminal, the PDF and the workbook cannot disagree.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from metro import Quantity, rounding, units
+from metro.rounding import Number
+
+__all__ = [
+    "Block", "Cell", "Chart", "Document", "Fields", "Figure", "Formula", "Heading", "KeyFigures",
+    "Note", "Part", "Parts", "Table", "Text", "cell_text", "walk", "warning_notes", "with_unit",
+]  # fmt: skip
+
+Cell = Number | int | str | None
+"""A bare float is not a cell: say how it is rounded. ``None`` is shown as a dash."""
+
+
+@dataclass(frozen=True)
+class Heading:
+    """Starts a section (level 1) or a subsection (level 2)."""
+
+    text: str
+    level: Literal[1, 2] = 1
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Note:
+    """A sentence that must not be missed: a verdict, a warning or a remark."""
+
+    text: str
+    tone: Literal["info", "good", "warning", "bad"] = "info"
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One headline number. A quantity is shown as value ± U with its unit and its k."""
+
+    label: str
+    value: Quantity | Number | int | str
+    remark: str = ""
+    unit: str = ""
+    """The unit of a value that is not a quantity."""
+    upward: bool = False
+    """Round the quantity's U upward."""
+
+    @property
+    def text(self) -> str:
+        """The value as it is printed."""
+        if isinstance(self.value, Quantity):
+            return self.value.text(upward=self.upward).replace("-", "−", self.value.value < 0)
+        return f"{cell_text(self.value)} {units.pretty(self.unit)}".rstrip()
+
+    @property
+    def caption(self) -> str:
+        """The coverage factor and the remark."""
+        quantity = self.value if isinstance(self.value, Quantity) else None
+        k = f"k = {rounding.exact(quantity.k, 3)}" if quantity and quantity.u else ""
+        return "; ".join(part for part in (k, self.remark) if part)
+
+
+@dataclass(frozen=True)
+class KeyFigures:
+    """The answer: a few figures side by side."""
+
+    figures: Sequence[Figure]
+
+
+@dataclass(frozen=True)
+class Fields:
+    """Labelled facts, one to a line."""
+
+    items: Sequence[tuple[str, Cell]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of cells under headers."""
+
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    caption: str = ""
+    strong: frozenset[int] = frozenset()
+    """The rows, counted from 0, to set in bold."""
+    muted: frozenset[int] = frozenset()
+    """The rows to set in grey, such as excluded results."""
+    detail: bool = False
+    """Bulk that few readers need: whole in the workbook, folded on the page, left out elsewhere."""
+
+    def numeric(self, column: int) -> bool:
+        """Whether a column holds numbers, and so is aligned right."""
+        return any(isinstance(row[column], Number | int) for row in self.rows)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A Vega-Lite chart (see :mod:`reports.charts`), built only by the media that draw it."""
+
+    title: str
+    spec: Callable[[], dict[str, Any]]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Formula:
+    """An equation: ``latex`` for the page and the PDF, ``text`` for the terminal and the workbook.
+
+    The LaTeX must keep to what both KaTeX and matplotlib's mathtext know: one line, no ``\\begin``.
+    """
+
+    latex: str
+    text: str
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Part:
+    """The blocks for one measurand, run or temperature. It has its own sheet in a workbook."""
+
+    title: str
+    blocks: Sequence["Block"]
+
+
+@dataclass(frozen=True)
+class Parts:
+    """Parts of one kind. A page shows one at a time, chosen under ``label``; others show all."""
+
+    label: str
+    parts: Sequence[Part]
+
+
+Block = Heading | Text | Note | KeyFigures | Fields | Table | Chart | Formula | Parts
+
+
+@dataclass(frozen=True)
+class Document:
+    """A report: the answer first, then charts, tables, and the method."""
+
+    title: str
+    blocks: Sequence[Block]
+    subtitle: str = ""
+    simulated: bool = False
+    """Every renderer then labels the data as simulated."""
+    watermark: str = ""
+
+    @property
+    def content(self) -> list[Block]:
+        """The blocks to render, headed by the label for simulated data where it is due."""
+        label = Note("Simulated data: these results do not come from a real measurement.")
+        return [label, *self.blocks] if self.simulated else list(self.blocks)
+
+
+def walk(blocks: Iterable[Block]) -> Iterator[Block]:
+    """The blocks in reading order, with each part opened under its title."""
+    for block in blocks:
+        if not isinstance(block, Parts):
+            yield block
+            continue
+        for part in block.parts:
+            if part.title:
+                yield Heading(part.title)
+            yield from walk(part.blocks)
+
+
+def cell_text(cell: Cell) -> str:
+    """A cell as it is printed, with a true minus sign."""
+    if cell is None:
+        return "–"
+    if isinstance(cell, float):
+        raise TypeError("Round a float with metro.rounding before putting it in a document.")
+    return cell if isinstance(cell, str) else str(cell).replace("-", "−")
+
+
+def with_unit(symbol: str, unit: str) -> str:
+    """A column header or an axis title, such as ``m / g`` or ``ν / (mol kg⁻¹)``."""
+    shown = units.pretty(unit)
+    if not shown:
+        return symbol
+    return f"{symbol} / ({shown})" if " " in shown else f"{symbol} / {shown}"
+
+
+def warning_notes(warnings: Iterable[str]) -> list[Block]:
+    """One note for each of a result's warnings."""
+    return [Note(text, "warning") for text in warnings]
