@@ -10,7 +10,7 @@ from typing import Any
 
 from metro.errors import InputError
 
-__all__ = ["convert", "is_unit", "normalise", "pretty", "registry"]
+__all__ = ["convert", "is_unit", "looks_like_unit", "normalise", "pretty", "recased", "registry"]
 
 _FROM_SUPERSCRIPT = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−–", "0123456789-+--")
 _TO_SUPERSCRIPT = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
@@ -19,6 +19,16 @@ _SPELLINGS = {
     "degC": "°C", "ºC": "°C", "oC": "°C", "ohm": "Ω", "Ohm": "Ω", "\u2126": "Ω", "percent": "%",
     "ml": "mL", "l": "L", "ul": "µL", "uL": "µL", "µl": "µL", "ug": "µg", "uV": "µV", "uA": "µA",
     "umol": "µmol", "sec": "s", "Kg": "kg", "mv": "mV", "hpa": "hPa", "kpa": "kPa",
+}  # fmt: skip
+_COMMON = re.compile(
+    r"[pnµumcdhkMG]?(g|mol|L|m|s|A|V|Ω|Pa|bar|K|C|Bq|Hz|W|J|N|S|F|H|Gy|Sv|eV)"
+    r"|%|‰|°[CF]?|ppm|ppb|pH|min|h|d|days?|weeks?|months?|years?|mmHg|Torr|atm|dB"
+)
+# What a header in capitals or in small letters can only have meant: nobody titrates in megalitres.
+_RECASED = {
+    unit.lower(): unit
+    for unit in ("g", "mg", "kg", "µg", "mL", "µL", "L", "mol", "mmol", "s", "min", "V", "mV", "A",
+                 "mA", "µA", "Pa", "hPa", "kPa", "mbar", "K", "°C", "pH", "ppm", "months", "days")
 }  # fmt: skip
 _LOCK = threading.Lock()  # pint's caches are not thread-safe, and pages run in threads
 
@@ -70,6 +80,24 @@ def pretty(unit: str) -> str:
     if factors is None:
         return unit.strip()
     return " ".join(s if p == 1 else s + str(p).translate(_TO_SUPERSCRIPT) for s, p in factors)
+
+
+def looks_like_unit(text: str) -> bool:
+    """Whether text is made of the symbols usual in a laboratory, and so is no mere word."""
+    factors = _factors(text) if 0 < len(text) < 100 else None
+    return bool(factors) and all(_COMMON.fullmatch(symbol) for symbol, _ in factors or ())
+
+
+def recased(text: str) -> str:
+    """The unit that was meant by one in the wrong case, or ``""`` if that is not certain.
+
+    >>> recased("MOL/KG"), recased("mass")
+    ('mol/kg', '')
+    """
+    factors = _factors(text.lower()) or []
+    if not factors or any(symbol.lower() not in _RECASED for symbol, _ in factors):
+        return ""
+    return normalise(" ".join(f"{_RECASED[symbol.lower()]}^{power}" for symbol, power in factors))
 
 
 @cache

@@ -1,0 +1,22 @@
+"""The one reader of users' files, and safe writing.
+
+Every command and page reads its tables through :func:`read_table`, so a file that one of them
+understands is understood by all.
+"""
+
+from metro.files._columns import Column
+from metro.files._grid import Sheet, read_sheets
+from metro.files._jobs import is_job_file, read_job_file
+from metro.files._numbers import parse_number
+from metro.files._options import ReadOptions
+from metro.files._source import Source, SourceLike, load, recording
+from metro.files._table import Row, Table, read_table
+from metro.files._text import read_text
+from metro.files._uncertainties import UNCERTAINTY_COLUMNS, Stated, stated_uncertainties
+from metro.files._write import csv_bytes, write_file
+
+__all__ = [
+    "UNCERTAINTY_COLUMNS", "Column", "ReadOptions", "Row", "Sheet", "Source", "SourceLike",
+    "Stated", "Table", "csv_bytes", "is_job_file", "load", "parse_number", "read_job_file",
+    "read_sheets", "read_table", "read_text", "recording", "stated_uncertainties", "write_file",
+]  # fmt: skip

@@ -1,0 +1,144 @@
+"""A file as sheets of cells, before anything is known about its columns."""
+
+import csv
+import datetime
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from metro.errors import InputError, Problem
+from metro.files._options import ReadOptions
+from metro.files._source import Source, SourceLike, load
+from metro.files._text import decode
+
+MAX_ROWS = 1_000_000
+HEAD_ROWS = 200  # a header is looked for among this many rows
+
+RawCell = str | float | bool | datetime.date
+Line = tuple[int, Sequence[RawCell]]
+
+_ALIGNED, _SPACE, _NONE = "  ", " ", "\n"
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that are not empty, each with its number in the file. An empty cell is ``""``."""
+
+    name: str
+    lines: Sequence[Line]
+    delimiter: str = ""
+    """What separated the cells of a text file; empty for a workbook."""
+    warnings: tuple[str, ...] = ()
+
+
+def read_sheets(
+    file: SourceLike,
+    options: ReadOptions | None = None,
+    *,
+    recognised: Callable[[Sequence[RawCell]], int] = lambda cells: 0,
+) -> list[Sheet]:
+    """Split a workbook or a text file into cells, for layouts that are not one plain table.
+
+    ``recognised`` counts the known headers in a row, which helps to find a text file's delimiter.
+    """
+    source = load(file)
+    if source.data.startswith(b"PK\x03\x04"):
+        from metro.files._workbook import read_workbook
+
+        return read_workbook(source)
+    text, warnings = decode(source, options or ReadOptions())
+    if text.count("\n") > MAX_ROWS + HEAD_ROWS:
+        raise too_many_rows(source)
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*$', text[:200].partition("\n")[0], re.IGNORECASE):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = _delimiter(text[:200_000], recognised)
+    try:
+        return [Sheet("", list(_split(text, delimiter)), delimiter, tuple(warnings))]
+    except _UnclosedQuoteError as error:
+        message = "a quotation mark opens a cell and is never closed, or the cell is too long."
+        raise InputError(Problem(message, source.name, error.args[0])) from None
+
+
+def too_many_rows(source: Source) -> InputError:
+    """The refusal of a file past the row limit."""
+    return InputError(Problem("it has more rows than the limit of 1,000,000.", source.name))
+
+
+def tidy(text: str) -> str:
+    """A cell's text without surrounding space or invisible characters."""
+    if text.isascii():
+        return text.strip()
+    text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return re.sub("[\xa0\u2007\u2009\u200a\u202f]", " ", text).strip()
+
+
+def as_text(cell: RawCell) -> str:
+    """A cell as the text that a spreadsheet would show."""
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return str(cell).removesuffix(" 00:00:00") if isinstance(cell, datetime.date) else str(cell)
+
+
+class _UnclosedQuoteError(Exception):
+    pass
+
+
+def _split(text: str, delimiter: str) -> Iterator[Line]:
+    if delimiter in (_ALIGNED, _NONE):
+        for number, line in enumerate(text.split("\n"), 1):
+            if line.strip():
+                cells = re.split(r" {2,}", line.strip()) if delimiter == _ALIGNED else [line]
+                yield number, [tidy(tidy(cell).strip('"')) for cell in cells]
+        return
+    end = "\0end"  # an unclosed quote swallows this last line, and so gives itself away
+    stream = io.StringIO(f"{text}\n{end}" if delimiter != _SPACE else f"{text.rstrip()}\n{end}")
+    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            if cells == [end]:
+                return
+            if cells and cells[-1].endswith(end):
+                break
+            cells = [tidy(cell) for cell in cells]
+            if any(cells):
+                yield number, cells
+            number = reader.line_num + 1
+    except csv.Error:
+        pass
+    raise _UnclosedQuoteError(number)
+
+
+def _delimiter(head: str, recognised: Callable[[Sequence[RawCell]], int]) -> str:
+    """The delimiter that reveals the most known headers, or else gives the most regular rows."""
+    scores = {}
+    for delimiter in ("\t", ";", ",", "|", _ALIGNED, _SPACE, _NONE):
+        rows = []
+        try:
+            for _, cells in islice(_split(head, delimiter), HEAD_ROWS):
+                rows.append(cells)
+        except _UnclosedQuoteError:
+            pass
+        rows = [cells for cells in rows if not str(cells[0]).startswith("# ")]
+        if not rows:
+            continue
+        header = max(rows, key=recognised)
+        known = recognised(header)
+        width = len(header) if known else Counter(map(len, rows)).most_common(1)[0][0]
+        regular = sum(len(cells) == width for cells in rows) / len(rows)
+        # A lone column of numbers such as 1,5 or 1 234 is not two columns.
+        worded = any(len(cells) == width and re.search("[A-Za-z]", str(cells)) for cells in rows)
+        splits = width > 1 and (delimiter not in (",", _SPACE) or worded or width > 2)
+        if splits or delimiter == _NONE:
+            sure = delimiter in "\t;,|" and (known > 0 or regular > 0.5)
+            unbroken = delimiter == _NONE and known > 0
+            # Words of a title or a note may pass for headers when split at spaces.
+            credit = known if delimiter != _SPACE or regular > 0.6 else 0
+            scores[delimiter] = (credit, sure, unbroken, splits and regular > 0.5)
+    return max(scores, key=scores.__getitem__, default=",")

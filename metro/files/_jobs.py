@@ -1,0 +1,51 @@
+"""Job files: TOML as people write it, and JSON as the app saves it."""
+
+import json
+import re
+import tomllib
+from typing import Any
+
+from metro.errors import InputError, Problem
+from metro.files._source import Source, SourceLike, load
+from metro.files._text import read_text
+
+
+def is_job_file(source: Source) -> bool:
+    """Whether a file's name marks it as a job and not as a table."""
+    return source.name.lower().endswith((".toml", ".json", ".toml.txt"))
+
+
+def read_job_file(file: SourceLike) -> dict[str, Any]:
+    """The keys of a TOML or JSON file, not yet validated."""
+    source = load(file)
+    text = read_text(source)
+    try:
+        if text.lstrip().startswith("{"):
+            return dict(json.loads(text, object_pairs_hook=_without_repeats))
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(Problem("it is nested too deeply.", source.name)) from None
+    except ValueError as error:
+        raise InputError(Problem(_explained(str(error), text), source.name)) from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise ValueError(f"the key “{key}” is given twice")
+        found[key] = value
+    return found
+
+
+def _explained(error: str, text: str) -> str:
+    message = f"it is not a valid job file: {error}."
+    lines = text.split("\n")
+    if (place := re.search(r"line (\d+)", error)) and int(place[1]) <= len(lines):
+        line = lines[int(place[1]) - 1].strip()
+        message += f" The line reads: {line[:100]}"
+        if re.search(r"= *-?\d+,\d", line):
+            message += " (use a decimal point)"
+        elif re.search("[“”‘’−\xa0]", line):
+            message += " (use plain quotation marks, hyphens and spaces)"
+    return message

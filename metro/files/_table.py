@@ -1,0 +1,218 @@
+"""A table read from a user's file."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from metro.errors import InputError, Problem, Question
+from metro.files._cells import CellReader, not_reported
+from metro.files._columns import Column, Match, describe
+from metro.files._grid import MAX_ROWS, Line, RawCell, as_text, read_sheets, too_many_rows
+from metro.files._layout import Layout, assign, column_question, holds_number, locate, recognise
+from metro.files._options import ReadOptions
+from metro.files._source import Source, SourceLike, load
+
+_SUMMARY = re.compile(
+    r"(weighted |arithmetic )?(mean|average)( value)?|median|total|sum|s\.?d\.?|rsd|st\.? ?dev|"
+    r"standard deviation|kcrv|reference value|mittelwert|moyenne|promedio",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """One row. ``row["value"]`` is None for an empty cell or a column that the table lacks."""
+
+    number: int
+    """The row's number in the file, as a spreadsheet shows it."""
+    _index: int
+    _values: Mapping[str, Sequence[Any]]
+    _concise: Mapping[str, Mapping[int, float]]
+
+    def __getitem__(self, name: str) -> Any:
+        return self._values[name][self._index] if name in self._values else None
+
+    def concise(self, name: str) -> float | None:
+        """The standard uncertainty that a cell such as ``4.0935(4)`` gave."""
+        return self._concise.get(name, {}).get(self._index)
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows of a table, with what its headers and its heading said."""
+
+    name: str
+    rows: Sequence[Row]
+    headers: Mapping[str, str]
+    """For each column that was found, its header in the file."""
+    units: Mapping[str, str]
+    """The unit that each column's values are in; empty where none is known."""
+    coverage: Mapping[str, float]
+    """The coverage factors that headers such as ``U (k=2)`` state."""
+    metadata: Mapping[str, str]
+    """The ``# key: value`` lines above the header."""
+    decimal: str | None
+    """The file's decimal mark, ``"point"`` or ``"comma"``, if it shows one."""
+    warnings: tuple[str, ...]
+    _layout_headers: Sequence[str] = ()
+    _columns: Sequence[Column] = ()
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.headers
+
+    def column(self, name: str) -> list[Any]:
+        """One column's values, from top to bottom."""
+        return [row[name] for row in self.rows]
+
+    def problem(self, message: str, row: Row | None = None, column: str = "") -> Problem:
+        """A problem placed in this table, for a method's own checks."""
+        number = row.number if row else None
+        return Problem(message, self.name, number, self.headers.get(column, column))
+
+    def ask_for_column(self, message: str) -> Question:
+        """The error for a table that lacks one of several alternative columns."""
+        return column_question([message], self._layout_headers, self._columns, self.name, None)
+
+
+def read_table(
+    file: SourceLike,
+    columns: Sequence[Column],
+    options: ReadOptions | None = None,
+    *,
+    others: str = "warn",
+) -> Table:
+    """Read the ``columns`` of the table in a CSV, TSV, text or XLSX file.
+
+    ``others`` says what becomes of further columns: ``"warn"`` names them in a warning,
+    ``"ignore"`` passes over them, and ``"numbers"`` reads them as numbers under their own headers.
+    Raises an :class:`~metro.InputError` with all the problems found, which is a
+    :class:`~metro.Question` if one of the ``options`` would settle the matter.
+    """
+    source, options = load(file), options or ReadOptions()
+    layout, name = _find(source, columns, options)
+    assigned = assign(layout, columns, name)
+    taken = {position for position, _ in assigned.values()}
+    spare = [(i, header) for i, header in enumerate(layout.headers) if header and i not in taken]
+    warnings = list(layout.sheet.warnings)
+    if others == "numbers":
+        assigned |= {h: (i, describe(h, Column(h, required=False))) for i, h in spare}
+    elif others == "warn" and spare:
+        warnings.append(f"{name}: not used: " + ", ".join(f"column “{h}”" for _, h in spare) + ".")
+
+    lines, problems = _data_lines(layout, assigned, name, warnings)
+    if len(lines) > MAX_ROWS:
+        raise too_many_rows(source)
+    if not lines and not problems:
+        raise InputError(Problem("the table has no rows of data.", name, layout.header_row))
+    cells = {key: [_cell(row, i) for _, row in lines] for key, (i, _) in assigned.items()}
+    numeric = [
+        key for key, (_, match) in assigned.items() if match.column.kind in ("number", "dof")
+    ]
+    metadata = layout.metadata()
+    evidence = (cell for key in numeric for cell in cells[key])
+    reader = CellReader(name, options, layout.sheet.delimiter, evidence)
+    reader.problems += problems
+    numbers = [number for number, _ in lines]
+    headers = {key: layout.headers[i] for key, (i, _) in assigned.items()}
+    values, concise, units = {}, {}, {}
+    for key, (_, match) in assigned.items():
+        values[key], concise[key], units[key] = reader.column(
+            match, headers[key], numbers, cells[key]
+        )
+    reader.check()
+    return Table(
+        name,
+        [Row(number, i, values, concise) for i, number in enumerate(numbers)],
+        headers,
+        units,
+        {key: match.k for key, (_, match) in assigned.items() if match.k is not None},
+        metadata,
+        reader.decimal,
+        (*warnings, *reader.warnings),
+        layout.headers,
+        columns,
+    )
+
+
+def _cell(cells: Sequence[RawCell], position: int) -> RawCell:
+    return cells[position] if position < len(cells) else ""
+
+
+def _find(source: Source, columns: Sequence[Column], options: ReadOptions) -> tuple[Layout, str]:
+    """The sheet that holds the table, and what to call it in messages."""
+    sheets = read_sheets(
+        source, options, recognised=lambda cells: len(recognise(cells, columns, options.columns))
+    )
+    sheets = [sheet for sheet in sheets if sheet.lines]
+    if not sheets:
+        raise InputError(Problem("the file holds no table.", source.name))
+    layouts = [locate(sheet, columns, options.columns) for sheet in sheets]
+    if len(layouts) == 1:
+        return layouts[0], source.name
+    if options.sheet is not None:
+        fitting = [layout for layout in layouts if layout.sheet.name == options.sheet]
+    else:
+        needed = {column.name for column in columns if column.required}
+        filled = [x for x in layouts if any(any(map(holds_number, c)) for _, c in x.body[:50])]
+        fitting = [x for x in filled if x.candidates and needed <= set(x.candidates)] or filled
+    if len(fitting) != 1:
+        names = [layout.sheet.name for layout in fitting or layouts]
+        listed = ", ".join(f"“{name}”" for name in names)
+        problem = Problem(f"which sheet holds the table? It could be {listed}.", source.name)
+        raise Question(problem, "sheet", {name: name for name in names})
+    return fitting[0], f"{source.name}, sheet “{fitting[0].sheet.name}”"
+
+
+def _data_lines(
+    layout: Layout, assigned: Mapping[str, tuple[int, Match]], name: str, warnings: list[str]
+) -> tuple[list[Line], list[Problem]]:
+    """The rows of data. Whatever else could be mistaken for one is named in a warning."""
+    numeric = [i for i, match in assigned.values() if match.column.kind not in ("text", "flag")]
+    optional = [i for i, match in assigned.values() if match.column.unreported]
+    body = list(layout.body)
+    notes: list[Line] = []
+    while body and numeric and _is_note(body[-1][1], numeric, len(assigned)):
+        notes.insert(0, body.pop())
+    kept, problems = [], []
+
+    def leave_out(line: Line, why: str) -> None:
+        words = " ".join(as_text(cell) for cell in line[1] if cell != "" and not not_reported(cell))
+        warnings.append(str(Problem(f"left out, {why} (“{words[:60]}”).", name, line[0])))
+
+    width, header = len(layout.headers), list(layout.headers)
+    for line in body:
+        number, cells = line
+        first = cells[0] if isinstance(cells[0], str) else ""
+        if first == header[0] and [as_text(cell) for cell in cells] == header:
+            continue
+        if first.startswith("#") and (first[1:2] == " " or not any(cells[1:])):
+            if any(map(holds_number, cells)):
+                leave_out(line, "as it is marked as a comment")
+        elif len(cells) > width and layout.sheet.delimiter in (",", " ") and any(cells[width:]):
+            message = f"found {len(cells)} cells under {width} headers. A number or a text with a "
+            message += f"“{layout.sheet.delimiter}” in it needs quotation marks around it."
+            problems.append(Problem(message, name, number))
+        elif any(not_reported(_cell(cells, i)) for i in optional):
+            leave_out(line, "as no result was reported")
+        elif _SUMMARY.fullmatch(as_text(next(c for c in cells if c != "")).rstrip(":")):
+            leave_out(line, "as it summarises the other rows")
+        else:
+            kept.append(line)
+    for line in notes[:1]:
+        touches = body and line[0] == body[-1][0] + 1
+        if touches and not re.search(r"[:*#]|\S+ \S+ \S+", as_text(line[1][0])):
+            leave_out(line, "as a note under the table")
+    return kept, problems
+
+
+def _is_note(cells: Sequence[RawCell], numeric: Sequence[int], columns: int) -> bool:
+    """Whether a row at the foot of the table is words, and not data with a slip in it."""
+    filled = [(i, as_text(cell)) for i, cell in enumerate(cells) if cell != ""]
+    first = filled[0][1]
+    sentence = bool(re.search(r"^[*#]|: |:$|\S+ \S+ \S+ \S+", first))
+    if any(holds_number(_cell(cells, i)) or not_reported(_cell(cells, i)) for i in numeric):
+        return False
+    if len(filled) > 1:
+        return sentence
+    return sentence or (not re.match(r"[<>~+\-−]?\d", first) and (columns > 1 or " " in first))

@@ -1,0 +1,93 @@
+"""Bytes to text, whatever program saved them."""
+
+import codecs
+import re
+
+from metro.errors import InputError, Problem, Question
+from metro.files._options import ReadOptions
+from metro.files._source import Source, SourceLike, load
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = (
+    (b"\xd0\xcf\x11\xe0", "an old or password-protected Excel file"),
+    (b"%PDF", "a PDF"),
+    (b"PK\x03\x04", "a workbook or an archive"),
+)
+_CODE_PAGES = {
+    "cp1252": "Western European", "cp1250": "Central European", "cp1251": "Cyrillic",
+    "cp1253": "Greek", "cp1254": "Turkish", "cp932": "Japanese", "gbk": "Chinese",
+    "cp949": "Korean",
+}  # fmt: skip
+# What other alphabets look like when read as cp1252: runs of accents, or a symbol inside a word.
+_GARBLED = re.compile(r"[À-ÖØ-öø-ÿ]{3}|[\x80-\x9f]|[A-Za-z][³¹£¿¯¾¥œŒŸ][a-z]|[ÝÞýþð][A-Za-z]")
+
+
+def read_text(file: SourceLike, options: ReadOptions | None = None) -> str:
+    """A text file's content, with ``\\n`` for every kind of line end."""
+    return decode(load(file), options or ReadOptions())[0]
+
+
+def decode(source: Source, options: ReadOptions) -> tuple[str, list[str]]:
+    """The text, and a warning if its code page had to be estimated."""
+    for magic, kind in _NOT_TEXT:
+        if source.data.startswith(magic):
+            raise InputError(Problem(f"this is {kind}. Save it as XLSX or CSV.", source.name))
+    encoding = _evident_encoding(source.data) or options.encoding or _western(source.data)
+    warnings = []
+    if encoding is None:
+        encoding = _estimated(source)
+        warnings.append(
+            f"{source.name} does not state its code page and was read as {encoding}. "
+            "Check the spelling of names."
+        )
+    try:
+        text = source.data.decode(encoding)
+    except (UnicodeError, LookupError) as error:
+        raise InputError(Problem(f"it cannot be read as {encoding}.", source.name)) from error
+    if "\0" in text:
+        raise InputError(Problem("this is not a text file or an XLSX workbook.", source.name))
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\x1a"), warnings
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:2000]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _western(data: bytes) -> str | None:
+    if b"\0" in data:
+        return "latin-1"  # so that the caller reports a binary file
+    for degrees, encoding in ((rb"\xa1C\b", "mac-roman"), (rb"\xf8C\b", "cp850")):
+        if re.search(degrees, data):
+            return encoding
+    try:
+        return None if _GARBLED.search(data.decode("cp1252")) else "cp1252"
+    except UnicodeDecodeError:
+        return None
+
+
+def _estimated(source: Source) -> str:
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(source.data, cp_isolation=list(_CODE_PAGES)).best()
+    if best is None:
+        problem = Problem("its code page is unknown. Name it, or save it as UTF-8.", source.name)
+        raise Question(problem, "encoding", _CODE_PAGES)
+    return best.encoding

@@ -1,0 +1,103 @@
+"""The standard uncertainty that a table states, as ``u``, as ``U`` with ``k``, or concisely."""
+
+from typing import NamedTuple
+
+from metro import units
+from metro.errors import InputError, Problem, Question
+from metro.files._columns import Column
+from metro.files._options import ReadOptions
+from metro.files._table import Row, Table
+
+UNCERTAINTY_COLUMNS = (
+    Column(
+        "u",
+        required=False,
+        label="standard uncertainty",
+        synonyms=(
+            "uc", "ui", "ux", "std unc", "std uncertainty", "standard unc", "se",
+            "combined standard uncertainty", "combined uncertainty", "standard uncertainty u",
+        ),
+    ),
+    # A header that says only "uncertainty" is as ambiguous as a bare U, and is asked about.
+    Column(
+        "U",
+        required=False,
+        label="expanded uncertainty",
+        synonyms=("Ui", "Ux", "U95", "exp unc", "expanded uncertainty U", "uncertainty", "unc"),
+    ),
+    Column("k", required=False, label="coverage factor", synonyms=("coverage factor k", "k95")),
+)  # fmt: skip
+
+
+class Stated(NamedTuple):
+    """A row's standard uncertainty, and the expanded one if the row reported it."""
+
+    u: float | None
+    U: float | None
+
+
+def stated_uncertainties(
+    table: Table, options: ReadOptions | None = None, *, value: str = "value"
+) -> tuple[list[Stated], list[str]]:
+    """Each row's uncertainty in the unit of its ``value``, and warnings.
+
+    The table must have been read with :data:`UNCERTAINTY_COLUMNS`. ``u`` is None for a row that
+    states none. The signs are left for the caller to check.
+    """
+    default_k = (options or ReadOptions()).k
+    if default_k is not None and not 0 < default_k < 1000:
+        raise InputError(f"The coverage factor must be a positive number, not {default_k:g}.")
+    stated, warnings, problems, bare = [], [], [], []
+    for row in table.rows:
+        try:
+            u, big = (_in_unit(table, row, name, value) for name in ("u", "U"))
+        except InputError as error:
+            problems += [problem for problem in error.problems if problem not in problems]
+            continue
+        k = row["k"] if row["k"] is not None else table.coverage.get("U", default_k)
+        if min(k if k is not None else 1, table.coverage.get("u", 1)) <= 0:
+            problems.append(table.problem("the coverage factor must be above zero.", row, "k"))
+            continue
+        if u is not None and table.coverage.get("u", 1) != 1:  # "u (k=2)" is expanded after all
+            u, big = u / table.coverage["u"], u if big is None else big
+        if u is None:
+            u = row.concise(value)
+        elif (concise := row.concise(value)) and abs(concise - u) > 0.1 * abs(u):
+            text = f"the value's own uncertainty, {concise:g}, differs from u = {u:g}; u is used."
+            warnings.append(str(table.problem(text, row)))
+        if big is not None and u is None:
+            if k is None:
+                bare.append(row)
+                continue
+            u = big / k
+        elif big is not None and u is not None and k and abs(big / k - u) > 0.1 * abs(u):
+            text = f"U/k = {big / k:.3g} differs from u = {u:g} by more than 10 %; u is used."
+            warnings.append(str(table.problem(text, row)))
+        stated.append(Stated(u, None if k == 1 else big))
+    if "u" in table and "k" in table and "U" not in table and "u" not in table.coverage:
+        text = "read as a standard uncertainty, so k is not used. Head it “U” if it is expanded."
+        warnings.append(str(table.problem(text, column="u")))
+    if bare:
+        text = (
+            "this uncertainty has no coverage factor. Give k (1 if it is a standard uncertainty)."
+        )
+        where = None if len(bare) == len(table.rows) else bare[0]
+        raise Question([table.problem(text, where, "U"), *problems], "k")
+    if problems:
+        raise InputError(problems)
+    return stated, warnings
+
+
+def _in_unit(table: Table, row: Row, name: str, value: str) -> float | None:
+    number, unit = row[name], table.units.get(name, "")
+    target = units.normalise(row["unit"] or table.units.get(value, ""))
+    if number is None or not unit or unit == target:
+        return number
+    if unit in ("%", "‰", "ppm") or not target:
+        text = f"it is in {unit}, but the values are in {target or 'no stated unit'}. "
+        text += "Give both in the same unit; a relative uncertainty is not converted."
+        raise InputError(table.problem(text, column=name))
+    try:
+        return units.convert(number, unit, target, difference=True)
+    except InputError as error:
+        raise InputError(Problem(str(error), table.name, column=table.headers[name])) from None

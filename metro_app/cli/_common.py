@@ -1,0 +1,146 @@
+"""What the commands share: options for reading and output, and the handling of bad input."""
+
+import functools
+import inspect
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from metro import InputError, Problem, Question
+
+if TYPE_CHECKING:
+    from metro.files import ReadOptions
+    from metro.job import Job
+    from metro_app.evaluation import Evaluation
+
+_ANSWERS = {
+    "decimal": "--decimal point or --decimal comma",
+    "date_order": "--date-order dmy or --date-order mdy",
+    "k": "--k, as in --k 2",
+    "sheet": "--sheet NAME",
+    "encoding": "--encoding, as in --encoding cp1251",
+    "columns": "--column NAME=HEADER",
+}
+
+
+@contextmanager
+def refusing_bad_input() -> Iterator[None]:
+    """Turn bad input into its message and exit status 2."""
+    try:
+        yield
+    except InputError as error:
+        from reports.text import as_plain
+
+        typer.echo(as_plain(f"Error: {error}"), err=True)
+        if isinstance(error, Question) and error.option in _ANSWERS:
+            names = f" (names: {', '.join(error.wanted)})" if error.wanted else ""
+            typer.echo(f"Settle it with {_ANSWERS[error.option]}{names}.", err=True)
+        raise typer.Exit(2) from None
+
+
+def given(**settings: Any) -> dict[str, Any]:
+    """The options that the user gave, to lay over the settings of a job file."""
+    return {name: value for name, value in settings.items() if value is not None}
+
+
+def evaluating(command: Callable[..., "Job | Evaluation"]) -> Callable[..., None]:
+    """Make a command of a function that gathers a job, or that returns an evaluation.
+
+    It gains ``--json``, ``--pdf``, ``--xlsx`` and ``--save``; and the options for reading files,
+    if it has a parameter ``reading``. A result whose ``passed`` is false gives exit status 1.
+    """
+    own = dict(inspect.signature(command).parameters)
+    reads = inspect.signature(_reading).parameters if own.pop("reading", None) else {}
+    writes = list(inspect.signature(_deliver).parameters.values())[1:]
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        from metro import files
+        from metro_app.evaluation import Evaluation, evaluate
+
+        output = {parameter.name: arguments.pop(parameter.name) for parameter in writes}
+        with refusing_bad_input():
+            if reads:
+                answers = {name: arguments.pop(name) for name in reads}
+                arguments["reading"] = _reading(**answers)
+            with files.recording() as raw:
+                made = command(**arguments)
+            inputs = [source.folder / source.name for source in raw if source.folder]
+            _keep_inputs(inputs, output["pdf"], output["xlsx"])
+            evaluation = made if isinstance(made, Evaluation) else evaluate(made, raw)
+            _deliver(evaluation, **output)
+        if not getattr(evaluation.result, "passed", True):
+            raise typer.Exit(1)
+
+    parameters = [*own.values(), *writes, *reads.values()]
+    keywords = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in parameters]
+    run.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in parameters}
+    return run
+
+
+def _keep_inputs(inputs: Iterable[Path], *outputs: Path | None) -> None:
+    for path in inputs:
+        if any(output and output.exists() and output.samefile(path) for output in outputs):
+            raise InputError(Problem("this is an input, and will not be overwritten.", str(path)))
+
+
+def _deliver(
+    evaluation: "Evaluation",
+    json: Annotated[
+        bool, typer.Option("--json", help="Print only JSON, in full precision.")
+    ] = False,
+    pdf: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a PDF report.")] = None,
+    xlsx: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a workbook.")] = None,
+    save: Annotated[bool, typer.Option("--save", help="Keep it in the records.")] = False,
+) -> None:
+    from metro.files import write_file
+    from reports import terminal
+
+    exports = [
+        (path, make()) for path, make in ((pdf, evaluation.pdf), (xlsx, evaluation.xlsx)) if path
+    ]
+    for path, data in exports:
+        write_file(path, data)
+    if save:
+        from metro_app import records
+
+        typer.echo(f"Saved as record {records.save(evaluation)}.", err=True)
+    if json:
+        print(evaluation.json())
+    else:
+        width = min(shutil.get_terminal_size((100, 24)).columns, 110)
+        sys.stdout.write(terminal.render(evaluation.document, width))
+
+
+def _reading(
+    k: Annotated[
+        float | None, typer.Option("--k", help="Coverage factor of a U that comes without one.")
+    ] = None,
+    decimal: Annotated[
+        Literal["point", "comma"] | None,
+        typer.Option(help="Decimal mark, if the file leaves doubt."),
+    ] = None,
+    date_order: Annotated[
+        Literal["dmy", "mdy"] | None, typer.Option(help="Order of day and month, likewise.")
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(help="The sheet that holds the table.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="Code page of a text file.")] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=HEADER", help="Say which header is which column. Repeatable."),
+    ] = None,
+) -> "ReadOptions":
+    from metro.files import ReadOptions
+
+    if wrong := [text for text in column or () if "=" not in text]:
+        raise InputError(f"--column takes NAME=HEADER, as in lab=Institut; found “{wrong[0]}”.")
+    columns = dict(text.split("=", 1) for text in column or ())
+    return ReadOptions(
+        k=k, decimal=decimal, date_order=date_order, sheet=sheet, encoding=encoding, columns=columns
+    )

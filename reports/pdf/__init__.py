@@ -1,0 +1,5 @@
+"""A document as a PDF."""
+
+from reports.pdf._pages import render
+
+__all__ = ["render"]

@@ -1,0 +1,115 @@
+"""Document blocks as ReportLab flowables."""
+
+import io
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from reportlab.platypus import CondPageBreak, Image, KeepTogether, Spacer, Table
+
+from reports import document as doc
+from reports import images
+from reports.pdf._formulas import formula
+from reports.pdf._style import BLUE, MUTED, WASH, paragraph
+from reports.pdf._tables import table
+
+_TONES = {
+    "info": ("#e8f1f8", BLUE),
+    "good": ("#e5f4ec", "#00734f"),
+    "warning": ("#fdf3dc", "#b07400"),
+    "bad": ("#fbe7e3", "#b3361f"),
+}
+_TALLEST_CHART = 600.0
+_SHORT_TABLE = 20  # rows; such a table is kept on one page
+
+
+class Layout:
+    """Lays blocks out in a column of ``width`` points, numbering the tables and figures."""
+
+    def __init__(self, width: float) -> None:
+        self.width = width
+        self._tables = self._figures = 0
+
+    def flowables(self, blocks: Iterable[doc.Block]) -> list[Any]:
+        """The story for these blocks. A heading is never left alone at the foot of a page."""
+        story: list[Any] = []
+        headings: list[Any] = []
+        for block in doc.walk(blocks):
+            items = list(self._block(block))
+            if isinstance(block, doc.Heading):
+                headings += items
+            elif items:
+                long = isinstance(block, doc.Table) and len(block.rows) > _SHORT_TABLE
+                items, headings = [*headings, *items], []
+                story += [CondPageBreak(140), *items] if long else [KeepTogether(items)]
+                story.append(Spacer(1, 4 if isinstance(block, doc.Note | doc.Formula) else 9))
+        return story[:-1] + headings
+
+    def _block(self, block: doc.Block) -> Iterator[Any]:
+        match block:
+            case doc.Heading():
+                size = 13 if block.level == 1 else 10.5
+                yield paragraph(block.text, size, bold=True, colour=BLUE, spaceBefore=size * 0.7)
+                yield Spacer(1, 5)
+            case doc.Text():
+                yield paragraph(block.text)
+            case doc.Note():
+                fill, edge = _TONES[block.tone]
+                style = [("BACKGROUND", (0, 0), (0, 0), fill)]
+                style += [("LINEBEFORE", (0, 0), (0, 0), 2.5, edge)]  # type: ignore[list-item]
+                yield Table([[paragraph(block.text, 8.5)]], [self.width], style=style, splitInRow=1)
+            case doc.KeyFigures():
+                yield from self._key_figures(block)
+            case doc.Fields() if block.items:
+                rows = [
+                    [paragraph(label, colour=MUTED), paragraph(doc.cell_text(value))]
+                    for label, value in block.items
+                ]
+                plain = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("LEFTPADDING", (0, 0), (0, -1), 0)]
+                plain += [("TOPPADDING", (0, 0), (-1, -1), 0)]
+                yield Table(rows, [0.3 * self.width, 0.7 * self.width], style=plain, splitInRow=1)
+            case doc.Table(detail=False):
+                if block.title:
+                    self._tables += 1
+                    yield _title(f"Table {self._tables}. {block.title}")
+                yield from table(block, self.width)
+                yield from _caption(block.caption)
+            case doc.Chart():
+                self._figures += 1
+                yield _title(f"Figure {self._figures}. {block.title}")
+                picture = io.BytesIO(images.png(block, scale=2.5))
+                yield Image(picture, self.width, _TALLEST_CHART, kind="proportional")
+                yield from _caption(block.caption)
+            case doc.Formula():
+                if block.caption:
+                    yield paragraph(block.caption)
+                yield formula(block.latex, block.text, self.width)
+
+    def _key_figures(self, block: doc.KeyFigures) -> Iterator[Any]:
+        figures = list(block.figures)
+        across = 3 if all(len(figure.text) < 21 for figure in figures) else 2
+        across = 2 if len(figures) == 4 else across
+        for start in range(0, len(figures), across):
+            cells = [
+                [
+                    paragraph(figure.label, 8, colour=MUTED),
+                    paragraph(figure.text, 11, bold=True, colour=BLUE),
+                    paragraph(figure.caption, 7.5, colour=MUTED),
+                ]
+                for figure in figures[start : start + across]
+            ]
+            style = [
+                ("BACKGROUND", (0, 0), (-1, -1), WASH),
+                ("VALIGN", (0, 0), (-1, -1), "TOP"),
+                ("TOPPADDING", (0, 0), (-1, -1), 6),
+                ("BOTTOMPADDING", (0, 0), (-1, -1), 7),
+            ]
+            yield Table([cells], [self.width / len(cells)] * len(cells), style=style)
+
+
+def _title(text: str) -> Any:
+    return paragraph(text, 8.5, bold=True, spaceAfter=3)
+
+
+def _caption(text: str) -> Iterator[Any]:
+    if text:
+        yield paragraph(text, 7.5, colour=MUTED, spaceBefore=3)

@@ -1,0 +1,97 @@
+"""Tables that fit the page without breaking a number."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from reportlab.lib.enums import TA_LEFT, TA_RIGHT
+from reportlab.pdfbase.pdfmetrics import stringWidth
+from reportlab.platypus import LongTable, Spacer
+
+from reports import document as doc
+from reports.pdf._style import BLUE, BOLD, INK, MUTED, REGULAR, RULE, WASH, paragraph
+from reports.text import as_plain
+
+_SIZE, _PADDING = 7.8, 4.0
+_LONGEST_WORD = 130.0  # points; a longer word is broken
+_CHUNK = 300  # ReportLab's time grows with the square of a table's length
+
+
+def table(block: doc.Table, width: float) -> Iterator[Any]:
+    """The table; one too wide for the page continues below, with its first column repeated."""
+    texts = [[doc.cell_text(cell) for cell in row] for row in block.rows]
+    extents = [_extent(block, texts, i) for i in range(len(block.headers))]
+    groups = [[0]]
+    for column in range(1, len(extents)):
+        if sum(extents[i][0] for i in (*groups[-1], column)) > width and len(groups[-1]) > 1:
+            groups.append([0])
+        groups[-1].append(column)
+    for index, group in enumerate(groups):
+        if index:
+            yield Spacer(1, 8)
+        widths = _share([extents[i] for i in group], width)
+        for start in range(0, max(len(texts), 1), _CHUNK):
+            yield _piece(block, texts, range(start, min(start + _CHUNK, len(texts))), group, widths)
+
+
+def _extent(block: doc.Table, texts: Sequence[Sequence[str]], column: int) -> tuple[float, float]:
+    """The least and the natural width of a column."""
+
+    def measure(text: str, font: str) -> float:
+        wide = sum(ord(c) > 0x2E7F for c in text) * 0.4 * _SIZE  # CJK, from another font
+        return float(stringWidth(text, font, _SIZE)) + wide + 2 * _PADDING + 0.5
+
+    cells = [(as_plain(block.headers[column]), BOLD, True)]
+    cells += [
+        (as_plain(row[column]), BOLD if i in block.strong else REGULAR, isinstance(cell, str))
+        for i, (row, cell) in enumerate(zip(texts, (r[column] for r in block.rows), strict=True))
+    ]
+    least = max(
+        min(measure(word, font), _LONGEST_WORD)
+        for text, font, wraps in cells
+        for word in (text.split() or [""] if wraps and len(text) > 16 else [text])
+    )
+    return least, max(least, *(measure(text, font) for text, font, _ in cells))
+
+
+def _share(extents: Sequence[tuple[float, float]], width: float) -> list[float]:
+    least, natural = (sum(each) for each in zip(*extents, strict=True))
+    if natural <= width:
+        return [most + (width - natural) / len(extents) for _, most in extents]
+    fraction = max(0.0, width - least) / (natural - least or 1)
+    return [low + fraction * (most - low) for low, most in extents]
+
+
+def _piece(
+    block: doc.Table,
+    texts: Sequence[Sequence[str]],
+    rows: range,
+    columns: Sequence[int],
+    widths: Sequence[float],
+) -> Any:
+    align = {i: TA_RIGHT if block.numeric(i) else TA_LEFT for i in columns}
+    cells = [
+        [paragraph(block.headers[i], _SIZE, bold=True, colour=BLUE, alignment=align[i])
+         for i in columns]
+    ]  # fmt: skip
+    for r in rows:
+        bold, colour = r in block.strong, MUTED if r in block.muted else INK
+        cells.append(
+            [paragraph(texts[r][i], _SIZE, bold=bold, colour=colour, alignment=align[i])
+             for i in columns]
+        )  # fmt: skip
+    style = [
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
+        ("BACKGROUND", (0, 0), (-1, 0), WASH),
+        ("LINEABOVE", (0, 0), (-1, 0), 0.8, BLUE),
+        ("LINEBELOW", (0, 0), (-1, 0), 0.4, BLUE),
+        ("LINEBELOW", (0, 1), (-1, -1), 0.25, RULE),
+        ("LEFTPADDING", (0, 0), (-1, -1), _PADDING),
+        ("RIGHTPADDING", (0, 0), (-1, -1), _PADDING),
+        ("TOPPADDING", (0, 0), (-1, -1), 1.2),
+        ("BOTTOMPADDING", (0, 0), (-1, -1), 2.2),
+    ]
+    taller_than_page = any(len(texts[r][i]) > 500 for r in rows for i in columns)
+    return LongTable(
+        cells, widths, style=style, repeatRows=1, hAlign="LEFT", splitInRow=int(taller_than_page)
+    )
