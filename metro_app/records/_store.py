@@ -1,0 +1,155 @@
+"""The SQLite file: where it is, its schema, and its transactions."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import platformdirs
+
+from metro import InputError, Problem
+
+SCHEMA_VERSION = 1
+_APPLICATION_ID = int.from_bytes(b"Mtro")
+_PATIENCE = 120.0  # seconds that a writer waits for its turn
+
+_TABLES = {
+    # Jobs, results and files are kept apart, so that a list or a search reads little.
+    "records": """number INTEGER PRIMARY KEY AUTOINCREMENT, uid TEXT NOT NULL UNIQUE,
+        kind TEXT NOT NULL, title TEXT NOT NULL, summary TEXT NOT NULL, created TEXT NOT NULL,
+        operator TEXT NOT NULL, software TEXT NOT NULL, simulated INTEGER NOT NULL,
+        words TEXT NOT NULL""",
+    "contents": """record INTEGER PRIMARY KEY REFERENCES records,
+        job TEXT NOT NULL, result TEXT NOT NULL""",
+    "blobs": "sha256 TEXT PRIMARY KEY, data BLOB NOT NULL",
+    "files": """record INTEGER NOT NULL REFERENCES records, position INTEGER NOT NULL,
+        role TEXT NOT NULL, name TEXT NOT NULL, sha256 TEXT NOT NULL REFERENCES blobs,
+        PRIMARY KEY (record, position)""",
+    "links": """record INTEGER NOT NULL REFERENCES records,
+        parent INTEGER NOT NULL REFERENCES records, PRIMARY KEY (record, parent)""",
+    "certificates": """record INTEGER PRIMARY KEY REFERENCES records, count INTEGER NOT NULL,
+        serial TEXT NOT NULL, version INTEGER NOT NULL, UNIQUE (serial, version),
+        UNIQUE (count, version)""",
+    "withdrawals": """record INTEGER PRIMARY KEY REFERENCES records, serial TEXT NOT NULL UNIQUE,
+        reason TEXT NOT NULL""",
+    # The last row for a name is the setting in force.
+    "settings": """number INTEGER PRIMARY KEY, name TEXT NOT NULL, value TEXT NOT NULL,
+        created TEXT NOT NULL""",
+}
+_SCHEMA = "\n".join([
+    *(f"CREATE TABLE {name} ({columns});" for name, columns in _TABLES.items()),
+    "CREATE INDEX records_by_kind ON records (kind);",
+    "CREATE INDEX files_by_hash ON files (sha256);",
+    "CREATE INDEX links_by_parent ON links (parent);",
+    *(
+        f"CREATE TRIGGER no_{verb.lower()}_{name} BEFORE {verb} ON {name} "
+        "BEGIN SELECT RAISE(ABORT, 'Records are added, never altered.'); END;"
+        for name in _TABLES
+        for verb in ("UPDATE", "DELETE")
+    ),
+    f"PRAGMA application_id = {_APPLICATION_ID};",
+    f"PRAGMA user_version = {SCHEMA_VERSION};",
+])  # fmt: skip
+
+
+def data_folder() -> Path:
+    """The user's data folder: ``METRO_HOME``, or the system's usual place. It may not exist yet."""
+    if home := os.environ.get("METRO_HOME"):
+        return Path(home).expanduser().absolute()
+    return platformdirs.user_data_path("metro", appauthor=False)
+
+
+def store_path() -> Path:
+    """The one file that holds the records."""
+    return data_folder() / "records.sqlite"
+
+
+@contextmanager
+def reading() -> Iterator[sqlite3.Connection]:
+    """One consistent view of the records. Looking at a store that is not there creates none."""
+    path = store_path()
+    with explained(path):
+        exists = path.exists()
+        with closing(connect(path) if exists else sqlite3.connect(":memory:")) as database:
+            if not exists:
+                database.executescript(_SCHEMA)
+            database.execute("BEGIN")
+            yield database
+
+
+@contextmanager
+def writing() -> Iterator[sqlite3.Connection]:
+    """One transaction, with no other writer: all of it reaches the disk, or none."""
+    path = store_path()
+    with explained(path):
+        create(path)
+        with closing(connect(path)) as database:
+            database.execute("BEGIN IMMEDIATE")
+            yield database
+            database.execute("COMMIT")
+
+
+def connect(path: Path) -> sqlite3.Connection:
+    """Open a store, once a connection that cannot write has found it to be of this release."""
+    with closing(open_file(path, "mode=ro")) as probe:
+        check_version(probe, path)
+    database = open_file(path, "mode=rw")
+    database.execute("PRAGMA foreign_keys = ON")
+    database.execute("PRAGMA synchronous = FULL")
+    return database
+
+
+def open_file(path: Path, mode: str) -> sqlite3.Connection:
+    """A connection that starts no transaction by itself."""
+    address = f"{path.absolute().as_uri()}?{mode}"
+    return sqlite3.connect(address, uri=True, timeout=_PATIENCE, isolation_level=None)
+
+
+def check_version(database: sqlite3.Connection, path: Path) -> None:
+    """Refuse a database that is not a store, or that a newer release wrote."""
+    if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+        raise InputError(Problem("this is not a file of Metro's records.", str(path)))
+    version = database.execute("PRAGMA user_version").fetchone()[0]
+    if version > SCHEMA_VERSION:
+        message = (
+            f"these records are from a newer release of Metro (schema {version}; this release "
+            f"reads schema {SCHEMA_VERSION}). They were left untouched. Update Metro to open them."
+        )
+        raise InputError(Problem(message, str(path)))
+
+
+def create(path: Path) -> None:
+    """Make an empty store if there is none. It is built aside, so it appears whole or not at all."""
+    if path.exists():
+        return
+    from filelock import FileLock
+
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(path.with_suffix(".lock"), timeout=_PATIENCE):
+        if path.exists():
+            return
+        aside = path.with_suffix(".new")
+        # A log left by a store that was moved away would be replayed into the new one.
+        for stale in (aside, f"{aside}-journal", f"{path}-wal", f"{path}-shm"):
+            Path(stale).unlink(missing_ok=True)
+        with closing(sqlite3.connect(aside)) as database:
+            database.executescript(f"BEGIN; {_SCHEMA} COMMIT; PRAGMA journal_mode = WAL;")
+        aside.replace(path)
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Turn a full disk, a locked or a damaged file into a message that names it."""
+    try:
+        yield
+    except (sqlite3.IntegrityError, sqlite3.ProgrammingError):
+        raise
+    except sqlite3.OperationalError as error:
+        raise InputError(Problem(f"the records cannot be used ({error}).", str(path))) from error
+    except sqlite3.DatabaseError as error:
+        message = f"the file is damaged, or is not a file of Metro's records ({error})."
+        raise InputError(Problem(message, str(path))) from error
+    except OSError as error:
+        message = f"the records cannot be used ({error.strerror or error})."
+        raise InputError(Problem(message, str(path))) from error
