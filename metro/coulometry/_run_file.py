@@ -1,0 +1,248 @@
+"""Reading a run file, or a plain table from another coulometer."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from metro import units
+from metro.coulometry._analytes import folded
+from metro.coulometry._run import KEYS, RUN_FORMAT, STAGES, Pulse, Run
+from metro.errors import InputError, Problem, Question
+from metro.files import Column, ReadOptions, Row, SourceLike, Table, load, parse_number, read_table
+
+COLUMNS = (
+    Column("stage", "text", required=False, synonyms=("step", "phase", "titration", "etapa")),
+    Column("current_A", label="current", unit="A", synonyms=("I", "mean current", "pulse current")),
+    Column(
+        "duration_s",
+        required=False,
+        label="pulse length",
+        unit="s",
+        synonyms=("duration", "length", "pulse duration", "pulse time", "dt", "Δt"),
+    ),
+    Column(
+        "time_s",
+        required=False,
+        label="cumulative time",
+        unit="s",
+        synonyms=("time", "t", "total time", "accumulated time", "electrolysis time"),
+    ),
+    Column("pH", required=False),
+    Column(
+        "indicator_A", required=False, label="indicator current", unit="A", synonyms=("indicator",)
+    ),
+    Column("u_current_A", required=False, label="u of the current", unit="A",
+           synonyms=("u_current", "u(I)")),
+    Column("u_duration_s", required=False, label="u of the pulse length", unit="s",
+           synonyms=("u_duration", "u(t)")),
+    Column("charge_uncertain", "flag", required=False, label="charge uncertain"),
+    Column("left_out", "text", required=False, label="reason for leaving out"),
+)  # fmt: skip
+
+_STAGE_NAMES = {
+    **dict.fromkeys(
+        ("initial", "initialtitration", "it", "pretitration", "inicial", "1"), "initial"
+    ),
+    **dict.fromkeys(("main", "maintitration", "mt", "principal", "2"), "main"),
+    **dict.fromkeys(("final", "finaltitration", "ft", "3"), "final"),
+}
+_FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+_TEXT_KEYS = {key for key in KEYS if Run.model_fields[key].annotation is str}
+_KEY_UNITS = {"_g": "g", "_kg": "kg", "_hPa": "hPa", "_s": "s", "_A": "A"}
+_MAIN_PULSE_RATIO = 20  # a main pulse carries this many times the median pulse's charge, or more
+
+
+def read_run(file: SourceLike, options: ReadOptions | None = None) -> Run:
+    """Read one run, whatever its status."""
+    return read_with_warnings(file, options)[0]
+
+
+def read_with_warnings(file: SourceLike, options: ReadOptions | None) -> tuple[Run, list[str]]:
+    """Read one run, with what the reader had to say about the file."""
+    source = load(file)
+    _check_format(source.data[:4000].replace(b"\0", b"").decode("latin-1"), source.name)
+    table = read_table(source, COLUMNS, options)
+    _check_format(f"# format: {table.metadata.get('format', '')}", table.name)
+    if "duration_s" not in table and "time_s" not in table:
+        raise table.ask_for_column("no column for the pulse length, or for cumulative time.")
+    signals = [name for name in ("pH", "indicator_A") if name in table]
+    if len(signals) == 2:
+        signals = [name for name in signals if any(v is not None for v in table.column(name))]
+    if len(signals) != 1:
+        raise table.ask_for_column("one signal is needed: the pH or the indicator current.")
+
+    problems: list[Problem] = []
+    warnings = list(table.warnings)
+    heading = _heading(table, options, problems, warnings)
+    pulses = _pulses(table, signals[0], problems, warnings)
+    fields = {**heading, "name": source.name, "indicator": signals[0], "pulses": pulses}
+    try:
+        run = Run.parse(fields, source=table.name)
+    except InputError as error:
+        raise InputError([*error.problems, *problems]) from None
+    if problems:
+        raise InputError(problems)
+    return run, warnings
+
+
+def _check_format(text: str, name: str) -> None:
+    """A newer format is refused before its table, which may have other columns, is read."""
+    found = re.search(r"#\s*format:\s*(metro-[a-z]+ *[\d.]+)", text, re.IGNORECASE)
+    if found and folded(found[1]) != folded(RUN_FORMAT):
+        message = f"the format is “{found[1]}”, and this release reads “{RUN_FORMAT}”."
+        raise InputError(Problem(f"{message} A newer release may open it.", name))
+
+
+def _heading(
+    table: Table, options: ReadOptions | None, problems: list[Problem], warnings: list[str]
+) -> dict[str, Any]:
+    known = {folded(key): key for key in KEYS}
+    fields: dict[str, Any] = {}
+    notes = {}
+    for written, text in table.metadata.items():
+        key, text = known.get(folded(written)), text.strip()
+        if key is None and folded(written) != "format":
+            notes[written] = text
+            if meant := _near_key(written):
+                said = f"the key “{written}” is not used. Did you mean “{meant}”?"
+                warnings.append(str(table.problem(said)))
+        elif key is not None and (text or key == "status"):
+            try:
+                fields[key] = _value(key, text, table, options)
+            except Question as question:
+                problem = table.problem(f"{key}: {question}")
+                raise Question(problem, question.option, question.choices) from None
+            except InputError as error:
+                problems.append(table.problem(f"{key}: {error}"))
+    return {**fields, "notes": notes}
+
+
+def _near_key(written: str) -> str:
+    import difflib
+
+    return next(iter(difflib.get_close_matches(written.lower(), KEYS, 1, 0.86)), "")
+
+
+def _value(key: str, text: str, table: Table, options: ReadOptions | None) -> Any:
+    if key in _TEXT_KEYS:
+        return text
+    if key == "status":
+        return text.lower()
+    if key == "simulated":
+        if text.lower() not in _FLAGS:
+            raise InputError(f"found “{text[:60]}”, but yes or no is needed.")
+        return _FLAGS[text.lower()]
+    marks: Mapping[str | None, Any] = {"point": "point", "comma": "comma"}
+    # Excel leaves the heading's text alone, so its decimal mark need not be the table's.
+    shown = "comma" if "," in text else "point"
+    stated = options.decimal if options and options.decimal else table.decimal
+    decimal = marks[shown] if shown in ("point", stated) else None
+    unit = next((unit for end, unit in _KEY_UNITS.items() if key.endswith(end)), "")
+    if unit and (suffixed := re.fullmatch(r"(.*\d)\s*([a-zA-Zµμ]+)", text)):
+        return units.convert(parse_number(suffixed[1], decimal), suffixed[2], unit)
+    return parse_number(text, decimal)
+
+
+def _pulses(table: Table, signal: str, problems: list[Problem], warnings: list[str]) -> list[Pulse]:
+    before = len(problems)
+    stages = _named_stages(table, problems) if "stage" in table else None
+    if len(problems) > before:
+        return []
+    durations = _durations(table, stages, problems, warnings)
+    stages = stages or _inferred_stages(table, durations, problems, warnings)
+    pulses = []
+    for row, stage, duration in zip(table.rows, stages, durations, strict=False):
+        fields = {
+            "stage": stage,
+            "current_A": row["current_A"],
+            "duration_s": duration,
+            "signal": row[signal],
+            "u_current_A": row["u_current_A"],
+            "u_duration_s": row["u_duration_s"],
+            "charge_uncertain": bool(row["charge_uncertain"]),
+            "left_out": re.sub(r"^'(?=[=+\-@])", "", row["left_out"] or ""),
+        }
+        if signal == "pH" and row["pH"] is not None and not -2 <= row["pH"] <= 16:
+            problems.append(table.problem(f"found {row['pH']:g}, which is not a pH.", row, "pH"))
+            continue
+        try:
+            pulses.append(Pulse.parse(fields))
+        except InputError as error:
+            problems += [_placed(table, row, problem.message) for problem in error.problems]
+    return pulses
+
+
+def _placed(table: Table, row: Row, message: str) -> Problem:
+    column, _, rest = message.partition(": ")
+    return table.problem(rest, row, column)
+
+
+def _named_stages(table: Table, problems: list[Problem]) -> list[str]:
+    """Each row's stage. An empty cell, as under a merged one, continues the stage above."""
+    stages: list[str] = []
+    for row in table.rows:
+        stage = _STAGE_NAMES.get(folded(row["stage"])) if row["stage"] else None
+        if not row["stage"] and stages:
+            stage = stages[-1]
+        if stage is None:
+            message = f"found “{(row['stage'] or '')[:60]}”, but initial, main or final is needed."
+            problems.append(table.problem(message, row, "stage"))
+            continue
+        if stages and STAGES.index(stage) < STAGES.index(stages[-1]):
+            message = f"“{stage}” comes after “{stages[-1]}”. A file holds one run, with its rows "
+            problems.append(table.problem(message + "in the order of the pulses.", row, "stage"))
+        stages.append(stage)
+    return stages
+
+
+def _durations(
+    table: Table, stages: list[str] | None, problems: list[Problem], warnings: list[str]
+) -> list[float]:
+    if "duration_s" not in table:
+        return _from_cumulative(table, stages, problems, warnings)
+    for row in table.rows:
+        if row["duration_s"] is None and row["current_A"]:
+            problems.append(table.problem("the pulse's length is missing.", row, "duration_s"))
+    return [row["duration_s"] or 0.0 for row in table.rows]
+
+
+def _from_cumulative(
+    table: Table, stages: list[str] | None, problems: list[Problem], warnings: list[str]
+) -> list[float]:
+    """Pulse lengths from a clock that runs through the whole run, or restarts with each stage."""
+    times = table.column("time_s")
+    if missing := [row for row in table.rows if row["time_s"] is None]:
+        problems += [table.problem("the time is missing.", row, "time_s") for row in missing]
+        return [0.0] * len(times)
+    starts = [i for i in range(1, len(times)) if stages and stages[i] != stages[i - 1]]
+    # The main pulse is longer than the initial titration, so only the final stage shows a restart.
+    restarts = any(times[i] < times[i - 1] for i in starts)
+    durations = []
+    for i, row in enumerate(table.rows):
+        previous = 0.0 if i == 0 or (restarts and i in starts) else times[i - 1]
+        if times[i] < previous:
+            message = f"the time falls from {previous:g} s to {times[i]:g} s. Cumulative time "
+            message += "must rise; pulse lengths need the header “duration_s”."
+            problems.append(table.problem(message, row, "time_s"))
+        durations.append(max(times[i] - previous, 0.0))
+    clock = "restarting with each stage" if restarts else "running through all the stages"
+    message = f"read as the cumulative time for which current flowed, {clock}."
+    warnings.append(str(table.problem(message, column="time_s")))
+    return durations
+
+
+def _inferred_stages(
+    table: Table, durations: list[float], problems: list[Problem], warnings: list[str]
+) -> list[str]:
+    """With no column of stages, the main titration is the block of very large pulses."""
+    charges = [row["current_A"] * t for row, t in zip(table.rows, durations, strict=True)]
+    typical = sorted(charges)[len(charges) // 2]
+    large = [i for i, charge in enumerate(charges) if charge > _MAIN_PULSE_RATIO * typical > 0]
+    if not large or large[-1] - large[0] >= len(large):
+        message = "there is no column “stage”, and no single main pulse stands out. Add the "
+        problems.append(table.problem(message + "column, with initial, main or final in each row."))
+        return []
+    rows = ", ".join(str(table.rows[i].number) for i in large)
+    message = f"there is no column “stage”; row {rows} is taken as the main titration."
+    warnings.append(str(table.problem(message)))
+    return [STAGES[(i >= large[0]) + (i > large[-1])] for i in range(len(charges))]

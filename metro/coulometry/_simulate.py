@@ -1,0 +1,176 @@
+"""Seeded runs with a known truth, for examples, tests and studies of accuracy."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from metro.coulometry._analytes import ANALYTES, Analyte, Constants, Stated
+from metro.coulometry._cell import Array, indicator_current, solve_ph
+from metro.coulometry._run import Pulse, Run, Stage
+from metro.errors import InputError
+from reference_data.faraday import FARADAY
+
+_BUOYANCY = {"pH": 1.0004305, "indicator_A": 1.0002985}
+_SMALL_PULSES = {"initial": (0.00491, 3.0), "final": (0.009876, 5.0)}  # A, s
+_MOST_PULSES = 400
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """The truth behind a simulated run. A pair is a range that a value is drawn from, uniformly."""
+
+    analyte: Analyte = field(default=ANALYTES["KHP"])
+    content_mol_per_kg: float = 4.89633
+    sample_mass_g: tuple[float, float] = (0.47, 0.505)
+    electrolyte_mass_kg: tuple[float, float] = (0.25, 0.27)
+    main_fraction: float = 0.997
+    """How much of the sample the main pulse titrates."""
+    stop_pH: tuple[float, float] = (8.6, 9.05)
+    """Where the initial and the final titration stop."""
+    co2_umol_per_kg: tuple[float, float] = (0.3, 2.0)
+    co2_added_umol_per_kg: tuple[float, float] = (5.0, 20.0)
+    """What enters between the initial and the final titration."""
+    constants: Constants = field(default_factory=Constants)
+    draw_constants: bool = True
+    """Draw the true constants, and the analyte's pK values, from their stated uncertainties."""
+    noise_pH: float = 0.003
+    noise_A: float = 5e-9
+    co2_leak_umol_per_kg: float = 0.0
+    """A fault: the CO₂ that enters with each pulse of the final titration."""
+    drift_pH: float = 0.0
+    """A fault: how far the electrode drifts from one reading to the next."""
+    wild_pH: float = 0.0
+    """A fault: the error of one reading of the final titration, chosen at random."""
+
+
+def simulate(scenario: Scenario | None = None, *, seed: int = 0) -> Run:
+    """A finished run. Its charges are exact, and its readings carry noise.
+
+    >>> run = simulate(seed=1)
+    >>> run.simulated, run.pulses[-1].signal >= 9.05
+    (True, True)
+    """
+    truth, rng = scenario or Scenario(), np.random.default_rng(seed)
+    mass = round(rng.uniform(*truth.sample_mass_g), 6)
+    electrolyte = round(rng.uniform(*truth.electrolyte_mass_kg), 5)
+    buoyancy = _BUOYANCY[truth.analyte.indicator]
+    amount = truth.content_mol_per_kg * mass * buoyancy / 1000
+    if truth.analyte.indicator == "pH":
+        hcl = round(rng.uniform(3.3e-4, 3.7e-4), 8)
+        pulses = _acidimetric(truth, rng, amount, mass, electrolyte + hcl, 0.01 * hcl)
+    else:
+        hcl, pulses = None, _amperometric(truth, rng, amount)
+    return Run(
+        name=f"simulated run {seed}",
+        sample=f"{truth.analyte.name}, seed {seed}",
+        analyte=truth.analyte.name,
+        simulated=True,
+        indicator=truth.analyte.indicator,
+        sample_mass_g=mass,
+        buoyancy_factor=buoyancy,
+        electrolyte_mass_kg=electrolyte,
+        hcl_mass_kg=hcl,
+        notes={"true_content_mol_per_kg": repr(truth.content_mol_per_kg)},
+        pulses=tuple(pulses),
+    )
+
+
+def _acidimetric(
+    truth: Scenario,
+    rng: np.random.Generator,
+    amount: float,
+    mass_g: float,
+    solution_kg: float,
+    acid_mol: float,
+) -> list[Pulse]:
+    def drawn(stated: Stated) -> Stated:
+        return Stated(value=rng.normal(stated.value, stated.u * truth.draw_constants), u=0)
+
+    constants = Constants(**{name: drawn(stated) for name, stated in truth.constants})
+    analyte = truth.analyte.replace(pK=tuple(map(drawn, truth.analyte.pK)))
+    per_umol = 1e-6 * solution_kg
+    co2 = rng.uniform(*truth.co2_umol_per_kg) * per_umol
+    co2_final = co2 + rng.uniform(*truth.co2_added_umol_per_kg) * per_umol
+    count = np.arange(_MOST_PULSES + 1.0)
+
+    def initial(charge: Array) -> Array:
+        ph = solve_ph(
+            charge, solution_kg=solution_kg, acid_mol=acid_mol, co2_mol=co2, constants=constants
+        )
+        return np.round(ph + truth.drift_pH * count + rng.normal(0, truth.noise_pH, ph.size), 4)
+
+    first = _titrate("initial", (0.0, 0.0), 0.0, initial, truth.stop_pH[0], rng)
+
+    def final(charge: Array) -> Array:
+        ph = solve_ph(
+            charge,
+            solution_kg=solution_kg + mass_g / 1000,
+            acid_mol=acid_mol,
+            co2_mol=co2_final + truth.co2_leak_umol_per_kg * per_umol * count,
+            analyte=analyte,
+            analyte_mol=amount,
+            constants=constants,
+        )
+        drift = truth.drift_pH * (len(first) + count)
+        return np.round(ph + drift + rng.normal(0, truth.noise_pH, ph.size), 4)
+
+    # The longer the initial titration, the more hydroxide it leaves, and the less is needed.
+    spent = sum(pulse.charge_C for pulse in first)
+    left_over = spent - FARADAY * (acid_mol + co2)
+    main = _main_pulse(truth, amount, max(left_over - 0.3, 0.0))
+    last = _titrate("final", main, spent, final, truth.stop_pH[1], rng)
+    if truth.wild_pH:
+        i = int(rng.integers(len(last)))
+        last[i] = last[i].replace(signal=(last[i].signal or 0.0) + truth.wild_pH)
+    return first + last
+
+
+def _amperometric(truth: Scenario, rng: np.random.Generator, amount: float) -> list[Pulse]:
+    blank = rng.uniform(
+        0.10, 0.16
+    )  # the charge taken by the oxidant added for the initial titration
+
+    def signal(demand: float) -> Callable[[Array], Array]:
+        return lambda charges: np.round(
+            [indicator_current(q, demand_C=demand) + rng.normal(0, truth.noise_A) for q in charges],
+            11,
+        )
+
+    first = _titrate("initial", (0.0, 0.0), 0.0, signal(blank), 3e-6, rng)
+    spent = sum(pulse.charge_C for pulse in first)
+    demand = blank + truth.analyte.z * FARADAY * amount
+    main = _main_pulse(truth, amount, spent - blank)
+    return first + _titrate("final", main, spent, signal(demand), 8e-6, rng)
+
+
+def _main_pulse(truth: Scenario, amount: float, left_over_C: float) -> tuple[float, float]:
+    current = 0.199486
+    charge = truth.main_fraction * truth.analyte.z * FARADAY * amount - left_over_C
+    return current, round(charge / current, 5)
+
+
+def _titrate(
+    stage: Stage,
+    opening: tuple[float, float],
+    spent_C: float,
+    signal: Callable[[Array], Array],
+    stop: float,
+    rng: np.random.Generator,
+) -> list[Pulse]:
+    """The ``opening`` pulse, then small ones until the signal reaches ``stop``."""
+    current, duration = _SMALL_PULSES[stage]
+    currents = np.append(opening[0], np.round(rng.normal(current, 8e-6, _MOST_PULSES), 8))
+    durations = np.append(opening[1], np.round(rng.normal(duration, 0.002, _MOST_PULSES), 5))
+    readings = signal(spent_C + np.cumsum(currents * durations))
+    if not (readings >= stop).any():
+        raise InputError(f"The {stage} titration does not reach {stop:g} in {_MOST_PULSES} pulses.")
+    return [
+        Pulse(
+            stage="main" if stage == "final" and i == 0 else stage,
+            current_A=currents[i],
+            duration_s=durations[i],
+            signal=readings[i],
+        )
+        for i in range(int(np.argmax(readings >= stop)) + 1)
+    ]
