@@ -1,0 +1,28 @@
+"""Uncertainty budgets after JCGM 100, and Monte Carlo runs after JCGM 101.
+
+>>> budget = propagate(
+...     "m / V",
+...     {"m": Input(value=100.28, u=0.05, unit="mg"), "V": Input(value=100, u=0.07, unit="mL")},
+...     unit="mg/L",
+...     k=2,
+... )
+>>> print(budget.result)
+(1002.8 ± 1.7) mg L⁻¹ (k = 2)
+>>> round(budget["V"].percent)
+66
+>>> monte_carlo(budget, 200_000).validates_first_order
+True
+"""
+
+from metro.uncertainty._budget import Budget, Line
+from metro.uncertainty._correlation import Fitted, fitted
+from metro.uncertainty._formula import Formula, parse
+from metro.uncertainty._inputs import Input, mean_and_sd
+from metro.uncertainty._monte_carlo import MonteCarlo, monte_carlo
+from metro.uncertainty._propagate import coverage_factor, propagate
+from metro.uncertainty._typeset import symbol_parts
+
+__all__ = [
+    "Budget", "Fitted", "Formula", "Input", "Line", "MonteCarlo", "coverage_factor", "fitted",
+    "mean_and_sd", "monte_carlo", "parse", "propagate", "symbol_parts",
+]  # fmt: skip

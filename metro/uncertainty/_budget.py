@@ -1,0 +1,99 @@
+"""The first-order uncertainty budget of JCGM 100."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from metro.job import plain
+from metro.measured import BudgetLine
+from metro.quantity import Quantity
+from metro.uncertainty._correlation import Correlation
+
+
+@dataclass(frozen=True)
+class Line:
+    """One input's row. ``contribution`` is sensitivity × u, with its sign, in the result's unit."""
+
+    name: str
+    value: float
+    u: float
+    unit: str
+    description: str
+    distribution: str
+    """``normal``, ``t``, ``rectangular``, ``triangular``, ``arcsine`` or ``exact``."""
+    type: Literal["A", "B"]
+    dof: float
+    sensitivity: float | None
+    """``None`` only for an exact constant with respect to which the model has no derivative."""
+    contribution: float
+    percent: float
+    """The contribution's square, as a share of the result's variance."""
+    branch: str = ""
+    chemical: bool = False
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A result with the share that each input has in its uncertainty."""
+
+    result: Quantity
+    lines: tuple[Line, ...]
+    correlations: tuple[Correlation, ...]
+    correlation_percent: float
+    """The covariance terms' share of the variance. With the lines' shares it makes 100."""
+    together: tuple[tuple[str, ...], ...]
+    probability: float | None
+    """The coverage probability that k was chosen for; ``None`` if k was given."""
+    dof_defined: bool
+    """False where correlations leave the effective degrees of freedom undefined."""
+    measurand: str
+    warnings: tuple[str, ...]
+    function: Callable[..., Any] = field(repr=False, compare=False)
+    """The model, from the inputs in their units to the result in its unit."""
+
+    def __getitem__(self, name: str) -> Line:
+        return {line.name: line for line in self.lines}[name]
+
+    def u_of(self, names: Iterable[str]) -> float:
+        """The standard uncertainty that these inputs alone would give, with their correlations."""
+        contributions = {line.name: line.contribution for line in self.lines}
+        return combine({name: contributions[name] for name in names}, self.correlations)
+
+    def budget_lines(self) -> tuple[BudgetLine, ...]:
+        """The uncertain inputs, in the form in which a result is handed on."""
+        return tuple(
+            BudgetLine(
+                name=line.name, description=line.description, value=line.value, u=line.u,
+                unit=line.unit, sensitivity=line.sensitivity, contribution=line.contribution,
+                type=line.type, dof=None if math.isinf(line.dof) else line.dof,
+                chemical=line.chemical,
+            )
+            for line in self.lines
+            if line.u
+        )  # fmt: skip
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        return {
+            "measurand": self.measurand,
+            "result": self.result.to_dict(),
+            "probability": self.probability,
+            "inputs": plain(self.lines),
+            "correlations": plain(self.correlations),
+            "correlation_percent": self.correlation_percent,
+            "warnings": list(self.warnings),
+        }
+
+
+def combine(contributions: Mapping[str, float], correlations: Sequence[Correlation]) -> float:
+    """The combined standard uncertainty (JCGM 100, equation 16)."""
+    independent = math.hypot(*contributions.values())
+    if not correlations or not 0 < independent < math.inf:
+        return independent
+    # Relative to the root sum of squares, so that no square overflows or underflows.
+    scaled = {name: c / independent for name, c in contributions.items()}
+    terms = [2 * r * scaled[a] * scaled[b] for a, b, r in correlations if {a, b} <= scaled.keys()]
+    variance = math.fsum(terms + [c * c for c in scaled.values()])
+    # What is left of a complete cancellation is rounding, and not an uncertainty.
+    return independent * math.sqrt(variance) if variance > 1e-15 else 0.0

@@ -1,0 +1,236 @@
+"""Checking a formula's dimensions, and adding the steps that convert its units.
+
+Each input stays in its own unit, and a factor is applied only where two units meet. So
+sensitivities come out in the units that were typed, and a model in consistent units is untouched.
+"""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from metro import rounding
+from metro.errors import InputError
+from metro.uncertainty import _typeset
+from metro.uncertainty._steps import Step, calculate
+from metro.uncertainty._units import ONE, TEMPERATURE, Unit, read_unit
+
+_LABELS = "To take the units as mere labels, switch their conversion off (convert_units = false)."
+_HAND_FACTORS = {60.0, 3600.0, *(10.0**n for n in (-9, -6, -3, -2, 2, 3, 6, 9))}
+
+
+@dataclass(frozen=True)
+class _Value:
+    """A converted step. In SI units it is ``result × unit.scale + offset``."""
+
+    index: int
+    unit: Unit
+    offset: float = 0.0
+    zero: float = 0.0
+    """The offset that a single temperature on its scale has: 273.15 K for Celsius."""
+
+
+def with_conversions(
+    steps: Sequence[Step], input_units: Mapping[str, str], unit: str, zeros: Collection[str]
+) -> tuple[list[Step], str, list[str]]:
+    """The steps with conversions added, the result's unit, and warnings.
+
+    ``zeros`` names the inputs whose estimate is 0. If ``unit`` is empty, it is worked out.
+    """
+    known, problems = {}, []
+    for place, text in [
+        *((f"Input “{n}”", t) for n, t in input_units.items()),
+        ("The result", unit),
+    ]:
+        try:
+            known[text] = read_unit(text)
+        except InputError as error:
+            problems.append(f"{place}: {error} {_LABELS}")
+    if problems:
+        raise InputError(problems)
+    converter = _Converter(steps, {name: known[text] for name, text in input_units.items()}, zeros)
+    unit = converter.finish(unit, known[unit])
+    return converter.converted, unit, converter.warnings
+
+
+class _Converter:
+    def __init__(
+        self, steps: Sequence[Step], inputs: Mapping[str, Unit], zeros: Collection[str]
+    ) -> None:
+        self.steps, self.inputs, self.zeros = steps, inputs, zeros
+        self.converted: list[Step] = []
+        self.warnings: list[str] = []
+        self.rescaled = False
+        self.values: list[_Value] = []
+        for i, step in enumerate(steps):
+            self.values.append(self._convert(i, step))
+
+    def finish(self, text: str, wanted: Unit) -> str:
+        """Convert to the result's unit, and return its name."""
+        last = len(self.steps) - 1
+        value = self.values[last]
+        if not text and value.unit.dimensions:
+            text, wanted = value.unit.text, value.unit
+        if value.unit.dimensions != wanted.dimensions:
+            raise InputError(
+                f"The model gives {value.unit.name}, which is not the stated unit of the result, "
+                f"{wanted.name}. {_LABELS}"
+            )
+        if wanted.zero:
+            self._on_scale(value, wanted)
+        else:
+            self._scaled(self._absolute(last, multiplied=False), wanted.scale)
+        if self.rescaled and (factor := self._hand_factor()):
+            self.warnings.append(
+                f"Units have been converted, and the model also has the factor {factor}. If that "
+                "is there to convert units, they are now converted twice: remove it."
+            )
+        return text
+
+    def _convert(self, i: int, step: Step) -> _Value:
+        operation = step.operation
+        if operation in ("input", "number"):
+            unit = self.inputs[step.text] if operation == "input" else ONE
+            return _Value(self._add(step), unit, unit.zero, unit.zero)
+        first = self.values[step.operands[0]]
+        if operation in ("named", "negative"):
+            index = self._add(step._replace(operands=(first.index,)))
+            return replace(first, index=index, offset=calculate(operation, [first.offset]))
+        if operation in ("+", "-"):
+            return self._sum(i, step)
+        if operation in ("*", "/"):
+            return self._product(step)
+        if operation in ("^", "sqrt", "abs"):
+            return self._power(i, step)
+        if operation == "atan2":
+            y, x = (self._absolute(j) for j in step.operands)
+            self._check_alike(i, y, x)
+            operands = (y.index, self._scaled(x, y.unit.scale))
+        else:
+            operands = (self._pure(i, step.operands[0]),)
+        return _Value(self._add(step._replace(operands=operands)), ONE)
+
+    def _sum(self, i: int, step: Step) -> _Value:
+        left, right = (self.values[j] for j in step.operands)
+        self._check_alike(i, left, right)
+        operands = (left.index, self._scaled(right, left.unit.scale))
+        offset = calculate(step.operation, [left.offset, right.offset])
+        index = self._add(step._replace(operands=operands))
+        return _Value(index, left.unit, offset, left.zero or right.zero)
+
+    def _product(self, step: Step) -> _Value:
+        left, right = (self.values[j] for j in step.operands)
+        a, b = (self.steps[j].value for j in step.operands)
+        # A mean of temperatures, such as (t1 + t2)/2, is still on their scale.
+        if b and left.offset:
+            offset, zero = calculate(step.operation, [left.offset, b]), left.zero
+        elif a and right.offset and step.operation == "*":
+            offset, zero = a * right.offset, right.zero
+        else:
+            left, right = (self._absolute(j) for j in step.operands)
+            offset = zero = 0.0
+        unit = left.unit.times(right.unit, Fraction(1 if step.operation == "*" else -1))
+        index = self._add(step._replace(operands=(left.index, right.index)))
+        return _Value(index, unit, offset, zero)
+
+    def _power(self, i: int, step: Step) -> _Value:
+        base = self._absolute(step.operands[0])
+        if step.operation == "^":
+            power, rest = self.steps[step.operands[1]].value, (self._pure(i, step.operands[1]),)
+        else:
+            power, rest = 0.5 if step.operation == "sqrt" else 1.0, ()
+        if not base.unit.dimensions:
+            operands, unit = (self._scaled(base, 1.0), *rest), ONE
+        elif power is not None and math.isclose(
+            ratio := Fraction(power).limit_denominator(12), power
+        ):
+            operands, unit = (base.index, *rest), ONE.times(base.unit, ratio)
+        else:
+            raise self._error(i, f"{base.unit.name} can be raised only to a fixed, simple power.")
+        return _Value(self._add(step._replace(operands=operands)), unit)
+
+    def _pure(self, i: int, operand: int) -> int:
+        value = self.values[operand]
+        if value.unit.dimensions:
+            shown = _typeset.excerpt(self.steps, operand)
+            raise self._error(i, f"a pure number is needed, but “{shown}” is in {value.unit.name}.")
+        return self._scaled(value, 1.0)
+
+    def _check_alike(self, i: int, left: _Value, right: _Value) -> None:
+        if left.unit.dimensions != right.unit.dimensions:
+            bare = not (left.unit.dimensions and right.unit.dimensions)
+            hint = " Give every term its unit; a constant can be an exact input." if bare else ""
+            raise self._error(i, f"{left.unit.name} and {right.unit.name} do not match.{hint}")
+
+    def _absolute(self, operand: int, *, multiplied: bool = True) -> _Value:
+        """A value with no offset left: a Celsius temperature becomes a thermodynamic one."""
+        value = self.values[operand]
+        if abs(value.offset) < 1e-9:
+            return value
+        shown = _typeset.excerpt(self.steps, operand)
+        if not math.isclose(value.offset, value.zero) or (multiplied and self._doubtful()):
+            raise InputError(
+                f"The model: it is not clear whether “{shown}”, in {value.unit.name}, is a "
+                "temperature or a difference of temperatures. Give every difference and correction "
+                "in K, and a temperature that is multiplied in K too."
+            )
+        warning = (
+            f"“{shown}” is taken as a thermodynamic temperature, in which 0 °C is 273.15 K. If it "
+            "is a difference of temperatures, give its unit as K."
+        )
+        if multiplied and warning not in self.warnings:
+            self.warnings.append(warning)
+        index = self._apply("+", value.index, value.offset / value.unit.scale)
+        return _Value(index, replace(read_unit("K"), scale=value.unit.scale))
+
+    def _doubtful(self) -> bool:
+        """Whether a Celsius input looks like a difference: it is 0, or has a coefficient."""
+        per_kelvin = ONE.times(read_unit("K"), Fraction(-1)).dimensions
+        return any(
+            (unit.zero and name in self.zeros) or unit.dimensions == per_kelvin or unit.per_degree
+            for name, unit in self.inputs.items()
+        )
+
+    def _on_scale(self, value: _Value, wanted: Unit) -> None:
+        """Convert to °C or °F, in which a result may be a temperature or a difference."""
+        index = self._scaled(value, wanted.scale)
+        thermal = [unit for unit in self.inputs.values() if TEMPERATURE in dict(unit.dimensions)]
+        if all(wanted.text in dict(unit.symbols) for unit in thermal):
+            return  # all on one scale, where a temperature and a difference are read alike
+        if abs(value.offset) > 1e-9 and not math.isclose(value.offset, value.zero):
+            self._absolute(len(self.steps) - 1)  # refuses
+        if abs(value.offset) < 1e-9:
+            if value.zero:
+                return  # a difference of two temperatures
+            self.warnings.append(
+                f"The model gives a temperature in K, which has been converted to {wanted.name}. "
+                "If the result is a difference of temperatures, give its unit as K."
+            )
+        elif any(not unit.zero and unit.dimensions == wanted.dimensions for unit in thermal):
+            self.warnings.append(
+                f"Beside a temperature in {wanted.name}, inputs in K are taken as differences."
+            )
+        self._apply("+", index, (value.offset - wanted.zero) / wanted.scale)
+
+    def _scaled(self, value: _Value, scale: float) -> int:
+        factor = float(f"{value.unit.scale / scale:.15g}")
+        if math.isclose(factor, 1, rel_tol=1e-14):
+            return value.index
+        self.rescaled = True
+        return self._apply("*", value.index, factor)
+
+    def _apply(self, operation: str, index: int, number: float) -> int:
+        constant = self._add(Step("number", text=f"{number:.15g}", value=number))
+        return self._add(Step(operation, (index, constant)))
+
+    def _add(self, step: Step) -> int:
+        self.converted.append(step)
+        return len(self.converted) - 1
+
+    def _hand_factor(self) -> str:
+        products = (step for step in self.steps if step.operation in ("*", "/"))
+        found = (self.steps[j].value for step in products for j in step.operands)
+        return next((str(rounding.exact(x)) for x in found if x and x in _HAND_FACTORS), "")
+
+    def _error(self, i: int, message: str) -> InputError:
+        return InputError(f"The units in “{_typeset.excerpt(self.steps, i)}”: {message} {_LABELS}")

@@ -1,0 +1,130 @@
+"""Joining a formula to its inputs."""
+
+import difflib
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+from metro.errors import InputError
+from metro.uncertainty import _typeset
+from metro.uncertainty._dimensions import with_conversions
+from metro.uncertainty._formula import CONSTANTS, MOST_INPUTS, Formula, parse
+from metro.uncertainty._inputs import Input
+from metro.uncertainty._steps import Step, as_function, calculate, why_not_finite
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A model as a ``function`` from the inputs, each in its own unit, to a result in ``unit``."""
+
+    function: Callable[..., Any]
+    unit: str
+    warnings: tuple[str, ...] = ()
+    branches: Mapping[str, str] = field(default_factory=dict)
+    steps: Sequence[Step] = ()
+
+    def why_undefined(self, estimates: Mapping[str, float]) -> str:
+        """Why the model has no value, or no derivative, at the estimates."""
+        if not self.steps:
+            return "The model, or one of its derivatives, is not finite at the estimates."
+        values: list[float] = []
+        for i, step in enumerate(self.steps):
+            operands = [values[j] for j in step.operands]
+            if step.operation == "input":
+                values.append(estimates[step.text])
+            else:
+                values.append(calculate(step.operation, operands) if operands else step.value or 0)
+            if not math.isfinite(values[-1]):
+                return (
+                    f"The model is not finite at the estimates: “{_typeset.excerpt(self.steps, i)}” "
+                    f"{why_not_finite(step.operation, operands)}."
+                )
+        return (
+            "The model has no finite derivative at the estimates (as a root or an absolute value "
+            "has none at zero), so there is no first-order uncertainty."
+        )
+
+
+def bind(text: str, inputs: Mapping[str, Input], unit: str, convert_units: bool) -> Bound:
+    """Parse a formula, and check its names and units against the inputs."""
+    if len(inputs) > MOST_INPUTS:
+        raise InputError(f"There are {len(inputs)} inputs, and the limit is {MOST_INPUTS}.")
+    described = tuple((name, item.unit, item.estimate == 0) for name, item in inputs.items())
+    return _bound(text, described, unit, convert_units)
+
+
+@lru_cache(maxsize=128)
+def _bound(
+    text: str, inputs: tuple[tuple[str, str, bool], ...], unit: str, convert_units: bool
+) -> Bound:
+    formula, names = parse(text), [name for name, _, _ in inputs]
+    _check_names(formula, names)
+    warnings = [
+        f"The input “{name}” is not used by the model."
+        for name in names
+        if name not in formula.symbols
+    ]
+    steps: Sequence[Step] = formula._steps
+    input_units = {name: text.strip() for name, text, _ in inputs if name in formula.symbols}
+    if convert_units and any(input_units.values()):
+        zeros = {name for name, _, zero in inputs if zero}
+        steps, unit, remarks = with_conversions(steps, input_units, unit.strip(), zeros)
+        warnings += remarks
+    return Bound(as_function(steps), unit, tuple(warnings), _branches(formula._steps), steps)
+
+
+def _check_names(formula: Formula, names: Sequence[str]) -> None:
+    problems = []
+    spare = {name.lower(): name for name in names if name not in formula.symbols}
+    for symbol in formula.symbols:
+        if symbol not in names:
+            near = difflib.get_close_matches(symbol.lower(), spare, n=1)
+            hint = f" Did you mean “{spare[near[0]]}”?" if near else ""
+            problems.append(f"The model uses “{symbol}”, which is not defined as an input.{hint}")
+    for name in names:
+        if name in formula.intermediates or (name and name == formula.result):
+            problems.append(f"“{name}” is an input, and is also defined by an equation.")
+        if name in CONSTANTS:
+            problems.append(f"“{name}” is the constant 3.14159…; give the input another name.")
+    if problems:
+        raise InputError(problems)
+
+
+def _branches(steps: Sequence[Step]) -> dict[str, str]:
+    """Each input's branch: the outermost intermediate quantity, factor or term that holds it."""
+
+    def parts(index: int, operations: tuple[str, ...]) -> list[int]:
+        found, pending = [], [index]
+        while pending:
+            i = pending.pop()
+            if steps[i].operation in (*operations, "negative"):
+                pending += reversed(steps[i].operands)
+            else:
+                found.append(i)
+        return found
+
+    factors = parts(len(steps) - 1, ("*", "/"))
+    branches: dict[str, str] = {}
+    seen: set[int] = set()
+    for factor in factors:
+        terms = parts(factor, ("+", "-"))
+        simple = len(factors) > 1 and all(steps[i].operation in ("input", "number") for i in terms)
+        for top in [factor] if simple else terms:
+            names = [name for name in _inputs_under(steps, top, seen) if name not in branches]
+            named = steps[top].operation == "named"
+            label = _typeset.excerpt(steps, top) if len(names) > 1 or (named and names) else ""
+            branches |= dict.fromkeys(names, label)
+    return branches
+
+
+def _inputs_under(steps: Sequence[Step], top: int, seen: set[int]) -> list[str]:
+    names, pending = [], [top]
+    while pending:
+        if (i := pending.pop()) not in seen:
+            seen.add(i)
+            pending += reversed(steps[i].operands)
+            if steps[i].operation == "input":
+                names.append(steps[i].text)
+    return list(dict.fromkeys(names))

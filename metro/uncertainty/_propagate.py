@@ -1,0 +1,203 @@
+"""The law of propagation of uncertainty, with degrees of freedom and coverage (JCGM 100)."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from metro.errors import InputError
+from metro.quantity import Quantity
+from metro.uncertainty._budget import Budget, Line, combine
+from metro.uncertainty._correlation import Correlation, resolve
+from metro.uncertainty._inputs import DIVISORS, Input, as_inputs
+from metro.uncertainty._model import Bound, bind
+
+
+def coverage_factor(dof: float, probability: float = 0.95) -> float:
+    """Student's t for a two-sided interval. The degrees of freedom need not be whole.
+
+    >>> round(coverage_factor(9), 3), round(coverage_factor(math.inf), 3)
+    (2.262, 1.96)
+    """
+    from scipy import special
+
+    if not 0 < probability < 1:
+        raise InputError(f"The coverage probability is {probability:g}; write 95 % as 0.95.")
+    if not dof > 0:
+        raise InputError(f"The degrees of freedom are {dof:g}, but must be positive.")
+    tail = (1 - probability) / 2
+    return -float(special.ndtri(tail) if dof > 1e15 else special.stdtrit(dof, tail))
+
+
+def propagate(
+    model: Callable[..., Any] | str,
+    inputs: Mapping[str, Input | Quantity | float],
+    *,
+    unit: str = "",
+    measurand: str = "",
+    correlations: Iterable[Correlation] = (),
+    together: Iterable[Sequence[str]] = (),
+    k: float | None = None,
+    probability: float = 0.95,
+    truncate_dof: bool = False,
+    convert_units: bool = True,
+) -> Budget:
+    """The first-order budget of a formula or of a Python function.
+
+    A function is called with every input as a keyword. It may use arithmetic and NumPy's
+    elementary functions, and its units are only labels. A formula's units are converted and
+    checked, unless ``convert_units`` is false.
+
+    Each group in ``together`` comes from one sample or fit, and shares its degrees of freedom.
+    Unless ``k`` is given, it is Student's t for ``probability``; with ``truncate_dof``, at the
+    next lower whole number of degrees of freedom.
+    """
+    if k is not None and not 0 < k < math.inf:
+        raise InputError(f"The coverage factor is {k:g}, but must be positive.")
+    given, groups = as_inputs(inputs), tuple(tuple(group) for group in together)
+    bound, pairs = _checked(model, given, unit, convert_units, correlations, groups)
+    estimates = {name: item.estimate for name, item in given.items()}
+    spreads = {name: item.standard_uncertainty for name, item in given.items()}
+    value, slopes = _linearise(bound, estimates, spreads)
+    contributions = {name: slopes.get(name, 0.0) * u + 0.0 for name, u in spreads.items()}
+    u = combine(contributions, pairs)
+    dofs = {name: item.degrees_of_freedom for name, item in given.items()}
+    unshared = _unshared(contributions, dofs, pairs, groups)
+    dof = _effective_dof(u, contributions, dofs | dict.fromkeys(unshared, math.inf), pairs, groups)
+    factor = k or coverage_factor(_truncated(dof) if truncate_dof else dof, probability)
+    if not math.isfinite(abs(value) + factor * u):
+        raise InputError("The uncertainty of the result is too large to calculate with.")
+    lines = tuple(
+        _line(name, item, estimates[name], spreads[name], slopes.get(name), u, bound)
+        for name, item in given.items()
+    )
+    covariance = sum(
+        2 * r * (contributions[a] / u) * (contributions[b] / u) for a, b, r in pairs if u
+    )
+    return Budget(
+        result=Quantity(value, u, factor, math.inf if unshared else dof, bound.unit),
+        lines=lines,
+        correlations=pairs,
+        correlation_percent=100.0 * covariance,
+        together=groups,
+        probability=None if k else probability,
+        dof_defined=not unshared,
+        measurand=measurand,
+        warnings=(*bound.warnings, *_dof_warnings(unshared, k)),
+        function=bound.function,
+    )
+
+
+def _checked(
+    model: Callable[..., Any] | str,
+    inputs: Mapping[str, Input],
+    unit: str,
+    convert_units: bool,
+    correlations: Iterable[Correlation],
+    groups: Sequence[Sequence[str]],
+) -> tuple[Bound, tuple[Correlation, ...]]:
+    """The model and the correlations, or the problems of both at once."""
+    problems = []
+    try:
+        bound = bind(model, inputs, unit, convert_units) if isinstance(model, str) else None
+    except InputError as error:
+        problems += error.problems
+    try:
+        pairs = resolve(inputs, correlations, groups)
+    except InputError as error:
+        problems += error.problems
+    if problems:
+        raise InputError(problems)
+    return bound or Bound(model, unit), pairs  # type: ignore[arg-type]
+
+
+def _linearise(
+    model: Bound, estimates: Mapping[str, float], spreads: Mapping[str, float]
+) -> tuple[float, dict[str, float]]:
+    from metro.uncertainty._derivatives import differentiate
+
+    with np.errstate(all="ignore"):
+        try:
+            return differentiate(model.function, estimates, {})
+        except InputError:
+            raise
+        except (ArithmeticError, ValueError):
+            pass  # The missing derivative may be that of an exact constant, which needs none.
+        uncertain = {name: x for name, x in estimates.items() if spreads[name]}
+        exact = {name: x for name, x in estimates.items() if not spreads[name]}
+        try:
+            return differentiate(model.function, uncertain, exact)
+        except (ArithmeticError, ValueError) as error:
+            raise InputError(model.why_undefined(estimates)) from error
+
+
+def _line(
+    name: str, item: Input, value: float, u: float, slope: float | None, total: float, model: Bound
+) -> Line:
+    dof, contribution = item.degrees_of_freedom, (slope or 0.0) * u + 0.0
+    if not u:
+        distribution = "exact"
+    elif item.distribution in DIVISORS:
+        distribution = str(item.distribution)
+    else:
+        distribution = "normal" if math.isinf(dof) else "t"
+    return Line(
+        name, value, u, item.unit, item.description, distribution,
+        item.type or ("A" if item.observations else "B"), dof, slope, contribution,
+        100 * (contribution / total) ** 2 if total else 0.0,
+        item.branch or model.branches.get(name, ""), item.chemical,
+    )  # fmt: skip
+
+
+def _unshared(
+    contributions: Mapping[str, float],
+    dofs: Mapping[str, float],
+    correlations: Sequence[Correlation],
+    groups: Sequence[Sequence[str]],
+) -> list[str]:
+    """The inputs with finite degrees of freedom whose correlation Welch-Satterthwaite cannot take."""
+    group_of = {name: group for group in groups for name in group}
+    found = [
+        member
+        for a, b, _ in correlations
+        if contributions[a] and contributions[b] and b not in group_of.get(a, ())
+        for name in (a, b)
+        for member in group_of.get(name, (name,))
+        if math.isfinite(dofs[name])
+    ]
+    return list(dict.fromkeys(found))
+
+
+def _effective_dof(
+    u: float,
+    contributions: Mapping[str, float],
+    dofs: Mapping[str, float],
+    correlations: Sequence[Correlation],
+    groups: Sequence[Sequence[str]],
+) -> float:
+    """Welch-Satterthwaite, in which each group from one sample or fit is a single term."""
+    if not u:
+        return math.inf
+    grouped = {name for group in groups for name in group}
+    terms = [(c, dofs[name]) for name, c in contributions.items() if name not in grouped]
+    for group in filter(None, groups):
+        terms.append((combine({n: contributions[n] for n in group}, correlations), dofs[group[0]]))
+    total = math.fsum((c / u) ** 4 / dof for c, dof in terms)
+    return 1 / total if total else math.inf
+
+
+def _truncated(dof: float) -> float:
+    # Rounding may leave 4 as 3.9999999999999996, which must not become 3.
+    return dof if math.isinf(dof) else math.floor(dof + 1e-9)
+
+
+def _dof_warnings(unshared: Sequence[str], k: float | None) -> list[str]:
+    if not unshared:
+        return []
+    consequence = "" if k else " k takes no account of theirs, and so may be too small."
+    return [
+        "The effective degrees of freedom are undefined, because correlated inputs have finite "
+        f"degrees of freedom ({', '.join(unshared)}).{consequence} If they come from one sample or "
+        "fit, mark them as obtained together."
+    ]

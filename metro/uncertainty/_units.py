@@ -1,0 +1,83 @@
+"""The algebra of units that a formula needs: products, powers, dimensions and scales."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+from metro import units
+from metro.errors import InputError
+
+TEMPERATURE = "[temperature]"
+_Powers = tuple[tuple[str, Fraction], ...]
+_LOGARITHMIC = {"dB", "dBm", "dBW", "dBu", "Np", "decibel", "neper", "octave", "decade"}
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A product of ``symbols``. One of it is ``scale`` SI units, and its 0 is ``zero`` of them."""
+
+    symbols: _Powers = ()
+    dimensions: _Powers = ()
+    scale: float = 1.0
+    zero: float = 0.0
+
+    def times(self, other: "Unit", power: Fraction) -> "Unit":
+        """This unit times a power of another."""
+        try:
+            scale = self.scale * other.scale ** float(power)
+        except OverflowError:
+            scale = math.inf
+        if not 1e-300 < scale < 1e300 or any(abs(p * power) > 999 for _, p in other.symbols):
+            raise InputError("The model raises a unit to too high a power.")
+        symbols = _product(self.symbols, other.symbols, power)
+        return Unit(symbols, _product(self.dimensions, other.dimensions, power), scale)
+
+    @property
+    def per_degree(self) -> bool:
+        """Whether a degree Celsius or Fahrenheit is one factor of several, or has a power."""
+        return not self.zero and any(symbol in ("°C", "°F") for symbol, _ in self.symbols)
+
+    @property
+    def text(self) -> str:
+        """The unit as it would be typed."""
+        factors = (symbol if power == 1 else f"{symbol}^{power}" for symbol, power in self.symbols)
+        return units.normalise(" ".join(factors))
+
+    @property
+    def name(self) -> str:
+        """The unit for a message."""
+        return units.pretty(self.text) or "a pure number"
+
+
+ONE = Unit()
+
+
+@lru_cache(maxsize=512)
+def read_unit(text: str) -> Unit:
+    """A unit as it was typed; raises :class:`InputError` if it is unknown."""
+    if text in ("", "1"):
+        return ONE
+    factors, dimensions, scale, zero = _in_si(text)
+    if any(symbol in _LOGARITHMIC for symbol, _ in factors):
+        raise InputError(f"“{text}” is logarithmic, and cannot be converted by a factor.")
+    symbols = _product((), tuple((s, Fraction(p)) for s, p in factors), Fraction(1))
+    return Unit(
+        symbols, tuple(sorted((d, Fraction(p)) for d, p in dimensions.items())), scale, zero
+    )
+
+
+def _in_si(text: str) -> tuple[list[tuple[str, int]], dict[str, float], float, float]:
+    with units._LOCK:
+        unit = units._parse(text)
+        zero, step = (units.registry().Quantity(x, unit).to_base_units() for x in (0.0, 1e6))
+        dimensions = dict(unit.dimensionality)
+    scale = float(f"{(step.magnitude - zero.magnitude) / 1e6:.15g}")
+    return units._factors(text) or [], dimensions, scale, float(f"{zero.magnitude:.15g}")
+
+
+def _product(left: _Powers, right: _Powers, power: Fraction) -> _Powers:
+    powers = dict(left)
+    for name, exponent in right:
+        powers[name] = powers.get(name, Fraction(0)) + exponent * power
+    return tuple(sorted((name, exponent) for name, exponent in powers.items() if exponent))
