@@ -4,9 +4,10 @@ Every command and page reads its tables through :func:`read_table`, so a file th
 understands is understood by all.
 """
 
-from metro.files._columns import Column
-from metro.files._grid import Sheet, read_sheets
+from metro.files._columns import Column, match_header
+from metro.files._grid import Sheet, as_text, read_sheets
 from metro.files._jobs import is_job_file, read_job_file
+from metro.files._layout import holds_number
 from metro.files._numbers import parse_number
 from metro.files._options import ReadOptions
 from metro.files._source import Source, SourceLike, load, recording
@@ -17,6 +18,7 @@ from metro.files._write import csv_bytes, write_file
 
 __all__ = [
     "UNCERTAINTY_COLUMNS", "Column", "ReadOptions", "Row", "Sheet", "Source", "SourceLike",
-    "Stated", "Table", "csv_bytes", "is_job_file", "load", "parse_number", "read_job_file",
-    "read_sheets", "read_table", "read_text", "recording", "stated_uncertainties", "write_file",
+    "Stated", "Table", "as_text", "csv_bytes", "holds_number", "is_job_file", "load",
+    "match_header", "parse_number", "read_job_file", "read_sheets", "read_table", "read_text",
+    "recording", "stated_uncertainties", "write_file",
 ]  # fmt: skip

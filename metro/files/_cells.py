@@ -63,8 +63,8 @@ class CellReader:
         if column.kind == "flag":
             return self._flags(cells), {}, ""
         if column.kind == "date":
-            return self._dates(cells), {}, ""
-        return self._numbers(match, cells)
+            return self._date_column(cells), {}, ""
+        return self._number_column(match, cells)
 
     def _refuse(self, index: int | None, message: str) -> None:
         row = None if index is None else self._rows[index]
@@ -75,7 +75,7 @@ class CellReader:
             self.question = option, choices
             self._refuse(index, message)
 
-    def _numbers(
+    def _number_column(
         self, match: Match, cells: Sequence[RawCell]
     ) -> tuple[list[Any], dict[int, float], str]:
         column = match.column
@@ -145,7 +145,7 @@ class CellReader:
             self.warnings.append(str(Problem(message, self.file, column=self._header)))
         return flags
 
-    def _dates(self, cells: Sequence[RawCell]) -> list[datetime.date | None]:
+    def _date_column(self, cells: Sequence[RawCell]) -> list[datetime.date | None]:
         texts = [as_text(cell) for cell in cells]
         orders = {_dates.order_evidence(text) for text in texts} - {None}
         order = self.options.date_order or next(iter(orders), None)
