@@ -52,6 +52,8 @@ class Evaluation:
 
     def xlsx(self) -> bytes:
         """The report as a workbook."""
+        if own := METHODS[self.job.kind].xlsx:
+            return bytes(resolve_name(own)(self.result))
         from reports import xlsx
 
         return xlsx.render(self.document)

@@ -24,6 +24,8 @@ class Method:
     evaluate: str
     document: str
     pdf: str = "reports.pdf:render"
+    xlsx: str = ""
+    """A function of the result, where the workbook is not the report."""
 
 
 def _method(title: str, page: str, subject: str, name: str = "", **special: str) -> Method:
@@ -42,9 +44,12 @@ METHODS = {
     "purity": _method("Purity by titration", "purity", "titrimetry", "purity"),
     "harned": _method("pH by the Harned cell", "harned", "ph", "harned"),
     "differential": _method("pH by the differential cell", "differential", "ph", "differential"),
+    "acidity": _method("Conversion of pH and pa⁰", "acidity", "ph", "acidity"),
     "homogeneity": _method("Homogeneity", "homogeneity", "materials", "homogeneity"),
     "stability": _method("Stability", "stability", "materials", "stability"),
-    "submission": _method("Submission", "submission", "submission"),
+    "submission": _method(
+        "Submission", "submission", "submission", xlsx="reports.submission:workbook"
+    ),
     "cmc": _method("CMC evidence", "cmc", "cmc"),
     "certificate": _method(
         "Certificate", "certificate", "certificate", pdf="reports.pdf:render_certificate"

@@ -23,9 +23,11 @@ class Example:
 
 
 def examples(page: str = "*") -> list[Example]:
-    """The examples of one page, or of all, from ``catalogue/<page>.toml``."""
+    """The examples of one page, or of all, from ``catalogue/<page>[-<subject>].toml``."""
+    paths = sorted(Path(__file__).with_name("catalogue").glob("*.toml"), key=lambda p: p.stem)
     return [
-        Example(path.stem, **{**entry, "files": tuple(EXAMPLES / name for name in entry["files"])})
-        for path in sorted(Path(__file__).with_name("catalogue").glob(f"{page}.toml"))
+        Example(name, **{**entry, "files": tuple(EXAMPLES / file for file in entry["files"])})
+        for path in paths
+        if page in ("*", name := path.stem.partition("-")[0])
         for entry in tomllib.loads(path.read_text(encoding="utf-8"))["example"]
     ]

@@ -83,7 +83,7 @@ class App:
 
     def __exit__(self, *failure):
         self.context.close()
-        assert not self.outside, "the app asked another host"
+        assert not self.outside, f"the app asked another host: {self.outside}"
 
     def _refuse(self, route):
         self.outside.append(route.request.url)
@@ -125,6 +125,19 @@ class App:
         box.first.get_by_role("combobox").click()
         self.page.keyboard.type(option[:25])
         self.page.get_by_role("option", name=option, exact=True).click()
+        self.settle()
+
+    def type_in_table(self, row, column, text, *, nth=0):
+        """Type into a cell of an editable table; rows and columns count from 0."""
+        table = self.main.get_by_test_id("stDataFrame").filter(visible=True).nth(nth)
+        table.click(position={"x": 60, "y": 48})  # the first row's number
+        for key in ["ArrowRight"] * (column + 1) + ["ArrowDown"] * row + ["Enter"]:
+            self.page.wait_for_timeout(150)  # the grid takes one key a frame
+            self.page.keyboard.press(key)
+        editor = self.page.locator("#portal textarea")
+        editor.fill(text)
+        self.page.wait_for_timeout(150)
+        editor.press("Enter")
         self.settle()
 
     def upload(self, *paths, nth=0):

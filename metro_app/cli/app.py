@@ -19,7 +19,7 @@ SETTINGS = {
     "browser.serverAddress": "127.0.0.1",
     "client.toolbarMode": "minimal",
     "client.showErrorDetails": "none",
-    "client.showErrorLinks": False,
+    "client.showErrorLinks": "false",
     "runner.magicEnabled": False,
     "runner.postScriptGC": False,
     "theme.base": "light",

@@ -87,7 +87,8 @@ class Layout:
     def _key_figures(self, block: doc.KeyFigures) -> Iterator[Any]:
         figures = list(block.figures)
         across = 3 if all(len(figure.text) < 21 for figure in figures) else 2
-        across = 2 if len(figures) == 4 else across
+        if len(figures) == 4:
+            across = 4 if all(len(figure.text) < 18 for figure in figures) else 2
         for start in range(0, len(figures), across):
             cells = [
                 [
@@ -97,6 +98,7 @@ class Layout:
                 ]
                 for figure in figures[start : start + across]
             ]
+            cells += [[]] * (across - len(cells) if start else 0)
             style = [
                 ("BACKGROUND", (0, 0), (-1, -1), WASH),
                 ("VALIGN", (0, 0), (-1, -1), "TOP"),

@@ -18,6 +18,7 @@ def formula(latex: str, text: str, width: float) -> Any:
     plain = paragraph(text, leftIndent=18)
     if len(latex) > 2000:
         return plain
+    latex = latex.replace(r"\frac", r"\dfrac")  # mathtext sets fractions small, as if in a line
     try:
         outline = TextPath((0, 0), f"${latex}$", 11, FontProperties(math_fontfamily="stix"))
     except (ValueError, RecursionError):

@@ -11,7 +11,7 @@ from reports import document as doc
 from reports.pdf._style import BLUE, BOLD, INK, MUTED, REGULAR, RULE, WASH, paragraph
 from reports.text import as_plain
 
-_SIZE, _PADDING = 7.8, 4.0
+_SIZE, _PADDING, _AIR = 7.8, 4.0, 7.0
 _LONGEST_WORD = 130.0  # points; a longer word is broken
 _CHUNK = 300  # ReportLab's time grows with the square of a table's length
 
@@ -36,9 +36,11 @@ def table(block: doc.Table, width: float) -> Iterator[Any]:
 def _extent(block: doc.Table, texts: Sequence[Sequence[str]], column: int) -> tuple[float, float]:
     """The least and the natural width of a column."""
 
+    air = _AIR * (column > 0 and not block.numeric(column))
+
     def measure(text: str, font: str) -> float:
         wide = sum(ord(c) > 0x2E7F for c in text) * 0.4 * _SIZE  # CJK, from another font
-        return float(stringWidth(text, font, _SIZE)) + wide + 2 * _PADDING + 0.5
+        return float(stringWidth(text, font, _SIZE)) + wide + 2 * _PADDING + air + 0.5
 
     cells = [(as_plain(block.headers[column]), BOLD, True)]
     cells += [
@@ -91,6 +93,10 @@ def _piece(
         ("TOPPADDING", (0, 0), (-1, -1), 1.2),
         ("BOTTOMPADDING", (0, 0), (-1, -1), 2.2),
     ]
+    for place, column in enumerate(columns):  # words set right after numbers need some air
+        after_number = place and align[columns[place - 1]] == TA_RIGHT
+        if after_number and align[column] == TA_LEFT:
+            style.append(("LEFTPADDING", (place, 0), (place, -1), _PADDING + _AIR))
     taller_than_page = any(len(texts[r][i]) > 500 for r in rows for i in columns)
     return LongTable(
         cells, widths, style=style, repeatRows=1, hAlign="LEFT", splitInRow=int(taller_than_page)

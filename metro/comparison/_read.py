@@ -1,0 +1,197 @@
+"""Tables of results, and job files, as a comparison job."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from metro import files, units
+from metro.comparison._job import ComparisonJob
+from metro.errors import InputError, Problem, Question
+from metro.files import Column, ReadOptions, Row, Source, SourceLike, Table
+
+COLUMNS = (
+    Column("lab", "text", label="laboratory", synonyms=(
+        "acronym", "NMI", "institute", "participant", "NMI/DI", "labs", "lab name", "lab code",
+        "laboratory name", "institution", "labor", "institut", "laboratoire", "laboratorio",
+    )),
+    Column("value", label="result", unreported=True, synonyms=(
+        "x", "xi", "mean", "values", "results", "measured value", "measured values",
+        "reported value", "mean value", "amount content", "mass fraction", "pa0", "pH", "wert",
+        "valeur", "valor",
+    )),
+    *files.UNCERTAINTY_COLUMNS,
+    Column("measurand", "text", False, ("analyte", "temperature", "element", "T", "temp")),
+    Column("dof", "dof", False, ("df", "nu", "veff", "νeff", "nu eff"), "degrees of freedom"),
+    Column("include", "flag", False, ("included", "use", "used", "in KCRV", "include in KCRV")),
+    Column("exclude", "flag", False, ("excluded", "exclude from KCRV", "excluded from KCRV")),
+    Column("unit", "text", False, ("units",)),
+    Column("note", "text", False, ("notes", "reason", "comment", "comments", "remark", "remarks")),
+    Column("link_d", required=False, label="earlier DoE", difference=True),
+    Column("link_u", required=False, label="u of the earlier DoE", difference=True),
+)  # fmt: skip
+_SPREADS = ("u", "U", "link_d", "link_u")
+
+
+@dataclass
+class _Line:
+    """An entry that is not validated yet, and where it came from."""
+
+    fields: dict[str, Any]
+    table: Table
+    row: Row
+
+    def problem(self, message: str, column: str = "") -> Problem:
+        return self.table.problem(message, self.row, column)
+
+
+def read(*sources: SourceLike, options: ReadOptions | None = None) -> ComparisonJob:
+    """Read tables of results, with at most one job file that gives the settings.
+
+    A job file holds its ``entries``, or names its tables under ``data``.
+    """
+    given = [files.load(source) for source in sources]
+    jobs = [source for source in given if files.is_job_file(source)]
+    tables = [source for source in given if source not in jobs]
+    if len(jobs) > 1 or not given:
+        raise InputError("Give one or more tables of results, and no more than one job file.")
+    settings = files.read_job_file(jobs[0]) if jobs else {}
+    named = settings.pop("data", [])
+    for name in named if isinstance(named, list) else [named]:
+        if (table := jobs[0].sibling(str(name), tables)) not in tables:
+            tables.append(table)
+    source = jobs[0].name if jobs else ""
+    if not tables:
+        return ComparisonJob.from_dict(settings, source=source)
+    entries, warnings, simulated = _entries(tables, options)
+    for key, more in (("entries", entries), ("input_warnings", warnings)):
+        if isinstance(held := settings.get(key, []), list):
+            settings[key] = [*held, *more]
+    return ComparisonJob.from_dict(
+        settings | ({"simulated": True} if simulated else {}), source=source
+    )
+
+
+def _entries(
+    sources: Sequence[Source], options: ReadOptions | None
+) -> tuple[list[dict[str, Any]], list[str], bool]:
+    lines: list[_Line] = []
+    problems: list[Problem] = []
+    warnings: list[str] = []
+    simulated = False
+    for source in sources:
+        try:
+            table = files.read_table(source, COLUMNS, options)
+            stated, doubts = files.stated_uncertainties(table, options)
+            if not any(each.u is not None for each in stated) and not {"u", "U"} & {*table.headers}:
+                raise table.ask_for_column("no column for the uncertainty (headed “u”, or “U”).")
+            lines += [
+                _line(table, row, *each) for row, each in zip(table.rows, stated, strict=True)
+            ]
+        except Question:
+            raise
+        except InputError as error:
+            problems += error.problems
+            continue
+        warnings += [*table.warnings, *doubts]
+        simulated |= table.metadata.get("simulated", "").lower() in ("yes", "true", "1")
+    problems += [problem for line in lines for problem in _faults(line)]
+    for group in _grouped(lines, warnings):
+        problems += [*_repeats(group), *_share_unit(group, warnings)]
+    if problems:
+        raise InputError(sorted(problems, key=lambda problem: (problem.file, problem.row or 0)))
+    return [line.fields for line in lines], warnings, simulated
+
+
+def _line(table: Table, row: Row, u: float | None, U: float | None) -> _Line:
+    unit = units.normalise(row["unit"] or table.units["value"])
+    measurand = row["measurand"] or ""
+    if measurand[-1:].isdigit() and table.units.get("measurand"):  # 25 under "T / °C"
+        measurand += " " + table.units["measurand"]
+    fields = {name: row[name] for name in ("lab", "value", "dof", "link_d", "link_u")}
+    for name in ("link_d", "link_u"):
+        if fields[name] is not None and (own := table.units[name]):
+            try:
+                fields[name] = units.convert(fields[name], own, unit, difference=True)
+            except InputError as error:
+                raise InputError(table.problem(str(error), row, name)) from None
+    include = row["include"] is not False and not row["exclude"]
+    fields |= {"u": u, "U": U, "unit": unit, "measurand": measurand, "include": include}
+    return _Line(fields | {"note": row["note"] or ""}, table, row)
+
+
+def _faults(line: _Line) -> Iterator[Problem]:
+    fields, table = line.fields, line.table
+    spread = "u" if line.row["u"] is not None or "U" not in table else "U"
+    if fields["u"] is None:
+        yield line.problem("the cell is empty; the uncertainty is needed.", spread)
+    for name, column in (("u", spread), ("U", "U"), ("dof", "dof")):
+        if fields[name] is not None and fields[name] <= 0 and (name, spread) != ("U", "U"):
+            found = fields[name] if line.row[column] is None else line.row[column]
+            yield line.problem(f"found {found:g}, but it must be above zero.", column)
+    for name in ("value", *_SPREADS):
+        if fields[name] and not 1e-100 < abs(fields[name]) < 1e100:
+            text = f"found {fields[name]:g}, but sizes from 1e-100 to 1e100 are needed."
+            yield line.problem(text, name)
+    if (fields["link_d"] is None) != (fields["link_u"] is None):
+        absent = "link_d" if fields["link_d"] is None else "link_u"
+        yield line.problem("a linking laboratory needs both link_d and link_u.", absent)
+    elif (fields["link_u"] or 0) < 0:
+        yield line.problem("an uncertainty cannot be negative.", "link_u")
+    if line.row["include"] is not None and line.row["include"] == line.row["exclude"]:
+        yield line.problem(f"it contradicts column “{table.headers['include']}”.", "exclude")
+    if (headed := table.units["value"]) and headed != fields["unit"]:
+        yield line.problem(f"found {fields['unit']}, but the results are headed {headed}.", "unit")
+
+
+def _grouped(lines: Sequence[_Line], warnings: list[str]) -> list[list[_Line]]:
+    """The lines of each measurand. A stray space or an empty cell must not split one in two."""
+    groups = defaultdict(list)
+    for line in lines:
+        groups["".join(line.fields["measurand"].replace("º", "°").split())].append(line)
+    if len(groups) > 1 and "" in groups:
+        text = "the measurand is not named here, though it is for other results."
+        raise InputError([line.problem(text, "measurand") for line in groups[""]])
+    by_case: dict[str, str] = {}
+    for key, group in groups.items():
+        name = group[0].fields["measurand"]
+        for line in group:
+            line.fields["measurand"] = name
+        if (other := by_case.setdefault(key.casefold(), name)) != name:
+            warnings.append(f"“{other}” and “{name}” are evaluated as two measurands.")
+    return list(groups.values())
+
+
+def _repeats(group: Sequence[_Line]) -> Iterator[Problem]:
+    first: dict[str, _Line] = {}
+    for line in group:
+        if (other := first.setdefault(line.fields["lab"], line)) is not line:
+            where = f"{other.table.name}, " * (other.table is not line.table)
+            yield line.problem(
+                f"“{line.fields['lab']}” already has a result, in {where}row {other.row.number}. "
+                "Give each result a name of its own, or tell them apart in a “measurand” column.",
+                "lab",
+            )
+
+
+def _share_unit(group: Sequence[_Line], warnings: list[str]) -> Iterator[Problem]:
+    """Bring a measurand's results to the unit of the first that states one."""
+    stated = list(dict.fromkeys(filter(None, (line.fields["unit"] for line in group))))
+    for line in group:
+        fields = line.fields
+        if not stated or fields["unit"] == stated[0]:
+            continue
+        if not fields["unit"] and len(stated) > 1:
+            yield line.problem("the unit is needed, since the other results use several.", "unit")
+        elif not fields["unit"]:
+            warnings.append(str(line.problem(f"no unit is stated; {stated[0]} is assumed.")))
+        else:
+            try:
+                for name in ("value", *_SPREADS):
+                    if fields[name] is not None:
+                        fields[name] = units.convert(
+                            fields[name], fields["unit"], stated[0], difference=name != "value"
+                        )
+            except InputError as error:
+                yield line.problem(str(error), "unit")
+        fields["unit"] = stated[0]

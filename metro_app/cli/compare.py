@@ -1,0 +1,133 @@
+"""``metro compare`` and ``metro link``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from metro import InputError
+from metro_app.cli._common import evaluating, given
+
+if TYPE_CHECKING:
+    from metro.comparison import ComparisonJob
+    from metro.files import ReadOptions
+
+_ESTIMATORS = (
+    "weighted-mean (the default), mean, median, dersimonian-laird, mandel-paule, reml, "
+    "power-moderated or external."
+)
+Tables = Annotated[
+    list[Path], typer.Argument(metavar="TABLE...", help="Tables of results, or a job file.")
+]
+Title = Annotated[str | None, typer.Option(help="The report's title.")]
+Stage = Annotated[str | None, typer.Option(help="The report's stage; Draft A by default.")]
+Hftls = Annotated[str | None, typer.Option(help="The text on how far the light shines.")]
+Exclude = Annotated[
+    list[str] | None,
+    typer.Option(metavar="LAB=REASON", help="Leave a laboratory out of the KCRV. Repeatable."),
+]
+Bilateral = Annotated[bool | None, typer.Option(help="Print the bilateral table too.")]
+MolarMass = Annotated[float | None, typer.Option(help="In g/mol; adds mass fractions.")]
+Formula = Annotated[str | None, typer.Option(help="Such as K2Cr2O7; adds mass fractions.")]
+
+
+def register(app: typer.Typer) -> None:
+    """Add the commands."""
+    app.command()(compare)
+    app.command()(link)
+
+
+@evaluating
+def compare(
+    tables: Tables,
+    reading: "ReadOptions",
+    estimator: Annotated[str | None, typer.Option(help=_ESTIMATORS)] = None,
+    doe: Annotated[
+        Literal["correlated", "independent"] | None,
+        typer.Option(help="Whether u(d) allows for a result's share in the KCRV."),
+    ] = None,
+    birge_expansion: Annotated[
+        bool | None, typer.Option(help="Expand the weighted mean's u by the Birge ratio (default).")
+    ] = None,
+    dark_uncertainty: Annotated[
+        bool | None, typer.Option(help="Count τ in the degrees of equivalence (default).")
+    ] = None,
+    dl_uncertainty: Annotated[
+        Literal["weights", "scatter"] | None,
+        typer.Option(help="What DerSimonian-Laird's u is from."),
+    ] = None,
+    median_uncertainty: Annotated[
+        Literal["made", "mad"] | None,
+        typer.Option(help="The median's u: √(π/2m) MADe, or 1.9 MAD/√(m − 1)."),
+    ] = None,
+    reference: Annotated[
+        float | None, typer.Option(help="A reference value from outside, for one measurand.")
+    ] = None,
+    reference_u: Annotated[float | None, typer.Option(help="Its standard uncertainty.")] = None,
+    exclude: Exclude = None,
+    bilateral: Bilateral = None,
+    molar_mass: MolarMass = None,
+    formula: Formula = None,
+    title: Title = None,
+    stage: Stage = None,
+    hftls: Hftls = None,
+) -> "ComparisonJob":
+    """Reference values and degrees of equivalence of a key comparison."""
+    job = _job(
+        tables, reading, exclude, estimator=estimator, doe=doe, birge_expansion=birge_expansion,
+        dark_uncertainty=dark_uncertainty, dl_uncertainty=dl_uncertainty,
+        median_uncertainty=median_uncertainty, bilateral=bilateral, molar_mass=molar_mass,
+        formula=formula, title=title, stage=stage, hftls=hftls,
+    )  # fmt: skip
+    if reference is None and reference_u is None:
+        return job
+    name, *others = job.measurands()
+    if reference is None or reference_u is None:
+        raise InputError("--reference and --reference-u go together.")
+    if others:
+        raise InputError(
+            "--reference serves one measurand. For several, use the app or a job file."
+        )
+    value = {"measurand": name, "value": reference, "u": reference_u}
+    return job.replace(estimator=estimator or "external", references=[value])
+
+
+@evaluating
+def link(
+    tables: Tables,
+    reading: "ReadOptions",
+    molar_mass: MolarMass = None,
+    formula: Formula = None,
+    correlation: Annotated[
+        float | None, typer.Option(help="Between a linking lab's result and its earlier DoE.")
+    ] = None,
+    mutual_correlation: Annotated[
+        float | None, typer.Option(help="Between two linking labs' earlier DoEs.")
+    ] = None,
+    exclude: Exclude = None,
+    bilateral: Bilateral = None,
+    title: Title = None,
+    stage: Stage = None,
+    hftls: Hftls = None,
+) -> "ComparisonJob":
+    """Degrees of equivalence, linked to an earlier comparison."""
+    return _job(
+        tables, reading, exclude, link=True, molar_mass=molar_mass, formula=formula,
+        link_correlation=correlation, link_mutual_correlation=mutual_correlation,
+        bilateral=bilateral, title=title, stage=stage, hftls=hftls,
+    )  # fmt: skip
+
+
+def _job(
+    tables: list[Path], reading: "ReadOptions", exclude: list[str] | None, **options: Any
+) -> "ComparisonJob":
+    from metro import comparison
+
+    settings = given(**options)
+    if {"molar_mass", "formula"} & set(settings):  # either replaces what a job file says
+        settings = {"molar_mass": None, "formula": ""} | settings
+    job = comparison.read(*tables, options=reading).replace(**settings)
+    for text in exclude or ():
+        lab, _, reason = text.partition("=")
+        job = job.excluding(lab.strip(), reason.strip())
+    return job

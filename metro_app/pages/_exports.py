@@ -1,0 +1,67 @@
+"""The buttons beside an answer: downloads, saving, and the next steps."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import streamlit as st
+
+from metro import InputError
+from metro_app.evaluation import Evaluation
+from metro_app.pages import _navigation, _render
+from reports import fonts
+from reports.text import as_plain
+
+
+def download(label: str, data: bytes | Callable[[], bytes], name: str, key: str = "") -> None:
+    """A download button. A function is called only when the button is pressed."""
+    stem, _, suffix = as_plain(name).rpartition(".")
+    safe = re.sub(r"[^\w.]+", "-", stem).strip("-.")[:80] or "metro"
+    st.download_button(
+        _render.literal(label),
+        data,
+        f"{safe}.{suffix}",
+        key=key or None,
+        on_click="ignore",
+        icon=":material/download:",
+    )
+
+
+def buttons(
+    evaluation: Evaluation, next_steps: Sequence[str], more: Callable[[], None] | None = None
+) -> None:
+    """Draw them in one row. ``more`` adds a page's own."""
+    name = evaluation.document.title
+    try:
+        fonts.check_characters(evaluation.document)
+        unprintable = ""
+    except InputError as error:
+        unprintable = str(error)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if more:
+            more()
+        if not unprintable:
+            download("PDF", evaluation.pdf, f"{name}.pdf")
+        download("Workbook", evaluation.xlsx, f"{name}.xlsx")
+        download("Job", lambda: evaluation.job.to_json().encode(), f"{name}.job.json")
+        _save(evaluation)
+        for page in next_steps:
+            if st.button(_navigation.PAGES[page].step, icon=":material/arrow_forward:"):
+                _navigation.send(page, evaluation)
+    if unprintable:
+        _render.note(unprintable, "warning")
+
+
+def _save(evaluation: Evaluation) -> None:
+    key = f"saved:{evaluation.job.kind}"
+    saved, number = st.session_state.get(key, (None, 0))
+    if saved is evaluation:
+        st.button(f"Saved as record {number}", icon=":material/check:", disabled=True)
+    elif st.button("Save to records", icon=":material/save:"):
+        from metro_app import records
+
+        try:
+            st.session_state[key] = evaluation, records.save(evaluation)
+        except InputError as error:
+            _render.error(error)
+        else:
+            st.rerun()

@@ -1,0 +1,293 @@
+"""The frame of a page that evaluates: open, answer, form, report.
+
+::
+
+    def show() -> None:
+        bench = Workbench("density")
+        bench.intake(density.read, fill, template=TEMPLATE)
+        with bench.inputs():
+            temperature = bench.form.number("temperature", "Temperature", 20, unit="°C")
+            bench.form.table("rows", FIELDS)
+        bench.report(bench.evaluate(lambda: gather(bench, temperature)), next_steps=["validation"])
+"""
+
+import copy
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
+from typing import Any
+
+import streamlit as st
+
+from metro import InputError, files
+from metro.files import ReadOptions, Source
+from metro.job import Job
+from metro_app.evaluation import Evaluation, evaluate
+from metro_app.methods import METHODS, job_from_dict
+from metro_app.pages import _exports, _navigation, _questions, _render
+from metro_app.pages._form import Form
+from reference_data import Example, examples
+from reports import document as doc
+
+Reader = Callable[[list[Source], ReadOptions], Job]
+Filler = Callable[[Form, Any], None]
+Receiver = Callable[[Form, Evaluation], None]
+
+
+@dataclass
+class Origin:
+    """Where the form's data came from. It passes to every job that is gathered from the form."""
+
+    label: str = ""
+    raw: tuple[Source, ...] = ()
+    parents: tuple[Evaluation | int, ...] = ()
+    simulated: bool = False
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass
+class _State:
+    origin: Origin = field(default_factory=Origin)
+    evaluation: Evaluation | None = None
+    waiting: list[Source] = field(default_factory=list)
+    """Files that were pasted or handed over, and could not be read yet."""
+    example: Example | None = None
+    file_options: ReadOptions = field(default_factory=ReadOptions)
+    form_options: ReadOptions = field(default_factory=ReadOptions)
+    uploads: int = 0
+    previous: tuple[dict[str, Any], Origin] | None = None
+
+
+class Workbench:
+    """One page's work. Making it draws the title."""
+
+    def __init__(self, page: str) -> None:
+        self.page, self.form = page, Form(page)
+        self._state: _State = st.session_state.setdefault(f"bench:{page}", _State())
+        _navigation.title(page)
+        self._opening, self._answer = st.container(), st.container()
+
+    @property
+    def reading(self) -> ReadOptions:
+        """The user's answers to questions about the form's tables, to pass to their reader."""
+        return self._state.form_options
+
+    @property
+    def job(self) -> Job | None:
+        """The job that the form last gave, if it gave one."""
+        return self._state.evaluation.job if self._state.evaluation else None
+
+    def intake(
+        self,
+        read: Reader,
+        fill: Filler,
+        *,
+        receive: Receiver | None = None,
+        template: Sequence[Sequence[object]] = (),
+        hint: str = "CSV, text or XLSX, or a saved job",
+        adding: bool = False,
+    ) -> None:
+        """Draw the upload field, the examples and the template, and take in whatever has come.
+
+        ``read(files, options)`` makes a job of uploads, pastes and examples; a saved job needs no
+        reading. ``fill(form, job)`` puts that job into the cleared form. ``receive(form,
+        evaluation)`` adds to the form what another method handed on. ``template`` is the rows of a
+        blank table. Say ``adding`` if ``read`` joins the files to :attr:`job`, so that its origins
+        are kept.
+        """
+        state = self._state
+        with self._opening:
+            cargo = _navigation.arrival(self.page)
+            key = f"{self.page}:upload:{state.uploads}"
+            with st.container(horizontal=True, vertical_alignment="center"):
+                uploads = st.file_uploader(
+                    "Files", accept_multiple_files=True, key=key, label_visibility="collapsed",
+                    on_change=self._wait_for, args=([],),
+                )  # fmt: skip
+                cargo = self._choices(template) or cargo
+            if isinstance(cargo, Evaluation):
+                self._take(cargo, fill, receive)
+            elif cargo:
+                self._wait_for(cargo)
+            sources = state.waiting or [Source(each.name, each.getvalue()) for each in uploads]
+            if sources:
+                self._open(sources, read, fill, adding)
+            _render.caption(state.origin.label or f"Drop files above: {hint}. Or type below.")
+
+    def inputs(self, label: str = "Data and settings", *, folded: bool | None = None) -> Any:
+        """The container for the form. By default it starts folded when a file has been opened."""
+        folded = bool(self._state.origin.label) if folded is None else folded
+        key = f"{self.page}:inputs:{self.form.state.revision}"
+        return st.expander(label, not folded, key=key, icon=":material/edit:")
+
+    def evaluate(
+        self, gather: Callable[[], Job | None], run: Callable[[Any], Any] | None = None
+    ) -> Evaluation | None:
+        """Evaluate the job that ``gather`` makes of the form, or show why there is none.
+
+        ``gather`` returns None for a form that is still empty. ``run(job)`` stands in for the
+        method's own ``evaluate``, to show progress. An unchanged job is not evaluated again.
+        """
+        state, origin = self._state, self._state.origin
+        with self._answer:
+            try:
+                try:
+                    job = gather()
+                except InputError:
+                    self.form.check()  # a mistyped number explains whatever followed from it
+                    raise
+                if job is None:
+                    state.evaluation = None
+                    return None
+                self.form.check()
+                warnings = tuple(dict.fromkeys((*origin.warnings, *job.input_warnings)))
+                simulated = origin.simulated or job.simulated
+                job = job.model_copy(update={"simulated": simulated, "input_warnings": warnings})
+                if not state.evaluation or state.evaluation.job.to_dict() != job.to_dict():
+                    with st.spinner("Evaluating…", show_time=True):
+                        result = run(job) if run else evaluate(job).result
+                    state.evaluation = Evaluation(job, result, origin.raw, origin.parents)
+            except InputError as error:
+                if answered := _questions.refuse(error, state.form_options, f"{self.page}:form"):
+                    state.form_options = answered
+                    st.rerun()
+                return None
+        return state.evaluation
+
+    def report(
+        self,
+        evaluation: Evaluation | None,
+        *,
+        next_steps: Sequence[str] = (),
+        buttons: Callable[[], None] | None = None,
+        beside: Callable[[str], None] | None = None,
+    ) -> None:
+        """Draw the document: its leading figures and notes above the form, and the rest below.
+
+        ``next_steps`` names the pages that the result can be handed to. ``buttons`` draws the
+        page's own buttons beside the downloads, and ``beside(title)`` its controls for one part.
+        """
+        if evaluation is None:
+            return
+        content = evaluation.document.content
+        answer = list(takewhile(lambda b: isinstance(b, doc.KeyFigures | doc.Note), content))
+        with self._answer:
+            _render.blocks(answer, f"{self.page}:answer")
+            _exports.buttons(evaluation, next_steps, buttons)
+        _render.blocks(content[len(answer) :], self.page, beside)
+
+    def add(self, evaluation: Evaluation, receive: Receiver) -> None:
+        """Take another method's result into the form, such as one picked from the records."""
+        before = self._snapshot()
+        try:
+            receive(self.form, evaluation)
+        except InputError:
+            self.form.clear(before[0])
+            raise
+        origin = self._state.origin
+        label = f"{origin.label} Added: {evaluation.document.title}.".strip()
+        simulated = origin.simulated or evaluation.job.simulated
+        parents = (*(p for p in origin.parents if p is not evaluation), evaluation)
+        self._begin(replace(origin, label=label, simulated=simulated, parents=parents), before)
+
+    def _choices(self, template: Sequence[Sequence[object]]) -> _navigation.Cargo | None:
+        state, cargo = self._state, None
+        if template:
+            with st.popover("Paste", key=f"{self.page}:paste:{state.uploads}"):
+                with st.form(f"{self.page}:pasted:{state.uploads}", border=False, width=480):
+                    text = st.text_area("Cells copied from a spreadsheet, with their headers")
+                    pasted = st.form_submit_button("Read") and text.strip()
+                if pasted:
+                    self._wait_for([Source("The pasted table", text.encode())])
+            _exports.download("Template", files.csv_bytes(template), f"{self.page}-template.csv")
+        if offered := examples(self.page):
+            with st.popover("Examples", key=f"{self.page}:examples:{state.uploads}"):
+                for example in offered:
+                    if st.button(_render.literal(example.title), type="tertiary"):
+                        cargo = example
+        if self.form.state.values and st.button("Clear"):
+            before = self._snapshot()
+            self.form.clear()
+            self._begin(Origin(), before)
+            st.rerun()
+        if state.previous and st.button("Undo", help="Back to what the form held before"):
+            values, origin = state.previous
+            self.form.clear(values)
+            self._begin(origin, None)
+            st.rerun()
+        return cargo
+
+    def _wait_for(self, cargo: Example | Sequence[Source]) -> None:
+        state = self._state
+        state.example = cargo if isinstance(cargo, Example) else None
+        state.waiting = list(map(files.load, cargo.files if isinstance(cargo, Example) else cargo))
+        state.file_options = ReadOptions()
+
+    def _open(self, sources: list[Source], read: Reader, fill: Filler, adding: bool) -> None:
+        state, before = self._state, self._snapshot()
+        try:
+            with files.recording() as raw, st.spinner("Reading…"):
+                saved = _saved_job(sources)
+                job = saved or read(sources, state.file_options)
+            if (page := METHODS[job.kind].page) != self.page:
+                self._begin(state.origin, state.previous)
+                _navigation.send(page, sources)
+            self.form.clear()
+            fill(self.form, job)
+        except InputError as error:
+            if self.form.state.values != before[0]:
+                self.form.clear(before[0])
+            if answered := _questions.refuse(error, state.file_options, f"{self.page}:file"):
+                state.file_options = answered
+                st.rerun()
+            if state.evaluation:
+                _render.note("Nothing was opened. What follows is your earlier work.", "warning")
+            return
+        names = ", ".join(source.name for source in sources[:8]) + ", …" * (len(sources) > 8)
+        origin = Origin(f"Opened: {names}.", tuple(raw), (), job.simulated, job.input_warnings)
+        if example := state.example:
+            origin.label = f"Example: {example.title}. {example.description}"
+            origin.label += f" Source: {example.origin.rstrip('.')}."
+            origin.simulated |= example.simulated
+        elif adding and not saved:
+            old = state.origin
+            origin.label = f"{old.label} {origin.label}".strip()
+            origin.raw, origin.parents = (*old.raw, *raw), old.parents
+        self._begin(origin, before)
+        st.rerun()
+
+    def _take(self, evaluation: Evaluation, fill: Filler, receive: Receiver | None) -> None:
+        job, before = evaluation.job, self._snapshot()
+        if METHODS[job.kind].page == self.page:
+            self.form.clear()
+            fill(self.form, job)
+            label, warnings = f"Reopened: {evaluation.document.title}.", job.input_warnings
+            origin = Origin(label, evaluation.raw, evaluation.parents, job.simulated, warnings)
+            self._begin(origin, before)
+            self._state.evaluation = evaluation
+        elif receive:
+            try:
+                self.add(evaluation, receive)
+            except InputError as error:
+                _render.error(error)
+                return
+        st.rerun()
+
+    def _snapshot(self) -> tuple[dict[str, Any], Origin]:
+        values = {name: copy.copy(value) for name, value in self.form.state.values.items()}
+        return values, self._state.origin
+
+    def _begin(self, origin: Origin, before: tuple[dict[str, Any], Origin] | None) -> None:
+        """Start on new data, with empty upload fields."""
+        state = self._state
+        state.origin, state.previous = origin, before if before and before[0] else None
+        state.evaluation, state.form_options = None, ReadOptions()
+        state.uploads += 1
+        self._wait_for([])
+
+
+def _saved_job(sources: Sequence[Source]) -> Job | None:
+    if len(sources) > 1 or not sources[0].name.lower().endswith(".json"):
+        return None
+    data = files.read_job_file(sources[0])
+    return job_from_dict(data, source=sources[0].name) if "kind" in data else None

@@ -1,0 +1,91 @@
+"""Results and degrees of equivalence, laboratory by laboratory."""
+
+from collections.abc import Sequence
+from statistics import median
+from typing import NamedTuple
+
+from metro import rounding
+from reports.charts import COLOURS, GREY, Spec, styled
+from reports.document import cell_text
+from reports.text import as_plain
+
+_FAR = 10  # times the typical spread; a result beyond that would flatten the others
+_MOST_LABELS = 60
+
+
+class Mark(NamedTuple):
+    """One laboratory's point, with a bar of ± ``half``."""
+
+    lab: str
+    y: float
+    half: float
+    included: bool
+
+
+def by_lab(marks: Sequence[Mark], title: str, line: float, band: float, line_name: str) -> Spec:
+    """Points in rising order around a ``line`` ± ``band``. Far outliers are marked at the edge."""
+    marks = sorted(marks, key=lambda mark: mark.y)
+    low, high = _window(marks, line, band)
+    kinds = ["In the KCRV", "Not in the KCRV"]
+    near, above, below = [], [], []
+    for mark in marks:
+        record: Spec = {"lab": as_plain(mark.lab), "kind": kinds[not mark.included]}
+        record["text"] = cell_text(rounding.pair(mark.y, mark.half)[0])
+        record["bar"] = rounding.plus_minus(mark.y, mark.half)
+        if mark.y > high:
+            above.append(record | {"y": high})
+        elif mark.y < low:
+            below.append(record | {"y": low})
+        else:
+            near.append(
+                record | {"y": mark.y, "low": mark.y - mark.half, "high": mark.y + mark.half}
+            )
+    labelled = len(marks) <= _MOST_LABELS
+    margin = 0.04 * (high - low)
+    x = {
+        "field": "lab", "type": "nominal", "title": None if labelled else "Laboratories",
+        "scale": {"domain": [as_plain(mark.lab) for mark in marks]},
+        "axis": {"labelAngle": -45, "labelLimit": 130, "labels": labelled, "ticks": labelled},
+    }  # fmt: skip
+    y = {
+        "type": "quantitative", "title": as_plain(title),
+        "scale": {"domain": [low - margin, high + margin], "zero": False, "nice": False},
+        "axis": {"labelExpr": "replace(datum.label, /,/g, '')", "tickCount": 7},
+    }  # fmt: skip
+    shown = [i for i, kind in enumerate(kinds) if any(m.included != bool(i) for m in marks)]
+    legend = {"field": "kind", "type": "nominal"}
+    series = [*(kinds[i] for i in shown), *filter(None, [line_name])]
+    colour = legend | {"scale": {"domain": series, "range": [*(COLOURS[i] for i in shown), GREY]}}
+    shapes = [*(("circle", "diamond")[i] for i in shown), "square"]
+    shape = legend | {"scale": {"domain": series, "range": shapes}}
+    tooltip = [{"field": "lab", "title": "Laboratory"}, {"field": "bar", "title": as_plain(title)}]
+    point = {"x": x, "y": y | {"field": "y"}, "color": colour, "tooltip": tooltip}
+    span = {"y": y | {"field": "low"}, "y2": {"field": "high"}}
+    centre = [{"y": line, "low": line - band, "high": line + band}]
+    dot = {"type": "point", "filled": True, "opacity": 1, "size": 55 if labelled else 10}
+    layers = [
+        (centre, {"type": "rect", "color": GREY, "opacity": 0.2, "clip": True}, span),
+        (centre, {"type": "rule", "color": "#1f2933"}, {"y": y | {"field": "y"}}),
+        (near, {"type": "rule", "strokeWidth": 1.4, "clip": True}, point | span),
+        (near, dot, point | {"shape": shape}),
+    ]
+    for records, arrow, dy in ((above, "triangle-up", 14), (below, "triangle-down", -13)):
+        layers.append((records, dot | {"shape": arrow, "size": 90}, point))
+        if labelled:
+            text = {"type": "text", "dy": dy, "fontSize": 9}
+            layers.append((records, text, point | {"text": {"field": "text"}}))
+    drawn = [{"data": {"values": v}, "mark": m, "encoding": e} for v, m, e in layers if v]
+    return styled({"layer": drawn, "height": 310})
+
+
+def _window(marks: Sequence[Mark], line: float, band: float) -> tuple[float, float]:
+    """The range that holds the band and the bars of all but the far outliers."""
+    core = [mark for mark in marks if mark.included] or marks
+    middle = median(mark.y for mark in core)
+    spread = max(1.5 * median(abs(m.y - middle) for m in core), median(m.half for m in core) / 2)
+    reach = _FAR * (spread or max(mark.half for mark in marks) or 1)
+    near = [mark for mark in marks if abs(mark.y - middle) <= reach or len(marks) < 4]
+    low = min(max(mark.y - mark.half, min(mark.y, middle - 2 * reach)) for mark in near)
+    high = max(min(mark.y + mark.half, max(mark.y, middle + 2 * reach)) for mark in near)
+    low, high = min(low, line - band), max(high, line + band)
+    return (low, high) if low < high else (low - 1, high + 1)

@@ -1,0 +1,82 @@
+"""The comparison page in Chromium, and with it the frame that all pages share."""
+
+import csv
+
+import openpyxl
+from pypdf import PdfReader
+from pytest import approx
+
+from reference_data import EXAMPLES
+
+
+def test_k91_from_a_workbook_to_the_reports(app, tmp_path):
+    book = openpyxl.Workbook()
+    with (EXAMPLES / "ccqm-k91.csv").open(encoding="utf-8") as file:
+        for i, row in enumerate(csv.reader(file)):
+            book.active.append([*row[:2], *map(float if i else str, row[2:4]), *row[4:]])
+    book.save(upload := tmp_path / "k91.xlsx")
+    app.open()
+    app.go("Key comparison")
+    app.upload(upload)
+    app.sees("KCRV, 25 °C4.09355 ± 0.00082")
+
+    text = "".join(page.extract_text() for page in PdfReader(app.download("PDF")).pages)
+    for words in ("Draft A", "4.09355 ± 0.00082", "thermostat malfunction", "light shines"):
+        assert words in text
+    rows = openpyxl.load_workbook(app.download("Workbook"))["Report"].iter_rows()
+    _, value, spread, *_ = next(row for row in rows if row[0].value == "KCRV, 25 °C")
+    assert (value.value, spread.value) == approx((4.093547, 0.000822), abs=1e-6)
+    assert value.number_format == spread.number_format == "0.00000"
+
+
+def test_a_tick_moves_the_kcrv_and_the_work_is_kept(app):
+    app.open()
+    app.click("CCQM-K91: pH of a phthalate buffer")
+    app.click("25 °C")
+    app.click("CENAM")
+    app.sees("4.09381 ± 0.00067")
+    reason = "**late** <img src=x> ![](http://127.0.0.1:9/a.png) :smile:"
+    app.fill("Reason for excluding CENAM", reason)
+    app.go("Home")
+    app.go("Key comparison")
+    app.sees(reason)
+    job = app.download("Job")
+    app.click("Clear")
+    assert "4.09381" not in app.text()
+    app.click("Undo")
+    app.sees("4.09381 ± 0.00067")
+
+    app.open("comparison")
+    assert "4.09381" not in app.text(), "a new session sees no unsaved work"
+    app.upload(job)
+    app.sees("4.09381 ± 0.00067")
+
+
+def test_doubtful_files_lead_to_questions(app, tmp_path):
+    (table := tmp_path / "t.csv").write_text("Wer;Gehalt;U\n**A**;1,50;0,4\nB;1,70;0,4\n")
+    app.open("comparison")
+    app.upload(table)
+    app.choose("Laboratory", "Wer")
+    app.choose("Result", "Gehalt")
+    app.click("Read it this way")
+    app.fill("Coverage factor k", "2")
+    app.click("Read it this way")
+    app.sees("1.60 ± 0.28")
+    assert app.main.get_by_test_id("stCheckbox").get_by_text("**A**", exact=True).count() == 1
+
+
+def test_pasting_and_typing(app):
+    app.open("comparison")
+    app.click("Paste")
+    app.page.get_by_role("textbox", name="Cells copied").fill("lab\tvalue\tu\nA\t1\t1\nB\t2\t1\n")
+    app.click("Read")
+    app.sees("1.5 ± 1.4")
+    app.click("Data and settings")
+    app.type_in_table(row=0, column=2, text="1,8")
+    app.sees("1.9 ± 1.4")
+    app.click("Statistics")
+    app.choose("Estimator", "Arithmetic mean")
+    app.sees("1.90 ± 0.20")
+    app.fill("Or molar mass / (g mol⁻¹)", "heavy")
+    app.sees("found “heavy”, but a number is needed")
+    assert "1.90 ± 0.20" not in app.text()
