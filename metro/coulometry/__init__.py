@@ -1,13 +1,39 @@
-"""Coulometric titration."""
+"""Coulometric titration: amount content by TC(NLR), by eWf, or by a linear endpoint.
+
+>>> from metro import coulometry
+>>> from reference_data import EXAMPLES
+>>> result = coulometry.evaluate(coulometry.read(EXAMPLES / "khp-runs" / "run-1.csv"))
+>>> print(result.runs[0].tc.text())
+(4.8965 ± 0.0020) mol kg⁻¹
+>>> round(result.runs[0].ewf.value, 4)
+4.902
+"""
 
 from metro.coulometry._analytes import ANALYTES, Analyte, Constants, Stated, analyte
 from metro.coulometry._cell import indicator_current, solve_ph
-from metro.coulometry._run import RUN_FORMAT, Calibration, Pulse, Run
+from metro.coulometry._evaluate import evaluate
+from metro.coulometry._read import SETTINGS_FORMAT, read, read_settings
+from metro.coulometry._results import CoulometryResult, Determination, RunResult, Series
+from metro.coulometry._run import RUN_FORMAT, Calibration, Pulse, Run, Sample
 from metro.coulometry._run_file import read_run
+from metro.coulometry._settings import (
+    CHEMICAL_TERMS,
+    MODELS,
+    Certified,
+    Correction,
+    CoulometryJob,
+    LeftOut,
+    RunSettings,
+    Settings,
+    Uncertainties,
+)
 from metro.coulometry._simulate import Scenario, simulate
 from reference_data.faraday import FARADAY
 
 __all__ = [
-    "ANALYTES", "FARADAY", "RUN_FORMAT", "Analyte", "Calibration", "Constants", "Pulse", "Run",
-    "Scenario", "Stated", "analyte", "indicator_current", "read_run", "simulate", "solve_ph",
+    "ANALYTES", "CHEMICAL_TERMS", "FARADAY", "MODELS", "RUN_FORMAT", "SETTINGS_FORMAT", "Analyte",
+    "Calibration", "Certified", "Constants", "Correction", "CoulometryJob", "CoulometryResult",
+    "Determination", "LeftOut", "Pulse", "Run", "RunResult", "RunSettings", "Sample", "Scenario",
+    "Series", "Settings", "Stated", "Uncertainties", "analyte", "evaluate", "indicator_current",
+    "read", "read_run", "read_settings", "simulate", "solve_ph",
 ]  # fmt: skip

@@ -47,17 +47,13 @@ class Calibration(Model):
     u_balance_g: float | None = Field(default=None, ge=0, le=1)
 
 
-class Conditions(Model):
-    """What a run file says above its table, apart from the bench's calibration."""
+class Sample(Model):
+    """What was put into the cell, and how it was weighed."""
 
-    sample: str = ""
     analyte: str = ""
     bottle: str = ""
     date: str = ""
     operator: str = ""
-    simulated: bool = False
-    status: Status = "finished"
-    status_reason: str = ""
     sample_mass_g: float | None = Field(default=None, ge=1e-6, le=1e4)
     """The balance's reading, not corrected for buoyancy."""
     buoyancy_factor: float | None = Field(default=None, ge=0.99, le=1.02)
@@ -71,11 +67,15 @@ class Conditions(Model):
     hcl_mass_kg: float | None = Field(default=None, ge=0, le=0.1)
 
 
-class Run(Calibration, Conditions):
+class Run(Calibration, Sample):
     """A coulometric titration. Its fields are the keys of a run file."""
 
     name: str = ""
     """The name of the file that it was read from."""
+    sample: str = ""
+    simulated: bool = False
+    status: Status = "finished"
+    status_reason: str = ""
     indicator: Indicator = "pH"
     notes: dict[str, str] = Field(default_factory=dict)
     """Any further keys. They are kept, and never used."""
@@ -116,7 +116,14 @@ class Run(Calibration, Conditions):
         return text.getvalue()
 
 
-KEYS = (*Conditions.model_fields, *Calibration.model_fields)
+KEYS = (
+    "sample",
+    "status",
+    "status_reason",
+    "simulated",
+    *Sample.model_fields,
+    *Calibration.model_fields,
+)
 
 
 def _cell(value: float | str | bool | None) -> float | str:

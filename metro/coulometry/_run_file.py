@@ -1,8 +1,8 @@
 """Reading a run file, or a plain table from another coulometer."""
 
+import difflib
 import re
-from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 from metro import units
 from metro.coulometry._analytes import folded
@@ -118,8 +118,6 @@ def _heading(
 
 
 def _near_key(written: str) -> str:
-    import difflib
-
     return next(iter(difflib.get_close_matches(written.lower(), KEYS, 1, 0.86)), "")
 
 
@@ -132,11 +130,9 @@ def _value(key: str, text: str, table: Table, options: ReadOptions | None) -> An
         if text.lower() not in _FLAGS:
             raise InputError(f"found “{text[:60]}”, but yes or no is needed.")
         return _FLAGS[text.lower()]
-    marks: Mapping[str | None, Any] = {"point": "point", "comma": "comma"}
     # Excel leaves the heading's text alone, so its decimal mark need not be the table's.
-    shown = "comma" if "," in text else "point"
     stated = options.decimal if options and options.decimal else table.decimal
-    decimal = marks[shown] if shown in ("point", stated) else None
+    decimal: Literal["comma"] | None = "comma" if "," in text and stated == "comma" else None
     unit = next((unit for end, unit in _KEY_UNITS.items() if key.endswith(end)), "")
     if unit and (suffixed := re.fullmatch(r"(.*\d)\s*([a-zA-Zµμ]+)", text)):
         return units.convert(parse_number(suffixed[1], decimal), suffixed[2], unit)

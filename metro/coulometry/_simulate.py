@@ -26,6 +26,8 @@ class Scenario:
     electrolyte_mass_kg: tuple[float, float] = (0.25, 0.27)
     main_fraction: float = 0.997
     """How much of the sample the main pulse titrates."""
+    allow_for_excess: bool = False
+    """Shorten the main pulse by the hydroxide that the initial titration left."""
     stop_pH: tuple[float, float] = (8.6, 9.05)
     """Where the initial and the final titration stop."""
     co2_umol_per_kg: tuple[float, float] = (0.3, 2.0)
@@ -115,10 +117,9 @@ def _acidimetric(
         drift = truth.drift_pH * (len(first) + count)
         return np.round(ph + drift + rng.normal(0, truth.noise_pH, ph.size), 4)
 
-    # The longer the initial titration, the more hydroxide it leaves, and the less is needed.
     spent = sum(pulse.charge_C for pulse in first)
     left_over = spent - FARADAY * (acid_mol + co2)
-    main = _main_pulse(truth, amount, max(left_over - 0.3, 0.0))
+    main = _main_pulse(truth, amount, left_over * truth.allow_for_excess)
     last = _titrate("final", main, spent, final, truth.stop_pH[1], rng)
     if truth.wild_pH:
         i = int(rng.integers(len(last)))

@@ -1,0 +1,162 @@
+"""What the models share: a run's readings against charge, and the form of their answer."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metro.coulometry._cell import Array
+from metro.coulometry._run import STAGES, Run
+from metro.quantity import Quantity
+
+Mask = NDArray[np.bool_]
+
+
+class NoResultError(Exception):
+    """A run or a model can give no trustworthy number. The message says why."""
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """One titration's readings. ``charge`` counts from its own start, which lies at ``origin``."""
+
+    stage: str
+    point: NDArray[np.int_]
+    """The number of each reading's row in the run's table, from 1."""
+    charge: Array
+    signal: Array
+    kept: Mask
+    """False for a reading that was left out."""
+    origin: float
+    """The charge, in C, that had passed before this titration."""
+
+    def within(self, points: tuple[int, int]) -> Mask:
+        """The readings kept from a first to a last point, which must be of this titration."""
+        first, last = points
+        if not self.point[0] <= first < last <= self.point[-1]:
+            raise NoResultError(
+                f"points {first} to {last} were chosen for the {self.stage} titration, which runs "
+                f"from point {self.point[0]} to {self.point[-1]}."
+            )
+        return self.kept & (self.point >= first) & (self.point <= last)
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A model fitted to one titration. Charges, in C, count from the titration's start."""
+
+    readings: Readings
+    used: Mask
+    residuals: Array
+    """Of the readings used."""
+    charge: Array
+    """Where the fitted curve is drawn."""
+    fitted: Array
+    endpoint: float | None = None
+    baseline: float | None = None
+    species: Mapping[str, Array] = field(default_factory=dict)
+    """Contents in mol/kg, at each ``charge``."""
+
+
+class Term(NamedTuple):
+    """A quantity on which a model's charge depends, with ``sensitivity`` in C for each unit."""
+
+    name: str
+    description: str
+    quantity: Quantity
+    sensitivity: float
+    common: bool = False
+    """The same error in every run of a series."""
+
+
+class Parameter(NamedTuple):
+    """A fitted parameter, with the stated value that it is tied to, if it is."""
+
+    name: str
+    fitted: Quantity
+    stated: Quantity | None = None
+    held: bool = False
+
+    @property
+    def pull(self) -> float | None:
+        """How far the fit moved it from the stated value, in units of the stated u."""
+        if self.stated is None or not self.stated.u or self.held:
+            return None
+        return (self.fitted.value - self.stated.value) / self.stated.u
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """The charge, in C, that a model ascribes to the sample, and all that it depends on."""
+
+    charge: float
+    terms: tuple[Term, ...]
+    weights: Array
+    """The derivative of ``charge`` by the charge of each pulse."""
+    curves: tuple[Curve, ...]
+    parameters: tuple[Parameter, ...]
+    correlations: Mapping[str, Array] = field(default_factory=dict)
+    """A row for each parameter that was fitted."""
+    noise: float | None = None
+    """The standard deviation of a pH reading, estimated from the residuals."""
+    co2_added_mol: Quantity | None = None
+    warnings: tuple[str, ...] = ()
+    missing: tuple[str, ...] = ()
+
+
+def pulse_charges(run: Run) -> Array:
+    """The charge of each pulse, in C."""
+    return np.array([pulse.charge_C for pulse in run.pulses])
+
+
+def in_stage(run: Run, stage: str) -> Mask:
+    """Which pulses belong to a stage."""
+    return np.array([pulse.stage == stage for pulse in run.pulses], dtype=bool)
+
+
+def titrations(run: Run) -> tuple[Readings, Readings]:
+    """The initial and the final titration. The reading after the main one opens the final one."""
+    charges = pulse_charges(run)
+    initial, main, final = stages = [in_stage(run, stage) for stage in STAGES]
+    lacking = [name for name, at in zip(STAGES, stages, strict=True) if not charges[at].sum() > 0]
+    if lacking:
+        raise NoResultError(
+            f"there is no pulse in the {' or the '.join(lacking)} titration; all three stages are "
+            "needed."
+        )
+    total = np.cumsum(charges)
+    signal = np.array([np.nan if p.signal is None else p.signal for p in run.pulses])
+    kept = np.array([not pulse.left_out for pulse in run.pulses])
+    end_of_main = float(total[main][-1])
+
+    def readings(stage: str, rows: Mask, origin: float) -> Readings:
+        at = np.flatnonzero(rows & ~np.isnan(signal))
+        return Readings(stage, at + 1, total[at] - origin, signal[at], kept[at], origin)
+
+    after_main = final | (main & (total == end_of_main))
+    return readings("initial", initial, 0.0), readings("final", after_main, end_of_main)
+
+
+def require_points(readings: Readings, fewest: int) -> None:
+    """Refuse a titration with too few readings. Repeats at one charge count once."""
+    if (count := len(np.unique(readings.charge[readings.kept]))) < fewest:
+        raise NoResultError(
+            f"the {readings.stage} titration has too few points: {count}, where at least {fewest} "
+            "are needed."
+        )
+
+
+def between_endpoints(
+    run: Run, curves: tuple[Curve, Curve], endpoints: tuple[Quantity, Quantity]
+) -> tuple[float, tuple[Term, ...], Array]:
+    """The charge from the initial to the final endpoint, its terms, and each pulse's weight."""
+    charges, (first, last) = pulse_charges(run), endpoints
+    start, end = first.value, curves[1].readings.origin + last.value
+    total = np.cumsum(charges)
+    inside = np.clip(total, start, end) - np.clip(total - charges, start, end)
+    weights = np.divide(inside, charges, out=np.zeros_like(charges), where=charges > 0)
+    weights[in_stage(run, "main")] = 1.0
+    terms = (Term("q_1", "Initial endpoint", first, -1.0), Term("q_2", "Final endpoint", last, 1.0))
+    return end - start, terms, weights

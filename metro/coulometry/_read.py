@@ -1,0 +1,105 @@
+"""Making a job of a batch of files."""
+
+import os
+from collections.abc import Collection, Iterable, Iterator
+from pathlib import Path
+
+from metro.coulometry._run_file import read_with_warnings
+from metro.coulometry._settings import CoulometryJob, Settings, Unread
+from metro.errors import InputError, Problem, Question
+from metro.files import ReadOptions, Source, SourceLike, is_job_file, load, read_job_file
+
+SETTINGS_FORMAT = "metro-coulometry-settings 1"
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
+
+
+def read(
+    files: SourceLike | Iterable[SourceLike],
+    settings: Settings | SourceLike | None = None,
+    options: ReadOptions | None = None,
+    *,
+    onto: CoulometryJob | None = None,
+) -> CoulometryJob:
+    """Read run files, plain tables, or folders of them. A settings file may be among them.
+
+    A file that cannot be read is kept in the job as ``unread``, unless none can be read. A saved
+    job may stand in for the runs. With ``onto``, the files are added to that job.
+    """
+    listed = list(_expanded([files] if isinstance(files, Source | str | os.PathLike) else files))
+    tables = [file for file in listed if not is_job_file(Source(_name(file), b""))]
+    given = [] if settings is None else [settings]
+    for source in (load(file) for file in listed if file not in tables):
+        if "kind" in (data := read_job_file(source)) and onto is None:
+            onto = CoulometryJob.from_dict(data, source=source.name)
+        else:
+            given.append(source)
+    if len(given) > 1:
+        raise InputError("There is more than one settings file or saved job; give one.")
+    chosen = read_settings(given[0]) if given else onto.settings if onto else Settings()
+
+    runs, warnings = (list(onto.runs), list(onto.input_warnings)) if onto else ([], [])
+    failed: dict[str, InputError] = {}
+    for file in tables:
+        name = _unused(_name(file), {*failed, *(run.name for run in runs)})
+        try:
+            run, remarks = read_with_warnings(file, options)
+        except InputError as error:
+            # A question is put to the user, unless it only means that this is not a run at all.
+            if isinstance(error, Question) and (error.option != "columns" or len(tables) == 1):
+                raise
+            failed[name] = error
+            continue
+        runs.append(run.model_copy(update={"name": name}))
+        warnings += remarks
+    if failed and len(failed) == len(tables):
+        first = next(iter(failed.values()))
+        if all(isinstance(error, Question) for error in failed.values()):
+            raise first
+        raise InputError(problem for error in failed.values() for problem in error.problems)
+    if not runs:
+        raise InputError("There is no run to evaluate: give at least one run file.")
+    taken = {*failed, *(run.name for run in runs)}
+    unread = [file for file in (onto.unread if onto else ()) if file.name not in taken]
+    unread += (Unread(name=name, problem=str(error)) for name, error in failed.items())
+    return CoulometryJob.parse({
+        "runs": runs,
+        "unread": unread,
+        "settings": chosen,
+        "input_warnings": warnings,
+        "simulated": bool(onto and onto.simulated),
+    })  # fmt: skip
+
+
+def read_settings(file: Settings | SourceLike) -> Settings:
+    """Read a settings file, in TOML or JSON."""
+    if isinstance(file, Settings):
+        return file
+    source = load(file)
+    data = read_job_file(source)
+    if (version := data.pop("format", SETTINGS_FORMAT)) != SETTINGS_FORMAT:
+        message = f"the format is “{version}”, and this release reads “{SETTINGS_FORMAT}”."
+        raise InputError(Problem(f"{message} A newer release may open it.", source.name))
+    return Settings.parse(data, source=source.name)
+
+
+def _expanded(files: Iterable[SourceLike]) -> Iterator[SourceLike]:
+    """Folders, and the patterns that the Windows command line leaves as they are."""
+    for file in files:
+        if isinstance(file, Source):
+            yield file
+        elif (path := Path(file)).is_dir():
+            inside = (p for p in sorted(path.iterdir()) if p.suffix.lower() in _TABLES)
+            yield from (p for p in inside if not p.name.startswith((".", "~$")))
+        elif "*" in path.name and "**" not in path.name and not path.exists():
+            yield from sorted(path.parent.glob(path.name)) or [path]
+        else:
+            yield path
+
+
+def _name(file: SourceLike) -> str:
+    return file.name if isinstance(file, Source) else Path(file).name
+
+
+def _unused(name: str, taken: Collection[str]) -> str:
+    numbered = (name if n == 1 else f"{name} ({n})" for n in range(1, len(taken) + 2))
+    return next(each for each in numbered if each not in taken)

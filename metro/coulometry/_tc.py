@@ -1,0 +1,187 @@
+"""TC(NLR): the sample's amount from the theoretical titration curve."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from metro import rounding
+from metro.coulometry import _diagnostics, _regression
+from metro.coulometry._analytes import Analyte
+from metro.coulometry._cell import Array
+from metro.coulometry._curves import (
+    Curve,
+    Estimate,
+    NoResultError,
+    Parameter,
+    Readings,
+    Term,
+    require_points,
+    titrations,
+)
+from metro.coulometry._regression import Solution
+from metro.coulometry._run import Run
+from metro.coulometry._settings import Settings
+from metro.coulometry._theory import (
+    ANALYTE,
+    CO2_FINAL,
+    CO2_INITIAL,
+    MICRO,
+    PKW,
+    Theory,
+    parameter_names,
+    stated_constants,
+)
+from metro.quantity import Quantity
+from reference_data.faraday import FARADAY
+
+_FEWEST_POINTS = 8
+_LOWEST_STOP = {"initial": 7.5, "final": 8.0}
+_PAST_ENDPOINT = 0.9  # by its last reading, a curve has flattened to this share of its steepest
+_ABSURD_PULL = 8
+_SYMBOLS = ("pK_w", "pK_1,CO₂", "pK_2,CO₂", "δ_pH", "s_pH")
+
+
+def estimate(run: Run, analyte: Analyte, settings: Settings) -> Estimate:
+    """Fit the curves of a run, or say why they give no result."""
+    both = titrations(run)
+    for readings in both:
+        require_points(readings, _FEWEST_POINTS)
+        if (highest := readings.signal[readings.kept].max()) < _LOWEST_STOP[readings.stage]:
+            raise NoResultError(_stops_early(readings, highest))
+    masses = solution_masses(run)
+    theory, signal = theory_of(both, masses, analyte)
+    stated, u = stated_constants(settings.constants, analyte)
+    fit = _regression.joint if settings.fit == "joint" else _regression.separate
+    solution = fit(theory, signal, stated, u)
+
+    covariance = solution.covariance(u)
+    spread = np.sqrt(np.diag(covariance))
+    parameters = tuple(_parameters(solution, spread, stated, u, analyte))
+    points = np.concatenate([readings.point[readings.kept] for readings in both])
+    wild = _diagnostics.wild_reading(solution, points)
+    _refuse_a_bad_fit(solution, parameters, settings, wild)
+    curves = tuple(_curve(readings, solution, theory, masses) for readings in both)
+    warnings = [*_late_starts(curves), *_diagnostics.implausible(parameters)]
+    warnings += [wild] if wild else _diagnostics.structure(solution, theory.final)
+    if settings.fit == "joint" and not wild:
+        warnings += _diagnostics.known_faults(solution, theory.final)
+
+    per_umol = analyte.z * FARADAY * MICRO
+    # A pulse's charge moves every later reading along the curve.
+    by_row = np.zeros(len(run.pulses))
+    by_row[points - 1] = -solution.by_reading[ANALYTE] * solution.by_charge * per_umol
+    added = np.zeros(len(spread))
+    added[[CO2_INITIAL, CO2_FINAL]] = -MICRO, MICRO
+    free = np.flatnonzero(solution.free)
+    correlations = covariance[np.ix_(free, free)] / np.outer(spread[free], spread[free])
+    return Estimate(
+        charge=float(solution.p[ANALYTE] * per_umol),
+        terms=tuple(_terms(solution, parameters, per_umol)),
+        weights=np.cumsum(by_row[::-1])[::-1],
+        curves=curves,
+        parameters=parameters,
+        correlations={parameters[i].name: row for i, row in zip(free, correlations, strict=True)},
+        noise=float(solution.noise[-1]),
+        co2_added_mol=Quantity(
+            float(added @ solution.p), float(np.sqrt(added @ covariance @ added)), unit="mol"
+        ),
+        warnings=tuple(warnings),
+    )
+
+
+def solution_masses(run: Run) -> tuple[float, float]:
+    """The solution's mass in the initial and in the final titration, in kg."""
+    if run.electrolyte_mass_kg is None:
+        raise NoResultError("the electrolyte's mass (electrolyte_mass_kg) is not given.")
+    before = run.electrolyte_mass_kg + (run.hcl_mass_kg or 0.0)
+    return before, before + (run.sample_mass_g or 0.0) / 1000
+
+
+def theory_of(
+    both: tuple[Readings, Readings], masses: tuple[float, float], analyte: Analyte
+) -> tuple[Theory, Array]:
+    """The model of the readings that are kept, and those readings."""
+    charge = np.concatenate([each.origin + each.charge[each.kept] for each in both])
+    final = np.arange(len(charge)) >= both[0].kept.sum()
+    signal = np.concatenate([each.signal[each.kept] for each in both])
+    return Theory(charge, final, masses, analyte), signal
+
+
+def _stops_early(readings: Readings, ph: float) -> str:
+    return (
+        f"the {readings.stage} titration stops at pH {ph:.2f}, before it is past its endpoint. "
+        f"Carry it on to pH {8 if readings.stage == 'initial' else 9} or above."
+    )
+
+
+def _refuse_a_bad_fit(
+    solution: Solution, parameters: tuple[Parameter, ...], settings: Settings, wild: str
+) -> None:
+    pulled = max(parameters, key=lambda parameter: abs(parameter.pull or 0))
+    amount = parameters[ANALYTE].fitted
+    if solution.noise.max() > settings.most_noise_pH:
+        cause = (
+            f"the residuals scatter by {rounding.significant(solution.noise.max())} pH, and the "
+            f"limit is {settings.most_noise_pH:g}"
+        )
+    elif settings.fit == "joint" and abs(pulled.pull or 0) > _ABSURD_PULL:
+        cause = (
+            f"“{pulled.name}” would have to be {pulled.fitted.value:.2f}, far from its stated "
+            "value. Check the analyte, the electrolyte's mass and the electrode"
+        )
+    elif not amount.value > 10 * amount.u:
+        cause = "the curves do not determine the sample's amount"
+    else:
+        return
+    hint = f" {wild[0].upper()}{wild[1:]}" if wild else ""
+    raise NoResultError(f"the theoretical curve does not fit: {cause}.{hint}")
+
+
+def _curve(
+    readings: Readings, solution: Solution, theory: Theory, masses: tuple[float, float]
+) -> Curve:
+    final = readings.stage == "final"
+    p = solution.p if final else solution.p_initial
+    kept = readings.charge[readings.kept]
+    charge = np.linspace(kept[0], kept[-1], 150)
+    drawn = Theory(readings.origin + charge, np.full(len(charge), final), masses, theory.analyte)
+    drawn.start_from(np.interp(charge, kept, readings.signal[readings.kept]))
+    fitted, _, slope = drawn.linearised(p)
+    if slope[-1] > _PAST_ENDPOINT * slope.max():
+        raise NoResultError(_stops_early(readings, readings.signal[readings.kept][-1]))
+    residuals = solution.residuals[theory.final == final]
+    return Curve(readings, readings.kept, residuals, charge, fitted, species=drawn.species(p))
+
+
+def _late_starts(curves: tuple[Curve, ...]) -> Iterator[str]:
+    for curve in curves:
+        if np.argmax(np.diff(curve.fitted)) == 0:
+            stage = curve.readings.stage
+            cure = "Shorten the main pulse" if stage == "final" else "Add more acid before it"
+            yield (
+                f"the {stage} titration starts at pH {curve.fitted[0]:.2f}, already past its "
+                f"endpoint, so the result leans on the stated constants. {cure}."
+            )
+
+
+def _parameters(
+    solution: Solution, spread: Array, stated: Array, u: Array, analyte: Analyte
+) -> Iterator[Parameter]:
+    for i, name in enumerate(parameter_names(analyte)):
+        fitted = Quantity(float(solution.p[i]), float(spread[i]), unit="µmol" * (i < PKW))
+        given = Quantity(float(stated[i - PKW]), float(u[i - PKW])) if i >= PKW else None
+        yield Parameter(name, fitted, given, held=not solution.free[i])
+
+
+def _terms(
+    solution: Solution, parameters: tuple[Parameter, ...], per_umol: float
+) -> Iterator[Term]:
+    """The fit's uncertainty, split into the part from noise and the part from each constant."""
+    noise = float(np.linalg.norm(solution.by_reading[ANALYTE] * solution.noise))
+    amount = Quantity(float(solution.p[ANALYTE]), noise, dof=solution.dof, unit="µmol")
+    yield Term("n", "Fitted amount: noise of the pH readings", amount, per_umol)
+    for i, parameter in enumerate(parameters[PKW:]):
+        if parameter.stated is not None:
+            symbol = _SYMBOLS[i] if i < len(_SYMBOLS) else f"pK_{i - len(_SYMBOLS) + 1}"
+            sensitivity = float(solution.by_constant[ANALYTE, i] * per_umol)
+            yield Term(symbol, f"{parameter.name}, as stated", parameter.stated, sensitivity, True)
