@@ -7,47 +7,52 @@ from typing import Any
 __all__ = ["differences"]
 
 # Another computer's fit stops at a slightly different point. That is no change in the result as
-# long as it is far below the last digit that the uncertainty lets anyone quote.
+# long as it is far below the last digit that anyone would quote.
 _OF_UNCERTAINTY = 1e-4
 _RELATIVE = 1e-6
 
 
-def differences(stored: Any, computed: Any) -> list[str]:
+def differences(stored: Any, computed: Any, *, whole: bool = True) -> list[str]:
     """Each place where the JSON form of a result differs from the one computed, as a sentence.
 
-    Keys that only ``computed`` has are passed over, since a later release may add some.
+    A result from another release is not compared ``whole``: its warnings may be worded otherwise,
+    and it may lack keys that were added since.
 
-    >>> differences({"mean": 1.0, "n": 3}, {"mean": 1.5, "n": 3, "new": 0})
-    ['mean was 1.0, and is now 1.5.']
+    >>> differences({"mean": 1.0, "n": 3}, {"mean": 1.5, "n": 3, "new": 0}, whole=False)
+    ['mean is stated as 1.0, and comes out as 1.5.']
     """
-    return list(_compare(stored, computed, (), None))
+    return list(_compare(stored, computed, (), whole))
 
 
-def _compare(stored: Any, computed: Any, path: tuple[str, ...], u: float | None) -> Iterator[str]:
+def _compare(
+    stored: Any, computed: Any, path: tuple[str, ...], whole: bool, u: object = None
+) -> Iterator[str]:
     place = " → ".join(path) or "the result"
     if isinstance(stored, Mapping) and isinstance(computed, Mapping):
-        for key, value in stored.items():
-            if key not in computed:
-                yield f"{' → '.join((*path, key))} is not part of the result."
-                continue
-            spread = computed.get("u") if key == "value" else None
-            yield from _compare(value, computed[key], (*path, key), spread)
+        for key in {**computed, **stored} if whole else stored:
+            if key not in computed or key not in stored:
+                fault = "is left out" if key in computed else "is not part of the result"
+                yield f"{' → '.join((*path, key))} {fault}."
+            elif whole or key != "warnings":
+                spread = computed.get("u") if key == "value" else None
+                yield from _compare(stored[key], computed[key], (*path, key), whole, spread)
     elif isinstance(stored, list) and isinstance(computed, list):
         if len(stored) != len(computed):
-            yield f"{place} had {len(stored)} entries, and now has {len(computed)}."
+            yield f"{place} has {len(stored)} entries, and comes out with {len(computed)}."
             return
         for index, (old, new) in enumerate(zip(stored, computed, strict=True), 1):
             name = new.get("name") or new.get("lab") if isinstance(new, Mapping) else None
-            yield from _compare(old, new, (*path, str(name or f"no. {index}")), None)
+            yield from _compare(old, new, (*path, str(name or f"no. {index}")), whole)
     elif not _same(stored, computed, u):
-        yield f"{place} was {str(stored)[:200]}, and is now {str(computed)[:200]}."
+        yield f"{place} is stated as {str(stored)[:200]}, and comes out as {str(computed)[:200]}."
 
 
-def _same(stored: Any, computed: Any, u: float | None) -> bool:
+def _same(stored: Any, computed: Any, u: object) -> bool:
     if not isinstance(computed, float) or type(stored) not in (int, float):
         return bool(stored == computed)
-    if not abs(stored) < 1.8e308:
+    if not abs(stored) < 1.7e308:
         return False
+    tolerance = _RELATIVE * abs(computed)
     if isinstance(u, float):
-        return math.isclose(stored, computed, rel_tol=1e-13, abs_tol=_OF_UNCERTAINTY * u)
-    return math.isclose(stored, computed, rel_tol=_RELATIVE)
+        tolerance = _OF_UNCERTAINTY * u
+    return math.isclose(stored, computed, rel_tol=1e-13, abs_tol=tolerance)

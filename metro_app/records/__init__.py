@@ -1,5 +1,33 @@
-"""The laboratory's records: runs, evaluations, comparisons and certificates in one SQLite file."""
+"""The laboratory's records: runs, evaluations, comparisons and certificates in one SQLite file.
 
+Records are added, never altered. The file is in :func:`data_folder`.
+
+>>> from metro import materials
+>>> from metro_app.evaluation import evaluate
+>>> from reference_data import EXAMPLES
+>>> study = evaluate(materials.read_homogeneity(EXAMPLES / "ccqm-k91-homogeneity.csv"))
+>>> number = save(study)
+>>> find("K91 phthalate")[0].title
+'Homogeneity: CCQM-K91 phthalate buffer'
+>>> reopen(number).json() == study.json()
+True
+"""
+
+from metro_app.records._backup import Restored, backup, check, restore
+from metro_app.records._certificates import (
+    certificate,
+    certificate_of,
+    certificate_pdf,
+    certificates,
+    issue,
+    producer,
+    revise,
+    save_signed,
+    set_producer,
+    withdraw,
+    withdrawal,
+)
+from metro_app.records._export import export
 from metro_app.records._record import (
     KINDS,
     Contents,
@@ -17,7 +45,9 @@ from metro_app.records._settings import operator, set_operator
 from metro_app.records._store import data_folder, store_path
 
 __all__ = [
-    "KINDS", "Contents", "Record", "contents", "count", "data_folder", "file_hashes", "find", "get",
-    "number_of", "operator", "reopen", "save", "save_run", "set_operator", "store_path", "trace",
-    "used_by",
+    "KINDS", "Contents", "Record", "Restored", "backup", "certificate", "certificate_of",
+    "certificate_pdf", "certificates", "check", "contents", "count", "data_folder", "export",
+    "file_hashes", "find", "get", "issue", "number_of", "operator", "producer", "reopen", "restore",
+    "revise", "save", "save_run", "save_signed", "set_operator", "set_producer", "store_path",
+    "trace", "used_by", "withdraw", "withdrawal",
 ]  # fmt: skip

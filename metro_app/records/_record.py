@@ -68,6 +68,10 @@ class Record:
         """One line for a list to choose from."""
         return f"No. {self.number} · {self.time} · {self.title}" + " (simulated)" * self.simulated
 
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        return vars(self) | {"created": self.created.isoformat()}
+
 
 @dataclass(frozen=True)
 class Contents:
@@ -127,6 +131,12 @@ def trace(number: int) -> list[tuple[int, Record]]:
                 found[each] = depth, one(database, each)
                 waiting += [(depth + 1, parent) for parent in reversed(_parents(database, each))]
     return list(found.values())
+
+
+def parents(number: int) -> tuple[int, ...]:
+    """The numbers of the records that this one was made from."""
+    with _store.reading() as database:
+        return _parents(database, number)
 
 
 def used_by(number: int) -> list[Record]:

@@ -100,7 +100,8 @@ def reopen(number: int) -> Evaluation:
         raise InputError(f"Record {number} is a {record.kind_title.lower()}, not an evaluation.")
     job = job_from_dict(held.job, source=f"record {number}")
     evaluation = evaluate(job, held.raw, held.parents)
-    if changed := differences(held.result, evaluation.result.to_dict()):
+    whole = record.software == __version__
+    if changed := differences(held.result, evaluation.result.to_dict(), whole=whole):
         warning = (
             f"Record {number} was made by Metro {record.software}, and its result differs from "
             f"this one, which Metro {__version__} computed from the same job: {changed[0]}"

@@ -14,7 +14,7 @@ SCHEMA_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"Mtro")
 _PATIENCE = 120.0  # seconds that a writer waits for its turn
 
-_TABLES = {
+TABLES = {
     # Jobs, results and files are kept apart, so that a list or a search reads little.
     "records": """number INTEGER PRIMARY KEY AUTOINCREMENT, uid TEXT NOT NULL UNIQUE,
         kind TEXT NOT NULL, title TEXT NOT NULL, summary TEXT NOT NULL, created TEXT NOT NULL,
@@ -28,9 +28,8 @@ _TABLES = {
         PRIMARY KEY (record, position)""",
     "links": """record INTEGER NOT NULL REFERENCES records,
         parent INTEGER NOT NULL REFERENCES records, PRIMARY KEY (record, parent)""",
-    "certificates": """record INTEGER PRIMARY KEY REFERENCES records, count INTEGER NOT NULL,
-        serial TEXT NOT NULL, version INTEGER NOT NULL, UNIQUE (serial, version),
-        UNIQUE (count, version)""",
+    "certificates": """record INTEGER PRIMARY KEY REFERENCES records, serial TEXT NOT NULL,
+        version INTEGER NOT NULL, UNIQUE (serial, version)""",
     "withdrawals": """record INTEGER PRIMARY KEY REFERENCES records, serial TEXT NOT NULL UNIQUE,
         reason TEXT NOT NULL""",
     # The last row for a name is the setting in force.
@@ -38,14 +37,14 @@ _TABLES = {
         created TEXT NOT NULL""",
 }
 _SCHEMA = "\n".join([
-    *(f"CREATE TABLE {name} ({columns});" for name, columns in _TABLES.items()),
+    *(f"CREATE TABLE {name} ({columns});" for name, columns in TABLES.items()),
     "CREATE INDEX records_by_kind ON records (kind);",
     "CREATE INDEX files_by_hash ON files (sha256);",
     "CREATE INDEX links_by_parent ON links (parent);",
     *(
         f"CREATE TRIGGER no_{verb.lower()}_{name} BEFORE {verb} ON {name} "
         "BEGIN SELECT RAISE(ABORT, 'Records are added, never altered.'); END;"
-        for name in _TABLES
+        for name in TABLES
         for verb in ("UPDATE", "DELETE")
     ),
     f"PRAGMA application_id = {_APPLICATION_ID};",
@@ -120,7 +119,7 @@ def check_version(database: sqlite3.Connection, path: Path) -> None:
 
 
 def create(path: Path) -> None:
-    """Make an empty store if there is none. It is built aside, so it appears whole or not at all."""
+    """Make an empty store if there is none. It is built aside, so it never appears in part."""
     if path.exists():
         return
     from filelock import FileLock

@@ -1,5 +1,6 @@
 """A document as a PDF."""
 
+from reports.pdf._certificate import render_certificate
 from reports.pdf._pages import render
 
-__all__ = ["render"]
+__all__ = ["render", "render_certificate"]

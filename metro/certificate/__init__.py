@@ -1,0 +1,20 @@
+"""A reference material's certificate: what it says, its values, and what it still lacks.
+
+Issuing, revising and withdrawing need the laboratory's records: see ``metro_app.records``.
+
+>>> from reference_data import EXAMPLES
+>>> job = read(EXAMPLES / "specimen-certificate.toml")
+>>> evaluate(job).issuable
+True
+>>> evaluate(job.replace(storage="")).missing
+('Storage',)
+"""
+
+from metro.certificate._evaluation import CertificateResult, evaluate
+from metro.certificate._job import LABELS, CertificateJob, Issue, Version, read
+from metro.certificate._producer import Producer
+
+__all__ = [
+    "LABELS", "CertificateJob", "CertificateResult", "Issue", "Producer", "Version", "evaluate",
+    "read",
+]  # fmt: skip

@@ -1,0 +1,36 @@
+"""Reference materials: homogeneity, stability, and the certified value.
+
+>>> from reference_data import EXAMPLES
+>>> study = evaluate_homogeneity(read_homogeneity(EXAMPLES / "ccqm-k91-homogeneity.csv"))
+>>> f"{study.analytes[0].u_hom:.6f}"
+'0.000044'
+>>> known = Property(name="25 °C", value=4.09415, characterisation=Term(u=0.00115))
+>>> known = known.studied(study.analytes[0]).replace(stability=Term(u=0.0005))
+>>> print(certified_value(known).certified)
+4.0942 ± 0.0025 (k = 2)
+"""
+
+from metro.materials._certified import TERMS, CertifiedValue, Property, Term, certified_value
+from metro.materials._homogeneity import (
+    BottleResult,
+    Homogeneity,
+    HomogeneityJob,
+    HomogeneityResult,
+    evaluate_homogeneity,
+)
+from metro.materials._reading import read_homogeneity, read_stability
+from metro.materials._stability import (
+    DAYS_PER_MONTH,
+    Stability,
+    StabilityJob,
+    StabilityResult,
+    TimedResult,
+    evaluate_stability,
+)
+
+__all__ = [
+    "DAYS_PER_MONTH", "TERMS", "BottleResult", "CertifiedValue", "Homogeneity", "HomogeneityJob",
+    "HomogeneityResult", "Property", "Stability", "StabilityJob", "StabilityResult", "Term",
+    "TimedResult", "certified_value", "evaluate_homogeneity", "evaluate_stability",
+    "read_homogeneity", "read_stability",
+]  # fmt: skip

@@ -1,0 +1,188 @@
+"""Homogeneity and stability studies, from tables and from job files."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from metro import files, units
+from metro.errors import InputError, Problem
+from metro.files import Column, ReadOptions, Row, SourceLike, Table
+from metro.job import Model
+from metro.materials._homogeneity import BottleResult, HomogeneityJob
+from metro.materials._stability import DAYS_PER_MONTH, StabilityJob, TimedResult
+
+_RESULT = ("result", "x", "measured value", "measurement", "content", "mass fraction",
+           "amount content", "concentration", "assay", "purity", "pH", "pa0")  # fmt: skip
+_REPLICATE = ("rep", "result", "value", "run", "measurement", "test portion", "portion", "x")
+_REPLICATES = tuple(
+    Column(f"replicate {n}", required=False, synonyms=tuple(f"{word} {n}" for word in _REPLICATE))
+    for n in range(1, 13)
+)
+_SHARED = (
+    Column("value", required=False, synonyms=_RESULT, label="result", unreported=True),
+    Column("analyte", "text", False, ("measurand", "element", "component", "property")),
+    Column("unit", "text", False, ("units",)),
+    Column("replicate", "text", False, ("rep", "repeat", "portion", "test portion")),
+)
+_HOMOGENEITY = (
+    Column("bottle", "text", False,
+           ("bottle no", "bottle number", "bottle id", "unit no", "unit number", "vial", "ampoule",
+            "item", "sample", "sample no", "sample id")),
+    *_SHARED,
+    Column("filled", required=False, synonyms=("fill order",), label="filling order"),
+    Column("sequence", required=False, synonyms=("run order",), label="measurement order"),
+)  # fmt: skip
+_MONTHS_IN = {"months": 1.0, "days": 1 / DAYS_PER_MONTH, "weeks": 7 / DAYS_PER_MONTH, "years": 12.0}
+_STABILITY = (
+    *(Column(name, required=False, synonyms=(name[:-1],)) for name in _MONTHS_IN),
+    Column("time", required=False, synonyms=("t", "storage time", "age", "elapsed time")),
+    Column("date", "date", False, ("measurement date", "date of measurement", "date of analysis")),
+    *_SHARED,
+    Column("bottle", "text", False, ("bottle no", "bottle number")),
+)
+
+
+def read_homogeneity(
+    file: SourceLike, options: ReadOptions | None = None, *, by: str | None = None
+) -> HomogeneityJob:
+    """Read a job file, or a table with ``bottle`` and ``value``, and optionally ``analyte``.
+
+    ``by`` names a further column whose values are evaluated apart.
+    """
+    source = files.load(file)
+    if files.is_job_file(source):
+        return HomogeneityJob.from_dict(_job_file(source, by), source=source.name)
+    table = _table(source, _HOMOGENEITY, options, by)
+    bottle = "bottle" if "bottle" in table else "unit"
+    if bottle not in table or (bottle == "unit" and _names_units(table.column("unit"))):
+        raise table.ask_for_column("no column for the bottle (headed “bottle” or “unit”).")
+    rows = _Rows(table, needed=[bottle], unit_column=bottle != "unit")
+    for row in table.rows:
+        rows.add(BottleResult, row, bottle=row[bottle], filled=row["filled"],
+                 sequence=row["sequence"])  # fmt: skip
+    return HomogeneityJob.parse(rows.job(), source=table.name)
+
+
+def read_stability(
+    file: SourceLike, options: ReadOptions | None = None, *, by: str | None = None, **settings: Any
+) -> StabilityJob:
+    """Read a job file, or a table with ``date`` or ``months``, ``value``, and maybe ``analyte``.
+
+    ``settings`` are fields of :class:`StabilityJob`; a table needs ``shelf_life``, in months.
+    ``by`` names a further column whose values are evaluated apart.
+    """
+    source = files.load(file)
+    if files.is_job_file(source):
+        stored = _job_file(source, by)
+        if settings.keys() & {"limit", "limit_percent"}:
+            stored |= {"limit": None, "limit_percent": None}
+        return StabilityJob.from_dict(stored | settings, source=source.name)
+    table = _table(source, _STABILITY, options, by)
+    times = [name for name in (*_MONTHS_IN, "time", "date") if name in table]
+    if not times:
+        raise table.ask_for_column("no column for the time (headed “date” or “months”).")
+    time, rows = times[0], _Rows(table, needed=times[:1])
+    for other in times[1:]:
+        text = f"not used, since the time is taken from “{table.headers[time]}”."
+        rows.warnings.append(str(table.problem(text, column=other)))
+    factor = 1.0 if time == "date" else _months_in(table, time)
+    for row in table.rows:
+        when = {"date": row[time]} if time == "date" else {"months": (row[time] or 0) * factor}
+        rows.add(TimedResult, row, **when)
+    return StabilityJob.parse(rows.job() | settings, source=table.name)
+
+
+def _job_file(source: files.Source, by: str | None) -> dict[str, Any]:
+    if by:
+        raise InputError(Problem(f"a job file has no column “{by}” to group by.", source.name))
+    return files.read_job_file(source)
+
+
+def _table(
+    source: files.Source, columns: Sequence[Column], options: ReadOptions | None, by: str | None
+) -> Table:
+    split = bool(by) and (by or "").strip().casefold() != "analyte"
+    group = Column("group", "text", split, label=by or "group")
+    # A result that is needed brings the column chooser, and the reader's search among sheets.
+    try:
+        return files.read_table(source, (group, *map(_needing_value, columns)), options)
+    except InputError as narrow:
+        try:
+            table = files.read_table(source, (group, *columns, *_REPLICATES), options)
+        except InputError as wide:
+            in_replicates = {p.column for p in wide.problems} - {p.column for p in narrow.problems}
+            raise (wide if in_replicates - {""} else narrow) from None
+        if "value" in table or not any(column.name in table for column in _REPLICATES):
+            raise
+        return table
+
+
+def _needing_value(column: Column) -> Column:
+    return replace(column, required=True) if column.name == "value" else column
+
+
+def _names_units(cells: Sequence[str | None]) -> bool:
+    return all(
+        re.search("[/%]", cell or "") and units.looks_like_unit(cell or "") for cell in cells
+    )
+
+
+def _months_in(table: Table, column: str) -> float:
+    unit = table.units[column]
+    if not unit and column in _MONTHS_IN:
+        return _MONTHS_IN[column]
+    if not unit:
+        text = "the time has no unit. Head it “months”, “days”, “weeks” or “years”."
+        raise InputError(table.problem(text, column=column))
+    try:
+        return _MONTHS_IN.get(unit) or units.convert(1.0, unit, "month")
+    except InputError:
+        raise InputError(table.problem(f"{unit} is no unit of time.", column=column)) from None
+
+
+class _Rows:
+    """Gathers a table's results, and every problem with them."""
+
+    def __init__(self, table: Table, needed: Sequence[str], *, unit_column: bool = True) -> None:
+        self.table, self.unit_column = table, unit_column
+        named = [name for name in ("analyte", "group") if any(table.column(name))]
+        self.needed = [*needed, *named]
+        self.results = [name for name in ("value", *(c.name for c in _REPLICATES)) if name in table]
+        self.observations: list[Model] = []
+        self.problems: list[Problem] = []
+        self.warnings = list(table.warnings)
+
+    def add(self, model: type[Model], row: Row, **fields: Any) -> None:
+        if empty := [name for name in self.needed if row[name] is None]:
+            self.problems += [self.table.problem("the cell is empty.", row, name) for name in empty]
+            return
+        fields |= {"analyte": row["analyte"] or "", "group": row["group"] or ""}
+        for value, unit in self._values(row):
+            try:
+                self.observations.append(model.parse({**fields, "value": value, "unit": unit}))
+            except InputError as error:
+                self.problems += [self.table.problem(p.message, row) for p in error.problems]
+
+    def job(self) -> dict[str, Any]:
+        if self.problems:
+            raise InputError(self.problems)
+        facts = {key.lower(): text for key, text in self.table.metadata.items()}
+        return {
+            "title": facts.get("title", facts.get("material", "")),
+            "simulated": facts.get("simulated", "no").lower() not in ("no", "false", "0"),
+            "observations": self.observations,
+            "input_warnings": self.warnings,
+        }
+
+    def _values(self, row: Row) -> Iterator[tuple[float, str]]:
+        stated = units.normalise(row["unit"] or "") if self.unit_column else ""
+        if all(row[name] is None for name in self.results):
+            self.warnings.append(str(self.table.problem("left out, as it has no result.", row)))
+        for name in self.results:
+            headed = self.table.units[name]
+            if stated and headed and stated != headed:
+                text = f"the unit is {stated}, but the results are given in {headed}."
+                self.problems.append(self.table.problem(text, row, "unit"))
+            elif row[name] is not None:
+                yield row[name], stated or headed

@@ -1,0 +1,75 @@
+"""What homogeneity and stability studies share: results, sorted by analyte."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Annotated, TypeVar
+
+from pydantic import Field
+
+from metro import units
+from metro.errors import InputError
+from metro.job import Model
+
+MOST_RESULTS = 10_000
+Value = Annotated[float, Field(ge=-1e100, le=1e100)]
+
+
+class Observation(Model):
+    """One result of a study. ``group`` splits an analyte, as by storage temperature."""
+
+    value: Value
+    analyte: str = ""
+    group: str = ""
+    unit: str = ""
+
+    @property
+    def series(self) -> str:
+        """The name of the set of results that is evaluated together."""
+        return ", ".join(filter(None, (self.analyte, self.group)))
+
+
+_O = TypeVar("_O", bound=Observation)
+
+
+def by_series(observations: Iterable[_O]) -> dict[str, list[_O]]:
+    """The results of each analyte, in the order of their first appearance."""
+    found = defaultdict(list)
+    for observation in observations:
+        found[observation.series].append(observation)
+    return dict(found)
+
+
+def shared_problems(name: str, results: Sequence[Observation]) -> Iterator[str]:
+    """What rules out either kind of study."""
+    if len(results) > MOST_RESULTS:
+        yield about(name, f"there are {len(results)} results; the limit is 10,000 an analyte.")
+    if len(found := {units.normalise(unit) for unit in {r.unit for r in results}}) > 1:
+        listed = ", ".join(f"“{unit}”" if unit else "no unit" for unit in sorted(found))
+        yield about(name, f"the results are in different units ({listed}). Give them in one.")
+
+
+def lookalikes(what: str, names: Iterable[str]) -> Iterator[str]:
+    """Warnings for names that are kept apart, but differ only as a slip of typing would."""
+    alike = defaultdict(list)
+    for name in dict.fromkeys(names):
+        alike["".join(name.casefold().split()).lstrip("0")].append(f"“{name}”")
+    for spellings in alike.values():
+        if len(spellings) > 1:
+            yield f"{' and '.join(spellings)} were taken as different {what}."
+
+
+def refuse(problems: Iterable[str]) -> None:
+    """Raise all the problems at once, if there are any."""
+    if listed := list(problems):
+        raise InputError(listed)
+
+
+def about(name: str, sentence: str) -> str:
+    """A sentence, headed by the analyte if it has a name."""
+    return f"{name}: {sentence}" if name else sentence[0].upper() + sentence[1:]
+
+
+def unnamed(series: Mapping[str, Sequence[Observation]]) -> Iterator[str]:
+    """The problem of results that name no analyte among others that do."""
+    if len(series) > 1 and "" in series:
+        yield f"{len(series[''])} of the results name no analyte, and the others do."

@@ -1,0 +1,209 @@
+"""Issuing, revising and withdrawing certificates, and the producer's details."""
+
+import datetime
+import sqlite3
+from dataclasses import replace
+from typing import TYPE_CHECKING, cast
+
+from metro import InputError
+from metro.files import Source
+from metro_app.evaluation import Evaluation, evaluate
+from metro_app.records import _record, _saving, _settings, _store
+from metro_app.records._record import Record
+
+if TYPE_CHECKING:
+    from metro.certificate import CertificateJob, CertificateResult, Producer
+
+_SPECIMEN = "SPECIMEN"
+
+
+def producer() -> "Producer":
+    """The producer's details and logo; empty until they are set."""
+    from metro.certificate import Producer
+
+    with _store.reading() as database:
+        return Producer.parse(_settings.get(database, "producer") or {})
+
+
+def set_producer(details: "Producer") -> None:
+    """Set the details for certificates from now on. Those already issued keep their own."""
+    with _store.writing() as database:
+        _settings.put(database, "producer", details.model_dump(mode="json"))
+
+
+def issue(draft: Evaluation, *, accept_warnings: bool = False) -> Record:
+    """Give a complete draft the next serial number, and keep its PDF for ever.
+
+    A draft with warnings is refused unless they are accepted.
+    """
+    from metro.certificate import Issue, Version
+
+    job = _checked(draft, accept_warnings)
+    prefix = _SPECIMEN if job.specimen else job.producer.serial_prefix
+    with _store.writing() as database:
+        serials = (serial.rpartition("-") for serial in used_versions(database))
+        count = max((int(count) for series, _, count in serials if series == prefix), default=0)
+        history = {1: Version(date=datetime.date.today())}
+        first = Issue(serial=f"{prefix}-{count + 1:04d}", version=1, history=history)
+        return _add(database, draft, job.replace(issue=first), [])
+
+
+def revise(serial: str, draft: Evaluation, reason: str, *, accept_warnings: bool = False) -> Record:
+    """Issue a draft as the next version of a certificate. It names the version that it replaces."""
+    from metro.certificate import CertificateJob, Issue, Version
+
+    job = _checked(draft, accept_warnings)
+    change = Version.parse({"date": datetime.date.today(), "reason": _needed(reason)})
+    with _store.writing() as database:
+        last = _in_force(database, serial)
+        earlier = CertificateJob.from_dict(_record.contents_in(database, last.number).job)
+        if job.specimen != earlier.specimen:
+            raise InputError("A specimen and a real certificate cannot replace one another.")
+        if job.replace(issue=earlier.issue).to_dict() == earlier.to_dict():
+            raise InputError(f"The draft is the same as {last.serial}, version {last.version}.")
+        version = used_versions(database)[last.serial] + 1
+        history = (earlier.issue.history if earlier.issue else {}) | {version: change}
+        following = Issue(serial=last.serial, version=version, history=history)
+        return _add(database, draft, job.replace(issue=following), [last.number])
+
+
+def withdraw(serial: str, reason: str) -> Record:
+    """Withdraw a certificate in all its versions, for good. Returns the withdrawal's record."""
+    reason = _needed(reason)
+    with _store.writing() as database:
+        last = _in_force(database, serial)
+        title, job = f"Withdrawal of {last.serial}", {"serial": last.serial, "reason": reason}
+        entry = _saving.Entry("withdrawal", title, reason, job)
+        number = _saving.add(database, entry, [last.number])
+        database.execute("INSERT INTO withdrawals VALUES (?, ?, ?)", (number, last.serial, reason))
+        return _record.one(database, number)
+
+
+def save_signed(number: int, pdf: bytes, signer: str) -> Record:
+    """Keep a signed copy of the certificate that is record ``number``, which must be in force."""
+    with _store.writing() as database:
+        record = _record.one(database, number)
+        original = _record.contents_in(database, number).pdf
+        if record.status != "issued" or original is None:
+            raise InputError(f"Record {number} is not a certificate in force, so it is not signed.")
+        if not pdf.startswith(original.data):  # a signature is only ever appended
+            raise InputError(f"This is not a signed copy of record {number}.")
+        entry = _saving.Entry(
+            "signature",
+            f"Signed copy of {record.serial}, version {record.version}",
+            f"Signed by {signer}",
+            {"serial": record.serial, "version": record.version, "signer": signer},
+            files=[("pdf", Source(original.name.replace(".pdf", "-signed.pdf"), pdf))],
+        )
+        return _record.one(database, _saving.add(database, entry, [number]))
+
+
+def certificates() -> list[Record]:
+    """The latest version of each issued certificate, newest first."""
+    latest = "c.version = (SELECT max(version) FROM certificates WHERE serial = c.serial)"
+    with _store.reading() as database:
+        return _record.select(database, f"{latest} ORDER BY r.number DESC")
+
+
+def certificate(serial: str, version: int | None = None) -> Record:
+    """The record of an issued certificate; by default, of its latest version."""
+    with _store.reading() as database:
+        found = _versions(database, serial)
+    for record in found:
+        if version in (None, record.version):
+            return record
+    raise InputError(f"{found[0].serial} has no version {version}.")
+
+
+def certificate_pdf(number: int) -> Source:
+    """An issued certificate's PDF: its latest signed copy, or else the file as it was issued."""
+    copies = [record.number for record in _record.used_by(number) if record.kind == "signature"]
+    if pdf := _record.contents(max(copies, default=number)).pdf:
+        return pdf
+    raise InputError(f"Record {number} is not an issued certificate.")
+
+
+def certificate_of(pdf: bytes) -> Record | None:
+    """The issued certificate whose PDF, or signed copy, is this file byte for byte."""
+    holders = "SELECT record FROM files WHERE sha256 = ?1 AND role = 'pdf'"
+    signed = f"""SELECT parent FROM links JOIN records ON number = record
+        WHERE kind = 'signature' AND record IN ({holders})"""
+    with _store.reading() as database:
+        where = f"r.number IN ({holders} UNION {signed}) AND c.serial IS NOT NULL"
+        return next(iter(_record.select(database, where, _record.sha256(pdf))), None)
+
+
+def withdrawal(serial: str) -> Record | None:
+    """The record of a certificate's withdrawal, whose summary is the reason."""
+    where = "r.number IN (SELECT record FROM withdrawals WHERE serial = ?)"
+    with _store.reading() as database:
+        return next(iter(_record.select(database, where, serial.strip().upper())), None)
+
+
+def used_versions(database: sqlite3.Connection) -> dict[str, int]:
+    """The highest version of each serial number ever given, even if a restore has lost it."""
+    used = dict(_settings.get(database, "used versions") or {})
+    query = "SELECT serial, max(version) FROM certificates GROUP BY serial"
+    for serial, version in database.execute(query):
+        used[serial] = max(version, used.get(serial, 0))
+    return used
+
+
+def _checked(draft: Evaluation, accept_warnings: bool) -> "CertificateJob":
+    if draft.job.kind != "certificate":
+        raise InputError(f"Only a certificate can be issued; this is a {draft.job.kind}.")
+    result = cast("CertificateResult", draft.result)
+    job = result.job
+    problems = [f"Missing: {what}." for what in result.missing]
+    if result.simulated:
+        problems.append("Simulated data are behind it.")
+    if job.valid_until and job.valid_until < datetime.date.today():
+        problems.append(f"Its validity ended on {job.valid_until}.")
+    if job.certified_on and job.certified_on > datetime.date.today():
+        problems.append(f"Its date of certification, {job.certified_on}, is still to come.")
+    if job.producer.serial_prefix == _SPECIMEN and not job.specimen:
+        problems.append(f"Serial numbers that begin with {_SPECIMEN} are kept for specimens.")
+    if result.warnings and not accept_warnings:
+        problems += [f"Not accepted: {warning}" for warning in result.warnings]
+    if problems:
+        raise InputError(["The certificate cannot be issued.", *problems])
+    draft.pdf()  # finds a character that the font lacks, and loads it before other writers wait
+    return job
+
+
+def _add(
+    database: sqlite3.Connection, draft: Evaluation, job: "CertificateJob", earlier: list[int]
+) -> Record:
+    parents = _saving.add_parents(database, draft)
+    for origin in (_record.one(database, parent) for parent in parents):
+        if origin.simulated:
+            raise InputError(f"The certificate cannot be issued: “{origin.title}” is simulated.")
+    issued = evaluate(job, draft.raw)
+    result = cast("CertificateResult", issued.result)
+    entry = _saving.entry_for(issued)
+    pdf = Source(f"{result.serial}-v{result.version}.pdf", issued.pdf())
+    entry = replace(entry, files=[*entry.files, ("pdf", pdf)])
+    number = _saving.add(database, entry, [*parents, *earlier])
+    row = (number, result.serial, result.version)
+    database.execute("INSERT INTO certificates VALUES (?, ?, ?)", row)
+    return _record.one(database, number)
+
+
+def _versions(database: sqlite3.Connection, serial: str) -> list[Record]:
+    name = serial.strip().upper().encode(errors="replace").decode()
+    if found := _record.select(database, "c.serial = ? ORDER BY c.version DESC", name):
+        return found
+    raise InputError(f"No certificate with the serial number “{name}” is in the records.")
+
+
+def _in_force(database: sqlite3.Connection, serial: str) -> Record:
+    last = _versions(database, serial)[0]
+    if last.status == "withdrawn":
+        raise InputError(f"{last.serial} has been withdrawn. Issue a new certificate.")
+    return last
+
+
+def _needed(reason: str) -> str:
+    if not reason.strip():
+        raise InputError("Give the reason; it is kept with the certificate.")
+    return reason.strip()
