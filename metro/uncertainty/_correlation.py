@@ -112,7 +112,7 @@ def _group_problems(inputs: Mapping[str, Input], groups: Sequence[Sequence[str]]
             elif name in seen:
                 yield f"{place}: “{name}” is listed twice. Join its groups into one."
             elif inputs[name].distribution in DIVISORS:
-                yield f"{place}: “{name}” is {inputs[name].distribution}, so not from a sample or fit."
+                yield f"{place}: “{name}” cannot be {inputs[name].distribution}."
             seen.add(name)
         dofs = {name: inputs[name].degrees_of_freedom for name in group if name in inputs}
         if len(set(dofs.values())) > 1:

@@ -40,7 +40,7 @@ Distribution = Annotated[
 def mean_and_sd(values: Sequence[float]) -> tuple[float, float]:
     """The mean and the experimental standard deviation of two or more values.
 
-    Assay data share their leading digits, so the first value is taken off before anything is summed.
+    Assay data share their leading digits, so the first value is taken off before summing.
     """
     offset, n = values[0], len(values)
     if not math.isfinite(max(values) - min(values)):
@@ -96,7 +96,7 @@ class Input(Model):
             for key in extra + stated:
                 yield f"“{key}” cannot be given beside observations, which settle it."
             if self.distribution in DIVISORS:
-                yield f"the mean of observations has Student's distribution, not {self.distribution}."
+                yield f"observations have Student's distribution, not {self.distribution}."
             if len(self.observations) < 2:
                 yield "at least two observations are needed for a standard deviation."
             return

@@ -38,8 +38,8 @@ class Bound:
                 values.append(calculate(step.operation, operands) if operands else step.value or 0)
             if not math.isfinite(values[-1]):
                 return (
-                    f"The model is not finite at the estimates: “{_typeset.excerpt(self.steps, i)}” "
-                    f"{why_not_finite(step.operation, operands)}."
+                    "The model is not finite at the estimates: "
+                    f"“{_typeset.excerpt(self.steps, i)}” {why_not_finite(step.operation, operands)}."
                 )
         return (
             "The model has no finite derivative at the estimates (as a root or an absolute value "

@@ -50,6 +50,15 @@ class MonteCarlo:
         return self._density
 
 
+def check_trials(trials: int) -> None:
+    """Refuse too few trials, or too many."""
+    if not FEWEST_TRIALS <= trials <= MOST_TRIALS:
+        raise InputError(
+            f"Found {trials} Monte Carlo trials; the least is {FEWEST_TRIALS}, and the limit is "
+            f"{MOST_TRIALS} (10⁷)."
+        )
+
+
 def monte_carlo(
     budget: Budget,
     trials: int = 1_000_000,
@@ -64,10 +73,7 @@ def monte_carlo(
     With ``adaptive``, the run stops once ``digits`` significant digits of u are stable (JCGM 101,
     7.9), and ``trials`` is its limit. The result depends on the seed, and not on ``threads``.
     """
-    if not FEWEST_TRIALS <= trials <= MOST_TRIALS:
-        raise InputError(
-            f"Found {trials} Monte Carlo trials; the least is {FEWEST_TRIALS} and the limit is 10⁷."
-        )
+    check_trials(trials)
     if seed < 0:
         raise InputError(f"The seed is {seed}, but must not be negative.")
     probability = _probability(budget)

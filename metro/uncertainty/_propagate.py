@@ -14,6 +14,19 @@ from metro.uncertainty._inputs import DIVISORS, Input, as_inputs
 from metro.uncertainty._model import Bound, bind
 
 
+def check_coverage(k: float | None, probability: float | None) -> None:
+    """Refuse an impossible coverage factor or probability, or the two at once."""
+    if k is not None and probability is not None:
+        raise InputError("Give the coverage factor k or the coverage probability, not both.")
+    if k is not None and not 0 < k < math.inf:
+        raise InputError(f"The coverage factor k is {k:g}, but must be positive.")
+    if probability is not None and not 0 < probability < 1:
+        raise InputError(
+            f"The coverage probability is {probability:g}, but must lie between 0 and 1, "
+            "as 0.95 does."
+        )
+
+
 def coverage_factor(dof: float, probability: float = 0.95) -> float:
     """Student's t for a two-sided interval. The degrees of freedom need not be whole.
 
@@ -22,8 +35,7 @@ def coverage_factor(dof: float, probability: float = 0.95) -> float:
     """
     from scipy import special
 
-    if not 0 < probability < 1:
-        raise InputError(f"The coverage probability is {probability:g}; write 95 % as 0.95.")
+    check_coverage(None, probability)
     if not dof > 0:
         raise InputError(f"The degrees of freedom are {dof:g}, but must be positive.")
     tail = (1 - probability) / 2
@@ -53,8 +65,7 @@ def propagate(
     Unless ``k`` is given, it is Student's t for ``probability``; with ``truncate_dof``, at the
     next lower whole number of degrees of freedom.
     """
-    if k is not None and not 0 < k < math.inf:
-        raise InputError(f"The coverage factor is {k:g}, but must be positive.")
+    check_coverage(k, None)
     given, groups = as_inputs(inputs), tuple(tuple(group) for group in together)
     bound, pairs = _checked(model, given, unit, convert_units, correlations, groups)
     estimates = {name: item.estimate for name, item in given.items()}
@@ -156,7 +167,7 @@ def _unshared(
     correlations: Sequence[Correlation],
     groups: Sequence[Sequence[str]],
 ) -> list[str]:
-    """The inputs with finite degrees of freedom whose correlation Welch-Satterthwaite cannot take."""
+    """The inputs whose correlation leaves the Welch-Satterthwaite formula without meaning."""
     group_of = {name: group for group in groups for name in group}
     found = [
         member

@@ -1,4 +1,4 @@
-"""Writing a parsed formula out again, as LaTeX or as text, so that its author sees how it was read."""
+"""A parsed formula as LaTeX or as text, so that its author sees how it was read."""
 
 import re
 from collections.abc import Sequence

@@ -1,0 +1,159 @@
+"""Reading a budget from a job file, or from a table with one row for each input."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from metro import units
+from metro.errors import InputError, Problem
+from metro.files import (
+    UNCERTAINTY_COLUMNS,
+    Column,
+    ReadOptions,
+    Row,
+    SourceLike,
+    Stated,
+    Table,
+    is_job_file,
+    load,
+    parse_number,
+    read_job_file,
+    read_table,
+    stated_uncertainties,
+)
+from metro.uncertainty._inputs import Input
+from metro.uncertainty._job import BudgetJob
+
+_COLUMNS = (
+    Column("name", "text", synonyms=("symbol", "input", "quantity", "variable", "source")),
+    Column("value", required=False, synonyms=("estimate", "x", "xi")),
+    *UNCERTAINTY_COLUMNS,
+    Column("half_width", required=False, label="half-width", synonyms=("a", "semi-range", "limit")),
+    Column("distribution", "text", False, ("pdf", "probability distribution")),
+    Column("observations", "text", False, ("readings", "replicates")),
+    Column("dof", "dof", False, ("df", "ν", "nu"), label="degrees of freedom"),
+    Column("unit", "text", False, ("units",)),
+    Column("description", "text", False, ("note", "comment", "remark")),
+    Column("type", "text", False, ("evaluation",)),
+    Column("branch", "text", False, ("category",)),
+    Column("chemical", "flag", False),
+)
+_AS_STATED = {"exact": None, "constant": None, "-": None, "t": "normal", "student": "normal"}
+
+
+def read_budget(file: SourceLike, options: ReadOptions | None = None, **settings: Any) -> BudgetJob:
+    """A budget from a TOML or JSON job, or from a table. ``settings`` replace the file's own.
+
+    A table takes its model from a line ``# model: …`` above its header, or from ``settings``.
+    """
+    source = load(file)
+    if is_job_file(source):
+        data = read_job_file(source)
+    else:
+        table = read_table(source, _COLUMNS, options)
+        inputs, warnings = _inputs(table, options)
+        data = {**_heading(table, warnings), "inputs": inputs, "input_warnings": warnings}
+        if "model" not in data and "model" not in settings:
+            message = "the table has no model. Put a line such as “# model: m / V” above its header"
+            raise InputError(Problem(f"{message}, or give the model separately.", table.name))
+    if {"k", "probability"} & settings.keys():
+        data |= {"k": None, "probability": None}
+    return BudgetJob.from_dict(data | settings, source=source.name)
+
+
+def read_inputs(
+    file: SourceLike, options: ReadOptions | None = None
+) -> tuple[dict[str, Input], list[str]]:
+    """The inputs in a table with one row for each, and the reader's warnings."""
+    return _inputs(read_table(file, _COLUMNS, options), options)
+
+
+def _inputs(table: Table, options: ReadOptions | None) -> tuple[dict[str, Input], list[str]]:
+    if "value" not in table and "observations" not in table:
+        raise table.ask_for_column("no column for the value (headed “value” or “estimate”).")
+    if not {"u", "U", "half_width", "observations"} & table.headers.keys() and not any(
+        row.concise("value") for row in table.rows
+    ):
+        raise table.ask_for_column(
+            "no column for an uncertainty (headed “u”, “U” or “half-width”)."
+        )
+    stated, warnings = stated_uncertainties(table, options)
+    inputs, seen, problems = {}, set(), []
+    for row, uncertainty in zip(table.rows, stated, strict=True):
+        name = row["name"]
+        if name in seen:
+            problems.append(table.problem(f"“{name}” has a row already.", row, "name"))
+        seen.add(name)
+        try:
+            inputs[name] = Input.parse(_fields(table, row, uncertainty))
+        except InputError as error:
+            problems += [table.problem(f"“{name}”: {problem}", row) for problem in error.problems]
+    if problems:
+        raise InputError(problems)
+    return inputs, [*table.warnings, *warnings]
+
+
+def _fields(table: Table, row: Row, stated: Stated) -> dict[str, Any]:
+    keys = ("value", "half_width", "dof", "description", "branch", "chemical")
+    fields = {key: row[key] for key in keys}
+    unit = fields["unit"] = _unit(table, row)
+    if row["half_width"] is not None and (own := table.units["half_width"]):
+        if own != units.normalise(unit) and (own in ("%", "‰", "ppm") or not unit):
+            raise InputError(f"the half-width is in {own}; give it in the unit of the value.")
+        fields["half_width"] = units.convert(row["half_width"], own, unit, difference=True)
+    if row["u"] is None and stated.U and stated.u and not row.concise("value"):
+        fields |= {"U": stated.U, "k": float(f"{stated.U / stated.u:.15g}")}
+    else:
+        fields["u"] = stated.u
+    distribution = (row["distribution"] or "").lower()
+    fields["distribution"] = _AS_STATED.get(distribution, distribution or None)
+    fields["type"] = (row["type"] or "").upper().removeprefix("TYPE").strip(" -–") or None
+    if row["observations"] not in (None, "-"):
+        fields["observations"] = _numbers(row["observations"], table)
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def _unit(table: Table, row: Row) -> str:
+    own, common = row["unit"] or "", table.units.get("value", "")
+    if own and common and units.normalise(own) != common:
+        raise InputError(f"its unit is {own}, but the column of values is in {common}.")
+    return "" if own in ("-", "–") else own or common
+
+
+def _numbers(text: str, table: Table) -> list[float]:
+    """Several numbers in one cell. Spaces part them only if nothing else does."""
+    parts = re.split(r";|,\s", text)
+    if len(parts) == 1:
+        parts = text.split()
+        if any(re.fullmatch("[0-9]+", part) for part in parts) and re.search("[.,]", text):
+            raise InputError("put semicolons between the observations.")
+    decimal: Any = table.decimal
+    return [parse_number(part, decimal) for part in parts if part.strip()]
+
+
+def _heading(table: Table, warnings: list[str]) -> dict[str, Any]:
+    """The settings in the ``# key: value`` lines."""
+    data: dict[str, Any] = {}
+    decimal: Any = table.decimal
+    for written, text in table.metadata.items():
+        key = written.strip().lower().replace(" ", "_")
+        try:
+            if key in ("k", "probability"):
+                data[key] = parse_number(text, decimal)
+            elif key == "correlations":
+                data[key] = [(*g[:-1], parse_number(g[-1], decimal)) for g in _groups(text)]
+            elif key == "together":
+                data[key] = list(_groups(text))
+            elif key in BudgetJob.model_fields:
+                data[key] = text
+            else:
+                warnings.append(f"{table.name}: not used: the line “# {written}”.")
+        except InputError as error:
+            raise InputError(Problem(f"“# {written}”: {error}", table.name)) from None
+    return data
+
+
+def _groups(text: str) -> Iterable[list[str]]:
+    """``a b 0.5; b c 0.2`` as lists of words."""
+    words = (re.split(r"\s*,\s+|\s+|,(?![0-9])", part.strip()) for part in text.split(";"))
+    return (group for group in words if group != [""])

@@ -1,0 +1,119 @@
+"""The validation of series of results: their tests, their bias, and their budgets."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from metro import rounding
+from metro.uncertainty import coverage_factor, mean_and_sd
+from metro.validation import _statistics, _tests
+from metro.validation._job import Series, ValidationJob
+from metro.validation._results import Group, TTest, ValidationResult
+from metro.validation._statistics import Summary
+
+_MOST_FOR_SHAPIRO = 5000  # the range of Royston's approximation to p
+
+
+def evaluate(job: ValidationJob) -> ValidationResult:
+    """Test each group, and the groups against each other and against the reference value."""
+    first = job.groups[0]
+    offset = first.values[0] if first.values else first.mean or 0.0
+    summaries = [_statistics.summarise(series, offset) for series in job.groups]
+    groups = tuple(_group(job, *pair) for pair in zip(job.groups, summaries, strict=True))
+    levene = None
+    if len(groups) > 1 and all(series.values for series in job.groups):
+        levene = _tests.levene([series.values for series in job.groups], job.levene_centre)
+    t_test = groups[0].t_test if len(groups) == 1 else None
+    if len(groups) == 2:
+        equal_variances = levene is not None and levene[1] >= job.alpha
+        t_test = _paired(job) if job.paired else _unpaired(job, summaries, equal_variances)
+    return ValidationResult(
+        job=job,
+        groups=groups,
+        levene_w=levene[0] if levene else None,
+        levene_p=levene[1] if levene else None,
+        t_test=t_test,
+        anova=_statistics.anova(summaries) if len(groups) > 1 and not job.paired else None,
+        warnings=(*job.input_warnings, *_warnings(job, groups)),
+    )
+
+
+def _group(job: ValidationJob, series: Series, summary: Summary) -> Group:
+    n, mean, sd, _ = summary
+    testable = len(series.values) > 2 and sd > 0
+    w, p = _tests.shapiro(series.values) if testable else (None, None)
+    reference, t_test, bias = job.reference, None, None
+    if reference:
+        bias = _statistics.bias(summary, series.u_common, reference, job.alpha)
+        data = (series.values, reference.value)
+        t_test = _t_test("one-sample", data, bias.value, summary.u, n - 1, job.alpha)
+    budget = _statistics.validation_budget(
+        mean, sd, n, series.u_common, bias.value if bias else 0.0, job.unit,
+        u_reference=reference.u if reference and job.reference_in_budget else 0.0,
+        k=job.k, probability=job.probability or 0.95,
+    )  # fmt: skip
+    half = coverage_factor(n - 1, 1 - job.alpha) * summary.u
+    return Group(
+        series.name, n, mean, sd, _statistics.percent(sd, mean), (mean - half, mean + half), w, p,
+        _statistics.grubbs(series.values, summary, job.alpha) if testable else None,
+        t_test, bias, budget,
+    )  # fmt: skip
+
+
+def _paired(job: ValidationJob) -> TTest | None:
+    first, second = job.groups
+    partners: Sequence[float] = second.values
+    if first.labels and second.labels and first.labels != second.labels:
+        by_label = dict(zip(second.labels, second.values, strict=True))
+        partners = [by_label[label] for label in first.labels]
+    difference, sd = mean_and_sd([a - b for a, b in zip(first.values, partners, strict=True)])
+    if sd <= 2 * math.ulp(max(map(abs, (*first.values, *partners)))):
+        return None  # a constant difference, in which only rounding varies
+    n = len(partners)
+    data = (first.values, partners)
+    return _t_test("paired", data, difference, sd / math.sqrt(n), n - 1, job.alpha)
+
+
+def _unpaired(job: ValidationJob, summaries: Sequence[Summary], pooled: bool) -> TTest | None:
+    first, second = summaries
+    if not (first.u or second.u):
+        return None
+    u, dof = _statistics.standard_error(first, second, pooled=pooled)
+    data = (job.groups[0].values, job.groups[1].values)
+    kind = "student" if pooled else "welch"
+    return _t_test(kind, data, first.shift - second.shift, u, dof, job.alpha)
+
+
+def _t_test(
+    kind: Any, data: tuple[Any, Any], difference: float, u: float, dof: float, alpha: float
+) -> TTest | None:
+    """The test of single values; or, where only a mean, s and n were published, of those."""
+    if not u or not math.isfinite(difference / u):
+        return None
+    # Past 10¹², the scatter is lost beside the difference when the two are put on one scale.
+    if () in data or abs(difference / u) > 1e12:
+        t, p = difference / u, _statistics.two_sided_p(difference / u, dof)
+    else:
+        t, dof, p = _tests.t_test(*data, kind)
+    half = coverage_factor(dof, 1 - alpha) * u
+    return TTest(kind, t, float(dof), p, difference, (difference - half, difference + half))
+
+
+def _warnings(job: ValidationJob, groups: Sequence[Group]) -> Iterator[str]:
+    for group in groups:
+        if not group.sd:
+            yield (
+                f"The values of “{group.name}” are all equal, so their scatter cannot be tested. "
+                "They may have been rounded too far."
+            )
+        if group.grubbs and group.grubbs.outlier:
+            yield (
+                f"Grubbs's test flags {rounding.exact(group.grubbs.value)} in “{group.name}” as an "
+                "outlier. It has been kept."
+            )
+        if group.shapiro_p is not None and group.n > _MOST_FOR_SHAPIRO:
+            yield f"“{group.name}” has over 5000 values, so Shapiro-Wilk's p is only approximate."
+        if group.bias and abs(group.bias.percent or 0) > 50 and group.bias.significant:
+            yield f"The bias of “{group.name}” is over 50 %. Is the reference value in the same unit?"
+    if job.paired and len(groups) == 1:
+        yield "There is only one group, so there are no pairs to test."

@@ -1,0 +1,207 @@
+"""Reading series of results: one column of values, one column a group, or means with s and n."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+from metro import units
+from metro.errors import InputError, Problem, Question
+from metro.files import (
+    Column,
+    ReadOptions,
+    Source,
+    SourceLike,
+    Table,
+    is_job_file,
+    load,
+    read_job_file,
+    read_table,
+)
+from metro.validation._job import MOST_GROUPS, Series, ValidationJob
+
+_VALUE = Column("value", synonyms=("result", "amount content", "content"), unreported=True)
+_GROUP = Column(
+    "group", "text", False, ("series", "method", "model", "day", "analyst", "operator", "lab")
+)
+_RUN = Column("run", "text", False, ("replicate", "rep", "no", "nr", "number", "index", "id"))
+_UNIT = Column("unit", "text", False, ("units",))
+_SUMMARY = (
+    Column("mean", synonyms=("average",)),
+    Column("sd", synonyms=("s", "stdev", "std dev"), label="standard deviation"),
+    Column("n", synonyms=("count", "replicates"), label="number of values"),
+)
+_COMMON = Column("u_common", required=False, synonyms=("u", "u method"), label="common uncertainty")
+_BESIDE = Column("remark", "text", False, ("note", "notes", "comment"))
+_DATE = Column("date", "text", False)
+_Groups = list[dict[str, Any]]
+
+
+def read(file: SourceLike, options: ReadOptions | None = None, **settings: Any) -> ValidationJob:
+    """A validation from a table or a job file. ``settings`` are further fields of the job."""
+    source = load(file)
+    data = read_job_file(source) if is_job_file(source) else _from_table(source, options)
+    if {"k", "probability"} & settings.keys():
+        data |= {"k": None, "probability": None}
+    stated, wanted = data.get("unit"), settings.get("unit")
+    if isinstance(stated, str) and stated and wanted:
+        if units.normalise(stated) != units.normalise(wanted):
+            raise InputError(Problem(f"its values are in {stated}, not in {wanted}.", source.name))
+        data["unit"] = wanted
+    return ValidationJob.from_dict(data | settings, source=source.name)
+
+
+def _from_table(source: Source, options: ReadOptions | None) -> dict[str, Any]:
+    warnings: list[str] = []
+    try:
+        table = read_table(source, (_VALUE, _GROUP, _RUN, _UNIT), options)
+        groups, unit = _long(table), _one_unit(table, "value")
+    except Question as question:
+        if question.option != "columns" or "no column for the value" not in str(question):
+            raise
+        table, groups, unit = _without_a_value_column(source, options, question, warnings)
+    series, problems = [], []
+    if len(groups) > MOST_GROUPS:
+        raise InputError(table.problem(f"found {len(groups)} groups; the limit is {MOST_GROUPS}."))
+    for group in groups:
+        try:
+            series.append(Series.parse(group, source=table.name))
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(problems)
+    heading = {
+        key: text for key, text in table.metadata.items() if key in ("measurand", "simulated")
+    }
+    unit = unit or table.metadata.get("unit", "")
+    return {
+        "groups": series,
+        "unit": unit,
+        "input_warnings": [*table.warnings, *warnings],
+        **heading,
+    }
+
+
+def _without_a_value_column(
+    source: Source, options: ReadOptions | None, question: Question, warnings: list[str]
+) -> tuple[Table, _Groups, str]:
+    try:
+        named = replace(_GROUP, synonyms=("name", *_GROUP.synonyms))
+        table = read_table(source, (named, *_SUMMARY, _COMMON, _UNIT), options)
+        return table, _summaries(table), _one_unit(table, "mean")
+    except Question as other:
+        if other.option != "columns":
+            raise
+    try:
+        beside = (_GROUP, _RUN, _UNIT, _BESIDE, _DATE)
+        table = read_table(source, beside, options, others="numbers")
+    except Question:
+        raise
+    except InputError as error:
+        # A whole column of words is no slip: the table has another layout, with unknown headers.
+        words = read_table(source, beside, options, others="ignore")
+        columns = [problem.column for problem in error.problems]
+        if any(columns.count(column) >= len(words.rows) for column in set(columns)):
+            raise question from None
+        raise
+    names = [name for name in table.headers if name not in {column.name for column in beside}]
+    repeats = "group" in table and len(set(table.column("group"))) < len(table.rows)
+    if not names or (repeats and len(names) > 1):
+        raise question
+    if repeats:
+        return table, _long(table, names[0]), _one_unit(table, names[0])
+    return table, *_wide(table, names, warnings)
+
+
+def _long(table: Table, value: str = "value") -> _Groups:
+    groups = defaultdict(list)
+    named = any(table.column("group"))
+    if nameless := [row for row in table.rows if named and not row["group"]]:
+        raise InputError(table.problem("the group is missing.", row, "group") for row in nameless)
+    for row in table.rows:
+        if row[value] is None:
+            raise InputError(table.problem("the value is missing.", row, value))
+        groups[row["group"] or "Results"].append(row)
+    labelled = all(table.column("run"))
+    return [
+        {
+            "name": name,
+            "values": [row[value] for row in rows],
+            "labels": [row["run"] for row in rows if labelled],
+        }
+        for name, rows in groups.items()
+    ]
+
+
+def _summaries(table: Table) -> _Groups:
+    unit, groups = _one_unit(table, "mean"), []
+    for i, row in enumerate(table.rows, 1):
+        group = {"name": row["group"] or f"Group {i}", "mean": row["mean"], "n": row["n"]}
+        for key in ("sd", "u_common"):
+            own = table.units.get(key) or unit
+            if own != unit and (own in ("%", "‰", "ppm") or not unit):
+                raise InputError(table.problem("give it in the unit of the mean.", column=key))
+            group[key] = units.convert(row[key] or 0.0, own, unit, difference=True)
+        groups.append(group)
+    return groups
+
+
+def _wide(table: Table, names: list[str], warnings: list[str]) -> tuple[_Groups, str]:
+    stated = {name: _header_unit(table, name, names) for name in names}
+    unit = next(filter(None, stated.values()), "") or _one_unit(table, "")
+    if any(stated.values()) and not all(stated.values()):
+        warnings.append(f"{table.name}: only some columns state a unit; all are taken as {unit}.")
+    labels = table.column("run") if all(table.column("run")) else None
+    labels = labels or [str(i) for i in range(1, len(table.rows) + 1)]
+    short = [_without_unit(name) if stated[name] else name for name in names]
+    groups = []
+    for name, title in zip(names, short if len(set(short)) == len(short) else names, strict=True):
+        filled = [
+            (label, row)
+            for label, row in zip(labels, table.rows, strict=True)
+            if row[name] is not None
+        ]
+        try:
+            values = [units.convert(row[name], stated[name] or unit, unit) for _, row in filled]
+        except InputError as error:
+            raise InputError(table.problem(str(error), column=name)) from None
+        if filled and filled[-1][1] is not table.rows[len(filled) - 1]:
+            warnings.append(
+                str(table.problem("cells with no value were passed over.", column=name))
+            )
+        if len(names) > 1 and values and _looks_like_numbering(values, table, names):
+            message = (
+                "read as a group of results. If it numbers the rows, head it “run” or “group”."
+            )
+            warnings.append(str(table.problem(message, column=name)))
+        groups.append({"name": title, "values": values, "labels": [label for label, _ in filled]})
+    if len(names) > 1 and names[0] == "column 1":
+        warnings.append(f"{table.name}: no header was found, so the first row is read as results.")
+    return groups, unit
+
+
+def _header_unit(table: Table, name: str, names: list[str]) -> str:
+    """The unit in a header, unless it is the A of “Lab A”."""
+    unit = table.units[name]
+    shared = len(names) > 1 and all(table.units[other] == unit for other in names)
+    letter = re.search(r"(?<![/,])(?<![/,] )\b[A-Za-z]$|_[A-Za-z]$|[(\[][A-Z][)\]]$", name)
+    return unit if shared or not letter else ""
+
+
+def _without_unit(header: str) -> str:
+    return re.split(r"\s+/\s*|\s+[(\[](?=[^(\[]*$)|,\s", header)[0]
+
+
+def _looks_like_numbering(values: list[float], table: Table, names: list[str]) -> bool:
+    counts = values == sorted(values) and set(values) == set(range(1, len(set(values)) + 1))
+    return counts and any((x or 0) % 1 for name in names for x in table.column(name))
+
+
+def _one_unit(table: Table, column: str) -> str:
+    found = {
+        units.normalise(text) for text in (*table.column("unit"), table.units.get(column)) if text
+    }
+    if len(found) > 1:
+        message = f"the values are in {' and '.join(sorted(found))}; one unit is needed."
+        raise InputError(table.problem(message, column="unit"))
+    return found.pop() if found else ""

@@ -1,0 +1,158 @@
+"""The report of an uncertainty budget."""
+
+from metro import rounding, units
+from metro.uncertainty import Budget, BudgetResult, MonteCarlo
+from reports.budget._charts import contribution_chart, density_chart
+from reports.budget._fishbone import fishbone_chart
+from reports.budget._tables import budget_table, correlation_table, dof_cell
+from reports.document import (
+    Block,
+    Cell,
+    Document,
+    Figure,
+    Formula,
+    Heading,
+    KeyFigures,
+    Note,
+    Table,
+    Text,
+    warning_notes,
+    with_unit,
+)
+from reports.text import typeset
+
+_LONGEST_TYPESET = 1200  # characters of LaTeX; a longer equation does not fit on a line
+
+
+def budget_blocks(
+    budget: Budget, title: str = "Uncertainty budget", *, fishbone: bool = True
+) -> list[Block]:
+    """The contribution chart, the table, the correlations and the cause-and-effect diagram."""
+    blocks: list[Block] = [contribution_chart(budget)] if budget.result.u else []
+    blocks.append(budget_table(budget, title))
+    if budget.correlations:
+        blocks.append(correlation_table(budget))
+    if fishbone and any(line.u for line in budget.lines):
+        blocks.append(fishbone_chart(budget))
+    return blocks
+
+
+def document(result: BudgetResult) -> Document:
+    """The result and the verdict on it, then the budget, the Monte Carlo run and the method."""
+    run = result.monte_carlo
+    blocks: list[Block] = [_key_figures(result), *([_verdict(result, run)] if run else [])]
+    blocks += warning_notes(result.warnings)
+    blocks += budget_blocks(result.budget)
+    if run:
+        blocks += [Heading("First order and Monte Carlo"), _side_by_side(result, run)]
+        blocks += [density_chart(result.budget, run)] if run.density() else []
+    blocks += [Heading("Method"), *_method(result)]
+    return Document("Uncertainty budget", blocks, result.job.measurand, result.job.simulated)
+
+
+def _percent(probability: float) -> str:
+    return f"{rounding.exact(100 * probability, 4 if probability < 0.9995 else 8)} %"
+
+
+def _key_figures(result: BudgetResult) -> KeyFigures:
+    budget, quantity, upward = result.budget, result.result, result.job.round_up
+    coverage = f"{_percent(budget.probability)} coverage" if budget.probability else ""
+    relative = quantity.u / abs(quantity.value) if abs(quantity.value) > quantity.u else 0.0
+    # A ratio to a temperature in °C would depend on where the scale has its zero.
+    on_a_scale = units.normalise(quantity.unit) in ("°C", "°F")
+    remark = f"relative: {rounding.significant(100 * relative)} %" if relative else ""
+    u = rounding.significant(quantity.u, upward=upward)
+    figures = [
+        Figure("Result", quantity, coverage if quantity.u else "exact", upward=upward),
+        Figure("Standard uncertainty", u, "" if on_a_scale else remark, quantity.unit),
+        Figure(
+            "Effective degrees of freedom",
+            dof_cell(quantity.dof) if budget.dof_defined else "undefined",
+            "truncated for k" if result.job.truncate_dof else "",
+        ),
+    ]
+    return KeyFigures(figures)
+
+
+def _ends(interval: tuple[float, float], u: float) -> list[Cell]:
+    return [rounding.pair(end, u)[0] for end in interval]
+
+
+def _verdict(result: BudgetResult, run: MonteCarlo) -> Note:
+    unit = f" {units.pretty(result.result.unit)}".rstrip()
+    if run.validates_first_order:
+        return Note(
+            "The first-order result holds: the Monte Carlo run gives the same coverage interval.",
+            "good",
+        )
+    if run.validates_first_order is None:
+        return Note(
+            f"{run.trials} Monte Carlo trials are too few to tell whether the first-order result "
+            "holds. Run more.",
+            "warning",
+        )
+    half = (run.symmetric[1] - run.symmetric[0]) / 4
+    low, high = (str(end).replace("-", "−") for end in _ends(run.symmetric, half))
+    advice = "Report the Monte Carlo interval"
+    if run.undefined_trials:
+        advice = "Look into the undefined trials. The Monte Carlo interval is"
+    return Note(
+        f"The first-order result does not hold. {advice}: {low} to {high}{unit} "
+        f"({_percent(run.probability)}, probabilistically symmetric).",
+        "bad",
+    )
+
+
+def _side_by_side(result: BudgetResult, run: MonteCarlo) -> Table:
+    first, unit = result.result, result.result.unit
+    # One digit more than is reported, since that is where the two first differ.
+    place = (first.u or run.u) / 10
+    interval = _ends((first.value - first.U, first.value + first.U), place)
+    mean, u = rounding.pair(run.mean, place)[0], rounding.significant(run.u, 3)
+    value = rounding.pair(first.value, place)[0]
+    rows: list[list[Cell]] = [
+        ["First order", value, rounding.significant(first.u, 3), *interval],
+        ["Monte Carlo, symmetric", mean, u, *_ends(run.symmetric, place)],
+        ["Monte Carlo, shortest", mean, u, *_ends(run.shortest, place)],
+    ]
+    headers = [with_unit(name, unit) for name in ("Estimate", typeset("*u*"), "From", "To")]
+    low, high, scatter = (rounding.significant(x) for x in (*run.differences, run.scatter))
+    caption = (
+        f"{run.trials} trials{', adaptive' if result.job.adaptive else ''}; seed {run.seed}. The "
+        f"ends of the first-order and symmetric intervals differ by {low} and {high}. The "
+        f"tolerance is {rounding.exact(run.tolerance)} (JCGM 101, clause 8), to which three times "
+        f"the run's own standard error of {scatter} is added."
+    )
+    return Table(
+        f"Coverage intervals, {_percent(run.probability)}", ["Method", *headers], rows, caption
+    )
+
+
+def _method(result: BudgetResult) -> list[Block]:
+    job, formula = result.job, result.formula
+    blocks: list[Block] = [Text("The measurement equation, as it was read:")]
+    for latex, text in zip(formula.latex(), formula.text(), strict=True):
+        blocks.append(Formula(latex, text) if len(latex) <= _LONGEST_TYPESET else Text(text))
+    blocks.append(
+        Formula(
+            r"u_\mathrm{c}^2 = \sum_i (c_i u_i)^2 + 2 \sum_{i<j} r_{ij}\, c_i u_i\, c_j u_j",
+            "u_c² = Σ (c_i u_i)² + 2 Σ r_ij c_i u_i c_j u_j",
+            "The law of propagation of uncertainty (JCGM 100, clause 5), with exact derivatives.",
+        )
+    )
+    sentences = [
+        "The coverage factor was given."
+        if job.k
+        else "The coverage factor is Student's t for the effective degrees of freedom, from the "
+        "Welch-Satterthwaite formula."
+    ]
+    sentences += [
+        f"{', '.join(group)} come from one sample or fit, and share their degrees of freedom."
+        for group in job.together
+    ]
+    if any(item.unit for item in job.inputs.values()):
+        converted = "checked and converted" if job.convert_units else "taken as labels only"
+        sentences.append(f"Units were {converted}.")
+    if job.round_up:
+        sentences.append("The reported uncertainty is rounded upward.")
+    return [*blocks, Text(" ".join(sentences))]

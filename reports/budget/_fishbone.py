@@ -1,0 +1,126 @@
+"""The cause-and-effect diagram of a budget."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from metro.uncertainty import Budget, Line
+from reports import charts
+from reports.budget._charts import share_text
+from reports.budget._symbols import chart_label, shortened
+from reports.document import Chart
+from reports.text import as_plain
+
+_MOST_BRANCHES = 8
+_MOST_TWIGS = 7
+_SPINE = 0.86  # of the width; the head has the rest
+_PIXELS = 620  # the narrowest that the chart is drawn, for fitting the labels
+_MAJOR = 10  # the share, in per cent, from which a cause is set in bold
+_Record = dict[str, Any]
+
+
+class _Branch(NamedTuple):
+    title: str
+    lines: Sequence[Line]
+
+    @property
+    def percent(self) -> float:
+        return sum(line.percent for line in self.lines)
+
+
+def fishbone_chart(budget: Budget, title: str = "Cause and effect") -> Chart:
+    """The uncertain inputs on their branches. An input without a branch has one of its own."""
+    caption = f"Inputs with {_MAJOR} % of the variance or more are in bold."
+    if budget.correlations:
+        caption += " The branches' shares leave out the correlations."
+    return Chart(title, lambda: _spec(budget), caption)
+
+
+def _branches(budget: Budget) -> list[_Branch]:
+    grouped: dict[tuple[str, str], list[Line]] = {}
+    for line in budget.lines:
+        if line.u:
+            grouped.setdefault((line.branch, "" if line.branch else line.name), []).append(line)
+    branches = [
+        _Branch(title or lines[0].description or chart_label(name, ""), lines)
+        for (title, name), lines in grouped.items()
+    ]
+    if len(branches) <= _MOST_BRANCHES:
+        return branches
+    ranked = sorted(branches, key=lambda branch: -branch.percent)
+    rest = [line for branch in ranked[_MOST_BRANCHES - 1 :] for line in branch.lines]
+    return [*ranked[: _MOST_BRANCHES - 1], _Branch("Others", rest)]
+
+
+def _twigs(branch: _Branch, room: int) -> list[tuple[str, bool]]:
+    """Each twig's label, and whether it is a major cause."""
+    lines = branch.lines
+    if len(lines) > _MOST_TWIGS:
+        lines = sorted(lines, key=lambda line: -line.percent)[: _MOST_TWIGS - 1]
+    twigs = []
+    for line in lines:
+        label = chart_label(line.name, line.description, 999)
+        if len(label) > room or line.description == branch.title:
+            label = chart_label(line.name, "", room)
+        twigs.append((label, line.percent >= _MAJOR))
+    more = len(branch.lines) - len(lines)
+    return [*twigs, (f"{more} more", False)] if more else twigs
+
+
+def _spec(budget: Budget) -> charts.Spec:
+    branches = _branches(budget)
+    width = _SPINE / max(math.ceil(len(branches) / 2), 1)
+    room = int(width * _PIXELS / 6.2)
+    reach = max([2, *(min(len(branch.lines), _MOST_TWIGS) for branch in branches)]) + 1
+    slant = min(0.25 * width, 0.06)
+    bones: list[_Record] = [{"x": 0, "y": 0, "x2": _SPINE, "y2": 0, "size": 3}]
+    texts: dict[str, list[_Record]] = {"title": [], "twig": [], "major": []}
+    for i, branch in enumerate(branches):
+        side, foot = -1 if i % 2 else 1, (i // 2 + 1) * width - 0.02
+        bones.append({"x": foot - slant, "y": side * reach, "x2": foot, "y2": 0, "size": 1.8})
+        heading = (shortened(branch.title, room), share_text(branch.percent))
+        for text, rise in zip(heading, (1.35, 0.55)[::side], strict=True):
+            texts["title"].append(
+                {"x": foot - slant + 0.02, "y": side * (reach + rise), "text": text}
+            )
+        twigs = _twigs(branch, room - 6)
+        for j, (label, major) in enumerate(twigs):
+            fraction = (len(twigs) - j if side > 0 else j + 1) / (len(twigs) + 1)
+            x, y = foot - slant * fraction, side * reach * fraction
+            bones.append({"x": x - 0.022, "y": y, "x2": x, "y2": y, "size": 1})
+            texts["major" if major else "twig"].append({"x": x - 0.028, "y": y, "text": label})
+    head = textwrap.wrap(as_plain(budget.measurand) or "Result", 12, max_lines=5, placeholder="…")
+    top, bottom = reach + 2, -(reach + 2) if len(branches) > 1 else -3
+    named = [
+        {"x": _SPINE + 0.018, "y": 0.8 * ((len(head) - 1) / 2 - i), "text": text}
+        for i, text in enumerate(head)
+    ]
+    x = {"field": "x", "type": "quantitative", "axis": None, "scale": {"domain": [0, 1]}}
+    y = {
+        "field": "y",
+        "type": "quantitative",
+        "axis": None,
+        "scale": {"domain": [bottom, top], "nice": False},
+    }
+    blue, bold = charts.COLOURS[0], {"fontWeight": "bold"}
+    size = {"field": "size", "type": "quantitative", "scale": None}
+    lines = {"x2": {"field": "x2"}, "y2": {"field": "y2"}, "strokeWidth": size}
+    arrow = {"type": "point", "shape": "triangle-right", "filled": True, "size": 170, "opacity": 1}
+    layers = [
+        {"data": {"values": bones}, "mark": {"type": "rule", "color": blue}, "encoding": lines},
+        {"data": {"values": [{"x": _SPINE, "y": 0}]}, "mark": arrow | {"color": blue}},
+        _text(texts["title"], color=blue, **bold),
+        _text(texts["twig"]),
+        _text(texts["major"], **bold),
+        _text(named, align="left", **bold),
+    ]
+    return charts.styled(
+        {"encoding": {"x": x, "y": y}, "layer": layers, "height": 18 * (top - bottom)}
+    )
+
+
+def _text(records: list[_Record], **style: str) -> charts.Spec:
+    values = [record | {"text": as_plain(record["text"])} for record in records]
+    mark = {"type": "text", "align": "right", "fontSize": 11, "color": "#1f2933", **style}
+    return {"data": {"values": values}, "mark": mark, "encoding": {"text": {"field": "text"}}}

@@ -1,0 +1,72 @@
+"""The table of a budget, and that of its correlations."""
+
+import math
+
+from metro import rounding, units
+from metro.uncertainty import Budget, Line
+from reports.budget._symbols import symbol
+from reports.document import Cell, Table, with_unit
+from reports.text import typeset
+
+
+def budget_table(budget: Budget, title: str = "Uncertainty budget") -> Table:
+    """A row for each input, one for the correlations if there are any, and one for the result."""
+    result = budget.result
+    rows = [_row(line) for line in budget.lines]
+    if budget.correlations:
+        rows.append(["Correlations", *[""] * 8, rounding.fixed(budget.correlation_percent, 1)])
+    value, u = rounding.pair(result.value, result.u, digits=3)
+    total = rounding.fixed(100, 1) if result.u else None
+    dof = dof_cell(result.dof) if budget.dof_defined else None
+    rows.append(["Result", value, u, units.pretty(result.unit), "", "", dof, "", u, total])
+    headers = [
+        "Input", "Value", typeset("*u*"), "Unit", "Distribution", "Type", typeset("*ν*"),
+        typeset("*c*"), with_unit(typeset("*c*·*u*"), result.unit), "Share / %",
+    ]  # fmt: skip
+    caption = typeset(
+        "*u* is the standard uncertainty and *ν* its degrees of freedom. The sensitivity *c* is in "
+        "the unit of the result per unit of the input. The shares are those of the variance."
+    )
+    exact = frozenset(i for i, line in enumerate(budget.lines) if not line.u)
+    return Table(title, headers, rows, caption, strong=frozenset({len(rows) - 1}), muted=exact)
+
+
+def correlation_table(budget: Budget) -> Table:
+    """Each correlated pair, with its share of the variance."""
+    u, parts = budget.result.u, {line.name: line.contribution for line in budget.lines}
+    rows: list[list[Cell]] = [
+        [
+            symbol(a),
+            symbol(b),
+            rounding.fixed(r, 3 if abs(r) < 0.999 else 6),
+            rounding.fixed(200 * r * (parts[a] / u) * (parts[b] / u), 1) if u else None,
+        ]
+        for a, b, r in budget.correlations
+    ]
+    headers = ["Input", "Correlated with", typeset("*r*"), "Share / %"]
+    caption = "A negative share lowers the uncertainty."
+    return Table("Correlations", headers, rows, caption, detail=len(rows) > 15)
+
+
+def dof_cell(dof: float) -> rounding.Number:
+    """Degrees of freedom: whole if they are whole or many, and else to one decimal."""
+    whole = math.isinf(dof) or dof > 100 or abs(dof - round(dof)) < 1e-6
+    return rounding.significant(dof) if 1e6 < dof < math.inf else rounding.fixed(dof, 1 - whole)
+
+
+def _row(line: Line) -> list[Cell]:
+    name = f"{symbol(line.name)}: {line.description}" if line.description else symbol(line.name)
+    typed = rounding.exact(line.value)
+    sensitivity = None if line.sensitivity is None else rounding.significant(line.sensitivity, 3)
+    unit = units.pretty(line.unit)
+    if not line.u:
+        return [name, typed, None, unit, "exact", None, None, sensitivity, None, None]
+    # A value is shown as it was typed, unless it has more digits than its uncertainty bears.
+    rounded = rounding.pair(line.value, line.u, digits=3)[0]
+    short = len(typed.shown.as_tuple().digits) <= max(len(rounded.shown.as_tuple().digits), 7)
+    return [
+        name, typed if short else rounded, rounding.exact(line.u, 3), unit,
+        "Student's t" if line.distribution == "t" else line.distribution, line.type,
+        dof_cell(line.dof), sensitivity, rounding.significant(line.contribution, 2),
+        rounding.fixed(line.percent, 1),
+    ]  # fmt: skip
