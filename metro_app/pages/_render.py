@@ -14,14 +14,18 @@ from reports.text import as_html, as_plain
 _LONG_TABLE = 200  # rows; a longer table scrolls in a grid that draws only what is in view
 _MANY_WARNINGS = 3
 _MOST_BUTTONS = 9
+# No more is escaped than must be, since a screen reader is given the label as it is written here.
+_MARKDOWN = re.compile(
+    r"[\\`*\[\]<>~$|]|&(?=#?\w+;)|(?<![^\W_])_|_(?![^\W_])|^[#+=-]|(?<=^\d)[.)](?= )"
+)
+# A word joiner stops what a backslash does not: emoji codes, directives, arrows and bare links.
+_UNESCAPABLE = re.compile(r":(?=[\w+-]+:|//|[A-Za-z])|www(?=\.)|@|-(?=[->])|<(?=[-=])|>(?==)")
 
 
 def literal(text: str) -> str:
     """Text for a label, a caption or a help: Streamlit would read it as Markdown."""
-    # A word joiner stops what a backslash does not: emoji codes, arrows and bare links.
-    text = re.sub(r":(?=[\w+-]+:|//|material)|www(?=\.)|@|-(?=[->])|<(?=[-=])|>(?==)",
-                  "\\g<0>\u2060", as_plain(text))  # fmt: skip
-    return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", " ".join(text.split()))
+    joined = _UNESCAPABLE.sub("\\g<0>\u2060", " ".join(as_plain(text).split()))
+    return _MARKDOWN.sub(r"\\\g<0>", joined)
 
 
 def note(text: str, tone: Literal["info", "good", "warning", "bad"] = "info") -> None:
