@@ -10,7 +10,7 @@ from typing import Any
 
 from metro.errors import InputError
 
-__all__ = ["convert", "is_unit", "looks_like_unit", "normalise", "pretty", "recased", "registry"]
+__all__ = ["convert", "in_si", "is_unit", "looks_like_unit", "normalise", "pretty", "recased"]
 
 _FROM_SUPERSCRIPT = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−–", "0123456789-+--")
 _TO_SUPERSCRIPT = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
@@ -133,6 +133,20 @@ def is_unit(text: str) -> bool:
     return True
 
 
+def in_si(unit: str) -> tuple[list[tuple[str, int]], dict[str, float], float, float]:
+    """A unit's symbols with their powers, its dimensions, and its step and its zero in SI units."""
+    with _LOCK:
+        parsed = _parse(unit)
+        zero, step = (registry().Quantity(x, parsed).to_base_units().magnitude for x in (0.0, 1e6))
+        dimensions = dict(parsed.dimensionality)
+    return _factors(unit) or [], dimensions, *_linear(zero, step)
+
+
+def _linear(zero: float, million: float) -> tuple[float, float]:
+    """The scale and the offset of a conversion, from what it makes of 0 and of 10⁶."""
+    return float(f"{(million - zero) / 1e6:.15g}"), float(f"{zero:.15g}")
+
+
 def convert(value: float, unit: str, to: str, *, difference: bool = False) -> float:
     """Convert between units. An uncertainty is a ``difference``: 0.1 °C is then 0.1 K."""
     scale, offset = _conversion(normalise(unit), normalise(to))
@@ -150,4 +164,4 @@ def _conversion(unit: str, to: str) -> tuple[float, float]:
         except TypeError as error:  # pint's DimensionalityError
             names = (pretty(name) or "a pure number" for name in (unit, to))
             raise InputError("{} cannot be converted to {}.".format(*names)) from error
-    return float(f"{(step - zero) / 1e6:.15g}"), float(f"{zero:.15g}")
+    return _linear(zero, step)

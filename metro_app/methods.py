@@ -39,6 +39,7 @@ METHODS = {
     "comparison": _method("Key comparison", "comparison", "comparison"),
     "budget": _method("Uncertainty budget", "budget", "uncertainty", "budget"),
     "validation": _method("Validation", "validation", "validation"),
+    "weighing": _method("Weighing and molar mass", "weighing", "weighing"),
     "coulometry": _method("Coulometric titration", "coulometry", "coulometry"),
     "endpoint": _method("Titration endpoints", "endpoint", "titrimetry", "endpoint"),
     "purity": _method("Purity by titration", "purity", "titrimetry", "purity"),

@@ -85,7 +85,7 @@ class Workbench:
         receive: Receiver | None = None,
         template: Sequence[Sequence[object]] = (),
         hint: str = "CSV, text or XLSX, or a saved job",
-        adding: bool = False,
+        adding: bool | Callable[[], bool] = False,
     ) -> None:
         """Draw the upload field, the examples and the template, and take in whatever has come.
 
@@ -93,7 +93,7 @@ class Workbench:
         reading. ``fill(form, job)`` puts that job into the cleared form. ``receive(form,
         evaluation)`` adds to the form what another method handed on. ``template`` is the rows of a
         blank table. Say ``adding`` if ``read`` joins the files to :attr:`job`, so that its origins
-        are kept.
+        are kept; a function is asked after the reading.
         """
         state = self._state
         with self._opening:
@@ -111,7 +111,7 @@ class Workbench:
                 self._wait_for(cargo)
             sources = state.waiting or [Source(each.name, each.getvalue()) for each in uploads]
             if sources:
-                self._open(sources, read, fill, adding)
+                self._open(sources, read, fill, adding if callable(adding) else lambda: adding)
             _render.caption(state.origin.label or f"Drop files above: {hint}. Or type below.")
 
     def inputs(self, label: str = "Data and settings", *, folded: bool | None = None) -> Any:
@@ -223,7 +223,9 @@ class Workbench:
         state.waiting = list(map(files.load, cargo.files if isinstance(cargo, Example) else cargo))
         state.file_options = ReadOptions()
 
-    def _open(self, sources: list[Source], read: Reader, fill: Filler, adding: bool) -> None:
+    def _open(
+        self, sources: list[Source], read: Reader, fill: Filler, adding: Callable[[], bool]
+    ) -> None:
         state, before = self._state, self._snapshot()
         try:
             with files.recording() as raw, st.spinner("Reading…"):
@@ -249,7 +251,7 @@ class Workbench:
             origin.label = f"Example: {example.title}. {example.description}"
             origin.label += f" Source: {example.origin.rstrip('.')}."
             origin.simulated |= example.simulated
-        elif adding and not saved:
+        elif not saved and adding():
             old = state.origin
             origin.label = f"{old.label} {origin.label}".strip()
             origin.raw, origin.parents = (*old.raw, *raw), old.parents
