@@ -1,7 +1,6 @@
 """Filling a certificate from evaluations, so that no figure is retyped."""
 
 import datetime
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -76,26 +75,22 @@ def offers(evaluation: Evaluation) -> list[Offer]:
 def matched(values: Sequence[Property], offered: Sequence[Offer]) -> list[Property]:
     """The values, with each offer in the one of its name. Results that are all new are added.
 
-    Where it is not plain which figure belongs to which value, nothing is guessed: it is refused.
+    Of several results for one measurand, the method's first is taken, and pH before pa⁰. Where the
+    names do not show which figure belongs to which value, it is refused.
     """
-    keys = Counter((_folded(offer.name), _quantity(offer)) for offer in offered)
-    if max(keys.values()) > 1:
-        raise InputError("There is more than one result for the same measurand. Choose one.")
-    if not values:
-        return [offer.applied() for offer in offered]
-    if len(values) == len(offered) == 1 and not (values[0].name and offered[0].name):
-        return [offered[0].applied(values[0])]
-    updated, used = list(values), set()
-    for index, known in enumerate(values):
-        fitting = [i for i, offer in enumerate(offered) if _fits(offer, known)]
-        if len(fitting) > 1:
-            raise InputError(f"More than one result could be that for “{known.name}”. Choose one.")
-        for i in fitting:
-            updated[index] = offered[i].applied(known)
-            used.add(i)
-    if not used and (not _is_value(offered[0]) or any(known.value is None for known in values)):
-        raise InputError("No name in it is that of a certified value. Choose where it belongs.")
-    return updated if used else [*values, *(offer.applied() for offer in offered)]
+    ranked = sorted(offered, key=lambda offer: _quantity(offer) == "pa⁰")
+    preferred: dict[str, Offer] = {}
+    for offer in ranked:
+        preferred.setdefault(_folded(offer.name), offer)
+    new = list(preferred.values())
+    if len(values) == len(new) == 1 and not (values[0].name and new[0].name):
+        return [new[0].applied(values[0])]
+    found = [next((offer for offer in ranked if _fits(offer, known)), None) for known in values]
+    if any(found):
+        return [o.applied(known) if o else known for o, known in zip(found, values, strict=True)]
+    if values and (not _is_value(new[0]) or any(known.value is None for known in values)):
+        raise InputError("No name in it is that of a certified value.")
+    return [*values, *(offer.applied() for offer in new)]
 
 
 def placed(values: Sequence[Property], offer: Offer, places: Sequence[int]) -> list[Property]:
@@ -123,7 +118,7 @@ def completed(job: CertificateJob) -> CertificateJob:
 
 
 def _fits(offer: Offer, known: Property) -> bool:
-    quantities = {_quantity(offer), _folded(known.quantity)} - {""}
+    quantities = {_quantity(offer), _folded(known.quantity).casefold()} - {""}
     return _folded(offer.name) == _folded(known.name) and len(quantities) < 2
 
 
@@ -132,7 +127,7 @@ def _is_value(offer: Offer) -> bool:
 
 
 def _quantity(offer: Offer) -> str:
-    return _folded(offer.item.quantity) if isinstance(offer.item, Measured) else ""
+    return _folded(offer.item.quantity).casefold() if isinstance(offer.item, Measured) else ""
 
 
 def _folded(name: str) -> str:

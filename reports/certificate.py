@@ -185,7 +185,7 @@ def _history(result: CertificateResult) -> Iterator[doc.Table]:
 
 def _origins(job: CertificateJob) -> doc.Table:
     rows = [
-        [known.name or None, name.capitalize(), term.origin or "Typed in"]
+        [_joined(known.name, known.quantity) or None, name.capitalize(), term.origin or "Typed in"]
         for known in job.values
         for name, term in known.terms.items()
     ]

@@ -80,6 +80,7 @@ def read_stability(
         return StabilityJob.from_dict(stored | settings, source=source.name)
     table = _table(source, _STABILITY, options, by)
     times = [name for name in (*_MONTHS_IN, "time", "date") if name in table]
+    times = [name for name in times if set(table.column(name)) != {None}] or times[:1]
     if not times:
         raise table.ask_for_column("no column for the time (headed “date” or “months”).")
     time, rows = times[0], _Rows(table, needed=times[:1])

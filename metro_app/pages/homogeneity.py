@@ -1,0 +1,44 @@
+"""The homogeneity page."""
+
+from metro import materials
+from metro.files import ReadOptions, Source
+from metro.materials import HomogeneityJob
+from metro_app.pages import _studies
+from metro_app.pages._form import Field, Form
+from metro_app.pages._workbench import Workbench
+
+_FIELDS = (
+    _studies.ANALYTE,
+    Field("bottle", "Bottle", "One row for each result; repeat the bottle for its replicates."),
+    *_studies.RESULT,
+    _studies.GROUP,
+    Field("filled", "Filling order", "Needed only if the bottles are not numbered as filled."),
+    Field("sequence", "Measurement order", "Optional: tests the measurements for drift."),
+)
+
+
+def show() -> None:
+    """Draw the page."""
+    bench = Workbench("homogeneity")
+    form = bench.form
+    bench.intake(_read, _fill, template=[["analyte", "bottle", "value", "unit"]])
+    with bench.inputs():
+        title = form.text("title", "Material")
+        form.table("observations", _FIELDS)
+        _studies.split_again("homogeneity")
+
+    def gather() -> HomogeneityJob | None:
+        if (table := form.source("observations", _FIELDS, "Results")) is None:
+            return None
+        return materials.read_homogeneity(table, bench.reading).replace(title=title)
+
+    bench.report(bench.evaluate(gather), next_steps=["certificate"])
+
+
+def _read(sources: list[Source], options: ReadOptions) -> HomogeneityJob:
+    source, by = _studies.one_file("homogeneity", sources)
+    return materials.read_homogeneity(source, options, by=by)
+
+
+def _fill(form: Form, job: HomogeneityJob) -> None:
+    form.set(title=job.title, observations=[each.model_dump() for each in job.observations])
