@@ -5,9 +5,10 @@ sensitivities come out in the units that were typed, and a model in consistent u
 """
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Literal
 
 from metro import rounding
 from metro.errors import InputError
@@ -17,6 +18,12 @@ from metro.uncertainty._units import ONE, TEMPERATURE, Unit, read_unit
 
 _LABELS = "To take the units as mere labels, switch their conversion off (convert_units = false)."
 _HAND_FACTORS = {60.0, 3600.0, *(10.0**n for n in (-9, -6, -3, -2, 2, 3, 6, 9))}
+Size = Literal["zero", "small", "large"]
+
+
+def size(estimate: float) -> Size:
+    """All that matters of an estimate here. A large one, if in K, is hardly a difference."""
+    return "zero" if estimate == 0 else "large" if estimate > 200 else "small"
 
 
 @dataclass(frozen=True)
@@ -31,11 +38,11 @@ class _Value:
 
 
 def with_conversions(
-    steps: Sequence[Step], input_units: Mapping[str, str], unit: str, zeros: Collection[str]
+    steps: Sequence[Step], input_units: Mapping[str, str], unit: str, sizes: Mapping[str, Size]
 ) -> tuple[list[Step], str, list[str]]:
     """The steps with conversions added, the result's unit, and warnings.
 
-    ``zeros`` names the inputs whose estimate is 0. If ``unit`` is empty, it is worked out.
+    ``sizes`` tells doubtful temperatures from plain ones. If ``unit`` is empty, it is worked out.
     """
     known, problems = {}, []
     for place, text in [
@@ -48,19 +55,19 @@ def with_conversions(
             problems.append(f"{place}: {error} {_LABELS}")
     if problems:
         raise InputError(problems)
-    converter = _Converter(steps, {name: known[text] for name, text in input_units.items()}, zeros)
+    converter = _Converter(steps, {name: known[text] for name, text in input_units.items()}, sizes)
     unit = converter.finish(unit, known[unit])
     return converter.converted, unit, converter.warnings
 
 
 class _Converter:
     def __init__(
-        self, steps: Sequence[Step], inputs: Mapping[str, Unit], zeros: Collection[str]
+        self, steps: Sequence[Step], inputs: Mapping[str, Unit], sizes: Mapping[str, Size]
     ) -> None:
-        self.steps, self.inputs, self.zeros = steps, inputs, zeros
+        self.steps, self.inputs, self.sizes = steps, inputs, sizes
         self.converted: list[Step] = []
         self.warnings: list[str] = []
-        self.rescaled = False
+        self.rescaled = self.thermodynamic = False
         self.values: list[_Value] = []
         for i, step in enumerate(steps):
             self.values.append(self._convert(i, step))
@@ -69,7 +76,7 @@ class _Converter:
         """Convert to the result's unit, and return its name."""
         last = len(self.steps) - 1
         value = self.values[last]
-        if not text and value.unit.dimensions:
+        if not text and (value.unit.dimensions or value.unit in self.inputs.values()):
             text, wanted = value.unit.text, value.unit
         if value.unit.dimensions != wanted.dimensions:
             raise InputError(
@@ -168,7 +175,7 @@ class _Converter:
         if abs(value.offset) < 1e-9:
             return value
         shown = _typeset.excerpt(self.steps, operand)
-        if not math.isclose(value.offset, value.zero) or (multiplied and self._doubtful()):
+        if not math.isclose(abs(value.offset), value.zero) or (multiplied and self._doubtful()):
             raise InputError(
                 f"The model: it is not clear whether “{shown}”, in {value.unit.name}, is a "
                 "temperature or a difference of temperatures. Give every difference and correction "
@@ -180,37 +187,46 @@ class _Converter:
         )
         if multiplied and warning not in self.warnings:
             self.warnings.append(warning)
-        index = self._apply("+", value.index, value.offset / value.unit.scale)
-        return _Value(index, replace(read_unit("K"), scale=value.unit.scale))
+        self.thermodynamic = True
+        return _Value(self._apply("+", self._scaled(value, 1.0), value.offset), read_unit("K"))
 
     def _doubtful(self) -> bool:
         """Whether a Celsius input looks like a difference: it is 0, or has a coefficient."""
         per_kelvin = ONE.times(read_unit("K"), Fraction(-1)).dimensions
         return any(
-            (unit.zero and name in self.zeros) or unit.dimensions == per_kelvin or unit.per_degree
+            (unit.zero and self.sizes[name] == "zero")
+            or unit.dimensions == per_kelvin
+            or unit.per_degree
             for name, unit in self.inputs.items()
         )
 
     def _on_scale(self, value: _Value, wanted: Unit) -> None:
         """Convert to °C or °F, in which a result may be a temperature or a difference."""
         index = self._scaled(value, wanted.scale)
-        thermal = [unit for unit in self.inputs.values() if TEMPERATURE in dict(unit.dimensions)]
-        if all(wanted.text in dict(unit.symbols) for unit in thermal):
+        thermal = {
+            n: unit for n, unit in self.inputs.items() if TEMPERATURE in dict(unit.dimensions)
+        }
+        alike = all(wanted.text in dict(unit.symbols) for unit in thermal.values())
+        if alike and not self.thermodynamic:
             return  # all on one scale, where a temperature and a difference are read alike
-        if abs(value.offset) > 1e-9 and not math.isclose(value.offset, value.zero):
-            self._absolute(len(self.steps) - 1)  # refuses
-        if abs(value.offset) < 1e-9:
-            if value.zero:
-                return  # a difference of two temperatures
+        doubtful = self.thermodynamic or any(
+            not unit.zero and unit.dimensions == wanted.dimensions and self.sizes[name] == "large"
+            for name, unit in thermal.items()
+        )
+        offset = value.offset if abs(value.offset) > 1e-9 else 0.0
+        if value.zero and (doubtful or (offset and not math.isclose(offset, value.zero))):
+            raise InputError(
+                f"The model mixes temperatures in {wanted.name} with others, and it is not clear "
+                "whether the result is a temperature or a difference. Give its unit as K."
+            )
+        if value.zero and not offset:
+            return  # a difference of two temperatures
+        if not offset:
             self.warnings.append(
                 f"The model gives a temperature in K, which has been converted to {wanted.name}. "
                 "If the result is a difference of temperatures, give its unit as K."
             )
-        elif any(not unit.zero and unit.dimensions == wanted.dimensions for unit in thermal):
-            self.warnings.append(
-                f"Beside a temperature in {wanted.name}, inputs in K are taken as differences."
-            )
-        self._apply("+", index, (value.offset - wanted.zero) / wanted.scale)
+        self._apply("+", index, (offset - wanted.zero) / wanted.scale)
 
     def _scaled(self, value: _Value, scale: float) -> int:
         factor = float(f"{value.unit.scale / scale:.15g}")

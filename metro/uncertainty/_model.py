@@ -9,7 +9,7 @@ from typing import Any
 
 from metro.errors import InputError
 from metro.uncertainty import _typeset
-from metro.uncertainty._dimensions import with_conversions
+from metro.uncertainty._dimensions import Size, size, with_conversions
 from metro.uncertainty._formula import CONSTANTS, MOST_INPUTS, Formula, parse
 from metro.uncertainty._inputs import Input
 from metro.uncertainty._steps import Step, as_function, calculate, why_not_finite
@@ -37,10 +37,11 @@ class Bound:
             else:
                 values.append(calculate(step.operation, operands) if operands else step.value or 0)
             if not math.isfinite(values[-1]):
-                return (
-                    "The model is not finite at the estimates: "
-                    f"“{_typeset.excerpt(self.steps, i)}” {why_not_finite(step.operation, operands)}."
+                shown, why = (
+                    _typeset.excerpt(self.steps, i),
+                    why_not_finite(step.operation, operands),
                 )
+                return f"The model is not finite at the estimates: “{shown}” {why}."
         return (
             "The model has no finite derivative at the estimates (as a root or an absolute value "
             "has none at zero), so there is no first-order uncertainty."
@@ -51,13 +52,13 @@ def bind(text: str, inputs: Mapping[str, Input], unit: str, convert_units: bool)
     """Parse a formula, and check its names and units against the inputs."""
     if len(inputs) > MOST_INPUTS:
         raise InputError(f"There are {len(inputs)} inputs, and the limit is {MOST_INPUTS}.")
-    described = tuple((name, item.unit, item.estimate == 0) for name, item in inputs.items())
+    described = tuple((name, item.unit, size(item.estimate)) for name, item in inputs.items())
     return _bound(text, described, unit, convert_units)
 
 
 @lru_cache(maxsize=128)
 def _bound(
-    text: str, inputs: tuple[tuple[str, str, bool], ...], unit: str, convert_units: bool
+    text: str, inputs: tuple[tuple[str, str, Size], ...], unit: str, convert_units: bool
 ) -> Bound:
     formula, names = parse(text), [name for name, _, _ in inputs]
     _check_names(formula, names)
@@ -69,8 +70,8 @@ def _bound(
     steps: Sequence[Step] = formula._steps
     input_units = {name: text.strip() for name, text, _ in inputs if name in formula.symbols}
     if convert_units and any(input_units.values()):
-        zeros = {name for name, _, zero in inputs if zero}
-        steps, unit, remarks = with_conversions(steps, input_units, unit.strip(), zeros)
+        sizes = {name: rough for name, _, rough in inputs}
+        steps, unit, remarks = with_conversions(steps, input_units, unit.strip(), sizes)
         warnings += remarks
     return Bound(as_function(steps), unit, tuple(warnings), _branches(formula._steps), steps)
 

@@ -52,10 +52,8 @@ def read_budget(file: SourceLike, options: ReadOptions | None = None, **settings
     else:
         table = read_table(source, _COLUMNS, options)
         inputs, warnings = _inputs(table, options)
-        data = {**_heading(table, warnings), "inputs": inputs, "input_warnings": warnings}
-        if "model" not in data and "model" not in settings:
-            message = "the table has no model. Put a line such as “# model: m / V” above its header"
-            raise InputError(Problem(f"{message}, or give the model separately.", table.name))
+        data = {"model": "", **_heading(table, warnings)}
+        data |= {"inputs": inputs, "input_warnings": warnings}
     if {"k", "probability"} & settings.keys():
         data |= {"k": None, "probability": None}
     return BudgetJob.from_dict(data | settings, source=source.name)
@@ -127,21 +125,24 @@ def _numbers(text: str, table: Table) -> list[float]:
         parts = text.split()
         if any(re.fullmatch("[0-9]+", part) for part in parts) and re.search("[.,]", text):
             raise InputError("put semicolons between the observations.")
-    decimal: Any = table.decimal
-    return [parse_number(part, decimal) for part in parts if part.strip()]
+    return [_number(part, table) for part in parts if part.strip()]
+
+
+def _number(text: str, table: Table) -> float:
+    """The table's decimal comma settles 1,234; but a decimal point never makes thousands of it."""
+    return parse_number(text, "comma" if table.decimal == "comma" and "," in text else None)
 
 
 def _heading(table: Table, warnings: list[str]) -> dict[str, Any]:
     """The settings in the ``# key: value`` lines."""
     data: dict[str, Any] = {}
-    decimal: Any = table.decimal
     for written, text in table.metadata.items():
         key = written.strip().lower().replace(" ", "_")
         try:
             if key in ("k", "probability"):
-                data[key] = parse_number(text, decimal)
+                data[key] = _number(text, table)
             elif key == "correlations":
-                data[key] = [(*g[:-1], parse_number(g[-1], decimal)) for g in _groups(text)]
+                data[key] = [(*g[:-1], _number(g[-1], table)) for g in _groups(text)]
             elif key == "together":
                 data[key] = list(_groups(text))
             elif key in BudgetJob.model_fields:

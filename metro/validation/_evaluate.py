@@ -114,6 +114,6 @@ def _warnings(job: ValidationJob, groups: Sequence[Group]) -> Iterator[str]:
         if group.shapiro_p is not None and group.n > _MOST_FOR_SHAPIRO:
             yield f"“{group.name}” has over 5000 values, so Shapiro-Wilk's p is only approximate."
         if group.bias and abs(group.bias.percent or 0) > 50 and group.bias.significant:
-            yield f"The bias of “{group.name}” is over 50 %. Is the reference value in the same unit?"
+            yield f"“{group.name}” has over 50 % of bias. Check the reference value's unit."
     if job.paired and len(groups) == 1:
         yield "There is only one group, so there are no pairs to test."

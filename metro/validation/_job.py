@@ -137,9 +137,7 @@ class ValidationJob(Job):
         """A group for each result of a method. ``settings`` are further fields of the job."""
         results = list(results)
         if len({units.normalise(result.unit) for result in results}) > 1:
-            raise InputError(
-                "The results are in different units, and cannot be validated together."
-            )
+            raise InputError("Results in different units cannot be validated together.")
         one_measurand = len({result.measurand for result in results}) == 1
         names = [(r.method if one_measurand else "") or r.measurand for r in results]
         if len(set(names)) < len(names):

@@ -1,6 +1,6 @@
 """The report of an uncertainty budget."""
 
-from metro import rounding, units
+from metro import rounding, uncertainty, units
 from metro.uncertainty import Budget, BudgetResult, MonteCarlo
 from reports.budget._charts import contribution_chart, density_chart
 from reports.budget._fishbone import fishbone_chart
@@ -35,6 +35,14 @@ def budget_blocks(
     if fishbone and any(line.u for line in budget.lines):
         blocks.append(fishbone_chart(budget))
     return blocks
+
+
+def equation_blocks(formula: uncertainty.Formula) -> list[Block]:
+    """A model's equations, typeset."""
+    return [
+        Formula(latex, text) if len(latex) <= _LONGEST_TYPESET else Text(text)
+        for latex, text in zip(formula.latex(), formula.text(), strict=True)
+    ]
 
 
 def document(result: BudgetResult) -> Document:
@@ -123,16 +131,16 @@ def _side_by_side(result: BudgetResult, run: MonteCarlo) -> Table:
         f"tolerance is {rounding.exact(run.tolerance)} (JCGM 101, clause 8), to which three times "
         f"the run's own standard error of {scatter} is added."
     )
+    if any(line.distribution == "t" for line in result.budget.lines):
+        caption += " Student's distributions make the Monte Carlo u the larger."
     return Table(
         f"Coverage intervals, {_percent(run.probability)}", ["Method", *headers], rows, caption
     )
 
 
 def _method(result: BudgetResult) -> list[Block]:
-    job, formula = result.job, result.formula
-    blocks: list[Block] = [Text("The measurement equation, as it was read:")]
-    for latex, text in zip(formula.latex(), formula.text(), strict=True):
-        blocks.append(Formula(latex, text) if len(latex) <= _LONGEST_TYPESET else Text(text))
+    job = result.job
+    blocks = [Text("The measurement equation, as it was read:"), *equation_blocks(result.formula)]
     blocks.append(
         Formula(
             r"u_\mathrm{c}^2 = \sum_i (c_i u_i)^2 + 2 \sum_{i<j} r_{ij}\, c_i u_i\, c_j u_j",

@@ -33,7 +33,7 @@ def validation_blocks(result: ValidationResult, *, charts: bool = True) -> list[
         blocks.append(_tables.bias_table(result))
     if result.anova and len(groups) > 2:
         blocks.append(_tables.precision_table(result.anova, job.unit))
-    if (tests := _tables.test_table(result)).rows:
+    if (tests := _tables.statistics_table(result)).rows:
         blocks.append(tests)
     if charts and (normal := _charts.normal_chart(result)):
         blocks.append(normal)

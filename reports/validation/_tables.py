@@ -40,7 +40,7 @@ def summary_table(result: ValidationResult) -> Table:
     return Table("Groups", headers, rows, caption)
 
 
-def test_table(result: ValidationResult) -> Table:
+def statistics_table(result: ValidationResult) -> Table:
     """Every test that could be made, with its statistic."""
     rows: list[list[Cell]] = []
 
@@ -116,25 +116,24 @@ def precision_table(anova: Anova, unit: str) -> Table:
 
 def budget_table(result: ValidationResult) -> Table:
     """The terms of each group's validation budget, with their shares."""
-    unit, rows, strong = result.job.unit, [], set()
+    unit, strong = result.job.unit, set()
+    rows: list[list[Cell]] = []
     for group in result.groups:
         quantity = group.budget.result
         for line in group.budget.lines:
-            known = line.u or line.type == "A" or (line.name == "bias" and group.bias)
-            cells: list[Cell] = [
-                rounding.significant(line.u),
-                dof_cell(line.dof),
-                rounding.fixed(line.percent, 1),
-            ]
-            rows.append(
-                [group.name, line.description, *(cells if known else ["not given", None, None])]
-            )
+            if line.u or line.type == "A" or (line.name == "bias" and group.bias):
+                u, share = rounding.significant(line.u), rounding.fixed(line.percent, 1)
+                rows.append([group.name, line.description, u, dof_cell(line.dof), share])
         strong.add(len(rows))
         total = rounding.fixed(100, 1) if quantity.u else None
         rows.append([group.name, "Combined", _maybe(quantity.u, 3), dof_cell(quantity.dof), total])
     headers = ["Group", "Term", with_unit(typeset("*u*"), unit), _NU, "Share / %"]
     caption = "The means are not corrected for their bias."
-    return Table("Validation budget", headers, rows, caption, strong=frozenset(strong))
+    if not result.job.reference:
+        caption = "There is no reference value, so there is no term for bias."
+    if not all(series.u_common for series in result.job.groups):
+        caption += " Where the method's own uncertainty was not given, it is missing here too."
+    return Table("Validation budget", headers, rows, caption, frozenset(strong), detail=len(strong) > 6)
 
 
 def values_table(result: ValidationResult) -> Table:

@@ -1,0 +1,67 @@
+"""``metro budget``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from metro import InputError, Problem
+from metro_app.cli._common import evaluating, given
+
+if TYPE_CHECKING:
+    from metro.files import ReadOptions
+    from metro.uncertainty import BudgetJob
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""
+    app.command()(budget)
+
+
+@evaluating
+def budget(
+    job: Annotated[
+        Path,
+        typer.Argument(metavar="JOB", help="A job file, or a table with a row for each input."),
+    ],
+    reading: "ReadOptions",
+    mc: Annotated[
+        float | None, typer.Option(metavar="TRIALS", help="Add a Monte Carlo run, such as 1e6.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(help="Its seed; 1 by default.")] = None,
+    adaptive: Annotated[
+        bool | None, typer.Option(help="Run Monte Carlo trials until the result is stable.")
+    ] = None,
+    digits: Annotated[
+        int | None, typer.Option(help="The digits of u that Monte Carlo tests; 2 by default.")
+    ] = None,
+    model: Annotated[str | None, typer.Option(help="The measurement equation.")] = None,
+    unit: Annotated[str | None, typer.Option(help="The result's unit.")] = None,
+    measurand: Annotated[str | None, typer.Option(help="What is measured.")] = None,
+    probability: Annotated[
+        float | None, typer.Option(help="The result's coverage probability; 0.95 by default.")
+    ] = None,
+    coverage_factor: Annotated[
+        float | None, typer.Option(help="The result's k, in place of a probability.")
+    ] = None,
+    truncate_dof: Annotated[
+        bool | None, typer.Option(help="Take k at the next lower whole degrees of freedom.")
+    ] = None,
+    round_up: Annotated[bool | None, typer.Option(help="Round the reported U upward.")] = None,
+    convert_units: Annotated[
+        bool | None, typer.Option(help="Convert and check units (default), or take them as labels.")
+    ] = None,
+) -> "BudgetJob":
+    """The uncertainty budget of a measurement equation, to first order and by Monte Carlo."""
+    from metro.uncertainty import read_budget
+
+    settings = given(
+        trials=mc, seed=seed, adaptive=adaptive, digits=digits, model=model, unit=unit,
+        measurand=measurand, probability=probability, k=coverage_factor, truncate_dof=truncate_dof,
+        round_up=round_up, convert_units=convert_units,
+    )  # fmt: skip
+    read = read_budget(job, reading, **settings)
+    if not read.model.strip():
+        message = "there is no model. Give --model, or put “# model: m / V” above a table's header."
+        raise InputError(Problem(message, job.name))
+    return read
