@@ -4,10 +4,12 @@ import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
-__all__ = ["EXAMPLES", "Example", "examples"]
+__all__ = ["EXAMPLES", "PUBLISHED", "Example", "examples"]
 
 EXAMPLES = Path(__file__).with_name("examples")
 """The folder of example input files."""
+PUBLISHED = Path(__file__).with_name("published")
+"""The folder of published figures, which the self-test recomputes."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,23 @@
+"""``metro selftest``."""
+
+from typing import TYPE_CHECKING
+
+import typer
+
+from metro_app.cli._common import evaluating
+
+if TYPE_CHECKING:
+    from metro.selftest import SelftestJob
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""
+    app.command()(selftest)
+
+
+@evaluating
+def selftest() -> "SelftestJob":
+    """Recompute every published figure that Metro ships."""
+    from metro.selftest import SelftestJob
+
+    return SelftestJob()
