@@ -14,7 +14,9 @@ DECIMAL_CHOICES = {
     "point": "The point is the decimal mark: 1,234 is over a thousand",
 }
 
-_SIGNS = str.maketrans("−–‒‐‑－＋⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺’", "------+0123456789-+'")
+_SIGNS = str.maketrans(
+    "−–‒‐‑－＋⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺’０１２３４５６７８９．", "------+0123456789-+'0123456789."
+)
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _NUMBER = re.compile(
     r"(?P<sign>[+-]?) ?(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '](?=[0-9]))*)"
@@ -86,7 +88,7 @@ def parse(text: str, decimal: Mark | None, *, lone_point: bool) -> Parsed | None
 
 def decimal_evidence(text: str) -> Mark | None:
     """The decimal mark that a cell proves, if it proves one."""
-    if "." not in text and "," not in text:
+    if "." not in text and "," not in text and "．" not in text:
         return None
     match = _match(text)
     return _mark_shown(match) if match and parse(text, "point", lone_point=True) else None

@@ -25,7 +25,9 @@ _CODE_PAGES = {
     "cp949": "Korean",
 }  # fmt: skip
 # What other alphabets look like when read as cp1252: runs of accents, or a symbol inside a word.
-_GARBLED = re.compile(r"[À-ÖØ-öø-ÿ]{3}|[\x80-\x9f]|[A-Za-z][³¹£¿¯¾¥œŒŸ][a-z]|[ÝÞýþð][A-Za-z]")
+_GARBLED = re.compile(
+    r"[À-ÖØ-öø-ÿ]{3}|[\x80-\x9f]|[A-Za-z][³¹£¿¯¾¥œŒŸ][a-z]|[ÝÞýþð][A-Za-z]|[¡-¯´¸][À-ÿ]"
+)
 
 
 def read_text(file: SourceLike, options: ReadOptions | None = None) -> str:
@@ -38,7 +40,10 @@ def decode(source: Source, options: ReadOptions) -> tuple[str, list[str]]:
     for magic, kind in _NOT_TEXT:
         if source.data.startswith(magic):
             raise InputError(Problem(f"this is {kind}. Save it as XLSX or CSV.", source.name))
-    encoding = _evident_encoding(source.data) or options.encoding or _western(source.data)
+    encoding = _evident_encoding(source.data) or options.encoding
+    if encoding is None:
+        _refuse_damaged_utf8(source)
+        encoding = _western(source.data)
     warnings = []
     if encoding is None:
         encoding = _estimated(source)
@@ -69,6 +74,16 @@ def _evident_encoding(data: bytes) -> str | None:
     except UnicodeDecodeError:
         return None
     return "utf-8"
+
+
+def _refuse_damaged_utf8(source: Source) -> None:
+    """UTF-8 with a stray byte would read as cp1252 with every ° and µ garbled."""
+    text = source.data.decode(errors="replace")
+    bad = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) - bad >= bad and b"\0" not in source.data:
+        row = text.count("\n", 0, text.index("\ufffd")) + 1
+        message = "the file is UTF-8, but this row holds a byte that is not. Retype its accents."
+        raise Question(Problem(message, source.name, row), "encoding", _CODE_PAGES)
 
 
 def _western(data: bytes) -> str | None:

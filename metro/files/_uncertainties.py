@@ -65,7 +65,10 @@ def stated_uncertainties(
         elif (concise := row.concise(value)) and abs(concise - u) > 0.1 * abs(u):
             text = f"the value's own uncertainty, {concise:g}, differs from u = {u:g}; u is used."
             warnings.append(str(table.problem(text, row)))
-        if big is not None and u is None:
+        if big is not None and u is not None and 0 < big < 0.9 * u:
+            text = f"U = {big:g} is smaller than u = {u:g}. Are the two columns swapped?"
+            problems.append(table.problem(text, row, "U"))
+        elif big is not None and u is None:
             if k is None:
                 bare.append(row)
                 continue

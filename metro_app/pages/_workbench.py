@@ -121,12 +121,17 @@ class Workbench:
         return st.expander(label, not folded, key=key, icon=":material/edit:")
 
     def evaluate(
-        self, gather: Callable[[], Job | None], run: Callable[[Any], Any] | None = None
+        self,
+        gather: Callable[[], Job | None],
+        run: Callable[[Any], Any] | None = None,
+        *,
+        finish: Callable[[Any], Job] = lambda job: job,
     ) -> Evaluation | None:
         """Evaluate the job that ``gather`` makes of the form, or show why there is none.
 
         ``gather`` returns None for a form that is still empty. ``run(job)`` stands in for the
-        method's own ``evaluate``, to show progress. An unchanged job is not evaluated again.
+        method's own ``evaluate``, to show progress. ``finish(job)`` makes a last change, once the
+        job has its origin's warnings. An unchanged job is not evaluated again.
         """
         state, origin = self._state, self._state.origin
         with self._answer:
@@ -142,7 +147,8 @@ class Workbench:
                 self.form.check()
                 warnings = tuple(dict.fromkeys((*origin.warnings, *job.input_warnings)))
                 simulated = origin.simulated or job.simulated
-                job = job.model_copy(update={"simulated": simulated, "input_warnings": warnings})
+                inherited = {"simulated": simulated, "input_warnings": warnings}
+                job = finish(job.model_copy(update=inherited))
                 if not state.evaluation or state.evaluation.job.to_dict() != job.to_dict():
                     with st.spinner("Evaluating…", show_time=True):
                         result = run(job) if run else evaluate(job).result

@@ -1,0 +1,53 @@
+"""From a wheel and from a git URL, in a clean environment outside the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import pytest
+from pypdf import PdfReader
+
+from tests.browser import App, serve
+
+ROOT = Path(__file__).parents[2]
+
+pytestmark = pytest.mark.skipif(
+    "installing" not in os.environ.get("METRO_REQUIRE", ""),
+    reason="it downloads every dependency again; METRO_REQUIRE=installing runs it, as CI does",
+)
+
+
+def run(*command, cwd):
+    done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("way", ["wheel", "git"])
+def test_the_app_opens_and_evaluates_k91(way, chromium, tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+    target = f"git+{ROOT.as_uri()}"
+    if way == "wheel":
+        run("git", "clone", ROOT, "clone", cwd=tmp_path)
+        run(sys.executable, "-m", "build", "--outdir", "dist", "clone", cwd=tmp_path)
+        shutil.rmtree(tmp_path / "clone")
+        (target,) = (tmp_path / "dist").glob("*.whl")
+    venv.create(tmp_path / "env", with_pip=True)
+    tools = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
+    pins = ("--constraint", ROOT / "constraints.txt")
+    run(tools / "python", "-m", "pip", "install", "--no-compile", *pins, target, cwd=tmp_path)
+
+    run(tools / "metro", "examples", "examples", cwd=tmp_path)
+    shipped = run("git", "ls-files", cwd=ROOT / "reference_data" / "examples").splitlines()
+    assert [name for name in shipped if not (tmp_path / "examples" / name).exists()] == []
+    assert "Passed" in run(tools / "metro", "selftest", cwd=tmp_path)
+    with serve(tmp_path, [tools / "metro"]) as server, App(chromium, server.url, tmp_path) as app:
+        app.open()
+        app.click("CCQM-K91: pH of a phthalate buffer")
+        app.sees("4.09355 ± 0.00082")
+        page = PdfReader(app.download("PDF")).pages[0]
+    assert "4.09355 ± 0.00082" in page.extract_text() and "pa⁰" in page.extract_text()
+    shutil.rmtree(tmp_path / "env")

@@ -1,0 +1,54 @@
+"""The examples in docstrings and in the manual run, and its links lead somewhere."""
+
+import doctest
+import importlib
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from reference_data import EXAMPLES
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def with_examples(paths):
+    found = [path for path in paths if ">>> " in path.read_text(encoding="utf-8")]
+    return [path.relative_to(ROOT).as_posix() for path in found]
+
+
+@pytest.fixture
+def among_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(EXAMPLES, tmp_path / "examples"))
+
+
+PACKAGES = ("metro", "acquire", "reports", "reference_data", "metro_app")
+SOURCES = [path for package in PACKAGES for path in sorted((ROOT / package).rglob("*.py"))]
+
+
+@pytest.mark.parametrize("path", with_examples(SOURCES))
+def test_docstrings(path, among_examples):
+    name = path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+    failed, tried = doctest.testmod(importlib.import_module(name), optionflags=FLAGS)
+    assert tried and not failed
+
+
+@pytest.mark.parametrize("path", with_examples(PAGES))
+def test_manual(path, among_examples):
+    text = (ROOT / path).read_text(encoding="utf-8").replace("\n```", "\n\n```")
+    examples = doctest.DocTestParser().get_doctest(text, {}, path, path, 0)
+    failed, tried = doctest.DocTestRunner(optionflags=FLAGS).run(examples)
+    assert tried and not failed
+
+
+def test_links():
+    broken = [
+        (page.name, target)
+        for page in PAGES
+        for target in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", page.read_text(encoding="utf-8"))
+        if not (page.parent / target).exists()
+    ]
+    assert not broken

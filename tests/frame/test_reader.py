@@ -1,0 +1,157 @@
+"""Files as people save them give what a clean file gives, or a question."""
+
+import datetime
+import io
+import zipfile
+
+import openpyxl
+import pytest
+from pytest import approx
+
+from metro import InputError, Question, comparison
+from metro.files import Column, ReadOptions, Source, read_table
+
+CLEAN = "lab,value,u\nNA,3.399021,0.0004\nMéxico,-0.0012,0.0005\n"
+MEANT = [("NA", 3.399021, 0.0004), ("México", -0.0012, 0.0005)]
+GERMAN = CLEAN.replace(",", ";").replace(".", ",")
+
+
+def job(data, name="t.csv", **options):
+    source = Source(name, data.encode() if isinstance(data, str) else data)
+    return comparison.read(source, options=ReadOptions(**options))
+
+
+def rows(*args, **options):
+    return [(e.lab, approx(e.value), approx(e.u)) for e in job(*args, **options).entries]
+
+
+def workbook(*sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for number, lines in enumerate(sheets):
+        sheet = book.create_sheet(f"S{number}")
+        for line in lines:
+            sheet.append(line)
+    book.save(data := io.BytesIO())
+    return data.getvalue()
+
+
+SAVED = {
+    "utf-8 with a mark": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "utf-16 with no mark": CLEAN.encode("utf-16-le"),
+    "cp1252": CLEAN.replace("\n", "\r\n").encode("cp1252"),
+    "old mac line ends": CLEAN.replace("\n", "\r"),
+    "decimal commas": GERMAN,
+    "sep line": "sep=;\n" + GERMAN,
+    "quoted commas": 'lab,value,u\nNA,"3,399021","0,0004"\nMéxico,"-0,0012","0,0005"\n',
+    "aligned": "lab     value     u\nNA      3.399021  0.0004\nMéxico  -0.0012   0.0005\n",
+    "typeset": "lab,value,u\nNA,3.399\u2009021,4×10⁻⁴\nMéxico\xa0,−1.2×10⁻³,5E-04\n",
+    "full width": CLEAN.replace("3.399021", "３．３９９０２１"),
+    "concise": "lab,value\nNA,3.399021(400)\nMéxico,-0.0012(5)\n",
+    "dressed": "Key comparison 7\n\n,,,\n, u , Institute ,,Result\n,0.0004,NA,,3.399021\n\n"
+    ",0.0005,México,,-0.0012\n\nNote: all results are as reported.\n",
+    "synonyms": CLEAN.replace("lab,value,u", "NMI,VALUE / mol kg⁻¹,u(k=1)"),
+    "units in names": CLEAN.replace("lab,value,u", "Laboratory,value_mg_per_kg,uc"),
+    "expanded": "lab,value,U (k=2)\nNA,3.399021,0.0008\nMéxico,-0.0012,0.001\n",
+    "u in another unit": "lab,value (g),u (mg)\nNA,3.399021,0.4\nMéxico,-0.0012,0.5\n",
+    "a later sheet": workbook([["Read me"]], [["Title"], [], ["lab", "value", "u"], *MEANT]),
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_the_same_as_a_clean_file(form):
+    assert rows(SAVED[form]) == MEANT
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("Всероссийский научно-исследовательский институт", "cp1251"),
+        ("中国计量科学研究院 25 °C", "gbk"),
+        ("Główny Urząd Miar w Łodzi", "cp1250"),
+    ],
+)
+def test_other_code_pages_are_estimated_with_a_warning(text, encoding):
+    found = job(f"lab,value,u\n{text},1,1\n".encode(encoding))
+    assert found.entries[0].lab == text
+    assert encoding in found.input_warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("data", "option", "answer", "meant"),
+    [
+        ("lab;value;u\nA;1,234;1\n", "decimal", "comma", ("A", 1.234, 1)),
+        ("lab;value;u\nA;1,234;1\n", "decimal", "point", ("A", 1234, 1)),
+        ("lab,value,U\nA,1,0.5\n", "k", 2, ("A", 1, 0.25)),
+        ("lab,value,Uncertainty\nA,1,0.5\n", "k", 1, ("A", 1, 0.5)),
+        ("Wer,value,u\nA,1,1\n", "columns", {"lab": "Wer"}, ("A", 1, 1)),
+        (workbook(*([["lab", "value", "u"], [x, 1, 1]] for x in "AB")), "sheet", "S1", ("B", 1, 1)),
+    ],
+)
+def test_doubt_is_a_question(data, option, answer, meant):
+    with pytest.raises(Question) as asked:
+        job(data)
+    assert asked.value.option == option
+    assert rows(data, **{option: answer}) == [meant]
+
+
+def test_dates_are_asked_about_unless_one_settles_the_order():
+    def dates(*cells, **options):
+        source = Source.from_rows("t", [["date", "x"], *([cell, 1] for cell in cells)])
+        columns = [Column("date", "date"), Column("x")]
+        return read_table(source, columns, ReadOptions(**options)).column("date")
+
+    with pytest.raises(Question):
+        dates("03/04/2024")
+    assert dates("03/04/2024", date_order="mdy") == [datetime.date(2024, 3, 4)]
+    assert dates("03/04/2024", "25/04/2024")[0] == datetime.date(2024, 4, 3)
+    assert set(dates("2024-04-03", "3 April 2024", "45385")) == {datetime.date(2024, 4, 3)}
+
+
+def test_flags_and_results_not_reported():
+    flags = ["yes", "No", "TRUE", "false", "1", "0", "x"]
+    lines = "".join(f"L{i},1,1,{flag}\n" for i, flag in enumerate(flags))
+    found = job(f"lab,value,u,include\n{lines}Late,-,-,yes\n")
+    assert [entry.include for entry in found.entries] == [True, False] * 3 + [True]
+    assert "row 9" in found.input_warnings[0] and "Late" in found.input_warnings[0]
+
+
+def test_u_is_preferred_and_a_clash_is_warned_of():
+    found = job("lab,value,u,U,k\nA,1,0.10,0.21,2\nB,1,0.10,0.30,2\n")
+    assert [entry.u for entry in found.entries] == [0.1, 0.1]
+    assert len(found.input_warnings) == 1 and "row 3" in found.input_warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        ("", "empty"),
+        ("lab,value,u\n", "no rows"),
+        ("lab,value,u\nA,NaN,1\n", "row 2, column “value”: found “NaN”"),
+        ("lab,value,u\nA,1e999,1\n", "a number is needed"),
+        ("lab,value,u\nA,4.09¹,1\n", "a number is needed"),
+        ("lab,value,u\nA,1,5,0,1\n", "5 cells under 3 headers"),
+        ('lab,value,u\n"A,1,1\nB,1,1\n', "never closed"),
+        ("lab,value,U,u,k\nA,1,1,2,2\n", "swapped"),
+        ("lab,value,u (%)\nA,1,1\n", "relative uncertainty"),
+        ("lab,value,u\n25 °C,1,1\n".encode() + b"\xe9,1,1\n", "row 3.*byte"),
+        (b"%PDF-1.7", "PDF"),
+        (b"PK\x03\x04broken", "damaged"),
+        (workbook([["lab", "value", "u"], ["A", "=1+1", 1]]), "never calculated"),
+    ],
+)
+def test_refusals_name_their_cause(data, cause):
+    with pytest.raises(InputError, match=cause):
+        job(data)
+
+
+def test_limits_are_named():
+    with pytest.raises(InputError, match="50 MB"):
+        job(b"1" * 50_000_001)
+    with pytest.raises(InputError, match="1,000,000"):
+        job("lab,value,u\n" + "A,1,1\n" * 1_000_300)
+    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as big:
+        big.writestr("xl/workbook.xml", bytes(250_000_001))
+    with pytest.raises(InputError, match="250 MB"):
+        job(data.getvalue(), "t.xlsx")
