@@ -1,0 +1,154 @@
+"""What a purity job may lack, and what its result may give away about its inputs."""
+
+from collections.abc import Iterator, Sequence
+from statistics import fmean
+
+from metro import InputError, rounding
+from metro.titrimetry._purity_job import PurityJob
+from metro.titrimetry._purity_model import FactorMethod
+from metro.titrimetry._replicates import Replicate
+
+_FAR_FROM_ONE = 0.1
+_WIDE_RSD = 0.01
+_HEAVY_G = 20.0  # more than this of a solid is not weighed out for a titration
+
+
+def lacking(job: PurityJob, other_substance: bool) -> Iterator[str]:
+    """The settings and the titrations without which there is no result."""
+    if not job.formula and not job.molar_mass:
+        yield "The sample's formula, or its molar mass, is needed."
+    if job.titrant_per_mole is None:
+        yield "The moles of titrant for each mole of the sample are needed (6 for KIO₃)."
+    if job.titrant_mol_per_L is None:
+        yield "The titrant's nominal concentration, in mol/L, is needed."
+    if other_substance and not job.factor:
+        if job.standard_titrant_per_mole is None:
+            yield "The standard is another substance, so its own moles of titrant are needed."
+        if job.buoyancy and not job.buoyancy.standard_density:
+            yield "The standard is another substance, so its own density is needed for buoyancy."
+    roles = [each.role or ("sample" if job.factor else None) for each in job.titrations]
+    if job.factor and "standard" in roles:
+        yield "There is a known factor, and also titrations of a standard. Give one of the two."
+    if job.blank_mL and "blank" in roles:
+        yield "There is a known blank, and also titrations of one. Give one of the two."
+    if None in roles:
+        return
+    if "sample" not in roles:
+        yield "There is no titration of the sample."
+    if "standard" not in roles and not job.factor:
+        yield "There is no titration of a standard. Add them, or give a factor known from earlier."
+    for role in ("standard", "sample"):
+        if roles.count(role) == 1 and not job.u.repeatability_relative:
+            yield (
+                f"The {role} has only one replicate, so its repeatability is unknown. Add "
+                "replicates, or give the relative repeatability known from earlier work."
+            )
+
+
+def mismatched(replicates: Sequence[Replicate], blank_mL: float) -> Iterator[str]:
+    """What keeps complete replicates from being evaluated together."""
+    weighed = [each for each in replicates if each.role != "blank"]
+    bare = [f"“{each.name}”" for each in weighed if each.titrant_temperature_C is None]
+    if 0 < len(bare) < len(weighed):
+        yield (
+            "The titrant's temperature is given for some titrations, but not for "
+            f"{', '.join(bare)}."
+        )
+    if low := [f"“{each.name}”" for each in weighed if each.volume_mL - blank_mL < 1e-9]:
+        yield (
+            f"The blank, {blank_mL:g} mL, is not less than the volume of {', '.join(low)}. Is "
+            "it in µL?"
+        )
+
+
+def refuse_impossible(method: FactorMethod, factor: float, purity: float) -> None:
+    """Refuse a result that only a slip of units or of stoichiometry can give."""
+    shown = f"The purity would be {rounding.significant(purity, 4)} %."
+    heavy = fmean(each.mass_g for each in method.samples) > _HEAVY_G
+    if method.standards and not 0.01 < factor < 50:
+        cause = (
+            "Are the masses in mg where g is needed? Then head the column “mass_mg”."
+            if factor > 1
+            else "Are the volumes in µL where mL is needed, or the concentration in mmol/L?"
+        )
+        raise InputError(
+            f"The factor would be {rounding.significant(factor, 4)}, and not about 1. {cause}"
+        )
+    if heavy and 0.05 < purity < 0.12:
+        raise InputError(f"{shown} Are the sample's masses in mg where g is needed?")
+    if purity > 150:
+        raise InputError(
+            f"{shown} Check the units of the sample's masses and volumes, its formula, and the "
+            "moles of titrant for each mole."
+        )
+
+
+def doubts(method: FactorMethod, factor: float, purity: float, U: float) -> Iterator[str]:
+    """Warnings about a result that is possible, but unlikely."""
+    job = method.job
+    if abs(factor - 1) > _FAR_FROM_ONE:
+        found = rounding.significant(factor * (job.titrant_mol_per_L or 0), 3)
+        effect = " The nominal concentration cancels in the purity." if method.standards else ""
+        yield (
+            f"The factor, {rounding.significant(factor, 5)}, is far from 1: it makes the titrant "
+            f"{found} mol/L. Check the nominal concentration and the moles of titrant.{effect}"
+        )
+    if purity - U > 100:
+        yield (
+            "The purity is above 100 % by more than its uncertainty. Check the standard's purity "
+            "and drying, the blank, and whether an impurity takes more titrant than the sample."
+        )
+    elif purity < 80:
+        yield (
+            "The purity is below 80 %. Unless the sample is a solution or a mixture, "
+            "check the unit "
+            "of its masses (mg as g), its formula, and the moles of titrant for each mole."
+        )
+    if method.standards and job.standard_purity is None:
+        yield "The standard's purity was not given, and is taken as 100 %."
+    stated = (job.standard_purity, job.standard_formula, job.standard_molar_mass)
+    if job.factor and any(stated):
+        yield "The factor is known, so what is said of the standard is not used."
+
+
+def scatter_doubts(role: str, values: Sequence[float], s: float | None) -> Iterator[str]:
+    """Warnings about the agreement of one step's results."""
+    if s is not None and s > _WIDE_RSD * fmean(values):
+        yield (
+            f"The {role}'s replicates scatter by "
+            f"{rounding.significant(100 * s / fmean(values))} %. "
+            "Is a number mistyped, or do they belong to different materials?"
+        )
+    elif s is not None and s < 1e-12 * fmean(values):
+        yield f"The {role}'s replicates agree exactly, so the budget has no repeatability for it."
+
+
+def missing_sources(method: FactorMethod) -> tuple[str, ...]:
+    """The sources that have no uncertainty. One that was given as zero is not missing."""
+    job, u = method.job, method.job.u
+
+    def bare(item: object) -> bool:
+        return getattr(item, "exact", False) and getattr(item, "u", None) is None
+
+    absent = {
+        "the standard's purity": bool(method.standards)
+        and (not job.standard_purity or bare(job.standard_purity)),
+        "the known factor": bare(job.factor),
+        "balance": u.balance_g is None,
+        "burette": u.burette_mL is None,
+        "the titrant's temperature": u.temperature_K is None,
+        "the blank": bare(method.blank),
+        "the standard's molar mass": bare(method.standard_molar_mass),
+    }
+    if method.standard_molar_mass or job.factor:  # these no longer cancel
+        absent |= {
+            "molar mass": bare(method.molar_mass),
+            "endpoint bias": u.endpoint_mL is None,
+            "buoyancy (not corrected)": job.buoyancy is None,
+        }
+    if job.factor:
+        absent |= {
+            "the burette's scale": u.burette_relative is None,
+            "the balance's scale": u.balance_relative is None,
+        }
+    return tuple(name for name, is_absent in absent.items() if is_absent)
