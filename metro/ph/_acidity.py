@@ -1,0 +1,114 @@
+"""Conversion between pH and the acidity function pa⁰, by the Bates-Guggenheim convention."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import Field
+
+from metro import InputError, Quantity
+from metro.job import Result
+from metro.measured import Measured
+from metro.ph._handing_on import as_measured
+from metro.ph._job import (
+    BY_TEMPERATURE,
+    PhJob,
+    PhValue,
+    Temperature,
+    convention_warnings,
+    label,
+)
+from metro.ph._physics import lg_gamma_chloride
+from metro.ph._plausibility import atypical
+from metro.ph._temperatures import MOST_TEMPERATURES
+from metro.uncertainty import Budget, Input, propagate
+
+_SYMBOLS = {"pH": "pH", "pa0": "pa⁰"}
+
+
+class AcidityJob(PhJob):
+    """Values of pH or of pa⁰, to be turned into the other."""
+
+    kind: ClassVar[str] = "acidity"
+
+    given: Literal["pH", "pa0"]
+    values: Annotated[dict[Temperature, PhValue], BY_TEMPERATURE] = Field(
+        min_length=1, max_length=MOST_TEMPERATURES
+    )
+    """By temperature in °C."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class AcidityTemperature:
+    """Both quantities at one temperature."""
+
+    temperature_C: float
+    pH: Quantity
+    pa0: Quantity
+    lg_gamma_chloride: float
+    debye_huckel: float
+    budget: Budget
+    """Of the quantity that was not given."""
+
+    @property
+    def name(self) -> str:
+        """The temperature as the name of a measurand, such as ``25 °C``."""
+        return label(self.temperature_C)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AcidityResult(Result):
+    """pH and pa⁰ at each temperature."""
+
+    job: AcidityJob
+    temperatures: tuple[AcidityTemperature, ...]
+
+    def measured(self) -> tuple[Measured, ...]:
+        """The converted value at each temperature."""
+        method = f"Converted from {_SYMBOLS[self.job.given]}"
+        return tuple(
+            as_measured(
+                self.job,
+                t.temperature_C,
+                t.budget,
+                {},
+                method=method,
+                equation="pH = pa⁰ + lg γ_Cl",
+            )
+            for t in self.temperatures
+        )
+
+
+def evaluate_acidity(job: AcidityJob) -> AcidityResult:
+    """Convert each value, with its uncertainty and that of the ionic strength."""
+    if (strength := job.strength) is None:
+        raise InputError("The conversion needs the buffer's ionic strength, or a preset buffer.")
+    if beyond := [t for t in job.values if job.debye_huckel_at(t) is None]:
+        text = "the table of the Debye-Hückel constant A covers 0 to 60 °C. Give A."
+        raise InputError(f"{label(t)}: {text}" for t in beyond)
+    results = tuple(_convert(job, t, strength) for t in sorted(job.values))
+    warnings = [*job.input_warnings, *convention_warnings(job, job.values, "conversion")]
+    warnings += [text for t in results for text in atypical(job, t.temperature_C, t.pH.value)]
+    if bare := [label(t) for t in sorted(job.values) if job.values[t].exact]:
+        warnings.append(f"No uncertainty was given for the value at {', '.join(bare)}.")
+    return AcidityResult(job=job, temperatures=results, warnings=tuple(warnings))
+
+
+def _convert(job: AcidityJob, t: float, strength: Input) -> AcidityTemperature:
+    slope, to_pH = job.debye_huckel_at(t) or 0.0, job.given == "pa0"
+    name = _SYMBOLS[job.given]
+    given = {name: job.values[t].replace(description=f"The {name} given")}
+
+    def converted(**x: Any) -> Any:
+        return x[name] + (1 if to_pH else -1) * lg_gamma_chloride(x["I"], slope)
+
+    measurand = "pH" if to_pH else "pa⁰"
+    budget = propagate(converted, given | {"I": strength}, measurand=measurand, **job.coverage)
+    same = propagate(lambda **x: x[name], given, **job.coverage).result
+    return AcidityTemperature(
+        temperature_C=t,
+        pH=budget.result if to_pH else same,
+        pa0=same if to_pH else budget.result,
+        lg_gamma_chloride=float(lg_gamma_chloride(strength.estimate, slope)),
+        debye_huckel=slope,
+        budget=budget,
+    )

@@ -1,0 +1,204 @@
+"""From the potentials of Harned cells to E°, pa⁰ and pH."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from statistics import fmean
+
+import numpy as np
+
+from metro import InputError, Quantity
+from metro.ph import _physics as physics
+from metro.ph._extrapolation import count_levels, extrapolate
+from metro.ph._harned_budget import OF_E0_ALONE, Setting, budgets
+from metro.ph._harned_job import Cell, HarnedJob
+from metro.ph._harned_result import CellResult, HarnedResult, HarnedTemperature
+from metro.ph._job import CONVENTION_U, label
+from metro.ph._plausibility import CALCULATED, missing_sources, warnings_of
+from metro.ph._temperatures import nominal_groups
+from metro.uncertainty import Input, coverage_factor
+from reference_data.ph import GAMMA_HCL_MOLALITY, GAMMA_HCL_U
+
+_ONE_HCL = 1.02  # the widest ratio of HCl molalities that one γ± serves
+_AS_TABULATED = 0.005  # within this of 0.01 mol/kg, γ± moves by less than half of its u
+
+
+def evaluate_harned(job: HarnedJob) -> HarnedResult:
+    """Evaluate each temperature on its own, with a budget for each result."""
+    groups = nominal_groups(
+        [cell.temperature_C for cell in job.cells],
+        [cell.nominal_C for cell in job.cells],
+        [*job.gamma_hcl, *job.E0],
+    )
+    cells = {t: [job.cells[i] for i in positions] for t, positions in groups.items()}
+    problems = [f"{label(t)}: {text}" for t in cells for text in _obstacles(job, t, cells[t])]
+    if not job.corrected and (bare := sum(cell.pressure_Pa is None for cell in job.cells)):
+        problems.append(
+            f"There is no barometer reading for {bare} of the {len(job.cells)} cells. Give it, or "
+            "state that the potentials are already corrected to 101 325 Pa of hydrogen."
+        )
+    if problems:
+        raise InputError(problems)
+    temperatures = tuple(_evaluate(job, t, cells[t]) for t in cells)
+    missing = missing_sources(job, temperatures)
+    return HarnedResult(
+        job=job,
+        temperatures=temperatures,
+        missing=missing,
+        convention_U=CONVENTION_U,
+        warnings=(*job.input_warnings, *warnings_of(job, temperatures, missing)),
+    )
+
+
+def _obstacles(job: HarnedJob, t: float, cells: Sequence[Cell]) -> Iterator[str]:
+    """Why the cells of one temperature cannot give a result."""
+    acid = [cell.molality for cell in cells if cell.solution == "HCl"]
+    chloride = [cell.molality for cell in cells if cell.solution == "buffer"]
+    if not chloride:
+        yield "there is no buffer cell. Is a temperature mistyped?"
+    elif count_levels(chloride) == 1:
+        yield (
+            f"every buffer cell has one chloride molality, {chloride[0]:g} mol/kg, so nothing can "
+            "be extrapolated to zero chloride. Three are usual: 0.005, 0.010 and 0.015 mol/kg. "
+            "Does the column hold the buffer's own molality?"
+        )
+    elif len(chloride) == 2:
+        yield "two buffer cells give a line, but not its uncertainty. At least three are needed."
+    if not job.corrected and any(c.pressure_Pa and _hydrogen(job, c) < 5000 for c in cells):
+        yield "the solution would be boiling at this barometer reading."
+    if t in job.E0:
+        return
+    if not acid:
+        yield (
+            "there is no HCl cell, so E° is unknown. Is a temperature mistyped? "
+            "If not, add the HCl cells, or give an E° known from earlier."
+        )
+    elif max(acid) > _ONE_HCL * min(acid):
+        yield (
+            f"the HCl molalities run from {min(acid):g} to {max(acid):g} mol/kg, and one γ± cannot "
+            "serve them all. Is one mistyped, or a buffer cell marked as HCl?"
+        )
+    elif t not in job.gamma_hcl and not (physics.is_tabulated(t) and 0.005 <= acid[0] <= 0.02):
+        yield (
+            "give γ± of the HCl. The calculated values cover only 0 to 60 °C and 0.005 to "
+            f"0.02 mol/kg, and this HCl has {acid[0]:g} mol/kg."
+        )
+
+
+def _hydrogen(job: HarnedJob, cell: Cell) -> float:
+    depth = job.bubbler_depth_mm, job.bubbler_factor
+    return float(physics.hydrogen_pressure(cell.pressure_Pa, cell.temperature_C, *depth))
+
+
+def _corrected(job: HarnedJob, cell: Cell) -> CellResult:
+    if job.corrected:
+        return CellResult(cell, None, cell.emf_V)
+    hydrogen = _hydrogen(job, cell)
+    correction = float(physics.pressure_correction(hydrogen, cell.temperature_C))
+    return CellResult(cell, hydrogen, cell.emf_V + correction)
+
+
+def _evaluate(job: HarnedJob, t: float, cells: Sequence[Cell]) -> HarnedTemperature:
+    worked = [_corrected(job, cell) for cell in cells]
+    acid = [each for each in worked if each.cell.solution == "HCl" and t not in job.E0]
+    buffer = [each for each in worked if each.cell.solution == "buffer"]
+    if acid:
+        acid, of_E0, source = _from_acid(job, t, acid)
+        E0 = fmean(each.E0_V or 0.0 for each in acid)
+    else:
+        known = job.E0[t].replace(unit="V", description="Known standard potential", branch="E°")
+        of_E0, source, E0 = {"E°": known}, "", known.estimate
+
+    pa = [_acidity(job, t, each, E0) for each in buffer]
+    molalities = [each.cell.molality for each in buffer]
+    fit = extrapolate(molalities, pa)
+    # The line is linear in pa, so its intercept splits into that of E′ and that of lg m.
+    line_lg_m, k = extrapolate(molalities, np.log10(molalities)).intercept, physics.nernst_slope(t)
+    emf_0 = Input(
+        value=E0 + k * (fit.intercept - line_lg_m), u=k * fit.u_intercept, dof=fit.dof, type="A",
+        unit="V", description="Extrapolation: the buffer cells' intercept", branch="Buffer cells",
+    )  # fmt: skip
+    setting = Setting(job, t, _barometer(job, acid), _barometer(job, buffer))
+    E0_budget, pa0_budget, pH_budget = budgets(setting, of_E0, emf_0, line_lg_m)
+    slope_k = job.k or coverage_factor(fit.dof, job.probability)
+    return HarnedTemperature(
+        temperature_C=t,
+        E0=E0_budget.result,
+        pa0=pa0_budget.result,
+        slope=Quantity(fit.slope, fit.u_slope, slope_k, fit.dof, "kg/mol"),
+        pH=pH_budget.result if pH_budget else None,
+        u_intercept=fit.u_intercept,
+        u_from_E0=pa0_budget.u_of([name for name in OF_E0_ALONE if name in of_E0]),
+        literature_E0_V=float(physics.literature_E0(t)),
+        hcl_molality=of_E0["m_HCl"].estimate if acid else None,
+        gamma_hcl=of_E0["gamma_HCl"].quantity if acid else None,
+        gamma_source=source,
+        debye_huckel=job.debye_huckel_at(t),
+        fit=fit,
+        cells=(*acid, *(replace(each, pa=value) for each, value in zip(buffer, pa, strict=True))),
+        E0_budget=E0_budget,
+        pa0_budget=pa0_budget,
+        pH_budget=pH_budget,
+    )
+
+
+def _barometer(job: HarnedJob, cells: Sequence[CellResult]) -> float:
+    if job.corrected or not cells:
+        return physics.STANDARD_PRESSURE
+    return fmean(each.cell.pressure_Pa or 0.0 for each in cells)
+
+
+def _drift(t: float, cell: Cell) -> float:
+    """How much E° at a cell's own temperature is above E° at the nominal one, in V."""
+    return float(physics.literature_E0(cell.temperature_C) - physics.literature_E0(t))
+
+
+def _from_acid(
+    job: HarnedJob, t: float, cells: Sequence[CellResult]
+) -> tuple[list[CellResult], dict[str, Input], str]:
+    """Each HCl cell with its E°, the inputs to the budget of their mean, and the origin of γ±."""
+    molality = fmean(each.cell.molality for each in cells)
+    if t in job.gamma_hcl:
+        gamma, source = job.gamma_hcl[t], job.gamma_source or "given"
+    else:
+        near = abs(molality / GAMMA_HCL_MOLALITY - 1) <= _AS_TABULATED
+        value = physics.calculated_gamma(t, GAMMA_HCL_MOLALITY if near else molality)
+        gamma, source = Input(value=value, u=GAMMA_HCL_U), CALCULATED
+
+    def E0(each: CellResult) -> float:
+        own_t, own_m = each.cell.temperature_C, each.cell.molality
+        change = physics.calculated_gamma(own_t, own_m) / physics.calculated_gamma(t, molality)
+        own = physics.standard_potential(
+            each.corrected_emf_V, own_m, gamma.estimate * change, own_t
+        )
+        return float(own) - _drift(t, each.cell)
+
+    potentials = [E0(each) for each in cells]
+    # What each cell would have read at the nominal temperature and the mean molality.
+    offset = float(physics.standard_potential(0.0, molality, gamma.estimate, t))
+    emfs = [potential - offset for potential in potentials]
+    emf = Input(observations=emfs) if len(emfs) > 1 else Input(value=emfs[0])
+    inputs = {
+        "E_HCl": emf.replace(unit="V", description="Mean corrected potential of the HCl cells"),
+        "m_HCl": Input(
+            value=molality,
+            u=job.u.hcl_molality or None,
+            unit="mol/kg",
+            description="Molality of the HCl",
+        ),
+        "gamma_HCl": gamma.replace(description="Mean activity coefficient of the HCl"),
+    }
+    return (
+        [replace(each, E0_V=value) for each, value in zip(cells, potentials, strict=True)],
+        {name: each.replace(branch="E° (HCl cells)") for name, each in inputs.items()},
+        source,
+    )
+
+
+def _acidity(job: HarnedJob, t: float, each: CellResult, E0: float) -> float:
+    """A buffer cell's pa, referred to the nominal temperature as far as the buffer is known."""
+    cell = each.cell
+    k = physics.nernst_slope(cell.temperature_C)
+    pa = float((each.corrected_emf_V - E0 - _drift(t, cell)) / k + np.log10(cell.molality))
+    if job.buffer and cell.temperature_C != t:
+        pa -= (physics.typical_coefficient(job.buffer, t) or 0.0) * (cell.temperature_C - t)
+    return pa

@@ -1,0 +1,144 @@
+"""What a careful reader would query in a Harned-cell result."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from statistics import fmean
+
+from metro import rounding
+from metro.ph._harned_job import HarnedJob
+from metro.ph._harned_result import HarnedTemperature
+from metro.ph._job import PhJob, convention_warnings, label, unused
+from metro.ph._physics import typical_coefficient, typical_pH
+from metro.uncertainty import Input
+from reference_data.ph import BUFFERS, GAMMA_HCL_U
+
+CALCULATED = "calculated with Pitzer's model; not a published value"
+E0_LIMIT_V = 0.5e-3
+_CURVATURE_P = 0.01
+_NEGLIGIBLE = 1e-4  # in pa
+_SCATTER = 0.005  # in pa: 0.3 mV, where good cells agree within 0.05 mV
+_HCL_RANGE_V = 0.3e-3
+_STEEPEST = 3.0  # kg/mol; nearly all the slopes of CCQM-K91 are below 1.2 in size
+_OFF_NOMINAL = 0.02  # K, which is worth 0.0002 in the pH of the most sensitive primary buffer
+_ATYPICAL = 0.02
+
+
+def missing_sources(job: HarnedJob, results: Sequence[HarnedTemperature]) -> tuple[str, ...]:
+    """The sources that have no uncertainty. One that was given as zero is not missing."""
+    u, acid = job.u, [each for each in results if each.gamma_hcl]
+
+    def bare(table: Mapping[float, Input]) -> list[float]:
+        given = {each.temperature_C: table.get(each.temperature_C) for each in results}
+        return [t for t, item in given.items() if item and item.exact and item.u is None]
+
+    absent = {
+        "voltmeter": u.emf_V is None,
+        "temperature": u.temperature_K is None,
+        "barometer": u.pressure_Pa is None and not job.corrected,
+        "molality of the HCl": u.hcl_molality is None and bool(acid),
+        "chloride molality": u.chloride_relative is None,
+        "electrode bias": u.electrode_bias_V is None,
+    }
+    single = [e.temperature_C for e in acid if sum(c.E0_V is not None for c in e.cells) == 1]
+    by_temperature = {
+        "γ± of the HCl": [t for t in bare(job.gamma_hcl) if t not in job.E0],
+        "the known E°": bare(job.E0),
+        "repeatability of the HCl cells (there is only one)": single,
+    }
+    return (
+        *(name for name, lacking in absent.items() if lacking),
+        *(f"{name} at {', '.join(map(label, at))}" for name, at in by_temperature.items() if at),
+    )
+
+
+def warnings_of(
+    job: HarnedJob, results: Sequence[HarnedTemperature], missing: Sequence[str]
+) -> Iterator[str]:
+    """Every warning, those of each temperature first."""
+    for each in results:
+        texts = (*_of_E0(job, each), *_of_line(each), *_of_temperature(job, each))
+        yield from (f"{each.name}: {text}" for text in texts)
+        if each.pH:
+            yield from atypical(job, each.temperature_C, each.pH.value)
+    if calculated := [each.name for each in results if each.gamma_source == CALCULATED]:
+        yield (
+            f"γ± of the HCl was not given at {', '.join(calculated)}. A calculated value was used, "
+            f"with u = {GAMMA_HCL_U}; it is not a published one."
+        )
+    if job.corrected and (job.bubbler_depth_mm or any(cell.pressure_Pa for cell in job.cells)):
+        yield "The potentials are marked as corrected, so no pressure or bubbler depth was applied."
+    temperatures = [each.temperature_C for each in results]
+    yield from unused("γ±", job.gamma_hcl, temperatures)
+    yield from unused("E°", job.E0, temperatures)
+    yield from convention_warnings(job, temperatures, "pH")
+    if missing:
+        yield f"Not in the budget, as no uncertainty was given: {'; '.join(missing)}."
+    budgets = (each.pH_budget or each.pa0_budget for each in results)
+    yield from dict.fromkeys(text for budget in budgets for text in budget.warnings)
+
+
+def atypical(job: PhJob, temperature_C: float, pH: float) -> Iterator[str]:
+    """A warning if a pH does not fit the preset buffer."""
+    typical = typical_pH(job.buffer, temperature_C) if job.buffer else None
+    if job.buffer and typical is not None and abs(pH - typical) > _ATYPICAL:
+        yield (
+            f"{label(temperature_C)}: the pH, {rounding.fixed(pH, 3)}, is far from the typical "
+            f"{rounding.fixed(typical, 3)} of the preset ({BUFFERS[job.buffer].title}). "
+            "Is it another buffer?"
+        )
+
+
+def _of_E0(job: HarnedJob, each: HarnedTemperature) -> Iterator[str]:
+    off = each.E0.value - each.literature_E0_V
+    if abs(off) > E0_LIMIT_V:
+        cause = (
+            "Check the electrodes, the HCl's molality and the pressure correction."
+            if abs(off) < 0.02
+            else "No electrode is that far off: check the wiring, and which cells hold the HCl."
+        )
+        yield (
+            f"E° is {rounding.fixed(each.E0.value, 6)} V, which is "
+            f"{rounding.fixed(abs(off) * 1e3, 2)} mV {'above' if off > 0 else 'below'} "
+            f"Bates and Bower's {rounding.fixed(each.literature_E0_V, 5)} V. {cause}"
+        )
+    own = [cell.E0_V for cell in each.cells if cell.E0_V is not None]
+    if own and max(own) - min(own) > _HCL_RANGE_V:
+        spread = rounding.significant((max(own) - min(own)) * 1e3)
+        yield f"the HCl cells differ by {spread} mV. Is a reading mistyped, or an electrode faulty?"
+
+
+def _of_line(each: HarnedTemperature) -> Iterator[str]:
+    fit = each.fit
+    if fit.levels < 3:
+        yield "there are only two chloride molalities, so a bend in the line would go unseen."
+    p, shift = fit.curvature_p, abs(fit.curvature_shift or 0.0)
+    if p is not None and p < _CURVATURE_P and shift > _NEGLIGIBLE:
+        chance = "p < 0.001" if p < 0.001 else f"p = {rounding.probability(p)}"
+        yield (
+            f"pa shows curvature against the chloride molality ({chance}). A parabola would move "
+            f"pa⁰ by {rounding.significant(shift)}. Check the molalities."
+        )
+    elif fit.scatter > _SCATTER:
+        yield (
+            f"pa scatters by {rounding.significant(fit.scatter)} about the line, from curvature or "
+            "a faulty cell. Is a molality or a potential mistyped?"
+        )
+    if abs(fit.slope) > _STEEPEST:
+        yield (
+            f"the slope, {rounding.significant(fit.slope, 3)} kg/mol, is far steeper than is usual "
+            "for a buffer. Check the chloride molalities."
+        )
+
+
+def _of_temperature(job: HarnedJob, each: HarnedTemperature) -> Iterator[str]:
+    t = each.temperature_C
+    if t in job.E0 and sum(
+        abs(c.temperature_C - t) <= 0.5 and c.solution == "HCl" for c in job.cells
+    ):
+        yield "E° is given as known, so the HCl cells were not used."
+    mean = fmean(cell.cell.temperature_C for cell in each.cells if cell.pa is not None)
+    if abs(mean - t) > _OFF_NOMINAL and not (job.buffer and typical_coefficient(job.buffer, t)):
+        yield (
+            f"the buffer cells were at {rounding.fixed(mean, 3)} °C on average, and pa⁰ "
+            "and pH hold "
+            "for that temperature: only for a preset buffer is the change with temperature known."
+        )
