@@ -117,26 +117,22 @@ def in_stage(run: Run, stage: str) -> Mask:
 
 
 def titrations(run: Run) -> tuple[Readings, Readings]:
-    """The initial and the final titration. The reading after the main one opens the final one."""
+    """The initial and the final titration."""
     charges = pulse_charges(run)
-    initial, main, final = stages = [in_stage(run, stage) for stage in STAGES]
-    lacking = [name for name, at in zip(STAGES, stages, strict=True) if not charges[at].sum() > 0]
-    if lacking:
+    if lacking := [stage for stage in STAGES if not charges[in_stage(run, stage)].sum() > 0]:
         raise NoResultError(
             f"there is no pulse in the {' or the '.join(lacking)} titration; all three stages are "
             "needed."
         )
     total = np.cumsum(charges)
-    signal = np.array([np.nan if p.signal is None else p.signal for p in run.pulses])
+    signal = np.array([pulse.signal for pulse in run.pulses], dtype=float)
     kept = np.array([not pulse.left_out for pulse in run.pulses])
-    end_of_main = float(total[main][-1])
 
-    def readings(stage: str, rows: Mask, origin: float) -> Readings:
-        at = np.flatnonzero(rows & ~np.isnan(signal))
+    def readings(stage: str, origin: float) -> Readings:
+        at = np.array(run.points(stage), dtype=int) - 1
         return Readings(stage, at + 1, total[at] - origin, signal[at], kept[at], origin)
 
-    after_main = final | (main & (total == end_of_main))
-    return readings("initial", initial, 0.0), readings("final", after_main, end_of_main)
+    return readings("initial", 0.0), readings("final", float(total[in_stage(run, "main")][-1]))
 
 
 def require_points(readings: Readings, fewest: int) -> None:

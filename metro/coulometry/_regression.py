@@ -171,8 +171,10 @@ def _minimise(
         return np.vstack((linearised(x)[1][rows][:, free] * scale[free], ties))
 
     first = (start - centre)[free] / scale[free]
+    # The parameters are scaled already. Short first steps keep the constants near their values.
+    steps = {"diag": np.ones(len(first)), "factor": 1.0, "ftol": 1e-7, "xtol": 1e-10}
     x, *_, status = scipy.optimize.leastsq(
-        residuals, first, Dfun=jacobian, full_output=True, ftol=1e-7, xtol=1e-10, maxfev=400
+        residuals, first, Dfun=jacobian, full_output=True, maxfev=400, **steps
     )
     if status not in (1, 2, 3, 4) or not np.isfinite(x).all():
         raise NoResultError(_NO_FIT)

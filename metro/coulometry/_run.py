@@ -90,6 +90,22 @@ class Run(Calibration, Sample):
             raise ValueError(f"“{taken[0]}” is a key of the run file, and cannot be a note.")
         return self
 
+    def points(self, titration: str) -> list[int]:
+        """The rows, counted from 1, with a reading of the ``initial`` or the ``final`` titration.
+
+        The reading after the last main pulse opens the final titration.
+        """
+        rows = list(enumerate(self.pulses, 1))
+        opening = max(
+            (i for i, p in rows if p.stage == "main" and p.charge_C), default=len(rows) + 1
+        )
+        return [
+            i
+            for i, pulse in rows
+            if pulse.signal is not None
+            and (pulse.stage == titration or (titration == "final" and i >= opening))
+        ]
+
     def rows(self) -> list[tuple[float | str, ...]]:
         """The table of pulses, header first, without the optional columns that are empty."""
         always = ("stage", "current_A", "duration_s", "signal")

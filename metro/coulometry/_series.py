@@ -45,7 +45,7 @@ def _budget(each: Sequence[Determination], k: float | None) -> Budget:
         "ν_mean": Input(
             observations=tuple(one.content.value for one in each),
             unit=UNIT,
-            description=f"Mean of {len(each)} runs: repeatability",
+            description=f"Repeatability, {len(each)} runs",
             branch="Repeatability",
         )
     }

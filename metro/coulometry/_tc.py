@@ -38,7 +38,7 @@ _FEWEST_POINTS = 8
 _LOWEST_STOP = {"initial": 7.5, "final": 8.0}
 _PAST_ENDPOINT = 0.9  # by its last reading, a curve has flattened to this share of its steepest
 _ABSURD_PULL = 8
-_SYMBOLS = ("pK_w", "pK_1,CO₂", "pK_2,CO₂", "δ_pH", "s_pH")
+_SYMBOLS = ("pK_w", "pK_c1", "pK_c2", "δ_pH", "s_pH")
 
 
 def estimate(run: Run, analyte: Analyte, settings: Settings) -> Estimate:
@@ -179,9 +179,9 @@ def _terms(
     """The fit's uncertainty, split into the part from noise and the part from each constant."""
     noise = float(np.linalg.norm(solution.by_reading[ANALYTE] * solution.noise))
     amount = Quantity(float(solution.p[ANALYTE]), noise, dof=solution.dof, unit="µmol")
-    yield Term("n", "Fitted amount: noise of the pH readings", amount, per_umol)
+    yield Term("n", "Fitted amount (noise of pH)", amount, per_umol)
     for i, parameter in enumerate(parameters[PKW:]):
         if parameter.stated is not None:
-            symbol = _SYMBOLS[i] if i < len(_SYMBOLS) else f"pK_{i - len(_SYMBOLS) + 1}"
+            symbol = _SYMBOLS[i] if i < len(_SYMBOLS) else f"pK_a{i - len(_SYMBOLS) + 1}"
             sensitivity = float(solution.by_constant[ANALYTE, i] * per_umol)
-            yield Term(symbol, f"{parameter.name}, as stated", parameter.stated, sensitivity, True)
+            yield Term(symbol, parameter.name, parameter.stated, sensitivity, True)

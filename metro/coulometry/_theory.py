@@ -11,7 +11,7 @@ from reference_data.faraday import FARADAY
 ANALYTE, ACID, CO2_INITIAL, CO2_FINAL, PKW, CO2_PK1, CO2_PK2, OFFSET, SLOPE, ANALYTE_PK = range(10)
 AMOUNTS = slice(0, PKW)
 MICRO = 1e-6
-_CONSTANT_NAMES = ("pK_w", "pK_1 of CO₂", "pK_2 of CO₂", "Electrode offset", "Electrode slope")
+_CONSTANT_NAMES = ("pK of water", "pK₁ of CO₂", "pK₂ of CO₂", "Electrode offset", "Electrode slope")
 
 
 class Theory:
@@ -113,7 +113,7 @@ def stated_constants(constants: Constants, analyte: Analyte) -> tuple[Array, Arr
 def parameter_names(analyte: Analyte) -> list[str]:
     """What to call each parameter."""
     amounts = [analyte.name, "Net strong acid", "CO₂, initial", "CO₂, final"]
-    own = [f"pK_{i + 1} of the analyte" for i in range(len(analyte.pK))]
+    own = [f"pK{digit} of the analyte" for digit in "₁₂₃₄₅₆"[: len(analyte.pK)]]
     return [*amounts, *_CONSTANT_NAMES, *own]
 
 

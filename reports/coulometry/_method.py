@@ -1,0 +1,69 @@
+"""The equations of the models that a report used."""
+
+from collections.abc import Iterator
+
+from metro.coulometry import CoulometryResult
+from reports.document import Block, Formula, Heading, Text
+from reports.text import typeset
+
+_FITS = {
+    "joint": (
+        "Both titrations are fitted at once, by least squares in pH. Each constant is tied to its "
+        "stated value by one more residual, (*p* − *p*_{0})/*u*, so its uncertainty reaches the "
+        "result. The noise of the readings is estimated from the residuals."
+    ),
+    "separate": (
+        "The titrations are fitted one after the other, each with two amounts and two p*K* values "
+        "free, after Smith-Osorio et al. (Química Nova, 2023). The budget adds the uncertainty of "
+        "the constants that are held, which the fit's own standard error leaves out."
+    ),
+}
+
+
+def method(result: CoulometryResult) -> Iterator[Block]:
+    """The section on the method."""
+    yield Heading("Method")
+    if "tc" in result.models:
+        yield Formula(
+            r"\frac{Q}{F} = n_\mathrm{acid} + m_\mathrm{soln}\left(\frac{K_\mathrm{w}}"
+            r"{[\mathrm{H_3O^+}]} - [\mathrm{H_3O^+}]\right) + n_\mathrm{CO_2}\,"
+            r"\bar{n}_\mathrm{CO_2} + n\,(\bar{n} - c)",
+            "Q/F = n_acid + m_soln (K_w/[H₃O⁺] − [H₃O⁺]) + n_CO₂ n̄_CO₂ + n (n̄ − c)",
+            typeset(
+                "TC(NLR) solves the charge balance for pH. *Q* counts from the first pulse, *n* is "
+                "the sample's amount, *c* the number of counter-ions that it brings (one K⁺ for "
+                "KHP), and a bar marks the mean number of protons that an acid has lost."
+            ),
+        )
+        yield Text(typeset(_FITS[result.job.settings.fit] + " Then *Q*_{sample} = *z F n*."))
+    if "ewf" in result.models:
+        yield Formula(
+            r"\mathrm{pH} = \frac{a}{1 + \mathrm{e}^{k(Q - q)}} + b\,(Q - q) + c",
+            "pH = a/(1 + exp(k (Q − q))) + b (Q − q) + c",
+            typeset("eWf fits a step around the steepest part of each curve; *q* is its endpoint."),
+        )
+    if "linear" in result.models:
+        yield Formula(
+            r"q = \frac{i_0 - a}{b}",
+            "q = (i₀ − a)/b",
+            typeset(
+                "The linear endpoint *q* is where the line *a* + *bQ* through the linear branch "
+                "meets the baseline *i*_{0}. Its uncertainty has the covariance of *a* and *b*."
+            ),
+        )
+    if {"ewf", "linear"} & set(result.models):
+        yield Formula(
+            r"Q_\mathrm{sample} = (Q_\mathrm{initial} - q_1) + Q_\mathrm{main} + q_2",
+            "Q_sample = (Q_initial − q₁) + Q_main + q₂",
+            "The sample takes the charge between the two endpoints.",
+        )
+    yield Formula(
+        r"\nu = \frac{Q_\mathrm{sample}}{z\,F\,m\,h}\cdot\frac{f_\mathrm{V}\,f_\mathrm{t}}"
+        r"{f_\mathrm{R}} + \sum\delta, \qquad w = \nu\,M",
+        "ν = Q_sample f_V f_t/(f_R z F m h) + Σδ;  w = ν M",
+        typeset(
+            "The amount content *ν* and the mass fraction *w* follow from the sample's mass *m* "
+            "and the buoyancy factor *h*. One voltmeter, one resistor and one clock serve all "
+            "stages, so each has one factor *f*. Each correction *δ* counts as an amount content."
+        ),
+    )
