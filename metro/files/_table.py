@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from metro.errors import InputError, Problem, Question
 from metro.files._cells import CellReader, not_reported
@@ -80,12 +80,14 @@ def read_table(
     columns: Sequence[Column],
     options: ReadOptions | None = None,
     *,
-    others: str = "warn",
+    others: Literal["warn", "ignore", "numbers"] = "warn",
+    summaries: bool = True,
 ) -> Table:
     """Read the ``columns`` of the table in a CSV, TSV, text or XLSX file.
 
     ``others`` says what becomes of further columns: ``"warn"`` names them in a warning,
     ``"ignore"`` passes over them, and ``"numbers"`` reads them as numbers under their own headers.
+    A row headed like a summary, such as "Mean", is left out unless ``summaries`` is false.
     Raises an :class:`~metro.InputError` with all the problems found, which is a
     :class:`~metro.Question` if one of the ``options`` would settle the matter.
     """
@@ -100,7 +102,7 @@ def read_table(
     elif others == "warn" and spare:
         warnings.append(f"{name}: not used: " + ", ".join(f"column “{h}”" for _, h in spare) + ".")
 
-    lines, problems = _data_lines(layout, assigned, name, warnings)
+    lines, problems = _data_lines(layout, assigned, name, warnings, summaries)
     if len(lines) > MAX_ROWS:
         raise too_many_rows(source)
     if not lines and not problems:
@@ -165,7 +167,11 @@ def _find(source: Source, columns: Sequence[Column], options: ReadOptions) -> tu
 
 
 def _data_lines(
-    layout: Layout, assigned: Mapping[str, tuple[int, Match]], name: str, warnings: list[str]
+    layout: Layout,
+    assigned: Mapping[str, tuple[int, Match]],
+    name: str,
+    warnings: list[str],
+    summaries: bool,
 ) -> tuple[list[Line], list[Problem]]:
     """The rows of data. Whatever else could be mistaken for one is named in a warning."""
     numeric = [i for i, match in assigned.values() if match.column.kind not in ("text", "flag")]
@@ -195,7 +201,9 @@ def _data_lines(
             problems.append(Problem(message, name, number))
         elif any(not_reported(_cell(cells, i)) for i in optional):
             leave_out(line, "as no result was reported")
-        elif _SUMMARY.fullmatch(as_text(next(c for c in cells if c != "")).rstrip(":")):
+        elif summaries and _SUMMARY.fullmatch(
+            as_text(next(c for c in cells if c != "")).rstrip(":")
+        ):
             leave_out(line, "as it summarises the other rows")
         else:
             kept.append(line)
