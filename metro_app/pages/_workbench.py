@@ -257,7 +257,7 @@ class Workbench:
             origin.label = f"Example: {example.title}. {example.description}"
             origin.label += f" Source: {example.origin.rstrip('.')}."
             origin.simulated |= example.simulated
-        elif not saved and adding():
+        if not saved and adding():
             old = state.origin
             origin.label = f"{old.label} {origin.label}".strip()
             origin.raw, origin.parents = (*old.raw, *raw), old.parents
