@@ -1,1 +1,27 @@
-"""Drivers, the titration engine and the simulated bench."""
+"""Run a coulometric titration over PyVISA, on real instruments or on the simulated bench.
+
+>>> import pathlib, tempfile
+>>> from acquire.simulator import SimulatedBench
+>>> method = example_method("khp")
+>>> with tempfile.TemporaryDirectory() as folder, SimulatedBench(method) as bench:
+...     run = titrate(method, bench, pathlib.Path(folder) / "run.csv")
+>>> run.status, run.points[-1].signal >= method.final.stop_at
+('finished', True)
+"""
+
+from acquire._bench import ROLES, Bench
+from acquire._control import Answer, Control, Prompt
+from acquire._engine import titrate
+from acquire._errors import BenchError, InstrumentError
+from acquire._journal import Follower, journal_readings, read_journal
+from acquire._method import STOPPING_POINTS, Method, example_method
+from acquire._outcome import as_run, summary
+from acquire._progress import Point, Progress
+from acquire._rig import Connection, check_connections, discover, switch_off
+
+__all__ = [
+    "ROLES", "STOPPING_POINTS", "Answer", "Bench", "BenchError", "Connection", "Control",
+    "Follower", "InstrumentError", "Method", "Point", "Progress", "Prompt", "as_run",
+    "check_connections", "discover", "example_method", "journal_readings", "read_journal",
+    "summary", "switch_off", "titrate",
+]  # fmt: skip

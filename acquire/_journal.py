@@ -1,0 +1,152 @@
+"""The journal: one line of JSON for each thing that happens, written as it happens."""
+
+import json
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from acquire._locks import is_held
+from acquire._progress import Event, Progress
+from acquire._settings import check_format
+from metro import InputError, Problem
+
+JOURNAL_FORMAT = "metro-journal 1"
+_SUFFIX = ".journal"
+_SYNC_S = 1.0
+_encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
+
+
+def journal_path(run: str | os.PathLike[str]) -> Path:
+    """The journal beside a run file. A journal's own path is returned as it is."""
+    path = Path(run)
+    return path if path.suffix == _SUFFIX else path.parent / (path.name + _SUFFIX)
+
+
+def lock_path(journal: Path) -> Path:
+    """What the journal's writer holds for as long as it lives."""
+    return journal.with_name(f".{journal.name}.lock")
+
+
+class Writer:
+    """Hands each line to the system at once, so that it outlives the process.
+
+    Forcing it onto the disk can take long enough to spoil a pulse, so a thread does that once a
+    second.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self._file = path.open("xb", buffering=0)
+        self._torn = False
+        self._closed = threading.Event()
+        self._syncing = threading.Thread(target=self._keep_syncing, daemon=True)
+        self._syncing.start()
+
+    def write(self, event: Event) -> None:
+        """Append a line. After a failure nothing more is written, so only the last can be torn."""
+        if self._torn:
+            return
+        data = (_encode(event) + "\n").encode()
+        self._torn = True
+        while data:
+            data = data[self._file.write(data) :]
+        self._torn = False
+
+    def sync(self) -> None:
+        """Wait until all is on the disk."""
+        os.fsync(self._file.fileno())
+
+    def close(self) -> None:
+        """Finish the file."""
+        self._closed.set()
+        self._syncing.join()
+        with suppress(OSError):  # a failing disk has been reported by then
+            self.sync()
+        self._file.close()
+
+    def _keep_syncing(self) -> None:
+        while not self._closed.wait(_SYNC_S):
+            with suppress(OSError):  # the next write or the next pulse reports it
+                self.sync()
+
+
+class Follower:
+    """Follows a journal as it grows. Each look costs only what is new."""
+
+    def __init__(self, run: str | os.PathLike[str]) -> None:
+        self.path = journal_path(run)
+        self._offset = self._lines = 0
+        self._progress: Progress | None = None
+
+    def look(self) -> Progress:
+        """The run as it stands."""
+        # Asked first: once the writer has gone, what is read next is all there will be.
+        live = is_held(lock_path(self.path))
+        for _ in self.new_events():
+            pass
+        if self._progress is None:
+            raise InputError(Problem("the journal is empty.", self.path.name))
+        if not live and self._progress.status == "running":
+            self._progress.interrupt()
+        return self._progress
+
+    def new_events(self) -> Iterator[Event]:
+        """The whole lines not yet seen. A last line that was cut off is not one."""
+        try:
+            with self.path.open("rb") as file:
+                file.seek(self._offset)
+                for line in file:
+                    if not line.endswith(b"\n"):
+                        return
+                    event = self._take(line)
+                    self._offset += len(line)
+                    self._lines += 1
+                    yield event
+        except OSError as error:
+            message = f"the journal cannot be read ({error.strerror})."
+            raise InputError(Problem(message, str(self.path))) from None
+
+    def _take(self, line: bytes) -> Event:
+        try:
+            event: dict[str, Any] = json.loads(line)
+            if self._progress is None:
+                check_format(event.get("format"), JOURNAL_FORMAT, self.path.name)
+                self._progress = Progress(event)
+            else:
+                self._progress.apply(event)
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
+            message = "this line is damaged, or the file is not a journal."
+            raise InputError(Problem(message, self.path.name, self._lines + 1)) from None
+        return event
+
+
+def read_journal(run: str | os.PathLike[str]) -> Progress:
+    """Open a run from its journal, up to the last reading, however the run ended."""
+    return Follower(run).look()
+
+
+def journal_readings(run: str | os.PathLike[str]) -> Iterator[tuple[float, str, float]]:
+    """Each raw reading: the time in s, ``shunt_V``, ``cell_V`` or ``signal``, and the value."""
+    for event in Follower(run).new_events():
+        if event.get("event") == "reading":
+            yield event["t"], event["of"], event["value"]
+
+
+def glance(run: Path) -> tuple[Event, str]:
+    """A journal's header and its run's status, from the first and last lines alone."""
+    path = journal_path(run)
+    live = is_held(lock_path(path))
+    header = next(Follower(path).new_events(), None)
+    if header is None:
+        raise InputError(Problem("the journal is empty.", path.name))
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 8192))
+        last = file.read().rstrip(b"\n").rpartition(b"\n")[2]
+    with suppress(ValueError, KeyError):
+        if not live and (event := json.loads(last))["event"] == "end":
+            return header, event["status"]
+    return header, "running" if live else "interrupted"

@@ -1,0 +1,144 @@
+"""The parts that the engine knows. Any instrument that can play a role can replace another."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import ClassVar
+
+from acquire._errors import InstrumentError
+from acquire._link import Link
+
+ANYTHING = re.compile(r".*", re.DOTALL)
+
+
+class Driver(ABC):
+    """An instrument on a link. Its methods raise ``InstrumentError``, and never guess."""
+
+    title: ClassVar[str]
+    identity_query: str = "*IDN?"
+    identity: ClassVar[re.Pattern[str]]
+    """Matches the whole answer to ``identity_query``, and no other reply."""
+    write_end: ClassVar[str] = "\n"
+    read_end: ClassVar[str] = "\n"
+    baud: ClassVar[int] = 9600
+
+    def __init__(self, link: Link) -> None:
+        self.link = link
+        link.marker = (self.identity_query, self.identity)
+
+    def identify(self) -> str:
+        """What the instrument says it is. This changes none of its settings."""
+        answer = self.link.query(self.identity_query, ANYTHING)[0]
+        if not self.identity.fullmatch(answer):
+            # A reply left unread by another program comes first; asking again skips it.
+            self.link.lose_step()
+            try:
+                answer = self.link.query(self.identity_query, self.identity)[0]
+            except InstrumentError:
+                raise InstrumentError(
+                    f"{self.link.name} is not what answered at {self.link.wiring.address}: "
+                    f"the reply was {answer[:100]!r}."
+                ) from None
+        return answer
+
+    def prepare(self) -> None:  # noqa: B027
+        """Put the instrument into a known state."""
+
+    def release(self) -> None:  # noqa: B027
+        """Give the instrument back to its front panel."""
+
+
+class Source(Driver):
+    """A constant-current source."""
+
+    has_timer: ClassVar[bool]
+    """Whether it can switch itself off after a set time."""
+    most_current_A: ClassVar[float]
+    most_voltage_V: ClassVar[float]
+
+    @abstractmethod
+    def arm(self, current_A: float, compliance_V: float, timer_s: float) -> None:
+        """Set up the next pulse, with the output off, and read the settings back."""
+
+    @abstractmethod
+    def switch_on(self) -> None:
+        """Send the one command that starts the current. It is never repeated."""
+
+    @abstractmethod
+    def switch_off(self) -> None:
+        """Send the command that stops the current at once, whatever state the link is in."""
+
+    @abstractmethod
+    def is_on(self) -> bool:
+        """Read back the state of the output."""
+
+    @abstractmethod
+    def check_regulation(self) -> None:
+        """Raise unless the set current is flowing."""
+
+
+class Voltmeter(Driver):
+    """A DC voltmeter: across the standard resistor, or across the generator electrodes."""
+
+    @abstractmethod
+    def configure(self, range_V: float, nplc: float) -> None:
+        """Fix the range, and the integration time in power-line cycles."""
+
+    @abstractmethod
+    def volts(self) -> float:
+        """One fresh reading."""
+
+
+class Indicator(Driver):
+    """What shows how far the titration has gone."""
+
+    signal: ClassVar[str]
+    """``"pH"``, or ``"indicator_A"`` for a current."""
+
+    @abstractmethod
+    def read(self) -> float:
+        """One reading of the signal."""
+
+
+class Burette(Driver):
+    """Moves liquid in and out of the intermediate compartment. ``check`` raises to stop it."""
+
+    def __init__(self, link: Link, chain_address: int = 1) -> None:
+        super().__init__(link)
+        self.chain_address = chain_address
+
+    @abstractmethod
+    def dose(self, volume_mL: float, check: Callable[[], None]) -> None:
+        """Push out a volume, and wait until the piston has stopped."""
+
+    @abstractmethod
+    def fill(self, check: Callable[[], None]) -> None:
+        """Draw the piston back, and wait until it has stopped."""
+
+    @abstractmethod
+    def halt(self) -> None:
+        """Stop the piston."""
+
+
+class Counter(Driver):
+    """Counts the edges of a known frequency, against which the computer's clock is checked."""
+
+    @abstractmethod
+    def start(self, level_V: float | None) -> None:
+        """Start counting, with a fixed trigger level or an automatic one."""
+
+    @abstractmethod
+    def count(self) -> float:
+        """The edges so far."""
+
+
+class Balance(Driver):
+    """Weighs the sample."""
+
+    @abstractmethod
+    def grams(self) -> float:
+        """A stable reading, not corrected for buoyancy."""
+
+    @abstractmethod
+    def tare(self) -> None:
+        """Take what is on the pan as zero."""
