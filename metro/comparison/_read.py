@@ -1,14 +1,20 @@
-"""Tables of results, and job files, as a comparison job."""
+"""Tables of results, submissions and job files, as a comparison job."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 from metro import files, units
+from metro.comparison import _files
+from metro.comparison._earlier import linked_through
 from metro.comparison._job import ComparisonJob
+from metro.comparison._ncb import is_ncb
+from metro.comparison._pile import joined
 from metro.errors import InputError, Problem, Question
 from metro.files import Column, ReadOptions, Row, Source, SourceLike, Table
+from metro.submission import SubmissionJob, is_submission
 
 COLUMNS = (
     Column("lab", "text", label="laboratory", synonyms=(
@@ -45,38 +51,61 @@ class _Line:
         return self.table.problem(message, self.row, column)
 
 
-def read(*sources: SourceLike, options: ReadOptions | None = None) -> ComparisonJob:
-    """Read tables of results, with at most one job file that gives the settings.
+def read(
+    *sources: SourceLike, options: ReadOptions | None = None, onto: ComparisonJob | None = None
+) -> ComparisonJob:
+    """Read tables of results and submission workbooks, or folders of the latter.
 
-    A job file holds its ``entries``, or names its tables under ``data``.
+    At most one file is a job file, which gives the settings. It holds its ``entries``, or names
+    its files under ``data``; it may name the tables of ``homogeneity``, ``stability`` and
+    ``earlier``, and the labs to link ``through``. With ``onto``, the results join that job,
+    and there is no job file.
     """
-    given = [files.load(source) for source in sources]
-    jobs = [source for source in given if files.is_job_file(source)]
-    tables = [source for source in given if source not in jobs]
-    if len(jobs) > 1 or not given:
-        raise InputError("Give one or more tables of results, and no more than one job file.")
-    settings = files.read_job_file(jobs[0]) if jobs else {}
-    named = settings.pop("data", [])
-    for name in named if isinstance(named, list) else [named]:
-        if (table := jobs[0].sibling(str(name), tables)) not in tables:
-            tables.append(table)
+    given = [files.load(each) for source in sources for each in _files.opened(source)]
+    jobs = [each for each in given if _files.describes(each) and not is_ncb(each)]
+    others = [each for each in given if each not in jobs]
+    if len(jobs) + bool(onto) > 1 or not given:
+        raise InputError("Give tables of results or submissions, and no more than one job file.")
+    settings, others = _files.settings(jobs[0], others, options) if jobs else ({}, others)
+    if onto:
+        settings = onto.model_dump(exclude_unset=True, mode="json")
+    for builder in filter(is_ncb, others):
+        settings = _files.with_builder(settings, builder, options)
+    forms = [each for each in others if is_submission(each)]
+    tables = [each for each in others if each not in forms and not is_ncb(each)]
     source = jobs[0].name if jobs else ""
-    if not tables:
-        return ComparisonJob.from_dict(settings, source=source)
-    entries, warnings, simulated = _entries(tables, options)
+    try:
+        submissions, problems = _files.submissions(forms, options), []
+    except Question:
+        raise
+    except InputError as error:
+        submissions, problems = [], list(error.problems)
+    entries, warnings, simulated = _entries(tables, options, problems)
     for key, more in (("entries", entries), ("input_warnings", warnings)):
-        if isinstance(held := settings.get(key, []), list):
+        if more and isinstance(held := settings.get(key, []), list):
             settings[key] = [*held, *more]
-    return ComparisonJob.from_dict(
-        settings | ({"simulated": True} if simulated else {}), source=source
-    )
+    settings |= {"simulated": True} if simulated else {}
+    linking = _files.names(settings, "through")
+    job = _job(settings, submissions, source)
+    return reduce(linked_through, linking, job)
+
+
+def _job(
+    settings: dict[str, Any], submissions: Sequence[tuple[str, SubmissionJob]], source: str
+) -> ComparisonJob:
+    if not submissions:
+        return ComparisonJob.from_dict(settings, source=source)
+    # The settings are validated first, around a stand-in if they have no results of their own.
+    stand_in = {} if settings.get("entries") else {"entries": [{"lab": "-", "value": 0, "u": 1}]}
+    job = ComparisonJob.from_dict(settings | stand_in, source=source)
+    fields = {name: getattr(job, name) for name in job.model_fields_set - set(stand_in)}
+    return ComparisonJob.parse(joined(fields, submissions))
 
 
 def _entries(
-    sources: Sequence[Source], options: ReadOptions | None
+    sources: Sequence[Source], options: ReadOptions | None, problems: list[Problem]
 ) -> tuple[list[dict[str, Any]], list[str], bool]:
     lines: list[_Line] = []
-    problems: list[Problem] = []
     warnings: list[str] = []
     simulated = False
     for source in sources:
@@ -94,7 +123,7 @@ def _entries(
             problems += error.problems
             continue
         warnings += [*table.warnings, *doubts]
-        simulated |= table.metadata.get("simulated", "").lower() in ("yes", "true", "1")
+        simulated |= _files.is_simulated(table)
     problems += [problem for line in lines for problem in _faults(line)]
     for group in _grouped(lines, warnings):
         problems += [*_repeats(group), *_share_unit(group, warnings)]

@@ -4,11 +4,14 @@ from typing import Any
 
 import streamlit as st
 
-from metro import comparison, files
+from metro import comparison
 from metro.comparison import ComparisonJob, Entry
+from metro.comparison._files import describes
 from metro.files import ReadOptions, Source
 from metro.measured import Measured
+from metro.submission import SubmissionJob, is_submission
 from metro_app.evaluation import Evaluation
+from metro_app.pages import _comparison_background as _background
 from metro_app.pages import _comparison_settings
 from metro_app.pages._form import Field, Form
 from metro_app.pages._render import caption, literal
@@ -30,66 +33,151 @@ _FIELDS = (
 )
 _TEMPLATE = [["measurand", "lab", "value", "u", "U", "k", "dof", "unit", "include", "note"]]
 _MOST_TICKS = 60
+_OURS = "Our laboratory"
+_FROM_SUBMISSIONS = ("title", "coordinator", "quantity")
 
 
 def show() -> None:
     """Draw the page."""
     bench = Workbench("comparison")
-    form = bench.form
-    bench.intake(_read, _fill, receive=_receive, template=_TEMPLATE)
+    form, opening = bench.form, _Opening(bench)
+    bench.intake(
+        opening.read,
+        opening.fill,
+        receive=_receive,
+        template=_TEMPLATE,
+        hint="tables of results, participants' submission workbooks, NIST's .ncb files, or a saved job",
+        adding=lambda: opening.joins,
+    )
+    _ask_for_name(form)
     with bench.inputs():
-        results, statistics, words = st.tabs(["Results", "Statistics", "Report"])
-        with results:
+        tabs = st.tabs(["Results", "Statistics", "Report", "Sample", "Earlier comparison"])
+        with tabs[0]:
             form.table("entries", _FIELDS)
-        with statistics:
+            _background.submissions(form)
+            if form.rows("entries"):
+                hint = "Submission workbooks always do."
+                form.tick("adding", "Tables that I open next join these results", help=hint)
+        with tabs[1]:
             settings = _comparison_settings.draw(form)
-        with words:
-            report = _words(form)
+        with tabs[2]:
+            report = _words(form) | {"scope": _background.scope(form)}
+            _background.coding(form)
+        with tabs[3]:
+            _background.sample(bench)
+        with tabs[4]:
+            _background.earlier(bench)
 
     def gather() -> ComparisonJob | None:
-        if (table := form.source("entries", _FIELDS, "Results")) is None:
+        if (job := _held(form, bench.reading)) is None:
             return None
-        job = comparison.read(table, options=bench.reading)
         return job.replace(**settings(job), **report)
 
-    evaluation = bench.evaluate(gather)
+    evaluation = bench.evaluate(gather, finish=lambda job: _background.finish(form, job))
     bench.report(
-        evaluation, next_steps=("cmc", "certificate"), beside=lambda name: _ticks(bench, name)
+        evaluation,
+        next_steps=("cmc", "certificate"),
+        buttons=lambda: _background.key_button(form),
+        beside=lambda name: _ticks(bench, name),
     )
 
 
-def _read(sources: list[Source], options: ReadOptions) -> ComparisonJob:
-    job = comparison.read(*sources, options=options)
-    if any(map(files.is_job_file, sources)):
-        return job
-    return job.replace(link=any(entry.link_d is not None for entry in job.entries))
+def _held(form: Form, options: ReadOptions) -> ComparisonJob | None:
+    """The form's results with their background, but with none of its settings."""
+    if (table := form.source("entries", _FIELDS, "Results")) is None:
+        return None
+    job = comparison.read(table, options=options)
+    return job.replace(
+        **_background.gather(form, options),
+        **{name: form.get(name) for name in _FROM_SUBMISSIONS if form.get(name)},
+        input_warnings=(*job.input_warnings, *form.get("remarks", ())),
+    )
 
 
-def _fill(form: Form, job: ComparisonJob) -> None:
-    form.set(**job.model_dump(exclude={"entries"}), entries=list(map(_row, job.entries)))
+class _Opening:
+    """Opens files in place of the form's results, or beside them."""
+
+    def __init__(self, bench: Workbench) -> None:
+        self.bench, self.joins = bench, False
+        self._kept: dict[str, Any] = {}
+
+    def read(self, sources: list[Source], options: ReadOptions) -> ComparisonJob:
+        form = self.bench.form
+        described = any(map(describes, sources))
+        joins = not described and (form.get("adding") or all(map(is_submission, sources)))
+        if joins and (held := _held(form, self.bench.reading)):
+            before = _background.named_job() or held
+            held = held.replace(simulated=before.simulated, input_warnings=before.input_warnings)
+            job = comparison.read(*sources, options=options, onto=held)
+            self.joins, self._kept = True, dict(form.state.values)
+            return job
+        job = comparison.read(*sources, options=options)
+        # One's own submission, handed on from its page, stays when the others' are opened.
+        kinds = {each.form for each in job.submissions}
+        own = [e for e in form.get("own", ()) if e in form.get("submissions") and e.form in kinds]
+        if own and not job.coded:
+            self.joins = True
+            return comparison.with_submissions(job, *own)
+        return (
+            job if described else job.replace(link=any(e.link_d is not None for e in job.entries))
+        )
+
+    def fill(self, form: Form, job: ComparisonJob) -> None:
+        if self._kept:
+            form.set(**self._kept | {"remarks": ()})
+            _put(form, job)
+            return
+        form.set(**job.model_dump(exclude={"entries", "submissions", "homogeneity", "stability"}))
+        _put(form, job)
+        _background.fill(form, job)
 
 
-def _row(entry: Entry) -> dict[str, Any]:
-    """A row in which an edit of U takes effect, or is warned of: so U comes with its k."""
-    if entry.U is None:
-        return entry.model_dump()
-    k = float(f"{entry.U / entry.u:.4g}")
-    return entry.model_dump() | {"k": k, "u": None if entry.U / k == entry.u else entry.u}
+def _put(form: Form, job: ComparisonJob) -> None:
+    """Set all that joining can change."""
+    form.set(
+        entries=list(map(_background.row, job.entries)),
+        submissions=job.submissions,
+        **{name: getattr(job, name) for name in _FROM_SUBMISSIONS},
+    )
 
 
 def _receive(form: Form, evaluation: Evaluation) -> None:
-    """Add a laboratory's own results as rows."""
+    """Add a submission, a study of the sample, or a laboratory's own results as rows."""
+    if isinstance(own := evaluation.job, SubmissionJob):
+        job = comparison.with_submissions(_held(form, ReadOptions()), own)
+        _put(form, job)
+        form.set(remarks=job.input_warnings, own=(own,))
+        return
+    if not hasattr(evaluation.result, "measured"):
+        _background.receive(form, evaluation)
+        return
     first: dict[str, Measured] = {}
-    for each in evaluation.result.measured():  # type: ignore[attr-defined]
+    for each in evaluation.result.measured():
         first.setdefault(each.measurand, each)
     entries = [
-        Entry(
-            measurand=each.measurand, lab="Our laboratory", value=each.value, u=each.u,
-            U=each.result.U, dof=each.dof, unit=each.unit,
-        )
+        Entry.parse({
+            "measurand": each.measurand, "lab": _OURS, "value": each.value, "u": each.u,
+            "U": each.result.U, "dof": each.dof, "unit": each.unit,
+        })
         for each in first.values()
     ]  # fmt: skip
-    form.set(entries=[*form.rows("entries"), *map(_row, entries)])
+    form.set(entries=[*form.rows("entries"), *map(_background.row, entries)])
+
+
+def _ask_for_name(form: Form) -> None:
+    """Rows that came straight from a method do not know their laboratory."""
+    if not any(row.get("lab") == _OURS for row in form.rows("entries")):
+        return
+    key = f"comparison:name:{form.state.revisions.get('entries')}"
+
+    def rename() -> None:
+        name = {"lab": st.session_state[key].strip() or _OURS}
+        rows = form.rows("entries")
+        form.set(entries=[row | name if row.get("lab") == _OURS else row for row in rows])
+
+    st.text_input(
+        "Name of your laboratory", key=key, on_change=rename, placeholder=_OURS, width=320
+    )
 
 
 def _words(form: Form) -> dict[str, Any]:
@@ -115,12 +203,12 @@ def _ticks(bench: Workbench, measurand: str) -> None:
     form, job = bench.form, bench.job
     assert isinstance(job, ComparisonJob)
     entries = job.measurands().get(measurand, [])
-    if len(entries) > _MOST_TICKS:
-        return
+    if len(entries) > _MOST_TICKS or (job.coded and not form.get("coded")):
+        return  # under codes, a tick would put the coded rows in place of the form's
 
     def change(entry: Entry, name: str, key: str) -> None:
         changed = {name: st.session_state[key]}
-        rows = [_row(e) | (changed if e is entry else {}) for e in job.entries]
+        rows = [_background.row(e) | (changed if e is entry else {}) for e in job.entries]
         form.set(entries=rows)
 
     caption("Untick a result to leave it out of the KCRV.")

@@ -9,7 +9,13 @@ __all__ = ["document"]
 
 def document(outcome: Outcome) -> doc.Document:
     """Reference values, participants, each measurand in turn, scope and method."""
-    parts = [doc.Part(each.name, _statistics.blocks(each, outcome)) for each in outcome]
+    parts = [
+        doc.Part(
+            each.name,
+            [*_statistics.blocks(each, outcome), *_background.with_earlier(each, outcome)],
+        )
+        for each in outcome
+    ]
     blocks = [
         _statistics.reference_values(outcome),
         *doc.warning_notes(outcome.warnings),

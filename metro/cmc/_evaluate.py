@@ -1,0 +1,172 @@
+"""Setting each claim beside the comparison that supports it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from metro import comparison, rounding
+from metro.cmc._job import Claim, CmcJob, Evidence
+from metro.cmc._units import convert
+from metro.cmc._verdict import Verdict, judge, smallest_claim
+from metro.comparison import ComparisonJob, Equivalence, Measurand, Outcome
+from metro.errors import InputError
+from metro.job import Result
+from metro.quantity import Quantity
+
+
+@dataclass(frozen=True)
+class Performance:
+    """The laboratory's result for one measurand of one comparison."""
+
+    comparison: str
+    measurand: str
+    kcrv: Quantity
+    equivalence: Equivalence
+
+
+@dataclass(frozen=True, kw_only=True)
+class CmcResult(Result):
+    """A verdict for each of the job's ``claims``, and all the laboratory's ``results``."""
+
+    job: CmcJob
+    lab: str
+    claims: tuple[Verdict, ...]
+    results: tuple[Performance, ...]
+
+    @property
+    def passed(self) -> bool:
+        """Whether every claim is supported."""
+        return all(each.supported for each in self.claims)
+
+
+def evaluate(job: CmcJob) -> CmcResult:
+    """Evaluate the comparisons again, and judge each claim by the one that it names."""
+    taken = _participation(job)
+    verdicts, problems = [], []
+    for number, claim in enumerate(job.claims, 1):
+        try:
+            outcome, lab = _supporting(claim, taken)
+            verdicts.append(judge(claim, outcome, _measurand(claim, outcome), lab))
+        except InputError as error:
+            problems.append(f"Claim {number}: {error}")
+    if problems:
+        raise InputError(problems)
+    results = [
+        Performance(outcome.job.title, measurand.name, measurand.kcrv, own)
+        for outcome, lab in taken
+        for measurand, own in _own(outcome, lab)
+    ]
+    warnings = [text for outcome, _ in taken for text in _cautions(outcome.job)]
+    return CmcResult(
+        job=job,
+        lab=job.lab,
+        claims=tuple(verdicts),
+        results=tuple(results),
+        warnings=(*job.input_warnings, *warnings),
+    )
+
+
+def proposed(job: CmcJob) -> list[Claim]:
+    """A first draft: for each result, the smallest uncertainty that it supports, over the scope."""
+    taken = _participation(job)
+    return [
+        _proposal(outcome, measurand, own, named=len(taken) > 1)
+        for outcome, lab in taken
+        for measurand, own in _own(outcome, lab)
+    ]
+
+
+def _proposal(outcome: Outcome, measurand: Measurand, own: Equivalence, *, named: bool) -> Claim:
+    job, kcrv = outcome.job, measurand.kcrv
+    scope, unit = job.scope, job.scope.unit or kcrv.unit
+    if convert(kcrv.value, kcrv.unit, unit, outcome.molar_mass) is None:
+        raise InputError(f"The scope of {job.title} is in {unit}, which its results cannot be.")
+    value, reach, least = (
+        convert(x, kcrv.unit, unit, outcome.molar_mass, difference=bool(i)) or 0.0
+        for i, x in enumerate((kcrv.value, kcrv.U, own.U_min_cmc))
+    )
+    level = float(rounding.pair(value, reach)[0].shown)
+    ends = sorted(level if end is None else end for end in (scope.low, scope.high))
+    U = float(smallest_claim(least, 2).shown)
+    submitted = next((each for each in job.submissions if each.label == own.lab), None)
+    return Claim(
+        matrix=next(iter(scope.matrices), ""),
+        analyte=next(iter(scope.analytes), "" if "°C" in measurand.name else measurand.name),
+        quantity=next(iter(scope.quantities), job.quantity),
+        low=ends[0], high=ends[1], unit=unit, U_low=U, U_high=U, mode="absolute", confidence=95,
+        technique=(submitted.technique or "") if submitted else "",
+        traceability=submitted.traceability if submitted else "",
+        comparison=job.title if named else "",
+        measurand=measurand.name,
+    )  # fmt: skip
+
+
+def _participation(job: CmcJob) -> list[tuple[Outcome, str]]:
+    """Each comparison's outcome, with the laboratory's name in it."""
+    if not job.evidence:
+        raise InputError("A comparison is needed, as the evidence for the claims.")
+    titles = [each.comparison.title for each in job.evidence]
+    problems = [f"Two comparisons are called “{t}”." for t in set(titles) if titles.count(t) > 1]
+    problems += filter(None, (_absent(each, each.lab or job.lab) for each in job.evidence))
+    if problems:
+        raise InputError(sorted(problems))
+    return [(comparison.evaluate(each.comparison), each.lab or job.lab) for each in job.evidence]
+
+
+def _absent(evidence: Evidence, lab: str) -> str:
+    labs = sorted({entry.lab for entry in evidence.comparison.entries}, key=str.casefold)
+    if lab in labs:
+        return ""
+    named = ", ".join(labs[:40]) + ", …" * (len(labs) > 40)
+    missing = f"“{lab}” has no result in" if lab else "Say which laboratory is meant in"
+    return f"{missing} {evidence.comparison.title}. Its laboratories are: {named}."
+
+
+def _own(outcome: Outcome, lab: str) -> list[tuple[Measurand, Equivalence]]:
+    return [(measurand, own) for measurand in outcome for own in measurand.labs if own.lab == lab]
+
+
+def _supporting(claim: Claim, taken: Sequence[tuple[Outcome, str]]) -> tuple[Outcome, str]:
+    asked = claim.comparison.casefold().strip()
+    titles = [outcome.job.title.casefold() for outcome, _ in taken]
+    # CCQM-K9 is not CCQM-K91, nor is CCQM-K96 CCQM-K96.2023.
+    fitting = [i for i, title in enumerate(titles) if title == asked] or [
+        i
+        for i, title in enumerate(titles)
+        if not asked or (title.startswith(asked) and title[len(asked)] in ":,; ")
+    ]
+    if len(fitting) != 1:
+        listed = "; ".join(outcome.job.title for outcome, _ in taken)
+        found = (
+            f"“{claim.comparison}” does not name one comparison" if asked else "name its comparison"
+        )
+        raise InputError(f"{found}. Those given are: {listed}.")
+    return taken[fitting[0]]
+
+
+def _measurand(claim: Claim, outcome: Outcome) -> Measurand | None:
+    only = outcome.measurands[0] if len(outcome.measurands) == 1 else None
+    if only and not (claim.measurand and only.name):
+        return only
+    asked = _compact(claim.measurand or claim.analyte)
+    for fold in (str, str.casefold):
+        names = {fold(_compact(each.name)): each for each in outcome}
+        if found := names.get(fold(asked)) or names.get(fold(f"{asked}°C")):
+            return found
+    if not claim.measurand:
+        raise InputError(f"name its measurand, one of {', '.join(each.name for each in outcome)}.")
+    return None
+
+
+def _compact(name: str) -> str:
+    return "".join(name.replace("º", "°").replace("℃", "°C").split())
+
+
+def _cautions(job: ComparisonJob) -> Iterator[str]:
+    if "draft" in job.stage.casefold():
+        yield f"{job.title} is still at the stage “{job.stage}”, so its figures may change."
+    scope = job.scope
+    if scope.low is None and scope.high is None:
+        yield (
+            f"{job.title} states no range in figures. A claim’s range is only checked to hold "
+            "the value compared; how far beyond that the light shines is for the reviewer."
+        )

@@ -1,0 +1,158 @@
+"""Claims from a table or from a record of the KCDB, and job files."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from metro import comparison, files, units
+from metro.cmc._job import MOST_CLAIMS, RELATIVE_UNITS, Claim, CmcJob
+from metro.comparison import _files
+from metro.errors import InputError, Problem, Question
+from metro.files import Column, ReadOptions, Row, Source, SourceLike, Table
+from metro.submission import is_submission
+
+COLUMNS = (
+    Column("service", "text", False, ("service code", "NMI service code")),
+    Column("category", "text", False, ("service category", "KCDB service category")),
+    Column("matrix", "text", False, ("material", "matrix or material")),
+    Column("analyte", "text", False, ("component", "analyte or component")),
+    Column("quantity", "text", False),
+    Column("low", synonyms=("from", "lower limit", "range from", "min"), label="lower end"),
+    Column("high", synonyms=("to", "upper limit", "range to", "max"), label="upper end"),
+    Column("unit", "text", False, ("units", "range unit")),
+    Column("U_low", synonyms=("U from", "U", "uncertainty from"), label="expanded uncertainty"),
+    Column("U_high", required=False, synonyms=("U to", "uncertainty to")),
+    Column("U_unit", "text", False, ("uncertainty unit", "unit of U")),
+    Column("mode", "text", False, ("uncertainty mode", "absolute or relative")),
+    Column("k", required=False, label="coverage factor"),
+    Column("confidence", "number", False, ("level of confidence", "confidence level"), unit="%"),
+    Column("technique", "text", False, ("measurement technique", "method")),
+    Column("delivery", "text", False, ("mechanism", "service delivery")),
+    Column("traceability", "text", False, ("traceability source", "source of traceability")),
+    Column("comments", "text", False, ("comment", "note", "notes", "remarks")),
+    Column("comparison", "text", False, ("supporting comparison", "evidence")),
+    Column("measurand", "text", False, ("temperature", "T")),
+)  # fmt: skip
+_KCDB_WORDS = {
+    "service": "nmi_service_code", "category": "kcdb_service_category", "matrix": "analyte_matrix",
+    "analyte": "analyte_value", "quantity": "quantity_value", "delivery": "mechanism",
+    "technique": "measurement_technique", "traceability": "traceability_source",
+    "comments": "comments",
+}  # fmt: skip
+
+
+def read(*sources: SourceLike, options: ReadOptions | None = None) -> CmcJob:
+    """Read tables of claims and records of the KCDB, with at most one job file.
+
+    A job file may name a table under ``data``, and comparisons' files under ``comparisons``.
+    """
+    given = [files.load(source) for source in sources]
+    stored = {each: files.read_job_file(each) for each in given if files.is_job_file(each)}
+    records = [each for each, data in stored.items() if "cmc_uncertainty" in data]
+    jobs = [each for each, data in stored.items() if each not in records and _is_ours(data)]
+    if len(jobs) > 1 or (stored and not jobs and len(records) < len(stored)):
+        raise InputError("Give tables of claims or KCDB records, and no more than one CMC job.")
+    fields = stored[jobs[0]] if jobs else {}
+    tables = [each for each in given if each not in stored]
+    if jobs:
+        tables = [jobs[0].sibling(name, given) for name in _files.names(fields, "data")] or tables
+        named = [jobs[0].sibling(name, given) for name in _files.names(fields, "comparisons")]
+        more = [{"comparison": _comparison(each, given, options)} for each in named]
+        fields |= {"evidence": more} if more else {}
+    job = CmcJob.from_dict(fields, source=jobs[0].name if jobs else "")
+    claims, warnings = list(job.claims), list(job.input_warnings)
+    simulated = job.simulated
+    for source in tables:
+        table = files.read_table(source, COLUMNS, options)
+        claims += _claims(table, options or ReadOptions())
+        warnings += table.warnings
+        simulated |= _files.is_simulated(table)
+    claims += [claim for each in records for claim in _from_kcdb(stored[each], each.name)]
+    return job.replace(claims=claims, input_warnings=warnings, simulated=simulated)
+
+
+def _is_ours(data: Mapping[str, Any]) -> bool:
+    return data.get("kind") == CmcJob.kind or bool({"lab", "claims", "comparisons"} & set(data))
+
+
+def _comparison(
+    source: Source, uploaded: list[Source], options: ReadOptions | None
+) -> comparison.ComparisonJob:
+    """An upload has no folder, so the files that a comparison names are among the others."""
+    beside = []
+    if source.folder is None and files.is_job_file(source):
+        fields = files.read_job_file(source)
+        studies = [fields.get(key) for key in ("homogeneity", "stability", "earlier")]
+        for name in _files.names(fields, "data") + [x for x in studies if isinstance(x, str)]:
+            forms = filter(is_submission, uploaded)
+            beside += forms if name.endswith("/") else [source.sibling(name, uploaded)]
+    return comparison.read(source, *beside, options=options)
+
+
+def _claims(table: Table, options: ReadOptions) -> list[Claim]:
+    if len(table.rows) > MOST_CLAIMS:
+        raise InputError(table.problem("it has more claims than the limit of 2,000."))
+    claims, problems = [], []
+    for row in table.rows:
+        try:
+            fields = _fields(table, row, options)
+            for measurand in _measurands(row["measurand"] or "", table.units.get("measurand", "")):
+                claims.append(Claim.parse(fields | {"measurand": measurand}))
+        except Question:
+            raise
+        except InputError as error:
+            problems += [p if p.file else table.problem(p.message, row) for p in error.problems]
+    if problems:
+        raise InputError(problems)
+    return claims
+
+
+def _measurands(text: str, unit: str) -> list[str]:
+    """``15; 25; 37`` makes three claims, since each temperature is judged alone."""
+    names = [name.strip() for name in text.split(";") if name.strip()] or [""]
+    return [f"{name} {unit}" if unit and name[-1:].isdigit() else name for name in names]
+
+
+def _fields(table: Table, row: Row, options: ReadOptions) -> dict[str, Any]:
+    fields = {c.name: row[c.name] for c in COLUMNS if row[c.name] is not None}
+    fields.setdefault("U_high", row["U_low"])
+    for key, columns in (("unit", ("low", "high")), ("U_unit", ("U_low", "U_high"))):
+        stated = {"1" if row[key] == "1" else units.normalise(row[key] or "")}
+        stated = (stated | {table.units.get(name, "") for name in columns}) - {""}
+        if len(stated) > 1:
+            message = f"the units disagree: {' and '.join(sorted(stated))}."
+            raise InputError(table.problem(message, row, columns[0]))
+        fields[key] = next(iter(stated), "")
+    if (k := table.coverage.get("U_low", options.k)) is not None:
+        fields.setdefault("k", k)
+    if "k" not in fields and fields.get("confidence") != 95:
+        message = "the uncertainty has no coverage factor. Give k, which is usually 2."
+        raise Question(table.problem(message, row, "U_low"), "k")
+    mode = (row["mode"] or "").casefold().rstrip(".")
+    if not mode and (fields["U_unit"] or fields["unit"]) in RELATIVE_UNITS:
+        message = "an uncertainty in this unit could be absolute or relative. Say which."
+        raise InputError(table.problem(message, row, "mode"))
+    return fields | {"mode": {"": "absolute", "abs": "absolute", "rel": "relative"}.get(mode, mode)}
+
+
+def _from_kcdb(record: Mapping[str, Any], source: str) -> Iterator[Claim]:
+    """The capability, and the range of its reference materials as a claim of its own."""
+    words = {key: str(record.get(name) or "") for key, name in _KCDB_WORDS.items()}
+    for key, prefix, service in (("cmc", "", ""), ("crm", "crm_", " (CRM)")):
+        span, spread = record.get(key), record.get(f"{key}_uncertainty")
+        if key == "crm" and not (span and spread):
+            continue
+        if not isinstance(span, dict) or not isinstance(spread, dict):
+            raise InputError(Problem(f"“{key}” and “{key}_uncertainty” need their limits.", source))
+        fields = {
+            "service": (words["service"] + service).strip(),
+            "low": span.get("lower_limit"),
+            "high": span.get("upper_limit"),
+            "unit": span.get("unit") or "",
+            "U_low": spread.get("lower_limit"),
+            "U_high": spread.get("upper_limit"),
+            "U_unit": spread.get("unit") or "",
+            "mode": str(record.get(f"{prefix}uncertainty_mode")).casefold(),
+            "k": record.get(f"{prefix}coverage_factor"),
+            "confidence": record.get(f"{prefix}confidence_level"),
+        }
+        yield Claim.parse(words | fields, source=source)

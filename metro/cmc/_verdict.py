@@ -1,0 +1,168 @@
+"""Whether one result in a comparison supports one claim."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from metro import rounding, units
+from metro.cmc._job import RELATIVE_UNITS, Claim
+from metro.cmc._units import convert
+from metro.comparison import Equivalence, Measurand, Outcome
+from metro.comparison._scope import span_text, with_unit
+
+_NOISE = 1e-9  # a claim of exactly U_minCMC must not fail on the last bit of a conversion
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """A claim with its evidence. The two uncertainties are in ``unit``, which is the claim's."""
+
+    claim: Claim
+    comparison: str
+    measurand: str
+    supported: bool
+    reasons: tuple[str, ...]
+    """Why it is not supported."""
+    remarks: tuple[str, ...] = ()
+    """What a reviewer should know either way."""
+    U_claimed: float
+    """The smallest uncertainty claimed, brought to k = 2 unless it is stated at 95 %."""
+    U_min_cmc: float | None = None
+    unit: str
+    equivalence: Equivalence | None = None
+    """The laboratory's result and degree of equivalence, in the comparison's unit."""
+
+
+def judge(claim: Claim, outcome: Outcome, measurand: Measurand | None, lab: str) -> Verdict:
+    """``measurand`` is None if the comparison has none of the name that the claim gives."""
+    claimed = min(claim.U_low, claim.U_high) * (1 if claim.at_95_percent else 2 / claim.k)
+    own = next((each for each in measurand.labs if each.lab == lab), None) if measurand else None
+    least, remarks = None, []
+    if measurand is None:
+        covered = ", ".join(each.name for each in outcome if each.name) or "one, with no name"
+        asked = claim.measurand or claim.analyte
+        reasons = [
+            f"The comparison does not cover “{asked}”. Each measurand stands alone: {covered}."
+        ]
+    elif own is None:
+        reasons = [f"{lab} has no result for {measurand.name}."]
+    else:
+        least = _least(claim, outcome, measurand, own)
+        reasons = [
+            *_untested(outcome, measurand, own),
+            *_too_small(claim, claimed, least, measurand),
+            *_outside(claim, outcome, measurand),
+        ]
+        remarks = list(_remarks(claim, outcome, own))
+    return Verdict(
+        claim=claim,
+        comparison=outcome.job.title,
+        measurand=measurand.name if measurand else claim.measurand,
+        supported=not reasons,
+        reasons=tuple(reasons),
+        remarks=tuple(remarks),
+        U_claimed=claimed,
+        U_min_cmc=least,
+        unit=claim.uncertainty_unit,
+        equivalence=own,
+    )
+
+
+def _least(claim: Claim, outcome: Outcome, measurand: Measurand, own: Equivalence) -> float | None:
+    """U_minCMC in the unit of the claim's uncertainty."""
+    unit = claim.uncertainty_unit
+    if claim.mode == "absolute":
+        return convert(
+            own.U_min_cmc, measurand.kcrv.unit, unit, outcome.molar_mass, difference=True
+        )
+    # A consistent result keeps the relative uncertainty that it was reported with.
+    level = abs(own.value if own.consistent else measurand.kcrv.value)
+    least = own.U_min_cmc / level * RELATIVE_UNITS[unit] if level else math.inf
+    return least if math.isfinite(least) else None
+
+
+def _untested(outcome: Outcome, measurand: Measurand, own: Equivalence) -> Iterator[str]:
+    if not measurand.conclusive:
+        yield (
+            f"The {measurand.n_included} results behind the reference value disagree (χ² test), "
+            "and with so few, Eₙ means little."
+        )
+    alone = own.included and measurand.n_included == 1 and not outcome.job.link
+    if alone or own.En is None:
+        yield "This result is itself the reference value, so nothing tests it."
+
+
+def _too_small(claim: Claim, claimed: float, least: float | None, of: Measurand) -> Iterator[str]:
+    if least is None and claim.mode == "relative":
+        yield "A relative uncertainty cannot be checked on a result of zero."
+    elif least is None:
+        yield _incomparable("uncertainty", claim.uncertainty_unit, of.kcrv.unit)
+    elif claimed < least * (1 - _NOISE):
+        kind = " (relative)" if claim.mode == "relative" else ""
+        shown = with_unit(rounding.exact(claimed, 6), claim.uncertainty_unit)
+        needed = with_unit(smallest_claim(least), claim.uncertainty_unit)
+        yield f"The claimed {shown}{kind} is below the {needed} that the result supports."
+
+
+def _outside(claim: Claim, outcome: Outcome, measurand: Measurand) -> Iterator[str]:
+    scope, molar_mass = outcome.job.scope, outcome.molar_mass
+    listed = (
+        ("quantity", claim.quantity, scope.quantities),
+        ("analyte", claim.analyte, scope.analytes),
+        ("matrix", claim.matrix, scope.matrices),
+    )
+    for what, claimed, allowed in listed:
+        if allowed and not _among(claimed, allowed):
+            named = (
+                f"The {what} “{claimed}” is outside" if claimed else f"The claim names no {what} of"
+            )
+            yield f"{named} the stated scope: {'; '.join(allowed)}."
+    unit = scope.unit or measurand.kcrv.unit
+    ends = (
+        convert(claim.low, claim.unit, unit, molar_mass),
+        convert(claim.high, claim.unit, unit, molar_mass),
+    )
+    span = f"The range, {with_unit(span_text(claim.low, claim.high), claim.unit)},"
+    if ends[0] is None or ends[1] is None:
+        yield _incomparable("range", claim.unit, unit)
+    elif scope.low is None and scope.high is None:
+        level = convert(measurand.kcrv.value, measurand.kcrv.unit, unit, molar_mass)
+        reach = convert(measurand.kcrv.U, measurand.kcrv.unit, unit, molar_mass, difference=True)
+        if level is None or not ends[0] - (reach or 0) <= level <= ends[1] + (reach or 0):
+            yield f"{span} does not hold the value compared, and no wider scope is stated."
+    elif _below(ends[0], scope.low) or _below(scope.high, ends[1]):
+        stated = with_unit(span_text(scope.low, scope.high), unit)
+        yield f"{span} goes outside the stated scope, {stated}."
+
+
+def _below(one: float | None, other: float | None) -> bool:
+    return one is not None and other is not None and one < other - _NOISE * abs(other)
+
+
+def _among(text: str, allowed: Sequence[str]) -> bool:
+    return " ".join(text.casefold().split()) in (" ".join(a.casefold().split()) for a in allowed)
+
+
+def _incomparable(what: str, unit: str, other: str) -> str:
+    ours, theirs = (
+        f"in {units.pretty(each)}" if each else "with no unit" for each in (unit, other)
+    )
+    hint = " The comparison may lack its molar mass." if ("mol" in unit) != ("mol" in other) else ""
+    return f"The {what}, {ours}, cannot be compared with the comparison’s, {theirs}.{hint}"
+
+
+def _remarks(claim: Claim, outcome: Outcome, own: Equivalence) -> Iterator[str]:
+    if own.consistent is False:
+        yield "The result is inconsistent, so the uncertainty that it supports is enlarged."
+    if outcome.job.link and own.included:
+        yield "A linking laboratory’s degree of equivalence is that of the earlier comparison."
+    elif not own.included and own.note:
+        yield f"The result has no share in the reference value: {own.note}"
+    if claim.k != 2 and not claim.at_95_percent:
+        yield f"The claimed uncertainty was brought from k = {claim.k:g} to k = 2."
+
+
+def smallest_claim(least: float, digits: int = 3) -> rounding.Number:
+    """U_minCMC rounded upward, so that a claim of the printed figure is supported."""
+    shown = rounding.significant(least * (1 - _NOISE / 10), digits, upward=True).shown
+    return rounding.Number(least, shown)

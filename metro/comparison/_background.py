@@ -1,0 +1,90 @@
+"""What a comparison knows besides its statistics: the submissions, and the sample's studies."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from metro import materials, rounding, submission, units
+from metro.comparison._job import ComparisonJob
+from metro.errors import InputError
+from metro.job import Result
+from metro.materials import HomogeneityResult, StabilityResult
+from metro.submission import SubmissionResult
+
+
+@dataclass(frozen=True, kw_only=True)
+class Background(Result):
+    """The part of an outcome that does not depend on the estimator."""
+
+    job: ComparisonJob
+    submissions: tuple[SubmissionResult, ...] = ()
+    """Each with its recomputed mean, and what it lacks."""
+    homogeneity: HomogeneityResult | None = None
+    stability: StabilityResult | None = None
+
+
+Whole = TypeVar("Whole", bound=Background)
+
+
+def with_background(outcome: Whole) -> Whole:
+    """Add the checks of the submissions and the studies of the sample to an outcome."""
+    job = outcome.job
+    checked = tuple(map(submission.evaluate, job.submissions))
+    try:
+        homogeneity = job.homogeneity and materials.evaluate_homogeneity(job.homogeneity)
+        stability = job.stability and materials.evaluate_stability(job.stability)
+    except InputError as error:
+        raise InputError(f"The study of the sample: {each}" for each in error.problems) from None
+    warnings = [*_about(checked), *_departures(job, checked), *_unmatched(job)]
+    return replace(
+        outcome,
+        submissions=checked,
+        homogeneity=homogeneity,
+        stability=stability,
+        warnings=(*outcome.warnings, *warnings),
+    )
+
+
+def _about(checked: Sequence[SubmissionResult]) -> Iterator[str]:
+    if lacking := [each.lab for each in checked if each.lacks]:
+        yield f"Not all that the protocol asks for is in the submission of {', '.join(lacking)}."
+    yield from (f"{each.lab}: {text}" for each in checked for text in each.warnings)
+
+
+def _departures(job: ComparisonJob, checked: Sequence[SubmissionResult]) -> Iterator[str]:
+    """Rows of the comparison that no longer say what the laboratory submitted."""
+    by_label = {each.lab: each for each in checked}
+    for entry in job.entries:
+        if (own := by_label.get(entry.lab)) is None:
+            continue
+        fitting = (
+            r for r in own.results if own.job.form == "assay" or r.measurand == entry.measurand
+        )
+        if (stated := next((r.result for r in fitting if r.result), None)) is None:
+            continue
+        try:
+            value = units.convert(stated.value, stated.unit, entry.unit)
+            u = units.convert(stated.u, stated.unit, entry.unit, difference=True)
+        except InputError:
+            yield f"{entry.lab}: the unit evaluated is not that of its submission."
+            continue
+        if max(abs(value - entry.value), abs(u - entry.u)) > 1e-6 * u + 1e-14 * abs(value):
+            shown = rounding.pair(value, u, digits=3)
+            where = f" at {entry.measurand}" * (own.job.form == "pH")
+            yield (
+                f"{entry.lab}: the result evaluated{where} is not the one submitted, which is "
+                f"{shown[0]} with u = {shown[1]}."
+            )
+
+
+def _unmatched(job: ComparisonJob) -> Iterator[str]:
+    names = job.measurands()
+    if stray := sorted({e.measurand for e in job.earlier if job.measurand_of(e) not in names}):
+        listed = ", ".join(f"“{name}”" for name in stray)
+        yield f"The earlier results for {listed} are not shown, as no measurand has that name."
+    for name, entries in names.items():
+        earlier = {lab: (d, U_d) for lab, d, U_d in job.earlier_for(name)}
+        for entry in entries:
+            d, U_d = earlier.get(entry.lab, (None, 0.0))
+            if d is not None and entry.link_d is not None and abs(entry.link_d - d) > 0.05 * U_d:
+                yield f"{entry.lab}: link_d is not its degree of equivalence in the earlier table."

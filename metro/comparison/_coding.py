@@ -1,0 +1,159 @@
+"""A draft in which the laboratories are known only by code.
+
+The job itself is coded, so its report, its JSON, its workbook and the PDF's attachment all are.
+"""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from metro import files, submission
+from metro.comparison._job import ComparisonJob
+from metro.comparison._pile import LATE, SECONDARY, SUPERSEDED
+from metro.errors import InputError
+from metro.files import Column, ReadOptions, SourceLike
+from metro.submission import SubmissionJob
+
+_VERSION = re.compile(r"(.+?)( (?:org|rev)(?: \d+)?)?", re.DOTALL)
+_WITHHELD = "withheld in a coded draft"
+_WORDS = ("title", "stage", "quantity", "hftls", "sample", "earlier_title")
+# Only figures pass, and words that Metro chose. So an entry that is added later cannot leak.
+_FIGURES: dict[str, Any] = {
+    **dict.fromkeys((
+        "form", "unit", "revision", "simulated", "stated_mean", "stated_sd", "value", "u", "k", "U",
+        "dof", "temperatures", "technique",
+    ), True),
+    "results": {"__all__": {"value"}},
+    "budget": {"__all__": {"temperature_C", "nature", "type", "u", "sensitivity", "contribution"}},
+}  # fmt: skip
+
+
+def codes(job: ComparisonJob, known: Mapping[str, str] | None = None) -> dict[str, str]:
+    """The key: a code for each laboratory, keeping those that are ``known`` from an earlier draft.
+
+    New codes rise with the results, so they tell nothing that the report does not show anyway.
+    """
+    key = dict(known or {})
+    if len(set(key.values())) < len(key):
+        raise InputError("Two laboratories have the same code.")
+    ranks = {name: i for i, name in enumerate(job.measurands())}
+    entries = sorted(job.entries, key=lambda e: (ranks[e.measurand], e.value, e.u))
+    unplaced = sorted(job.submissions, key=lambda each: [row.value for row in each.results])
+    labs = dict.fromkeys(
+        _lab(name) for name in [e.lab for e in entries] + [s.label for s in unplaced]
+    )
+    width, used = len(str(len(labs))), set(key.values())
+    fresh = (f"Lab {n:0{width}}" for n in range(1, len(labs) + len(key) + 1))
+    unused = (code for code in fresh if code not in used)
+    return key | {lab: next(unused) for lab in labs if lab not in key}
+
+
+def read_codes(file: SourceLike, options: ReadOptions | None = None) -> dict[str, str]:
+    """Read a key, with the columns ``lab`` and ``code``."""
+    columns = (Column("lab", "text", synonyms=("laboratory", "acronym")), Column("code", "text"))
+    table = files.read_table(file, columns, options)
+    if len(key := {row["lab"]: row["code"] for row in table.rows}) < len(table.rows):
+        raise InputError(table.problem("a laboratory is listed twice."))
+    return key
+
+
+def key_bytes(key: Mapping[str, str]) -> bytes:
+    """The file that :func:`read_codes` reads."""
+    return files.csv_bytes([("lab", "code"), *sorted(key.items(), key=lambda pair: pair[1])])
+
+
+def coded(job: ComparisonJob, known: Mapping[str, str] | None = None) -> ComparisonJob:
+    """The same figures under :func:`codes`, without the words, dates and order that name a lab."""
+    if job.coded:
+        return job
+    key, clean = codes(job, known), _cleaner(job)
+
+    def code(label: str) -> str:
+        if _lab(label) not in key:
+            raise InputError(f"A setting names “{label}”, which has no result.")
+        return key[_lab(label)] + label.removeprefix(_lab(label))
+
+    ranks = {name: i for i, name in enumerate(job.measurands())}
+    entries = [
+        entry.replace(
+            lab=code(entry.lab),
+            measurand=clean(entry.measurand),
+            note=_note(entry.note, entry.include),
+        )
+        for entry in job.entries
+    ]
+    order = sorted(
+        zip(job.entries, entries, strict=True), key=lambda p: (ranks[p[0].measurand], p[1].lab)
+    )
+    submissions = [_submission(each, key[_lab(each.label)]) for each in job.submissions]
+    # The earlier comparison is published with names, so its results must not share these codes.
+    earlier = sorted(job.earlier, key=lambda each: each.d)
+    numbers = {lab: n for n, lab in enumerate(dict.fromkeys(each.lab for each in earlier), 1)}
+    remarks = f"Remarks on the input files ({len(job.input_warnings)}) are {_WITHHELD}."
+    return job.replace(
+        **{name: clean(getattr(job, name)) for name in _WORDS},
+        **job._renamed(code, clean),
+        coded=True,
+        coordinator="",
+        entries=[entry for _, entry in order],
+        references=[each.replace(measurand=clean(each.measurand)) for each in job.references],
+        submissions=sorted(submissions, key=lambda each: each.label),
+        earlier=[
+            each.replace(lab=f"Earlier {numbers[each.lab]}", measurand=clean(each.measurand))
+            for each in earlier
+        ],
+        scope=job.scope.replace(**{
+            name: list(map(clean, getattr(job.scope, name)))
+            for name in ("quantities", "analytes", "matrices")
+        }),
+        homogeneity=_study(job.homogeneity, clean),
+        stability=_study(job.stability, clean),
+        input_warnings=[remarks] if job.input_warnings else [],
+    )  # fmt: skip
+
+
+def _lab(label: str) -> str:
+    match = _VERSION.fullmatch(label)
+    return match[1] if match else label
+
+
+def _note(note: str, included: bool) -> str:
+    if note in (SECONDARY, SUPERSEDED, LATE):
+        return note
+    return "" if included or not note else f"reason {_WITHHELD}"
+
+
+def _cleaner(job: ComparisonJob) -> Callable[[str], str]:
+    """Takes the participants' names out of the coordinator's words."""
+    names = {_lab(entry.lab) for entry in job.entries} | {each.lab for each in job.earlier}
+    names |= {name for each in job.submissions for name in (each.lab, each.institute)}
+    # A laboratory called A or 1 is a code already, and "Draft A" must stay. So must "in" for IN.
+    words = sorted((n for n in names if len(n) > 1 and not n.isdigit()), key=len, reverse=True)
+    if not words:
+        return str
+    either = "|".join(f"(?i:{re.escape(w)})" if len(w) > 2 else re.escape(w) for w in words)
+    pattern = re.compile(rf"(?<![^\W_])(?:{either})(?![^\W_])")
+    return lambda text: pattern.sub("[a laboratory]", text)
+
+
+def _submission(job: SubmissionJob, code: str) -> SubmissionJob:
+    figures = job.model_dump(include=_FIGURES)
+    for number, term in enumerate(figures["budget"], 1):
+        kind = "type A" if term["type"] == "A" else term["nature"] or ""
+        term["source"] = f"{kind} term {number}".strip()
+    return SubmissionJob.parse(
+        figures
+        | {"acronym": code, "withheld": submission.evaluate(job).lacks}
+        | {"quantity": job.quantity if job.quantity in ("pH", "pa⁰") else ""}
+    )
+
+
+def _study(job: Any, clean: Callable[[str], str]) -> Any:
+    if job is None:
+        return None
+
+    def cleaned(model: Any) -> dict[str, str]:
+        return {name: clean(text) for name, text in model if isinstance(text, str) and text}
+
+    observations = [each.replace(**cleaned(each)) for each in job.observations]
+    return job.replace(**cleaned(job), observations=observations, input_warnings=())

@@ -1,0 +1,119 @@
+"""The files of a comparison other than its tables of results."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from metro import files, materials, submission
+from metro.comparison._earlier import read_earlier
+from metro.comparison._ncb import is_ncb, read_ncb
+from metro.errors import InputError, Problem, Question
+from metro.files import ReadOptions, Source, SourceLike, Table
+from metro.materials import StabilityJob
+from metro.submission import SubmissionJob
+
+
+def opened(source: SourceLike) -> list[SourceLike]:
+    """A file as it is, and a folder as the workbooks in it."""
+    if isinstance(source, Source) or not Path(source).is_dir():
+        return [source]
+    # Not the lock files that a spreadsheet keeps beside an open workbook.
+    found = sorted(p for p in Path(source).iterdir() if not p.name.startswith(("~$", ".")))
+    if not (workbooks := [path for path in found if path.suffix.lower() == ".xlsx"]):
+        raise InputError(Problem("the folder holds no XLSX workbook.", os.fspath(source)))
+    if other := [p for p in found if p.suffix.lower() in (".xls", ".ods", ".xlsm", ".xlsb")]:
+        message = (
+            "this workbook would be passed over. Save it as XLSX, and take it out of the folder."
+        )
+        raise InputError(Problem(message, str(path)) for path in other)
+    return list(workbooks)
+
+
+def describes(source: Source) -> bool:
+    """Whether a file gives a comparison's settings: a job file, or one of the Consensus Builder."""
+    return is_ncb(source) or (files.is_job_file(source) and not submission.is_submission(source))
+
+
+def names(fields: dict[str, Any], key: str) -> list[str]:
+    """Take out of a job file a key that gives one name or several."""
+    named = fields.pop(key, [])
+    return [str(name) for name in (named if isinstance(named, list) else [named])]
+
+
+def settings(
+    job: Source, others: Sequence[Source], options: ReadOptions | None
+) -> tuple[dict[str, Any], list[Source]]:
+    """A job file's fields with its studies read, and all the files that hold results."""
+    fields = files.read_job_file(job)
+    results = list(others)
+    for name in names(fields, "data"):
+        if job.folder and (job.folder / name).is_dir():
+            found = [files.load(each) for each in opened(job.folder / name)]
+        elif name.endswith("/") and others:  # a folder's files, uploaded with the job
+            found = []
+        else:
+            found = [job.sibling(name, others)]
+        results += [each for each in found if each not in results]
+    for key in ("homogeneity", "stability", "earlier"):
+        if isinstance(fields.get(key), str):
+            source = job.sibling(fields[key], others)
+            results = [each for each in results if each != source]
+            fields |= background(key, source, options, fields.get("input_warnings", ()))
+    return fields, results
+
+
+def background(
+    key: str, file: SourceLike, options: ReadOptions | None, warnings: Sequence[str] = ()
+) -> dict[str, Any]:
+    """The fields of a job that a table of ``homogeneity``, ``stability`` or ``earlier`` gives."""
+    if key == "homogeneity":
+        return {key: materials.read_homogeneity(file, options)}
+    if key == "stability":
+        return {key: _stability(files.load(file), options)}
+    results, table = read_earlier(file, options)
+    label = {"simulated": True} if is_simulated(table) else {}
+    return {key: results, "input_warnings": [*warnings, *table.warnings], **label}
+
+
+def is_simulated(table: Table) -> bool:
+    """Whether a table's heading says so."""
+    return table.metadata.get("simulated", "").lower() in ("yes", "true", "1")
+
+
+def _stability(source: Source, options: ReadOptions | None) -> StabilityJob:
+    """A comparison's sample has to last as long as it was studied, unless a job says otherwise."""
+    if files.is_job_file(source):
+        return materials.read_stability(source, options)
+    job = materials.read_stability(source, options, shelf_life=1)
+    months = [
+        each.date.toordinal() / materials.DAYS_PER_MONTH if each.date else each.months or 0.0
+        for each in job.observations
+    ]
+    return job.replace(shelf_life=max(0.1, round(max(months) - min(months), 1)))
+
+
+def with_builder(
+    fields: dict[str, Any], source: Source, options: ReadOptions | None
+) -> dict[str, Any]:
+    """Add a Consensus Builder file's results, and those of its settings that are not yet made."""
+    found = read_ncb(source, options)
+    lists = [key for key in ("entries", "input_warnings") if isinstance(fields.get(key), list)]
+    return found | fields | {key: [*fields[key], *found[key]] for key in lists}
+
+
+def submissions(
+    sources: Sequence[Source], options: ReadOptions | None
+) -> list[tuple[str, SubmissionJob]]:
+    """Each workbook's submission under its file's name, or the problems of them all."""
+    found, problems = [], []
+    for source in sources:
+        try:
+            found.append((source.name, submission.read(source, options)))
+        except Question:
+            raise
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(problems)
+    return found

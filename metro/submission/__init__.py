@@ -1,0 +1,31 @@
+"""The reporting form of a comparison: issuing it, filling it, reading it and checking it.
+
+>>> form = blank("assay", comparison="DEMO-K1", measurand="KHP")
+>>> job = form.replace(acronym="LAB", results=[{"value": 4.8961}, {"value": 4.8965}], u=3e-4, k=2)
+>>> result = evaluate(job)
+>>> print(result.results[0].result)
+(4.89630 ± 0.00060) mol kg⁻¹ (k = 2)
+>>> result.lacks[0]
+'at least six results (it has 2)'
+"""
+
+from metro.submission._evaluate import SubmissionResult, evaluate
+from metro.submission._figures import BottleCheck, Reported
+from metro.submission._fill import fill
+from metro.submission._issue import addressed, blank
+from metro.submission._job import (
+    Bottle,
+    Constant,
+    CurvePoint,
+    Determination,
+    SubmissionJob,
+    Temperature,
+    Term,
+)
+from metro.submission._read import is_submission, read
+
+__all__ = [
+    "Bottle", "BottleCheck", "Constant", "CurvePoint", "Determination", "Reported",
+    "SubmissionJob", "SubmissionResult", "Temperature", "Term", "addressed", "blank", "evaluate",
+    "fill", "is_submission", "read",
+]  # fmt: skip

@@ -1,0 +1,76 @@
+"""``metro cmc``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from metro import InputError
+from metro_app.cli._common import evaluating, given
+from metro_app.cli._sources import evaluations, raw_files
+
+if TYPE_CHECKING:
+    from metro.files import ReadOptions
+    from metro_app.evaluation import Evaluation
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""
+    app.command()(cmc)
+
+
+@evaluating
+def cmc(
+    reading: "ReadOptions",
+    claims: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[CLAIMS]...", help="Tables of claims, KCDB records, or a job."),
+    ] = None,
+    lab: Annotated[
+        str | None, typer.Option(help="The laboratory, as the comparison has it.")
+    ] = None,
+    institute: Annotated[str | None, typer.Option(help="Its full name.")] = None,
+    comparison: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="A comparison's job or table. Repeatable."),
+    ] = None,
+    record: Annotated[
+        list[int] | None, typer.Option(metavar="N", help="A stored comparison. Repeatable.")
+    ] = None,
+    scope: Annotated[
+        tuple[float, float] | None,
+        typer.Option(metavar="LOW HIGH", help="How far the light shines, if its job does not say."),
+    ] = None,
+    scope_unit: Annotated[str, typer.Option(help="[default: that of the results]")] = "",
+) -> "Evaluation":
+    """Judge a laboratory's claims by its results; with no claims, propose some.
+
+    The exit status is 1 if a claim is not supported.
+    """
+    from metro import cmc as claiming
+    from metro import comparison as comparing
+    from metro_app.evaluation import evaluate
+
+    parents = evaluations(record or (), ())
+    for number, parent in zip(record or (), parents, strict=True):
+        if parent.job.kind != "comparison":
+            raise InputError(f"Record {number} is not a comparison: {parent.document.title}.")
+    with raw_files() as raw:
+        job = claiming.read(*claims or (), options=reading)
+        tables = [comparing.read(path, options=reading) for path in comparison or ()]
+    job = job.replace(**given(lab=lab, institute=institute))
+    more = [*tables, *(parent.job for parent in parents)]
+    evidence = [*job.evidence, *(claiming.Evidence.parse({"comparison": each}) for each in more)]
+    if scope and len(evidence) > 1:
+        raise InputError("--scope serves one comparison. Give each its scope in its own job.")
+    if scope_unit and not scope:
+        raise InputError("--scope-unit goes with --scope.")
+    if scope and evidence:
+        own = evidence[0].comparison
+        stated = own.scope.replace(low=scope[0], high=scope[1], unit=scope_unit)
+        evidence = [evidence[0].replace(comparison=own.replace(scope=stated))]
+    job = job.replace(evidence=evidence)
+    if not job.claims:
+        note = "No claims were given. These are proposed: the least that each result supports."
+        job = job.replace(claims=claiming.proposed(job), input_warnings=(*job.input_warnings, note))
+    return evaluate(job, raw, parents)

@@ -1,0 +1,79 @@
+"""The coordinator's side of the submission page."""
+
+import io
+import re
+import zipfile
+from collections.abc import Sequence
+
+import streamlit as st
+
+from metro import InputError, submission
+from metro.files import ReadOptions, parse_number
+from metro.submission import SubmissionJob, _layout
+from metro.submission._job import Form as FormName
+from metro.submission._values import read_typed
+from metro_app.pages import _exports, _render, _submission_form
+from metro_app.pages._form import Field, Form
+from reports.submission import named_workbooks, workbook
+
+FORMS: dict[FormName, str] = {"assay": "Assay", "pH": "pH"}
+_DISPATCH = (
+    Field("lab", "Acronym"),
+    Field("institute", "Institute"),
+    Field("bottle", "Bottle number"),
+    Field("mass", "Mass at dispatch / g", "For the pH form"),
+)
+
+
+def draw() -> None:
+    """The fields of a blank form, and its downloads."""
+    form = Form("blank form")
+    name = form.choice("form", "Blank form for", FORMS, radio=True)
+    # Each kind has its own entries, so that a unit or a quantity does not stray into the other.
+    request = Form(f"blank form:{name}")
+    if not request.state.values:
+        request.set(**submission.blank(name).model_dump(include={"quantity", "unit"}))
+    entries = _layout.TABS[name][0].sections[0].entries
+    _submission_form.fields(request, entries)
+    asked = optional = ""
+    if name == "pH":
+        left, right = st.columns(2)
+        with left:
+            asked = request.text("asked", "Temperatures / °C", "15; 25; 37")
+        with right:
+            optional = request.text("optional", "Optional temperatures / °C", placeholder="5; 50")
+    _render.caption("For a form of their own, list the participants, with a row for each bottle.")
+    form.table("dispatch", _DISPATCH)
+    try:
+        typed = read_typed(name, {e.key: request.get(e.key) for e in entries}, ReadOptions())
+        job = submission.blank(
+            name,
+            temperatures=_temperatures(asked),
+            optional_temperatures=_temperatures(optional),
+            **typed.model_dump(include={entry.key for entry in entries}),
+        )
+        dispatch = form.source("dispatch", _DISPATCH, "Participants")
+        own = submission.addressed(job, dispatch) if dispatch else []
+    except InputError as error:
+        _render.error(error)
+        return
+    with st.container(horizontal=True):
+        _exports.download("Blank form", lambda: workbook(job), f"{job.comparison} form.xlsx")
+        if own:
+            name_of_all = f"{job.comparison} forms.zip"
+            _exports.download("A form for each participant", lambda: _zipped(own), name_of_all)
+
+
+def _temperatures(text: str) -> list[float]:
+    try:
+        return [parse_number(word) for word in re.split(r", |[;\s]+", text) if word]
+    except InputError as error:
+        raise InputError(f"Temperatures, with semicolons between them: {error}") from None
+
+
+def _zipped(forms: Sequence[SubmissionJob]) -> bytes:
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w") as archive:
+        for name, data in named_workbooks(forms).items():
+            archive.writestr(name, data)
+    return output.getvalue()

@@ -1,0 +1,156 @@
+"""The CMC evidence page."""
+
+from typing import Any
+
+import streamlit as st
+
+from metro import InputError, cmc
+from metro.cmc import CmcJob, Evidence
+from metro.comparison import ComparisonJob
+from metro.files import ReadOptions, Source
+from metro.submission import SubmissionJob
+from metro_app.evaluation import Evaluation
+from metro_app.pages import _comparison_background, _navigation, _picker, _render
+from metro_app.pages._form import Field, Form
+from metro_app.pages._workbench import Workbench
+
+_FIELDS = (
+    Field("analyte", "Analyte"),
+    Field("quantity", "Quantity"),
+    Field("measurand", "Measurand", "The comparison's, such as 25 °C. Empty if it has only one."),
+    Field("low", "From"),
+    Field("high", "To"),
+    Field("unit", "Unit"),
+    Field("U_low", "U from", "Expanded uncertainty"),
+    Field("U_high", "U to", "It may be the smaller."),
+    Field("U_unit", "Unit of U", "For an absolute uncertainty, by default that of the range"),
+    Field("mode", "Mode", choices=("absolute", "relative")),
+    Field("k", "k"),
+    Field("confidence", "Confidence / %"),
+    Field("matrix", "Matrix"),
+    Field("category", "Service category"),
+    Field("service", "Service code"),
+    Field("technique", "Technique"),
+    Field("delivery", "Delivery"),
+    Field("traceability", "Traceability"),
+    Field("comments", "Comments"),
+    Field("comparison", "Comparison", "Needed if there are several"),
+)
+
+
+def show() -> None:
+    """Draw the page."""
+    bench = Workbench("cmc")
+    form = bench.form
+    kept: dict[str, Any] = {}
+
+    def read(sources: list[Source], options: ReadOptions) -> CmcJob:
+        job = cmc.read(*sources, options=options)
+        if not job.evidence:  # claims alone are for the comparisons that are here
+            kept.update(form.state.values)
+        return job
+
+    def fill(form: Form, job: CmcJob) -> None:
+        form.set(**kept)
+        form.set(claims=[claim.model_dump() for claim in job.claims], proposal=None)
+        if not kept:
+            form.set(institute=job.institute, comparisons=())
+            for each in job.evidence:
+                _add(form, each.comparison, each.lab or job.lab)
+
+    bench.intake(
+        read,
+        fill,
+        receive=_receive,
+        template=[[field.name for field in _FIELDS]],
+        hint="a table of claims, a record of the KCDB, or a saved job",
+        adding=lambda: bool(kept),
+    )
+    with bench.inputs("Comparisons and claims", folded=False):
+        chosen = [_evidence(form, each) for each in form.get("comparisons", ())]
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            institute = form.text("institute", "Institute", width=420)
+            _picker.take(bench, ["comparison"], _receive, "Add a stored comparison")
+            if not chosen:
+                st.page_link(_navigation.link("comparison"), label="Or evaluate one")
+        _propose(form, chosen)
+        form.table("claims", _FIELDS)
+
+    def gather() -> CmcJob | None:
+        table = form.source("claims", _FIELDS, "Claims")
+        if not chosen and not table:
+            return None
+        job = cmc.read(table, options=bench.reading) if table else CmcJob()
+        return job.replace(institute=institute, **_participation(chosen))
+
+    if chosen and not all(each["lab"] for each in chosen):
+        _render.note("Choose your laboratory, and its claims will be drafted.")
+        return
+    bench.report(bench.evaluate(gather))
+
+
+def _receive(form: Form, evaluation: Evaluation) -> None:
+    job = evaluation.job
+    assert isinstance(job, ComparisonJob)
+    earlier = (parent.job for parent in evaluation.parents if isinstance(parent, Evaluation))
+    own = next((each for each in earlier if isinstance(each, SubmissionJob)), None)
+    known = [form.get(f"lab {each.title}") for each in form.get("comparisons", ())]
+    labs = {entry.lab for entry in job.entries}
+    _add(form, job, next((lab for lab in (own and own.label, *known) if lab in labs), ""))
+    if own and own.label in labs and not form.get("institute"):
+        form.set(institute=own.institute)
+
+
+def _add(form: Form, job: ComparisonJob, lab: str | None) -> None:
+    """A comparison takes the place of an earlier evaluation of itself."""
+    others = [each for each in form.get("comparisons", ()) if each.title != job.title]
+    form.set(
+        comparisons=(*others, job), **{f"lab {job.title}": lab, f"hftls {job.title}": job.hftls}
+    )
+    _comparison_background.fill_scope(form, job.scope, f"scope {job.title}")
+
+
+def _evidence(form: Form, job: ComparisonJob) -> dict[str, Any]:
+    """One comparison's fields: the laboratory, and the scope, which the job may have lacked."""
+    with st.container(border=True):
+        _render.caption(job.title)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            labs = sorted({entry.lab for entry in job.entries}, key=str.casefold)
+            options = {"": ""} | {lab: lab for lab in labs}
+            lab = form.choice(f"lab {job.title}", "Laboratory", options, width=220)
+            hftls = form.text(f"hftls {job.title}", "How far the light shines")
+            if st.button("Remove", key=f"cmc:remove:{job.title}"):
+                form.set(comparisons=tuple(e for e in form.get("comparisons") if e is not job))
+                st.rerun()
+        scope = _comparison_background.scope(form, f"scope {job.title}")
+    return {"job": job, "lab": lab, "changes": {"hftls": hftls, "scope": scope}}
+
+
+def _participation(chosen: list[dict[str, Any]]) -> dict[str, Any]:
+    lab = chosen[0]["lab"] if chosen else ""
+    evidence = [
+        Evidence(
+            comparison=each["job"].replace(**each["changes"]),
+            lab=each["lab"] * (each["lab"] != lab),
+        )
+        for each in chosen
+    ]
+    return {"lab": lab, "evidence": evidence}
+
+
+def _propose(form: Form, chosen: list[dict[str, Any]]) -> None:
+    """Draft the claims, and keep the draft up to date until it is edited."""
+    held = form.rows("claims")
+    if not chosen or not all(each["lab"] for each in chosen) or form.problems:
+        return
+    untouched = not held or held == form.get("proposal")
+    if not untouched and not st.button("Draft the claims again from the results"):
+        return
+    try:
+        rows = [claim.model_dump() for claim in cmc.proposed(CmcJob(**_participation(chosen)))]
+    except InputError as error:
+        _render.error(error)
+        return
+    if rows != held:
+        form.set(claims=rows, proposal=rows)
+    _render.caption("Drafted with the smallest uncertainty that each result supports. Edit them.")

@@ -1,0 +1,78 @@
+"""The submission page: a participant's workbook, and the coordinator's blank form."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from metro import InputError, submission
+from metro.files import ReadOptions, Source
+from metro.measured import Measured
+from metro.submission import SubmissionJob, _fill, _issue
+from metro_app.evaluation import Evaluation
+from metro_app.pages import _picker, _render, _submission_blank, _submission_form
+from metro_app.pages._form import Form
+from metro_app.pages._workbench import Workbench
+
+_SOURCES = ("coulometry", "validation", "purity", "budget", "harned", "differential", "acidity")
+
+
+def show() -> None:
+    """Draw the page."""
+    bench = Workbench("submission")
+    form, joined = bench.form, []
+
+    def read(sources: list[Source], options: ReadOptions) -> SubmissionJob:
+        if len(sources) > 1:
+            raise InputError(
+                "Open one workbook here. A pile of them goes on the page Key comparison."
+            )
+        job, held = submission.read(sources[0], options), bench.job
+        if _issue.is_blank(job) and isinstance(held, SubmissionJob) and not _issue.is_blank(held):
+            joined.append(job)
+            return _issue.transfer(held, job)
+        return job
+
+    bench.intake(
+        read,
+        _submission_form.fill,
+        receive=_receive,
+        hint="the coordinator's form, a filled one, or a saved job",
+        adding=lambda: bool(joined),
+    )
+    with bench.inputs("The form", folded=False):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            form.choice("form", "Kind of form", _submission_blank.FORMS, radio=True)
+            _estimates(form)
+            _picker.take(bench, _SOURCES, _receive)
+        _submission_form.draw(form)
+    with st.expander("For the coordinator: issue a blank form", icon=":material/description:"):
+        _submission_blank.draw()
+    evaluation = bench.evaluate(lambda: _submission_form.gather(form, bench.reading))
+    bench.report(evaluation, next_steps=("comparison",))
+
+
+def _receive(form: Form, evaluation: Evaluation) -> None:
+    offered = evaluation.result.measured()  # type: ignore[attr-defined]
+    _put(form, offered)
+    form.set(offered=offered if _fill.form_for(offered) == "assay" else (), estimate=0, submitted=0)
+
+
+def _put(form: Form, measured: Sequence[Measured]) -> None:
+    held = _submission_form.gather(form, ReadOptions())
+    _submission_form.fill(form, submission.fill(measured, held))
+
+
+def _estimates(form: Form) -> None:
+    """Where an evaluation gave several results, such as one for each model, the one to submit."""
+    offered: Sequence[Measured] = form.get("offered", ())
+    if len(offered) < 2:
+        return
+    names = {i: ", ".join(filter(None, (m.measurand, m.method))) for i, m in enumerate(offered)}
+    chosen = form.choice("estimate", "Result to submit", names, width=380)
+    if chosen != form.get("submitted", 0):
+        try:
+            _put(form, [offered[chosen]])
+        except InputError as error:
+            _render.error(error)
+        else:
+            form.set(submitted=chosen)

@@ -1,0 +1,151 @@
+"""CMC evidence: each claim beside the comparison that supports it, with its verdict."""
+
+from collections.abc import Iterator
+
+from metro import rounding, units
+from metro.cmc import Claim, CmcResult, Evidence, Performance, Verdict
+from metro.cmc._verdict import smallest_claim
+from metro.comparison import ESTIMATORS
+from metro.comparison._scope import scope_text, span_text, with_unit
+from reports import document as doc
+from reports.comparison._across import Point, by_name
+from reports.text import typeset
+
+__all__ = ["document"]
+
+_U_MIN = typeset("*U*_{minCMC}")
+_MOST_NOTES = 5
+_RULES = (
+    f"A claim is supported if its smallest uncertainty is not below {_U_MIN}, if it lies within "
+    "the stated scope, and if the comparison really tests the result. Each measurand or "
+    f"temperature is judged alone. {_U_MIN} is the uncertainty reported, if the result is "
+    "consistent with the reference value, and otherwise the smallest that would make it so; it is "
+    "rounded upward here. These verdicts inform the review of a claim, and do not replace it."
+)
+
+
+def document(result: CmcResult) -> doc.Document:
+    """The verdicts, the claims as the KCDB has them, and the evidence from each comparison."""
+    job, numbered = result.job, list(enumerate(result.claims, 1))
+    failed = [(n, each) for n, each in numbered if not each.supported]
+    count = f"{len(numbered) - len(failed)} of {len(numbered)}"
+    blocks: list[doc.Block] = [doc.KeyFigures([doc.Figure("Claims supported", count, job.lab)])]
+    if not numbered:
+        blocks.append(doc.Note("No claim has been made yet."))
+    elif not failed:
+        blocks.append(doc.Note("Every claim is supported.", "good"))
+    if len(failed) <= _MOST_NOTES:
+        blocks += [doc.Note(f"{_name(n, v)}: {' '.join(v.reasons)}", "bad") for n, v in failed]
+    else:
+        blocks.append(doc.Note(f"{len(failed)} claims are not supported; see the table.", "bad"))
+    blocks += doc.warning_notes(result.warnings)
+    if numbered:
+        blocks += [doc.Heading("Verdicts"), _verdicts(numbered, several=len(job.evidence) > 1)]
+        blocks += [doc.Heading("Claims"), *_claims(numbered)]
+    for evidence in job.evidence:
+        title = evidence.comparison.title
+        blocks += _comparison(evidence, [r for r in result.results if r.comparison == title])
+    blocks += [doc.Heading("How the claims were judged"), doc.Text(_RULES)]
+    subtitle = f"{job.institute} ({job.lab})" if job.institute and job.lab else job.lab
+    return doc.Document("CMC evidence", blocks, subtitle, job.simulated)
+
+
+def _name(number: int, verdict: Verdict) -> str:
+    about = ", ".join(dict.fromkeys(filter(None, (verdict.claim.analyte, verdict.measurand))))
+    return f"Claim {number} ({about})" if about else f"Claim {number}"
+
+
+def _verdicts(numbered: list[tuple[int, Verdict]], *, several: bool) -> doc.Table:
+    rows: list[list[doc.Cell]] = []
+    for number, each in numbered:
+        claim, own = each.claim, each.equivalence
+        about = dict.fromkeys(filter(None, (claim.analyte or claim.quantity, each.measurand)))
+        rows.append([
+            str(number),
+            ", ".join(about) + f" ({each.comparison.partition(':')[0]})" * several,
+            with_unit(span_text(claim.low, claim.high), claim.unit),
+            rounding.exact(each.U_claimed, 6),
+            None if each.U_min_cmc is None else smallest_claim(each.U_min_cmc),
+            _unit(claim),
+            None if own is None or own.En is None else rounding.fixed(own.En, 2),
+            "Supported" if each.supported else "Not supported",
+            " ".join((*each.reasons, *each.remarks)),
+        ])  # fmt: skip
+    headers = [
+        "No.",
+        "Claim",
+        "Range",
+        typeset("Least *U* claimed"),
+        _U_MIN,
+        typeset("Unit of *U*"),
+    ]
+    failed = frozenset(n - 1 for n, each in numbered if not each.supported)
+    return doc.Table("", [*headers, typeset("*E*_{n}"), "Verdict", "Why"], rows, strong=failed)
+
+
+def _unit(claim: Claim) -> str:
+    unit = units.pretty(claim.uncertainty_unit) or "1"
+    return f"{unit}, relative" if claim.mode == "relative" else unit
+
+
+def _claims(numbered: list[tuple[int, Verdict]]) -> Iterator[doc.Table]:
+    """Two tables, since one with every field of the KCDB would fit no page."""
+    words = {
+        "service": "Service", "category": "Category", "matrix": "Matrix", "analyte": "Analyte",
+        "technique": "Technique", "delivery": "Delivery", "traceability": "Traceability",
+        "comments": "Comments",
+    }  # fmt: skip
+    keys = [key for key in words if any(getattr(each.claim, key) for _, each in numbered)]
+    described = [[str(n), *(getattr(each.claim, key) for key in keys)] for n, each in numbered]
+    yield doc.Table("Services", ["No.", *(words[key] for key in keys)], described)
+    rows: list[list[doc.Cell]] = [
+        [
+            str(n), c.quantity, rounding.exact(c.low), rounding.exact(c.high),
+            units.pretty(c.unit) or "1", rounding.exact(c.U_low), rounding.exact(c.U_high),
+            _unit(c), rounding.exact(c.k),
+            None if c.confidence is None else rounding.exact(c.confidence),
+        ]
+        for n, c in ((n, each.claim) for n, each in numbered)
+    ]  # fmt: skip
+    headers = ("No.", "Quantity", "From", "To", "Unit", "*U* from", "*U* to", "Unit of *U*", "*k*")
+    yield doc.Table("Ranges and uncertainties", [*map(typeset, headers), "Confidence / %"], rows)
+
+
+def _comparison(evidence: Evidence, results: list[Performance]) -> Iterator[doc.Block]:
+    job = evidence.comparison
+    estimator = "Linked to an earlier comparison" if job.link else ESTIMATORS[job.estimator]
+    facts = {
+        "Stage": job.stage,
+        "Coordinator": job.coordinator,
+        "Quantity": job.quantity,
+        "Laboratory": results[0].equivalence.lab,
+        "Reference value": estimator,
+        "Degrees of equivalence": "" if job.link else f"The {job.doe} convention",
+        "How far the light shines": job.hftls or "Not stated.",
+        "Scope that was checked": scope_text(job.scope, results[0].kcrv.unit),
+    }
+    yield doc.Heading(f"Evidence from {job.title}")
+    yield doc.Fields([(label, text) for label, text in facts.items() if text])
+    symbols = ("Result", "*U*", "KCRV", "*d*", "*U*(*d*)", "*E*_{n}", "*U*_{minCMC}")
+    yield doc.Table(
+        "", ["Measurand", *map(typeset, symbols), "Unit"], [_row(r, job.digits) for r in results]
+    )
+    if len(results) > 1 and len({each.kcrv.unit for each in results}) == 1:
+        points = [Point(r.measurand, r.equivalence.d, r.equivalence.U_d) for r in results]
+        axis = doc.with_unit("d", results[0].kcrv.unit)
+        yield doc.Chart(
+            "Degrees of equivalence", lambda: by_name(points, axis, rule=0.0), "Bars are U(d)."
+        )
+
+
+def _row(each: Performance, digits: int) -> list[doc.Cell]:
+    own = each.equivalence
+    return [
+        each.measurand or None,
+        *rounding.pair(own.value, own.U, digits=digits),
+        rounding.pair(each.kcrv.value, each.kcrv.U, digits=digits)[0],
+        *rounding.pair(own.d, own.U_d, digits=digits),
+        None if own.En is None else rounding.fixed(own.En, 2),
+        smallest_claim(own.U_min_cmc),
+        units.pretty(each.kcrv.unit) or "1",
+    ]
