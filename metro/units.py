@@ -150,7 +150,10 @@ def _linear(zero: float, million: float) -> tuple[float, float]:
 def convert(value: float, unit: str, to: str, *, difference: bool = False) -> float:
     """Convert between units. An uncertainty is a ``difference``: 0.1 °C is then 0.1 K."""
     scale, offset = _conversion(normalise(unit), normalise(to))
-    return value * scale if difference else value * scale + offset
+    if (scale, offset) == (1, 0):
+        return value
+    # Fifteen digits, so that 461.8516 mV does not become 0.46185160000000003 V.
+    return float(f"{value * scale + (0 if difference else offset):.15g}")
 
 
 @cache

@@ -125,7 +125,8 @@ def _delimiter(head: str, recognised: Callable[[Sequence[RawCell]], int]) -> str
                 rows.append(cells)
         except _UnclosedQuoteError:
             pass
-        rows = [cells for cells in rows if not str(cells[0]).startswith("# ")]
+        bare = "#" if delimiter == _SPACE else None  # a comment's mark, split from its words
+        rows = [cells for cells in rows if not str(cells[0]).startswith("# ") and cells[0] != bare]
         if not rows:
             continue
         header = max(rows, key=recognised)
