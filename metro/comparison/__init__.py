@@ -10,14 +10,36 @@
 False
 """
 
+from metro.comparison._coding import coded, codes
 from metro.comparison._estimators import ESTIMATORS
 from metro.comparison._evaluate import evaluate
-from metro.comparison._job import ComparisonJob, Entry
+from metro.comparison._job import ComparisonJob, EarlierResult, Entry
+from metro.comparison._pile import with_submissions
 from metro.comparison._read import read
-from metro.comparison._results import Bilateral, Candidate, Equivalence, Measurand, Outcome
-from metro.comparison._settings import ReferenceValue
+from metro.comparison._results import (
+    Alternative,
+    Bilateral,
+    Candidate,
+    Curve,
+    Equivalence,
+    Measurand,
+    Outcome,
+    Posterior,
+    Subset,
+    TreeTest,
+)
+from metro.comparison._scope import Scope
+from metro.comparison._settings import (
+    Correlation,
+    Overruling,
+    PoolWeight,
+    ReferenceValue,
+    SharedSource,
+)
 
 __all__ = [
-    "ESTIMATORS", "Bilateral", "Candidate", "ComparisonJob", "Entry", "Equivalence", "Measurand",
-    "Outcome", "ReferenceValue", "evaluate", "read",
+    "ESTIMATORS", "Alternative", "Bilateral", "Candidate", "ComparisonJob", "Correlation", "Curve",
+    "EarlierResult", "Entry", "Equivalence", "Measurand", "Outcome", "Overruling", "PoolWeight",
+    "Posterior", "ReferenceValue", "Scope", "SharedSource", "Subset", "TreeTest", "coded", "codes",
+    "evaluate", "read", "with_submissions",
 ]  # fmt: skip

@@ -1,16 +1,21 @@
-"""The classical estimators of a reference value, each with the u(d) that goes with it."""
+"""The estimators of a reference value that are formulas, each with the u(d) that goes with it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import stdtrit
 
 from metro.comparison import _dispersion
+from metro.comparison._consensus.mixture import Mixture
+from metro.comparison._consensus.robust import algorithm_a
 from metro.comparison._dispersion import others, weighted
+from metro.comparison._job import Entry
+from metro.comparison._results import Posterior
 from metro.comparison._settings import Settings
 from metro.errors import InputError
 
@@ -25,6 +30,14 @@ ESTIMATORS = MappingProxyType({
     "mandel-paule": "Mandel-Paule",
     "reml": "Restricted maximum likelihood",
     "power-moderated": "Power-moderated mean",
+    "mc-median": "Monte Carlo median",
+    "weighted-median": "Weighted median",
+    "huber": "Huber (Algorithm A)",
+    "linear-pool": "Linear pool",
+    "bayes-gauss": "Hierarchical Bayes, Gauss",
+    "bayes-laplace": "Hierarchical Bayes, Laplace",
+    "bayes-skew": "Hierarchical Bayes, skew-Student",
+    "decision-tree": "Decision Tree",
     "external": "Value given from outside",
 })  # fmt: skip
 """The name of each estimator, and its title."""
@@ -62,6 +75,18 @@ class Estimate:
     """u²(d) of the included results, where it allows for their share in the value."""
     slope: float = 1.0
     """The a of u²(d) = a·u² + b for an included result."""
+    k: float = 2.0
+    dof: float = math.inf
+    deviation: Callable[[Entry, bool], Mixture | float] | None = None
+    """In place of the formulas: the distribution of a result's d, or its variance. The second
+    argument says whether to allow for the result's share in the value."""
+    pair_widths: Callable[[Sequence[Entry]], Iterator[float]] | None = None
+    """In place of the formula: U(d) of each pair of these results, as ``combinations`` has them."""
+    interval: tuple[float, float] | None = None
+    numerical_error: float | None = None
+    trials: int | None = None
+    posterior: Callable[[], Posterior] | None = None
+    notes: tuple[str, ...] = ()
 
 
 def estimate(name: str, sample: Sample, settings: Settings) -> Estimate:
@@ -122,7 +147,15 @@ def _random_effects(x: Array, u: Array, tau2: float, settings: Settings) -> Esti
 
 def _dersimonian_laird(x: Array, u: Array, settings: Settings) -> Estimate:
     found = _random_effects(x, u, _dispersion.dersimonian_laird(x, u**2), settings)
-    if settings.dl_uncertainty == "weights" or found.weights is None or found.variance_d is None:
+    if found.weights is None or found.variance_d is None or found.tau is None:
+        return found
+    if settings.dl_uncertainty == "knapp-hartung":
+        dof = len(x) - 1
+        ratio = max(1.0, _dispersion.chi_squared(x, u**2 + found.tau**2) / dof)
+        variance_d = found.variance_d + (ratio - 1) * found.u**2
+        k = float(stdtrit(dof, 0.975))
+        return replace(found, u=found.u * math.sqrt(ratio), variance_d=variance_d, k=k, dof=dof)
+    if settings.dl_uncertainty != "scatter":
         return found
     if not np.ptp(x):
         raise InputError("the results are all equal, so their scatter gives it no uncertainty.")
@@ -149,6 +182,11 @@ def _power_moderated(x: Array, u: Array, settings: Settings) -> Estimate:
     return Estimate(value, math.sqrt(variance), math.sqrt(s2), 0.0, weights, variance_d)
 
 
+def _huber(x: Array, u: Array, settings: Settings) -> Estimate:
+    value, scatter = algorithm_a(x)
+    return Estimate(value, 1.25 * scatter / math.sqrt(len(x)))
+
+
 _FUNCTIONS: dict[str, Callable[[Array, Array, Settings], Estimate]] = {
     "weighted-mean": _weighted_mean,
     "mean": _mean,
@@ -157,5 +195,6 @@ _FUNCTIONS: dict[str, Callable[[Array, Array, Settings], Estimate]] = {
     "mandel-paule": _mandel_paule,
     "reml": _reml,
     "power-moderated": _power_moderated,
+    "huber": _huber,
 }
 CLASSICAL = tuple(_FUNCTIONS)

@@ -8,6 +8,7 @@ from metro.comparison._settings import Settings
 from metro.errors import InputError
 
 _SCALED = ("value", "u", "U", "d", "u_d", "U_d", "U_min_cmc")
+_UNSCALED = ("name", "estimator", "n_included", "chi2", "p", "birge", "conclusive")
 
 
 def molar_mass(settings: Settings) -> float | None:
@@ -37,5 +38,6 @@ def with_mass_fraction(measurand: Measurand, grams_per_mole: float, notes: list[
         for lab in measurand.labs
     )
     tau = None if measurand.tau is None else measurand.tau * factor
-    scaled = replace(measurand, kcrv=kcrv, tau=tau, labs=labs, candidates=(), bilateral=())
+    kept = {name: getattr(measurand, name) for name in _UNSCALED}
+    scaled = Measurand(kcrv=kcrv, tau=tau, labs=labs, **kept)
     return replace(measurand, mass_fraction=scaled)

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from metro import InputError
+from metro_app.cli import _consensus
 from metro_app.cli._common import evaluating, given
+from metro_app.cli._comparison_background import with_background
 
 if TYPE_CHECKING:
     from metro.comparison import ComparisonJob
@@ -14,10 +16,15 @@ if TYPE_CHECKING:
 
 _ESTIMATORS = (
     "weighted-mean (the default), mean, median, dersimonian-laird, mandel-paule, reml, "
-    "power-moderated or external."
+    "power-moderated, mc-median, weighted-median, huber, linear-pool, bayes-gauss, "
+    "bayes-laplace, bayes-skew, decision-tree or external."
 )
 Tables = Annotated[
-    list[Path], typer.Argument(metavar="TABLE...", help="Tables of results, or a job file.")
+    list[Path],
+    typer.Argument(
+        metavar="TABLE...",
+        help="Tables of results, .ncb files, submissions or a folder of them, or a job file.",
+    ),
 ]
 Title = Annotated[str | None, typer.Option(help="The report's title.")]
 Stage = Annotated[str | None, typer.Option(help="The report's stage; Draft A by default.")]
@@ -26,7 +33,7 @@ Exclude = Annotated[
     list[str] | None,
     typer.Option(metavar="LAB=REASON", help="Leave a laboratory out of the KCRV. Repeatable."),
 ]
-Bilateral = Annotated[bool | None, typer.Option(help="Print the bilateral table too.")]
+Bilateral = Annotated[bool | None, typer.Option(help="Print the bilateral table and grid too.")]
 MolarMass = Annotated[float | None, typer.Option(help="In g/mol; adds mass fractions.")]
 Formula = Annotated[str | None, typer.Option(help="Such as K2Cr2O7; adds mass fractions.")]
 
@@ -38,13 +45,16 @@ def register(app: typer.Typer) -> None:
 
 
 @evaluating
+@with_background
 def compare(
     tables: Tables,
     reading: "ReadOptions",
     estimator: Annotated[str | None, typer.Option(help=_ESTIMATORS)] = None,
     doe: Annotated[
-        Literal["correlated", "independent"] | None,
-        typer.Option(help="Whether u(d) allows for a result's share in the KCRV."),
+        Literal["correlated", "independent", "leave-one-out"] | None,
+        typer.Option(
+            help="Whether u(d) allows for a result's share in the KCRV, or leaves it out."
+        ),
     ] = None,
     birge_expansion: Annotated[
         bool | None, typer.Option(help="Expand the weighted mean's u by the Birge ratio (default).")
@@ -53,12 +63,52 @@ def compare(
         bool | None, typer.Option(help="Count τ in the degrees of equivalence (default).")
     ] = None,
     dl_uncertainty: Annotated[
-        Literal["weights", "scatter"] | None,
+        Literal["weights", "scatter", "knapp-hartung", "bootstrap"] | None,
         typer.Option(help="What DerSimonian-Laird's u is from."),
     ] = None,
     median_uncertainty: Annotated[
         Literal["made", "mad"] | None,
         typer.Option(help="The median's u: √(π/2m) MADe, or 1.9 MAD/√(m − 1)."),
+    ] = None,
+    prior: Annotated[
+        Literal["vague", "decision-tree"] | None,
+        typer.Option(help="The Bayesian models' prior for the KCRV; vague by default."),
+    ] = None,
+    assume: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="[MEASURAND=]ANSWER",
+            help="Overrule the Decision Tree: homogeneous, heterogeneous, normal, not-normal, "
+            "symmetric or asymmetric. Repeatable.",
+        ),
+    ] = None,
+    homogeneity_level: Annotated[float | None, typer.Option(help="Of Cochran's Q; 0.10.")] = None,
+    normality_level: Annotated[float | None, typer.Option(help="Of Shapiro-Wilk; 0.05.")] = None,
+    symmetry_level: Annotated[
+        float | None, typer.Option(help="Of Miao-Gel-Gastwirth; 0.05.")
+    ] = None,
+    trials: Annotated[int | None, typer.Option(help="Monte Carlo trials; 100000.")] = None,
+    seed: Annotated[int | None, typer.Option(help="Of the methods that sample; 1.")] = None,
+    correlation: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LAB,LAB=R", help="The correlation of two results. Repeatable."),
+    ] = None,
+    shared: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="LAB,LAB...=u",
+            help="A standard uncertainty that these results have from one source. Repeatable.",
+        ),
+    ] = None,
+    weight: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LAB=W", help="A weight in the linear pool, if not 1. Repeatable."),
+    ] = None,
+    all_estimators: Annotated[
+        bool | None, typer.Option(help="Add each lab's verdict and U_minCMC under every estimator.")
+    ] = None,
+    all_conventions: Annotated[
+        bool | None, typer.Option(help="Add them under each --doe, with and without τ.")
     ] = None,
     reference: Annotated[
         float | None, typer.Option(help="A reference value from outside, for one measurand.")
@@ -77,7 +127,10 @@ def compare(
         tables, reading, exclude, estimator=estimator, doe=doe, birge_expansion=birge_expansion,
         dark_uncertainty=dark_uncertainty, dl_uncertainty=dl_uncertainty,
         median_uncertainty=median_uncertainty, bilateral=bilateral, molar_mass=molar_mass,
-        formula=formula, title=title, stage=stage, hftls=hftls,
+        formula=formula, title=title, stage=stage, hftls=hftls, prior=prior, trials=trials,
+        seed=seed, homogeneity_level=homogeneity_level, normality_level=normality_level,
+        symmetry_level=symmetry_level, all_estimators=all_estimators,
+        all_conventions=all_conventions, **_consensus.settings(assume, correlation, shared, weight),
     )  # fmt: skip
     if reference is None and reference_u is None:
         return job
@@ -93,6 +146,7 @@ def compare(
 
 
 @evaluating
+@with_background
 def link(
     tables: Tables,
     reading: "ReadOptions",

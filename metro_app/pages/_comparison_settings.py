@@ -8,14 +8,25 @@ import streamlit as st
 from metro import files
 from metro.comparison import ESTIMATORS, ComparisonJob
 from metro.files import Column
+from metro_app.pages import _comparison_consensus
 from metro_app.pages._form import Field, Form
 
 _CONVENTIONS = {
     "correlated": "Allow for a result's share in the KCRV",
     "independent": "Take each result as independent of the KCRV",
+    "leave-one-out": "Compare each result with the others only",
 }
-_DL = {"weights": "From the weights", "scatter": "From the weighted scatter"}
+_DL = {
+    "weights": "From the weights",
+    "scatter": "From the weighted scatter",
+    "knapp-hartung": "With the Knapp-Hartung adjustment",
+    "bootstrap": "By parametric bootstrap",
+}
 _MEDIAN = {"made": "√(π/2m) × 1.4826 MAD", "mad": "1.9 MAD/√(m − 1)"}
+_VIEWS = {
+    "all_estimators": "Verdicts under every estimator",
+    "all_conventions": "Verdicts under every convention",
+}
 _REFERENCES = (Field("measurand", "Measurand"), Field("value", "Value"), Field("u", "u"))
 _REFERENCE_COLUMNS = (Column("measurand", "text", required=False), Column("value"), Column("u"))
 
@@ -33,17 +44,20 @@ def draw(form: Form) -> Callable[[ComparisonJob], dict[str, Any]]:
         found["digits"] = form.choice(
             "digits", "Digits of U(d)", {2: "Two", 3: "Three"}, radio=True
         )
-        found["bilateral"] = form.tick("bilateral", "Print bilateral tables in the PDF")
+        found["bilateral"] = form.tick("bilateral", "Bilateral grid, and its table in the PDF")
     with third:
         hint = "Amount contents are then given as mass fractions too."
         found["formula"] = form.text(
             "formula", "Chemical formula", placeholder="K2Cr2O7", help=hint
         )
         found["molar_mass"] = form.number("molar_mass", "Or molar mass", unit="g/mol", help=hint)
+        if not found["link"]:
+            found |= {name: form.tick(name, label) for name, label in _VIEWS.items()}
+    more = None if found["link"] else _comparison_consensus.draw(form, found)
     if found.get("estimator") == "external" or form.rows("references"):
         st.caption("Reference values from outside, in the unit of the results")
         form.table("references", _REFERENCES)
-    return lambda job: found | {"references": _references(form)}
+    return lambda job: found | {"references": _references(form)} | (more(job) if more else {})
 
 
 def _estimator(form: Form) -> dict[str, Any]:

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from metro.comparison import ESTIMATORS, ComparisonJob, Outcome
 from metro.rounding import exact
 from reports import document as doc
-from reports.comparison._statistics import U_MIN
+from reports.comparison import _consensus_method as consensus
+from reports.comparison._cells import U_MIN
 from reports.document import Formula
 
 _X, _U2 = r"x_\mathrm{R}", r"u^2(x_\mathrm{R})"
@@ -26,39 +27,82 @@ _TAUS = {
         "τ ≥ 0 minimises:",
     ),
 }
+_WEIGHTED = ("weighted-mean", "mean", "power-moderated", "linear-pool", *_TAUS)
+_LEFT_OUT = (
+    "The degrees of equivalence leave one out: for each included result the estimator is applied "
+    "again to the others, and the result is compared with that value as if it were excluded."
+)
 
 
 def blocks(outcome: Outcome) -> Iterator[doc.Block]:
     """The section on method."""
     job = outcome.job
+    used = [] if job.link else list(dict.fromkeys(each.estimator for each in outcome))
     yield doc.Heading("Method")
-    yield from _link(job) if job.link else (*_estimator(job), _equivalence(job))
+    if job.link:
+        yield from _link(job)
+    elif job.estimator == "decision-tree":
+        yield doc.Text(consensus.TREE)
+    for name in used:
+        own = job.model_copy(update={"estimator": name})
+        yield from _estimator(own)
+        if job.doe == "leave-one-out" and name != "external":
+            yield doc.Text(_LEFT_OUT)
+        spread = consensus.has_distribution(name, job)
+        yield consensus.equivalence(name, job) if spread else _equivalence(own)
+    yield from _verdicts(job, used)
+    if used and (job.correlations or job.shared_sources):
+        yield from consensus.generalised(job)
+
+
+def _verdicts(job: ComparisonJob, used: list[str]) -> Iterator[doc.Block]:
+    """From u(d) to Eₙ, the bilateral degrees of equivalence and U_minCMC."""
+    spread = [name for name in used if consensus.has_distribution(name, job)]
+    formulas = len(spread) < len(used) or job.link
+    others = "Where u(dᵢ) comes from a formula:" * bool(spread and formulas)
     yield Formula(
-        r"U(d_i) = 2\,u(d_i), \qquad E_\mathrm{n} = d_i / U(d_i)", "U(dᵢ) = 2u(dᵢ),  Eₙ = dᵢ/U(dᵢ)"
+        r"U(d_i) = 2\,u(d_i), \qquad " * formulas + r"E_\mathrm{n} = d_i / U(d_i)",
+        "U(dᵢ) = 2u(dᵢ),  " * formulas + "Eₙ = dᵢ/U(dᵢ)",
+        others,
     )
-    dark = job.estimator in _TAUS and job.dark_uncertainty and not job.link
+    bayesian = any(name.startswith("bayes") for name in used)
+    dark = job.dark_uncertainty and (bayesian or any(name in _TAUS for name in used))
+    caption = "Bilateral degrees of equivalence"
+    if bayesian or "dersimonian-laird" in spread:
+        over = "the posterior, with σᵢ for uᵢ" if bayesian else "the bootstrap's τ"
+        caption += f". U(dᵢⱼ) holds 95 % of a Gaussian of this variance, taken over {over}"
     yield Formula(
         r"d_{ij} = x_i - x_j, \qquad u^2(d_{ij}) = u_i^2 + u_j^2" + r" + 2\tau^2" * dark,
         "dᵢⱼ = xᵢ − xⱼ,  u²(dᵢⱼ) = uᵢ² + uⱼ²" + " + 2τ²" * dark,
-        "Bilateral degrees of equivalence:",
+        f"{caption}:",
     )
-    own = (job.estimator, job.doe, job.link) == ("mean", "correlated", False)
-    slope = "a = 1 − 2/m for a result in a mean of three or more, else 1" if own else "a = 1"
-    yield Formula(
-        r"U_\mathrm{minCMC} = \max\left(U_i,\ 2\sqrt{(d_i^2/4 - b)/a}\right)",
-        "U_minCMC = max(Uᵢ, 2√((dᵢ²/4 − b)/a))",
-        f"A consistent result keeps its reported U, or 2u, as its {U_MIN}. For another, it is the "
-        "U that would make |Eₙ| = 1 with the KCRV held fixed, where u²(dᵢ) = a·uᵢ² + b and "
-        f"{slope}:",
-    )
+    keeps = f"A consistent result keeps its reported U, or 2u, as its {U_MIN}. For another, "
+    if spread:
+        yield Formula(
+            r"U_\mathrm{minCMC} = \max\left(U_i,\ 2\sqrt{u_i^2 + s^2}\right)",
+            "U_minCMC = max(Uᵢ, 2√(uᵢ² + s²))",
+            f"{keeps}s² is the variance of the Gaussian term that must be added to Dᵢ to make "
+            "|Eₙ| = 1, with the KCRV held fixed:",
+        )
+    if formulas:
+        own = "mean" in used and job.doe == "correlated"
+        slope = "a = 1 − 2/m for a result in a mean of three or more, else 1" if own else "a = 1"
+        yield Formula(
+            r"U_\mathrm{minCMC} = \max\left(U_i,\ 2\sqrt{(d_i^2/4 - b)/a}\right)",
+            "U_minCMC = max(Uᵢ, 2√((dᵢ²/4 − b)/a))",
+            f"{keeps}it is the U that would make |Eₙ| = 1 with the KCRV held fixed, where "
+            f"u²(dᵢ) = a·uᵢ² + b and {slope}:",
+        )
 
 
 def _estimator(job: ComparisonJob) -> Iterator[doc.Block]:
+    weights = "; the weights wᵢ add up to 1" * (job.estimator in _WEIGHTED)
     yield doc.Text(
         f"Reference value: {ESTIMATORS[job.estimator]}. There are m included results xᵢ, with "
-        "standard uncertainties uᵢ; the weights wᵢ add up to 1. χ² is taken about their weighted "
-        "mean, and the Birge ratio is R = √(χ²/(m − 1))."
+        f"standard uncertainties uᵢ{weights}. χ² is taken about their weighted mean, and the Birge "
+        "ratio is R = √(χ²/(m − 1))."
     )
+    yield from consensus.reference(job.estimator, job)
     if job.estimator == "weighted-mean":
         top, text = (r"\max(1, R^2)", "max(1, R²)") if job.birge_expansion else ("1", "1")
         yield Formula(
@@ -86,21 +130,31 @@ def _estimator(job: ComparisonJob) -> Iterator[doc.Block]:
             "their u²:",
         )
     elif job.estimator in _TAUS:
-        latex, text = r"1 / \sum (u_i^2 + \tau^2)^{-1}", "1/Σ(uᵢ² + τ²)⁻¹"
-        if (job.estimator, job.dl_uncertainty) == ("dersimonian-laird", "scatter"):
-            latex, text = rf"\sum w_i^2 (x_i - {_X})^2 / (1 - w_i)", "Σwᵢ²(xᵢ − x_R)²/(1 − wᵢ)"
-        yield Formula(
-            rf"{_X} = \sum w_i x_i, \qquad w_i \propto (u_i^2 + \tau^2)^{{-1}}, \qquad "
-            rf"{_U2} = {latex}",
-            f"x_R = Σwᵢxᵢ,  wᵢ ∝ (uᵢ² + τ²)⁻¹,  u²(x_R) = {text}",
-        )
-        yield _TAUS[job.estimator]
+        yield from _random_effects(job)
+
+
+def _random_effects(job: ComparisonJob) -> Iterator[doc.Block]:
+    how = job.dl_uncertainty if job.estimator == "dersimonian-laird" else "weights"
+    latex = rf"{_X} = \sum w_i x_i, \qquad w_i \propto (u_i^2 + \tau^2)^{{-1}}"
+    text = "x_R = Σwᵢxᵢ,  wᵢ ∝ (uᵢ² + τ²)⁻¹"
+    if how == "weights":
+        latex += rf", \qquad {_U2} = 1 / \sum (u_i^2 + \tau^2)^{{-1}}"
+        text += ",  u²(x_R) = 1/Σ(uᵢ² + τ²)⁻¹"
+    elif how == "scatter":
+        latex += rf", \qquad {_U2} = \sum w_i^2 (x_i - {_X})^2 / (1 - w_i)"
+        text += ",  u²(x_R) = Σwᵢ²(xᵢ − x_R)²/(1 − wᵢ)"
+    yield Formula(latex, text)
+    yield _TAUS[job.estimator]
+    if how == "knapp-hartung":
+        yield consensus.KNAPP_HARTUNG
+    elif how == "bootstrap":
+        yield doc.Text(consensus.BOOTSTRAP)
 
 
 def _equivalence(job: ComparisonJob) -> Formula:
     dark = job.estimator in _TAUS and job.dark_uncertainty
     latex, text = (r"(u_i^2 + \tau^2)", "(uᵢ² + τ²)") if dark else ("u_i^2", "uᵢ²")
-    if job.doe == "independent" or job.estimator in ("median", "external"):
+    if job.doe != "correlated" or job.estimator in ("median", "huber", "external"):
         caption = "Degrees of equivalence, with each result taken as independent of the KCRV:"
     else:
         latex, text = rf"(1 - 2w_i)\,{latex}", f"(1 − 2wᵢ){text}"

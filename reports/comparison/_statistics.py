@@ -1,18 +1,29 @@
 """A measurand's section of the report: its KCRV, results, estimators and equivalences."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from statistics import median_high
 
 from metro import rounding
-from metro.comparison import ESTIMATORS, Equivalence, Measurand, Outcome
+from metro.comparison import ESTIMATORS, Measurand, Outcome
 from metro.rounding import Number
 from reports import document as doc
+from reports.comparison import _consensus
+from reports.comparison._cells import (
+    EN,
+    U_D,
+    U_MIN,
+    D,
+    normalised_error,
+    p_text,
+    smallest_claim,
+    verdict,
+)
 from reports.comparison._charts import Mark, by_lab
 from reports.document import with_unit
 from reports.text import typeset
 
-D, U_D, EN, U_MIN = map(typeset, ("*d*", "*U*(*d*)", "*E*_{n}", "*U*_{minCMC}"))
-_X, _SMALL_U, _BIG_U, _TAU = map(typeset, ("*x*", "*u*", "*U*", "*τ*"))
+_X, _SMALL_U, _BIG_U, _K, _TAU = map(typeset, ("*x*", "*u*", "*U*", "*k*", "*τ*"))
 _MOST_FIGURES = 12
 _EDGE = "A triangle at the edge marks a result beyond the scale."
 
@@ -21,10 +32,11 @@ def reference_values(outcome: Outcome) -> doc.Block:
     """The answer: each measurand's KCRV."""
     if len(outcome.measurands) > _MOST_FIGURES:
         rows = [
-            (each.name, *rounding.pair(each.kcrv.value, each.kcrv.U), each.kcrv.unit)
+            (each.name, *rounding.pair(kcrv.value, kcrv.U), rounding.exact(kcrv.k, 3), kcrv.unit)
             for each in outcome
+            for kcrv in [each.kcrv]
         ]
-        return doc.Table("Reference values", ("Measurand", "KCRV", "U (k = 2)", "Unit"), rows)
+        return doc.Table("Reference values", ("Measurand", "KCRV", "U", "k", "Unit"), rows)
     return doc.KeyFigures([figure for each in outcome for figure in _kcrvs(each, outcome)])
 
 
@@ -42,38 +54,30 @@ def blocks(measurand: Measurand, outcome: Outcome) -> list[doc.Block]:
         doc.Chart(
             f"Results and reference value{of}",
             lambda: by_lab(results, axis, kcrv.value, kcrv.U, "KCRV ± U"),
-            f"Bars are ± 2u, and the band is the KCRV ± U (k = 2). {_EDGE}",
+            f"Bars are ± 2u, and the band is the KCRV ± U (k = {rounding.exact(kcrv.k, 3)}). "
+            f"{_EDGE}",
         ),
         doc.Chart(
             f"Degrees of equivalence{of}",
             lambda: by_lab(degrees, with_unit("d", unit), 0.0, 0.0, ""),
             f"Bars are ± {U_D}; one that does not reach zero marks an inconsistent result. {_EDGE}",
         ),
+        *_consensus.decision(measurand, of),
+        *_consensus.distribution(measurand, outcome, of),
         _results(measurand, outcome, of),
+        *_consensus.correlations(measurand, outcome, of),
         *_candidates(measurand, outcome, of),
-        _equivalences(measurand, job.digits, f"Degrees of equivalence{of}"),
+        *_consensus.subsets(measurand, of),
+        _equivalences(measurand, outcome, f"Degrees of equivalence{of}"),
     ]
     if measurand.mass_fraction and outcome.molar_mass:
         found.append(_mass_fractions(measurand.mass_fraction, outcome.molar_mass, job.digits, of))
+    found += _consensus.choices(measurand, job.digits, of)
+    if job.bilateral:
+        found += _consensus.bilateral_grid(measurand, of)
     if measurand.bilateral:
         found.append(_bilateral(measurand, outcome, of))
     return found
-
-
-def normalised_error(En: float | None) -> Number | None:
-    """Eₙ to two decimals, or to as many as show on which side of 1 it lies."""
-    if En is None:
-        return None
-    shown = (rounding.fixed(En, decimals) for decimals in range(2, 9))
-    return next((n for n in shown if abs(n.shown) != 1), rounding.fixed(En, 2))
-
-
-def smallest_claim(lab: Equivalence, digits: int) -> Number:
-    """U_minCMC. Where it had to be raised it is rounded up, so that the figure shown suffices."""
-    raised, typed = lab.U_min_cmc > lab.U, rounding.exact(lab.U)
-    if not raised and len(typed.shown.as_tuple().digits) == 3:
-        return typed
-    return rounding.significant(lab.U_min_cmc, digits, upward=raised)
 
 
 def _kcrvs(measurand: Measurand, outcome: Outcome) -> Iterator[doc.Figure]:
@@ -88,15 +92,20 @@ def _consistency(measurand: Measurand, outcome: Outcome) -> Iterator[doc.Figure]
     if outcome.job.link:
         yield doc.Figure("Linked through", ", ".join(x.lab for x in measurand.labs if x.included))
     elif outcome.estimator != "external":
-        yield doc.Figure("Results in the KCRV", f"{m} of {total}", ESTIMATORS[outcome.estimator])
+        how = ESTIMATORS[measurand.estimator]
+        how += f"; {_consensus.PRIORS[measurand.posterior.prior]}" if measurand.posterior else ""
+        yield doc.Figure("Results in the KCRV", f"{m} of {total}", how)
     if measurand.chi2 is not None and measurand.p is not None and measurand.birge is not None:
-        p = "p < 0.0001" if measurand.p < 1e-4 else f"p = {rounding.probability(measurand.p)}"
+        p = p_text(measurand.p)
         freedom = f"{m - 1} degree{'s' * (m > 2)} of freedom"
         yield doc.Figure("χ²", rounding.significant(measurand.chi2, 3), f"{freedom}; {p}")
         yield doc.Figure("Birge ratio", rounding.fixed(measurand.birge, 2))
     if measurand.tau is not None:
-        tau = rounding.significant(measurand.tau)
-        yield doc.Figure(f"Dark uncertainty {_TAU}", tau, unit=measurand.kcrv.unit)
+        tau, remark = (
+            rounding.significant(measurand.tau),
+            "posterior median" * bool(measurand.posterior),
+        )
+        yield doc.Figure(f"Dark uncertainty {_TAU}", tau, remark, measurand.kcrv.unit)
 
 
 def _as_reported(results: Sequence[tuple[float, float]]) -> list[tuple[Number, Number]]:
@@ -143,45 +152,54 @@ def _results(measurand: Measurand, outcome: Outcome, of: str) -> doc.Table:
 def _candidates(measurand: Measurand, outcome: Outcome, of: str) -> Iterator[doc.Table]:
     if not measurand.candidates:
         return
-    unit, chosen = measurand.kcrv.unit, outcome.estimator
+    unit, chosen = measurand.kcrv.unit, measurand.estimator
     if chosen == "weighted-mean":
         expanded = outcome.job.birge_expansion and (measurand.birge or 0) > 1
         chosen += "-external" if expanded else "-internal"
     rows: list[list[doc.Cell]] = []
     for each in measurand.candidates:
-        figures: list[doc.Cell] = [None] * 4
+        figures: list[doc.Cell] = [None] * 5
         if each.kcrv:
             value, U = rounding.pair(each.kcrv.value, each.kcrv.U)
             tau = None if each.tau is None else rounding.significant(each.tau)
-            figures = [value, rounding.significant(each.kcrv.u), U, tau]
+            k = rounding.fixed(each.kcrv.k, 2)
+            figures = [value, rounding.significant(each.kcrv.u), U, k, tau]
         rows.append([each.title + " (the KCRV)" * (each.estimator == chosen), *figures])
-    reasons = (f" {each.title}: {each.reason}" for each in measurand.candidates if each.reason)
-    symbols = ("Value", _SMALL_U, f"{_BIG_U} (k = 2)", _TAU)
+    refused = defaultdict(list)
+    for each in measurand.candidates:
+        refused[each.reason].append(each.title)
+    reasons = (f" {'; '.join(titles)}: {reason}" for reason, titles in refused.items() if reason)
+    headers = ["Estimator", *(with_unit(s, unit) for s in ("Value", _SMALL_U, _BIG_U)), _K]
+    headers.append(with_unit(_TAU, unit))
+    if all(each.kcrv.k == 2 for each in measurand.candidates if each.kcrv):
+        headers[3:5] = [with_unit(f"{_BIG_U} (k = 2)", unit)]
+        rows = [row[:4] + row[5:] for row in rows]
     yield doc.Table(
         f"Candidate reference values{of}",
-        ["Estimator", *(with_unit(symbol, unit) for symbol in symbols)],
+        headers,
         rows,
         "".join(reasons).strip(),
         frozenset(i for i, each in enumerate(measurand.candidates) if each.estimator == chosen),
     )
 
 
-def _equivalences(measurand: Measurand, digits: int, title: str) -> doc.Table:
-    verdicts = {True: "yes" if measurand.conclusive else "inconclusive", False: "no", None: None}
-    rows = []
+def _equivalences(measurand: Measurand, outcome: Outcome, title: str) -> doc.Table:
+    digits, rows = outcome.job.digits, []
     for lab in measurand.labs:
         d, U_d = rounding.pair(lab.d, lab.U_d, digits=digits)
         u_d, En = rounding.significant(lab.u_d, digits), normalised_error(lab.En)
         rows.append(
-            (lab.lab, d, u_d, U_d, En, smallest_claim(lab, digits), verdicts[lab.consistent])
+            (lab.lab, d, u_d, U_d, En, smallest_claim(lab, digits), verdict(lab, measurand))
         )
     unit = measurand.kcrv.unit
+    left_out = outcome.doe == "leave-one-out" and measurand.estimator not in ("link", "external")
     spreads = (with_unit(symbol, unit) for symbol in (D, typeset("*u*(*d*)"), U_D))
     return doc.Table(
         title,
         ["Laboratory", *spreads, EN, with_unit(U_MIN, unit), "Consistent"],
         rows,
-        f"Consistent means |{EN}| ≤ 1.",
+        f"Consistent means |{EN}| ≤ 1."
+        + " Each included result is compared with the value that the others give." * left_out,
         muted=frozenset(i for i, lab in enumerate(measurand.labs) if not lab.included),
     )
 
