@@ -33,7 +33,6 @@ def document(result: HarnedResult) -> doc.Document:
             doc.Chart(
                 "E° against temperature",
                 lambda: _E0_chart(each),
-                "Bars show ± U. The lower chart has the same values less Bates and Bower's.",
             ),
             doc.Chart("E° less the value of Bates and Bower", lambda: _E0_difference_chart(each)),
         ]
@@ -71,7 +70,7 @@ def _particulars(results: Sequence[HarnedTemperature]) -> doc.Table:
 def _pa0_chart(results: Sequence[HarnedTemperature]) -> charts.Spec:
     t, values = [each.temperature_C for each in results], [each.pa0 for each in results]
     layer = charts.points(t, [q.value for q in values], error=[q.U for q in values])
-    return charts.xy(_ph.CELSIUS, "pa⁰", [layer], height=200)
+    return charts.xy(_ph.CELSIUS, "pa⁰", [layer], height=240)
 
 
 def _E0_chart(results: Sequence[HarnedTemperature]) -> charts.Spec:
@@ -80,7 +79,7 @@ def _E0_chart(results: Sequence[HarnedTemperature]) -> charts.Spec:
         charts.points(t, [q.value for q in values], "Measured", error=[q.U for q in values]),
         charts.line(t, [each.literature_E0_V for each in results], "Bates and Bower"),
     ]
-    return charts.xy(_ph.CELSIUS, "E° / V", layers, height=200)
+    return charts.xy(_ph.CELSIUS, "E° / V", layers, height=240)
 
 
 def _E0_difference_chart(results: Sequence[HarnedTemperature]) -> charts.Spec:
@@ -90,7 +89,7 @@ def _E0_difference_chart(results: Sequence[HarnedTemperature]) -> charts.Spec:
         charts.points(t, off, "Measured", error=[1e3 * each.E0.U for each in results]),
         *(charts.hline(limit, "Limit of the warning") for limit in (-0.5, 0.5)),
     ]
-    return charts.xy(_ph.CELSIUS, "Difference / mV", layers, height=180)
+    return charts.xy(_ph.CELSIUS, "Difference / mV", layers, height=220)
 
 
 def _extrapolation_chart(each: HarnedTemperature) -> charts.Spec:

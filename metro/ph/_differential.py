@@ -145,7 +145,7 @@ def _evaluate(
 ) -> DifferentialTemperature:
     emfs = [reading.emf_V for reading in readings]
     mean = fmean(emfs)
-    emf = Input(observations=emfs) if len(emfs) > 1 else Input(value=mean)
+    emf = Input(observations=tuple(emfs)) if len(emfs) > 1 else Input(value=mean)
     junction = Input(value=0.0)
     if mean:
         junction = Input(value=0.0, half_width=_JUNCTION * abs(mean), distribution="rectangular")

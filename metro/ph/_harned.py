@@ -112,7 +112,10 @@ def _evaluate(job: HarnedJob, t: float, cells: Sequence[Cell]) -> HarnedTemperat
     molalities = [each.cell.molality for each in buffer]
     fit = extrapolate(molalities, pa)
     # The line is linear in pa, so its intercept splits into that of E′ and that of lg m.
-    line_lg_m, k = extrapolate(molalities, np.log10(molalities)).intercept, physics.nernst_slope(t)
+    line_lg_m, k = (
+        extrapolate(molalities, np.log10(molalities).tolist()).intercept,
+        physics.nernst_slope(t),
+    )
     emf_0 = Input(
         value=E0 + k * (fit.intercept - line_lg_m), u=k * fit.u_intercept, dof=fit.dof, type="A",
         unit="V", description="Extrapolation: the buffer cells' intercept", branch="Buffer cells",
@@ -176,7 +179,7 @@ def _from_acid(
     # What each cell would have read at the nominal temperature and the mean molality.
     offset = float(physics.standard_potential(0.0, molality, gamma.estimate, t))
     emfs = [potential - offset for potential in potentials]
-    emf = Input(observations=emfs) if len(emfs) > 1 else Input(value=emfs[0])
+    emf = Input(observations=tuple(emfs)) if len(emfs) > 1 else Input(value=emfs[0])
     inputs = {
         "E_HCl": emf.replace(unit="V", description="Mean corrected potential of the HCl cells"),
         "m_HCl": Input(

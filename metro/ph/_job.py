@@ -45,7 +45,7 @@ def _flattened(table: Any) -> Any:
     """TOML reads the key ``22.5`` as a key 5 inside a key 22."""
     if not isinstance(table, Mapping):
         return table
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         if isinstance(value, Mapping) and value and all(str(k).isdigit() for k in value):
             flat |= {f"{key}.{decimals}": inner for decimals, inner in value.items()}

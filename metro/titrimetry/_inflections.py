@@ -19,6 +19,7 @@ _STEP = 20.0  # the smallest step in signal whose slope is taken, in units of th
 _MARGIN = 3 * math.sqrt(2)  # three standard deviations of a difference, in units of the noise
 _SPIKE = 8.0  # a fall against the curve's direction that noise does not explain, likewise
 _CONTRAST = 2.0  # a peak's slope over the least slope on either side of it
+_LOPSIDED = 0.1  # a peak is no parabola, and its vertex moves by this share of the fit's offset
 _TOP = 0.8  # slopes above this share of the peak are fitted together
 
 
@@ -28,7 +29,7 @@ class Inflection(NamedTuple):
     position: float
     u_noise: float
     u_steps: float
-    """What the finite size of the steps leaves unknown."""
+    """What the size and the placing of the steps leave unknown."""
     slope: float
     signal: float
 
@@ -146,10 +147,14 @@ def _troughs(heights: Array, floors: Array, *, ties_end: bool) -> Array:
 def _locate(
     x: Array, y: Array, edges: NDArray[np.intp], slopes: Array, peak: int, noise: float
 ) -> Inflection:
+    # Noise raises the steepest slope and lowers others; neither may cut the top short.
+    doubt = 2 * math.sqrt(2) * noise / np.diff(x[edges])
+    on_top = slopes + doubt >= _TOP * (slopes[peak] - doubt[peak])
+    on_top &= slopes - doubt <= slopes[peak]
     first = last = peak
-    while first > 0 and _TOP * slopes[peak] <= slopes[first - 1] <= slopes[peak]:
+    while first > 0 and on_top[first - 1]:
         first -= 1
-    while last < len(slopes) - 1 and _TOP * slopes[peak] <= slopes[last + 1] <= slopes[peak]:
+    while last < len(slopes) - 1 and on_top[last + 1]:
         last += 1
     if edges[peak + 1] - edges[peak] == 1:  # the titrator's own steps resolve the peak
         start, stop = edges[peak] - 1, edges[peak + 1] + 1
@@ -167,7 +172,8 @@ def _locate(
         position, u_noise = vertex
         # A jump inside one step could be anywhere in it; one spread over many steps is resolved.
         unresolved = 1 - max(0.0, min(slopes[peak - 1], slopes[peak + 1])) / slopes[peak]
-        u_steps = unresolved * (high - low) / math.sqrt(12)
+        lopsided = _LOPSIDED * (position - (xs[0] + xs[-1]) / 2)
+        u_steps = math.hypot(unresolved * (high - low) / math.sqrt(12), lopsided)
     signal = np.interp(position, xs, ys)
     return Inflection(*map(float, (position, u_noise, u_steps, slopes[peak], signal)))
 

@@ -72,7 +72,7 @@ class _Section:
 
 def read_lists(source: Source, options: ReadOptions) -> tuple[list[Curve], list[str]]:
     """Every curve of a text file or a workbook, and warnings."""
-    sheets = read_sheets(source, options, recognised=lambda cells: len(_named(cells)))
+    sheets = _sheets(source, options)
     if options.sheet is not None and len(sheets) > 1:
         sheets = [sheet for sheet in sheets if sheet.name == options.sheet]
     found = [(sheet, section) for sheet in sheets for section in _sections(sheet)]
@@ -117,9 +117,13 @@ def read_lists(source: Source, options: ReadOptions) -> tuple[list[Curve], list[
 
 def holds_lists(source: Source, options: ReadOptions) -> bool:
     """Whether a file has the header of a curve."""
-    sheets = read_sheets(source, options, recognised=lambda cells: len(_named(cells)))
+    sheets = _sheets(source, options)
     headers = [section.header[1] for sheet in sheets for section in _sections(sheet)]
     return bool(headers) and "role" not in (as_text(cell).lower() for cell in headers[0])
+
+
+def _sheets(source: Source, options: ReadOptions) -> list[Sheet]:
+    return read_sheets(source, options, recognised=lambda cells: len(_named(cells)))
 
 
 def _plain_header(cells: Sequence[Any]) -> list[Any]:

@@ -35,7 +35,8 @@ def is_report(source: Source) -> bool:
 
 def read_report(source: Source, options: ReadOptions) -> tuple[list[Curve], list[str]]:
     """Each titration's curve, with the sample's mass and the instrument's endpoints."""
-    curves, warnings = [], []
+    curves = []
+    warnings: list[str] = []
     for report in _blocks(read_text(source, options), source.name).find("PC/LIMS"):
         name, mass = _sample(report, source, warnings)
         modes = list(report.find("MPL", "Mode"))

@@ -134,7 +134,7 @@ def _method(job: PurityJob, replicates: Sequence[Replicate], problems: list[str]
     blanks = [each.volume_mL for each in replicates if each.role == "blank"]
     blank = job.blank_mL
     if blanks:
-        blank = Input(observations=blanks) if len(blanks) > 1 else Input(value=blanks[0])
+        blank = Input(observations=tuple(blanks)) if len(blanks) > 1 else Input(value=blanks[0])
     problems = [
         *checks.lacking(job, standard is not None),
         *problems,

@@ -106,6 +106,9 @@ def doubts(method: FactorMethod, factor: float, purity: float, U: float) -> Iter
         )
     if method.standards and job.standard_purity is None:
         yield "The standard's purity was not given, and is taken as 100 %."
+    elif method.standards and job.standard_purity and job.standard_purity.estimate < 0.5:
+        percent = rounding.exact(100 * job.standard_purity.estimate)
+        yield f"The standard's purity is only {percent} %. Was a fraction given as a percentage?"
     stated = (job.standard_purity, job.standard_formula, job.standard_molar_mass)
     if job.factor and any(stated):
         yield "The factor is known, so what is said of the standard is not used."

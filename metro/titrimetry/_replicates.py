@@ -34,7 +34,8 @@ def settle(job: PurityJob) -> tuple[list[Replicate], list[CurveResult], list[str
     """The replicates that are complete, the curves that they use, problems, and warnings."""
     curves = {curve.name: curve for curve in job.curves}
     searched: dict[str, CurveResult] = {}
-    replicates, problems, warnings = [], [], []
+    replicates, problems = [], []
+    warnings: list[str] = []
     counts: Counter[str] = Counter()
     for each in job.titrations:
         role = each.role or ("sample" if job.factor else None)
