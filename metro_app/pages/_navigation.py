@@ -10,6 +10,7 @@ import streamlit as st
 
 from metro import InputError
 from metro.files import Source
+from metro_app import records
 from metro_app.evaluation import Evaluation
 from metro_app.pages import _render
 from reference_data import Example
@@ -157,6 +158,9 @@ def arrival(name: str) -> Cargo | None:
 
 def _show(name: str) -> None:
     try:
+        # A running titration's stop button is on every page; others need not load the drivers.
+        if name != "titrate" and (records.data_folder() / "runs" / ".control").exists():
+            importlib.import_module(f"{__package__}.titrate").reminder()
         importlib.import_module(f"{__package__}.{name}").show()
     except InputError as error:
         _render.error(error)
