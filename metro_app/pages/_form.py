@@ -80,12 +80,12 @@ class Form:
 
     def text(self, name: str, label: str, default: str = "", *, lines: int = 1, **look: Any) -> str:
         """A line of text, or several. ``look`` takes Streamlit's ``help``, ``placeholder``…"""
-        value = as_typed(self.get(name, default))
+        value = self.get(name, default)
         if lines > 1:
-            st.text_area(literal(label), value, 30 + 23 * lines, **self._bound(name, look))
+            st.text_area(literal(label), _shown(value), 30 + 23 * lines, **self._bound(name, look))
         else:
-            st.text_input(literal(label), value, **self._bound(name, look))
-        return value.strip()
+            st.text_input(literal(label), _shown(value), **self._bound(name, look))
+        return as_typed(value).strip()
 
     def number(
         self,
@@ -176,7 +176,7 @@ class Form:
         # Numbered as in a spreadsheet, under a header in row 1, as messages number them.
         frame = pd.DataFrame(index=pd.RangeIndex(2, len(opened) + 2))
         for each in fields:
-            shown = as_typed if each.tick is None else bool
+            shown = _shown if each.tick is None else bool
             cells = [shown(row[each.name]) for row in opened]
             frame[each.name] = pd.array(cells, "string" if each.tick is None else "bool")
 
@@ -232,6 +232,12 @@ def as_typed(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _shown(value: object) -> str:
+    """A computed float is shown to nine digits. It keeps them all until it is edited."""
+    computed = isinstance(value, float) and math.isfinite(value) and float(f"{value:.14g}") != value
+    return f"{value:.9g}" if computed else as_typed(value)
 
 
 def _is_blank(row: Mapping[str, Any]) -> bool:
