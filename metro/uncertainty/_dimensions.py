@@ -210,8 +210,7 @@ class _Converter:
         if alike and not self.thermodynamic:
             return  # all on one scale, where a temperature and a difference are read alike
         doubtful = self.thermodynamic or any(
-            not unit.zero and unit.dimensions == wanted.dimensions and self.sizes[name] == "large"
-            for name, unit in thermal.items()
+            unit == read_unit("K") and self.sizes[name] == "large" for name, unit in thermal.items()
         )
         offset = value.offset if abs(value.offset) > 1e-9 else 0.0
         if value.zero and (doubtful or (offset and not math.isclose(offset, value.zero))):

@@ -106,7 +106,7 @@ def _branches(steps: Sequence[Step]) -> dict[str, str]:
                 found.append(i)
         return found
 
-    factors = parts(len(steps) - 1, ("*", "/"))
+    factors, texts = parts(len(steps) - 1, ("*", "/")), _typeset.excerpts(steps)
     branches: dict[str, str] = {}
     seen: set[int] = set()
     for factor in factors:
@@ -115,7 +115,7 @@ def _branches(steps: Sequence[Step]) -> dict[str, str]:
         for top in [factor] if simple else terms:
             names = [name for name in _inputs_under(steps, top, seen) if name not in branches]
             named = steps[top].operation == "named"
-            label = _typeset.excerpt(steps, top) if len(names) > 1 or (named and names) else ""
+            label = texts[top] if len(names) > 1 or (named and names) else ""
             branches |= dict.fromkeys(names, label)
     return branches
 

@@ -50,7 +50,7 @@ def read_budget(file: SourceLike, options: ReadOptions | None = None, **settings
     if is_job_file(source):
         data = read_job_file(source)
     else:
-        table = read_table(source, _COLUMNS, options)
+        table = read_table(source, _COLUMNS, options, summaries=False)
         inputs, warnings = _inputs(table, options)
         data = {"model": "", **_heading(table, warnings)}
         data |= {"inputs": inputs, "input_warnings": warnings}
@@ -63,7 +63,7 @@ def read_inputs(
     file: SourceLike, options: ReadOptions | None = None
 ) -> tuple[dict[str, Input], list[str]]:
     """The inputs in a table with one row for each, and the reader's warnings."""
-    return _inputs(read_table(file, _COLUMNS, options), options)
+    return _inputs(read_table(file, _COLUMNS, options, summaries=False), options)
 
 
 def _inputs(table: Table, options: ReadOptions | None) -> tuple[dict[str, Input], list[str]]:

@@ -47,8 +47,13 @@ def equations(steps: Sequence[Step], result: str, *, latex: bool) -> list[str]:
 
 def excerpt(steps: Sequence[Step], index: int) -> str:
     """The expression that a step calculates, cut short enough for a message."""
-    text = _write(steps[: index + 1], latex=False)[index][0]
-    return text if len(text) <= 60 else f"{text[:28]} … {text[-28:]}"
+    return excerpts(steps[: index + 1])[index]
+
+
+def excerpts(steps: Sequence[Step]) -> list[str]:
+    """The same for every step."""
+    texts = (text for text, _ in _write(steps, latex=False))
+    return [text if len(text) <= 60 else f"{text[:28]} … {text[-28:]}" for text in texts]
 
 
 def _write(steps: Sequence[Step], latex: bool) -> list[_Written]:

@@ -1,6 +1,7 @@
 """The algebra of units that a formula needs: products, powers, dimensions and scales."""
 
 import math
+import re
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -10,7 +11,7 @@ from metro.errors import InputError
 
 TEMPERATURE = "[temperature]"
 _Powers = tuple[tuple[str, Fraction], ...]
-_LOGARITHMIC = {"dB", "dBm", "dBW", "dBu", "Np", "decibel", "neper", "octave", "decade"}
+_LOGARITHMIC = re.compile(r"\b(dB[mWu]?|decibel\w*|Np|neper|oct(ave)?|decade)(?![^\W\d])")
 
 
 @dataclass(frozen=True)
@@ -58,22 +59,13 @@ def read_unit(text: str) -> Unit:
     """A unit as it was typed; raises :class:`InputError` if it is unknown."""
     if text in ("", "1"):
         return ONE
-    factors, dimensions, scale, zero = _in_si(text)
-    if any(symbol in _LOGARITHMIC for symbol, _ in factors):
+    if _LOGARITHMIC.search(text):
         raise InputError(f"“{text}” is logarithmic, and cannot be converted by a factor.")
+    factors, dimensions, scale, zero = units.in_si(text)
     symbols = _product((), tuple((s, Fraction(p)) for s, p in factors), Fraction(1))
     return Unit(
         symbols, tuple(sorted((d, Fraction(p)) for d, p in dimensions.items())), scale, zero
     )
-
-
-def _in_si(text: str) -> tuple[list[tuple[str, int]], dict[str, float], float, float]:
-    with units._LOCK:
-        unit = units._parse(text)
-        zero, step = (units.registry().Quantity(x, unit).to_base_units() for x in (0.0, 1e6))
-        dimensions = dict(unit.dimensionality)
-    scale = float(f"{(step.magnitude - zero.magnitude) / 1e6:.15g}")
-    return units._factors(text) or [], dimensions, scale, float(f"{zero.magnitude:.15g}")
 
 
 def _product(left: _Powers, right: _Powers, power: Fraction) -> _Powers:

@@ -143,7 +143,7 @@ class ValidationJob(Job):
         if len(set(names)) < len(names):
             names = [f"{name} ({i})" for i, name in enumerate(names, 1)]
         return cls.parse({
-            "groups": [Series.from_measured(r, name) for r, name in zip(results, names, strict=True)],
+            "groups": list(map(Series.from_measured, results, names)),
             "measurand": results[0].measurand if one_measurand else "",
             "unit": results[0].unit if results else "",
             "simulated": any(result.simulated for result in results),

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -32,14 +33,19 @@ _SUMMARY = (
     Column("n", synonyms=("count", "replicates"), label="number of values"),
 )
 _COMMON = Column("u_common", required=False, synonyms=("u", "u method"), label="common uncertainty")
-_BESIDE = Column("remark", "text", False, ("note", "notes", "comment"))
-_DATE = Column("date", "text", False)
+_BESIDE = (
+    _GROUP,
+    _RUN,
+    _UNIT,
+    Column("remark", "text", False, ("note", "notes", "comment")),
+    Column("date", "text", False),
+)
 _Groups = list[dict[str, Any]]
 
 
 def read(file: SourceLike, options: ReadOptions | None = None, **settings: Any) -> ValidationJob:
     """A validation from a table or a job file. ``settings`` are further fields of the job."""
-    source = load(file)
+    source, options = load(file), options or ReadOptions()
     data = read_job_file(source) if is_job_file(source) else _from_table(source, options)
     if {"k", "probability"} & settings.keys():
         data |= {"k": None, "probability": None}
@@ -51,14 +57,12 @@ def read(file: SourceLike, options: ReadOptions | None = None, **settings: Any) 
     return ValidationJob.from_dict(data | settings, source=source.name)
 
 
-def _from_table(source: Source, options: ReadOptions | None) -> dict[str, Any]:
+def _from_table(source: Source, options: ReadOptions) -> dict[str, Any]:
     warnings: list[str] = []
-    try:
-        table = read_table(source, (_VALUE, _GROUP, _RUN, _UNIT), options)
+    table, question = _with_a_value_column(source, options)
+    if table:
         groups, unit = _long(table), _one_unit(table, "value")
-    except Question as question:
-        if question.option != "columns" or "no column for the value" not in str(question):
-            raise
+    else:
         table, groups, unit = _without_a_value_column(source, options, question, warnings)
     series, problems = [], []
     if len(groups) > MOST_GROUPS:
@@ -82,8 +86,40 @@ def _from_table(source: Source, options: ReadOptions | None) -> dict[str, Any]:
     }
 
 
+def _with_a_value_column(source: Source, options: ReadOptions) -> tuple[Table | None, Question]:
+    """The table if it has a column of values, and the question that would find one."""
+    try:
+        table = read_table(source, (_VALUE, _GROUP, _RUN, _UNIT), options)
+    except Question as question:
+        lettered = sum(map(_ends_in_a_letter, question.choices)) > 1
+        if question.option == "columns" and (
+            lettered or "no column for the value" in str(question)
+        ):
+            return None, question
+        raise
+    question = table.ask_for_column("which column holds the values?")
+    lettered = sum(map(_ends_in_a_letter, question.choices)) > 1
+    one_of_several = lettered and _ends_in_a_letter(table.headers["value"])
+    return None if one_of_several and "value" not in options.columns else table, question
+
+
+def _ends_in_a_letter(header: str) -> bool:
+    """Whether a header is like “Lab A”, whose A is no ampere."""
+    return bool(re.search(r"[^\s/,]\s[A-Za-z]$|_[A-Za-z]$|[(\[][A-Z][)\]]$", header))
+
+
+def _by_exact_header(options: ReadOptions, headers: Iterable[str]) -> ReadOptions:
+    """Options under which “Method” names the groups, but “Method A” is one of them."""
+    folded = {header.casefold().strip(" .:"): header for header in headers}
+    exact = {
+        column.name: next((folded[n] for n in (column.name, *column.synonyms) if n in folded), "")
+        for column in _BESIDE
+    }
+    return replace(options, columns=exact | dict(options.columns))
+
+
 def _without_a_value_column(
-    source: Source, options: ReadOptions | None, question: Question, warnings: list[str]
+    source: Source, options: ReadOptions, question: Question, warnings: list[str]
 ) -> tuple[Table, _Groups, str]:
     try:
         named = replace(_GROUP, synonyms=("name", *_GROUP.synonyms))
@@ -92,19 +128,19 @@ def _without_a_value_column(
     except Question as other:
         if other.option != "columns":
             raise
+    options = _by_exact_header(options, question.choices)
     try:
-        beside = (_GROUP, _RUN, _UNIT, _BESIDE, _DATE)
-        table = read_table(source, beside, options, others="numbers")
+        table = read_table(source, _BESIDE, options, others="numbers")
     except Question:
         raise
     except InputError as error:
         # A whole column of words is no slip: the table has another layout, with unknown headers.
-        words = read_table(source, beside, options, others="ignore")
+        words = read_table(source, _BESIDE, options, others="ignore")
         columns = [problem.column for problem in error.problems]
         if any(columns.count(column) >= len(words.rows) for column in set(columns)):
             raise question from None
         raise
-    names = [name for name in table.headers if name not in {column.name for column in beside}]
+    names = [name for name in table.headers if name not in {column.name for column in _BESIDE}]
     repeats = "group" in table and len(set(table.column("group"))) < len(table.rows)
     if not names or (repeats and len(names) > 1):
         raise question
@@ -184,8 +220,7 @@ def _header_unit(table: Table, name: str, names: list[str]) -> str:
     """The unit in a header, unless it is the A of “Lab A”."""
     unit = table.units[name]
     shared = len(names) > 1 and all(table.units[other] == unit for other in names)
-    letter = re.search(r"(?<![/,])(?<![/,] )\b[A-Za-z]$|_[A-Za-z]$|[(\[][A-Z][)\]]$", name)
-    return unit if shared or not letter else ""
+    return unit if shared or not _ends_in_a_letter(name) else ""
 
 
 def _without_unit(header: str) -> str:

@@ -197,7 +197,8 @@ def _gather(bench: Workbench, settings: dict[str, Any]) -> BudgetJob | None:
             together[sample].append(_name(row))
     return BudgetJob.parse({
         **settings, "inputs": inputs, "input_warnings": warnings,
-        "together": list(together.values()), "correlations": _correlations(form.rows("correlations")),
+        "together": list(together.values()),
+        "correlations": _correlations(form.rows("correlations")),
     })  # fmt: skip
 
 

@@ -5,11 +5,11 @@ from typing import Any
 import streamlit as st
 
 from metro import InputError, Problem, units, validation
-from metro.files import Column, ReadOptions, Source, read_table
+from metro.files import ReadOptions, Source, parse_number
 from metro.measured import Measured
 from metro.validation import Reference, Series, ValidationJob
 from metro_app.evaluation import Evaluation
-from metro_app.pages._form import Field, Form
+from metro_app.pages._form import Field, Form, as_typed
 from metro_app.pages._render import caption
 from metro_app.pages._workbench import Workbench
 
@@ -25,10 +25,6 @@ _GROUPS = (
     Field("sd", "Standard deviation"),
     Field("n", "n"),
 )
-_GROUP_COLUMNS = [
-    Column("group", "text"),
-    *(Column(field.name, required=False) for field in _GROUPS[1:]),
-]
 _TEMPLATE = [["group", "run", "value", "unit"]]
 
 
@@ -89,6 +85,7 @@ def _add(form: Form, groups: tuple[Series, ...]) -> None:
     details = [
         {"group": g.name, "u_common": g.u_common or None, "mean": g.mean, "sd": g.sd, "n": g.n}
         for g in groups
+        if g.u_common or not g.values
     ]
     for table, rows in (("values", values), ("groups", details)):
         form.set(**{table: [row for row in form.rows(table) if row["group"] not in names] + rows})
@@ -131,7 +128,7 @@ def _beside_the_values(form: Form) -> tuple[dict[str, Any], float | None]:
     with left:
         measurand = form.text("measurand", "Measurand")
         value = form.number("reference", "Reference value")
-        spread = form.number("reference_u", "Its uncertainty")
+        spread = form.number("reference_u", "Reference value's uncertainty")
     with right:
         unit = form.text("unit", "Unit")
         u_common = form.number(
@@ -176,23 +173,32 @@ def _tests(form: Form) -> dict[str, Any]:
     }  # fmt: skip
 
 
+def _details(form: Form) -> dict[str, dict[str, Any]]:
+    """What the table of groups says of each."""
+    groups: dict[str, dict[str, Any]] = {}
+    problems = []
+    for row in form.rows("groups"):
+        name = as_typed(row.get("group")).strip() or "Results"
+        if name in groups:
+            problems.append(Problem(f"“{name}” has two rows.", "Groups"))
+        groups[name] = {}
+        for field in _GROUPS[1:]:
+            try:
+                if text := as_typed(row.get(field.name)).strip():
+                    groups[name][field.name] = parse_number(text)
+            except InputError as error:
+                problems.append(Problem(f"“{name}”: {error}", "Groups", column=field.label))
+    if problems:
+        raise InputError(problems)
+    return groups
+
+
 def _gather(
     bench: Workbench, settings: dict[str, Any], u_common: float | None
 ) -> ValidationJob | None:
     form, settings = bench.form, dict(settings)
-    groups: dict[str, dict[str, Any]] = {}
+    groups = _details(form)
     warnings: list[str] = []
-    if source := form.source("groups", _GROUPS, "Groups"):
-        table = read_table(source, _GROUP_COLUMNS, bench.reading)
-        warnings += table.warnings
-        if any(table.units.values()):
-            raise InputError(table.problem("give plain numbers, in the unit of the results."))
-        for row in table.rows:
-            if row["group"] in groups:
-                raise InputError(table.problem(f"“{row['group']}” has a row already.", row))
-            groups[row["group"]] = {
-                f.name: row[f.name] for f in _GROUPS[1:] if row[f.name] is not None
-            }
     if source := form.source("values", _VALUES, "Results"):
         stated = {"unit": settings["unit"]} if settings["unit"] else {}
         typed = validation.read(source, bench.reading, **stated)

@@ -58,6 +58,10 @@ def document(result: BudgetResult) -> Document:
     return Document("Uncertainty budget", blocks, result.job.measurand, result.job.simulated)
 
 
+def _count(number: int) -> str:
+    return f"{number:,}".replace(",", "\xa0")
+
+
 def _percent(probability: float) -> str:
     return f"{rounding.exact(100 * probability, 4 if probability < 0.9995 else 8)} %"
 
@@ -74,9 +78,9 @@ def _key_figures(result: BudgetResult) -> KeyFigures:
         Figure("Result", quantity, coverage if quantity.u else "exact", upward=upward),
         Figure("Standard uncertainty", u, "" if on_a_scale else remark, quantity.unit),
         Figure(
-            "Effective degrees of freedom",
+            "Degrees of freedom",
             dof_cell(quantity.dof) if budget.dof_defined else "undefined",
-            "truncated for k" if result.job.truncate_dof else "",
+            "effective; truncated for k" if result.job.truncate_dof else "effective",
         ),
     ]
     return KeyFigures(figures)
@@ -95,8 +99,8 @@ def _verdict(result: BudgetResult, run: MonteCarlo) -> Note:
         )
     if run.validates_first_order is None:
         return Note(
-            f"{run.trials} Monte Carlo trials are too few to tell whether the first-order result "
-            "holds. Run more.",
+            f"{_count(run.trials)} Monte Carlo trials are too few to tell whether the "
+            "first-order result holds. Run more.",
             "warning",
         )
     half = (run.symmetric[1] - run.symmetric[0]) / 4
@@ -126,8 +130,8 @@ def _side_by_side(result: BudgetResult, run: MonteCarlo) -> Table:
     headers = [with_unit(name, unit) for name in ("Estimate", typeset("*u*"), "From", "To")]
     low, high, scatter = (rounding.significant(x) for x in (*run.differences, run.scatter))
     caption = (
-        f"{run.trials} trials{', adaptive' if result.job.adaptive else ''}; seed {run.seed}. The "
-        f"ends of the first-order and symmetric intervals differ by {low} and {high}. The "
+        f"{_count(run.trials)} trials{', adaptive' * result.job.adaptive}; seed {run.seed}. "
+        f"The ends of the first-order and symmetric intervals differ by {low} and {high}. The "
         f"tolerance is {rounding.exact(run.tolerance)} (JCGM 101, clause 8), to which three times "
         f"the run's own standard error of {scatter} is added."
     )

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from metro.uncertainty import Budget, Line
 from reports import charts
 from reports.budget._charts import share_text
-from reports.budget._symbols import chart_label, shortened
+from reports.budget._symbols import branch_label, chart_label, shortened
 from reports.document import Chart
 from reports.text import as_plain
 
@@ -43,7 +43,7 @@ def _branches(budget: Budget) -> list[_Branch]:
         if line.u:
             grouped.setdefault((line.branch, "" if line.branch else line.name), []).append(line)
     branches = [
-        _Branch(title or lines[0].description or chart_label(name, ""), lines)
+        _Branch(branch_label(title) or lines[0].description or chart_label(name, ""), lines)
         for (title, name), lines in grouped.items()
     ]
     if len(branches) <= _MOST_BRANCHES:
@@ -58,12 +58,10 @@ def _twigs(branch: _Branch, room: int) -> list[tuple[str, bool]]:
     lines = branch.lines
     if len(lines) > _MOST_TWIGS:
         lines = sorted(lines, key=lambda line: -line.percent)[: _MOST_TWIGS - 1]
-    twigs = []
-    for line in lines:
-        label = chart_label(line.name, line.description, 999)
-        if len(label) > room or line.description == branch.title:
-            label = chart_label(line.name, "", room)
-        twigs.append((label, line.percent >= _MAJOR))
+    labels = [chart_label(line.name, line.description, 999) for line in lines]
+    if max(map(len, labels)) > room or lines[0].description == branch.title:
+        labels = [chart_label(line.name, "", room) for line in lines]
+    twigs = [(label, line.percent >= _MAJOR) for label, line in zip(labels, lines, strict=True)]
     more = len(branch.lines) - len(lines)
     return [*twigs, (f"{more} more", False)] if more else twigs
 

@@ -1,5 +1,7 @@
 """Inputs' names as symbols."""
 
+import re
+
 from metro.uncertainty import symbol_parts
 from reports.text import typeset
 
@@ -14,13 +16,23 @@ def symbol(name: str) -> str:
 
 
 def chart_label(name: str, description: str, most: int = 44) -> str:
-    """A name with its description, in plain characters and of bounded length."""
+    """A description with its symbol, in plain characters and of bounded length."""
     main, subscript = symbol_parts(name)
+    if description and len(main) > 3:  # a word, which would only repeat the description
+        return shortened(description, most)
     if subscript.isdigit():
         name = main + subscript.translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
     else:
         name = f"{main}_{subscript}" if subscript else main
     return shortened(f"{description} ({name})" if description else name, most, keep=len(name) + 3)
+
+
+def branch_label(text: str) -> str:
+    """A branch's title. One that is a piece of a formula is written as its inputs are."""
+    if re.search(r"\w \w", text):
+        return text
+    symbols = re.sub(r"(?<![\w.])[^\W\d]\w*", lambda match: chart_label(match[0], ""), text)
+    return symbols.replace("*", "·").replace(" - ", " − ")
 
 
 def shortened(text: str, most: int, keep: int = 0) -> str:

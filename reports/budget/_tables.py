@@ -14,14 +14,14 @@ def budget_table(budget: Budget, title: str = "Uncertainty budget") -> Table:
     result = budget.result
     rows = [_row(line) for line in budget.lines]
     if budget.correlations:
-        rows.append(["Correlations", *[""] * 8, rounding.fixed(budget.correlation_percent, 1)])
+        rows.append(["Correlations", *[""] * 7, rounding.fixed(budget.correlation_percent, 1)])
     value, u = rounding.pair(result.value, result.u, digits=3)
     total = rounding.fixed(100, 1) if result.u else None
     dof = dof_cell(result.dof) if budget.dof_defined else None
-    rows.append(["Result", value, u, units.pretty(result.unit), "", "", dof, "", u, total])
+    rows.append(["Result", value, u, units.pretty(result.unit), "", dof, "", u, total])
     headers = [
-        "Input", "Value", typeset("*u*"), "Unit", "Distribution", "Type", typeset("*ν*"),
-        typeset("*c*"), with_unit(typeset("*c*·*u*"), result.unit), "Share / %",
+        "Input", "Value", typeset("*u*"), "Unit", "Type, distribution", typeset("*ν*"),
+        typeset("*c*"), with_unit(typeset("Contrib. *c*·*u*"), result.unit), "Share / %",
     ]  # fmt: skip
     caption = typeset(
         "*u* is the standard uncertainty and *ν* its degrees of freedom. The sensitivity *c* is in "
@@ -60,13 +60,13 @@ def _row(line: Line) -> list[Cell]:
     sensitivity = None if line.sensitivity is None else rounding.significant(line.sensitivity, 3)
     unit = units.pretty(line.unit)
     if not line.u:
-        return [name, typed, None, unit, "exact", None, None, sensitivity, None, None]
+        return [name, typed, None, unit, "exact", None, sensitivity, None, None]
     # A value is shown as it was typed, unless it has more digits than its uncertainty bears.
     rounded = rounding.pair(line.value, line.u, digits=3)[0]
     short = len(typed.shown.as_tuple().digits) <= max(len(rounded.shown.as_tuple().digits), 7)
     return [
         name, typed if short else rounded, rounding.exact(line.u, 3), unit,
-        "Student's t" if line.distribution == "t" else line.distribution, line.type,
+        f"{line.type}, {'Student' if line.distribution == 't' else line.distribution}",
         dof_cell(line.dof), sensitivity, rounding.significant(line.contribution, 2),
         rounding.fixed(line.percent, 1),
     ]  # fmt: skip

@@ -25,7 +25,7 @@ def box_chart(result: ValidationResult) -> Chart:
     if not all(series.values for series in job.groups):
         parts.append("A diamond is a mean whose single values are not known, with bars of ± s.")
     if job.reference:
-        parts.append("The dashed line is the reference value, in a band of ± 2u.")
+        parts.append("The dashed line is the reference value, in a band of ±\xa02u.")
     if len(job.groups) > MOST_DRAWN:
         parts.append(f"Only the first {MOST_DRAWN} groups are drawn.")
     if any(len(series.values) > _MOST_POINTS for series in job.groups):

@@ -133,7 +133,9 @@ def budget_table(result: ValidationResult) -> Table:
         caption = "There is no reference value, so there is no term for bias."
     if not all(series.u_common for series in result.job.groups):
         caption += " Where the method's own uncertainty was not given, it is missing here too."
-    return Table("Validation budget", headers, rows, caption, frozenset(strong), detail=len(strong) > 6)
+    return Table(
+        "Validation budget", headers, rows, caption, frozenset(strong), detail=len(strong) > 6
+    )
 
 
 def values_table(result: ValidationResult) -> Table:

@@ -1,0 +1,44 @@
+"""The budget page, in a browser."""
+
+import json
+
+from pytest import approx
+
+from metro.uncertainty import evaluate_budget, read_budget
+from reference_data import EXAMPLES
+
+
+def test_from_a_typed_equation_to_a_validation(app):
+    app.open("budget")
+    app.fill("Measurement equation", "m.real")
+    app.sees("attributes are not allowed")
+    app.fill("Measurement equation", "rho = m / V")
+    assert app.main.locator(".katex").count() == 1
+    app.type_in_table(0, 1, "10,0(3)")
+    app.sees("Still to be filled in: V.")
+    app.type_in_table(1, 1, "2")
+    app.sees("5.00 ± 0.29")
+    app.sees("The first-order result holds")
+
+    app.go("Weighing")
+    app.go("Uncertainty budget")
+    app.fill("Measurement equation", "rho = 2*m / V")
+    app.sees("10.00 ± 0.59")
+    job = json.loads(app.download("Job").read_text(encoding="utf-8"))
+    assert (job["inputs"]["m"]["u"], job["trials"]) == (0.3, 1_000_000)
+
+    app.click("Validate")
+    assert (
+        app.main.get_by_role("textbox", name="Method's standard uncertainty").input_value() == "0.3"
+    )
+
+
+def test_the_form_keeps_all_that_a_job_says(app):
+    app.open("budget")
+    for name in ("budget-end-gauge.toml", "budget-impedance.toml", "budget-mass-calibration.csv"):
+        app.upload(EXAMPLES / name)
+        app.sees(f"Opened: {name}")
+        original, again = (read_budget(path) for path in (EXAMPLES / name, app.download("Job")))
+        assert (again.inputs, again.round_up) == (original.inputs, original.round_up)
+        assert approx(evaluate_budget(original).result.U) == evaluate_budget(again).result.U
+    app.sees("The first-order result does not hold")

@@ -1,0 +1,24 @@
+"""The validation page, in a browser."""
+
+from metro.validation import read
+from reference_data import EXAMPLES
+
+
+def test_from_a_table_to_a_comparison(app):
+    app.open("validation")
+    app.upload(EXAMPLES / "validation-days.csv")
+    app.sees("Intermediate precision")
+    app.sees("Simulated data")
+    app.fill("Reference value", "0,1013")
+    app.fill("Reference value's uncertainty", "0.0002")
+    app.sees("Coverage factor of that uncertainty: a number is needed")
+    app.fill("Coverage factor of that uncertainty", "2")
+    app.sees("is not significant")
+    job = read(app.download("Job"))
+    assert (job.reference.u, job.groups) == (0.0001, read(EXAMPLES / "validation-days.csv").groups)
+
+    app.upload(EXAMPLES / "validation-khp.toml")
+    app.sees("(4.8983 ± 0.0032) mol kg⁻¹")
+    assert read(app.download("Job")) == read(EXAMPLES / "validation-khp.toml")
+    app.click("Add to a comparison")
+    app.sees("Added: Validation")
