@@ -1,6 +1,7 @@
 """How well the coulometric models recover a known truth, and what they say when they are wrong.
 
 Run it as ``python benchmarks/coulometry_accuracy.py [RUNS]``. All of it is seeded simulation.
+RUNS is the size of the two main studies; the others are smaller.
 """
 
 import sys
@@ -90,12 +91,12 @@ def main(runs: int) -> None:
         report("  bias", f"{bias:.1f} ppm", "under 30 ppm", abs(bias) < 30)
         report("  RMS error", f"{done.rms:.0f} ppm", f"under {most} ppm", done.rms < most)
         report("  truth within 2u", f"{done.covered:.1f} %", "93 to 97 %", 93 <= done.covered <= 97)
-    few = max(runs // 10, 1)
+    few = min(runs, 100)
     shortened = Scenario(stop_pH=LONGER, allow_for_excess=True)
     report("TC(NLR), longer curves, main pulse shortened", str(study(shortened, 2 * few)))
     report("TC(NLR), separate fits", str(study(Scenario(), few, fit="separate")))
     report("eWf", str(study(Scenario(), few, "ewf")))
-    report("Linear endpoint", str(study(DICHROMATE, runs // 2, "linear")))
+    report("Linear endpoint", str(study(DICHROMATE, 3 * few, "linear")))
     for name, scenario in FAULTS.items():
         report(name, str(study(scenario, few)))
 

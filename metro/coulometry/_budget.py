@@ -13,7 +13,7 @@ from metro.coulometry._curves import Estimate, in_stage
 from metro.coulometry._run import Calibration, Run
 from metro.coulometry._settings import CHEMICAL_TERMS, Correction, Settings, Uncertainties
 from metro.quantity import Quantity
-from metro.uncertainty import Budget, Input, propagate
+from metro.uncertainty import Budget, Input, Line, propagate
 from reference_data.faraday import FARADAY
 
 UNIT = "mol/kg"
@@ -146,8 +146,12 @@ def run_budget(
     return RunBudget(budget, frozenset(inputs) - own, missing)
 
 
-def mass_fraction_budget(budget: Budget, molar_mass: Quantity, k: float | None) -> Budget:
-    """w = ν·M in %, from the same inputs and the molar mass in g/mol."""
+def mass_fraction_budget(
+    budget: Budget, molar_mass: Quantity | None, k: float | None
+) -> Budget | None:
+    """w = ν·M in %, from the same inputs and the molar mass in g/mol, if that is known."""
+    if molar_mass is None:
+        return None
     inputs = {line.name: line_input(line) for line in budget.lines}
     inputs["M"] = Input.of(molar_mass, description="Molar mass", branch="Mass")
     return propagate(
@@ -159,7 +163,7 @@ def mass_fraction_budget(budget: Budget, molar_mass: Quantity, k: float | None) 
     )
 
 
-def line_input(line: Any, **changes: Any) -> Input:
+def line_input(line: Line, **changes: Any) -> Input:
     """A budget's line as an input again."""
     kept = ("value", "u", "dof", "unit", "description", "type", "branch", "chemical")
     return Input.parse({key: getattr(line, key) for key in kept} | changes)

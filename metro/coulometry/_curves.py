@@ -145,12 +145,12 @@ def require_points(readings: Readings, fewest: int) -> None:
 
 
 def between_endpoints(
-    run: Run, curves: tuple[Curve, Curve], endpoints: tuple[Quantity, Quantity]
+    run: Run, first: Quantity, last: Quantity
 ) -> tuple[float, tuple[Term, ...], Array]:
     """The charge from the initial to the final endpoint, its terms, and each pulse's weight."""
-    charges, (first, last) = pulse_charges(run), endpoints
-    start, end = first.value, curves[1].readings.origin + last.value
+    charges = pulse_charges(run)
     total = np.cumsum(charges)
+    start, end = first.value, float(total[in_stage(run, "main")][-1]) + last.value
     inside = np.clip(total, start, end) - np.clip(total - charges, start, end)
     weights = np.divide(inside, charges, out=np.zeros_like(charges), where=charges > 0)
     weights[in_stage(run, "main")] = 1.0

@@ -90,8 +90,8 @@ def _score(solution: Solution, pattern: Array) -> tuple[float, float]:
     information = pattern @ ((pattern - solution.jacobian @ absorbed) / solution.noise**2)
     if not information > 0:
         return 0.0, 0.0
-    size = pattern @ (solution.residuals / solution.noise**2) / information
-    return abs(size) * np.sqrt(information), size * absorbed[ANALYTE] / solution.p[ANALYTE]
+    size = float(pattern @ (solution.residuals / solution.noise**2) / information)
+    return abs(size) * float(np.sqrt(information)), size * absorbed[ANALYTE] / solution.p[ANALYTE]
 
 
 def _significant(score: float, dof: float, risk: float) -> bool:

@@ -50,7 +50,7 @@ def evaluate(
         failures = dict.fromkeys(applying, f"the file could not be read. {file.problem}")
         runs.append(RunResult(name=file.name, failures=failures, excluded=excluded))
 
-    warnings = [*job.input_warnings]
+    warnings = [*job.input_warnings, *_shared_mass(job)]
     runs = _without_repeats(runs, warnings)
     warnings += (text for run in runs for text in _run_warnings(run))
     found = _all_series(runs, settings, warnings)
@@ -97,7 +97,7 @@ def _evaluate_run(recorded: Run, settings: Settings) -> RunResult:
         if not made.budget.result.value > 0:
             failures[model] = "the corrections are larger than the amount content."
             continue
-        fraction = molar_mass and _budget.mass_fraction_budget(made.budget, molar_mass, settings.k)
+        fraction = _budget.mass_fraction_budget(made.budget, molar_mass, settings.k)
         determinations[model] = Determination(
             model=model,
             fit=fit,
@@ -115,6 +115,11 @@ def _evaluate_run(recorded: Run, settings: Settings) -> RunResult:
         run=run,
         analyte=substance,
         buoyancy=weighed,
+        replaced={
+            key: value
+            for key in Sample.model_fields
+            if (value := getattr(recorded, key)) not in (None, "", getattr(run, key))
+        },
         determinations=determinations,
         failures=failures,
         excluded=own.excluded,
@@ -226,6 +231,18 @@ def _remarks(run: Run, substance: Analyte, found: Sequence[Determination]) -> It
             f"the result is {rounding.significant(100 * share, 4)} % of the content of pure "
             f"{substance.name}. Check the sample's mass, the analyte and the units."
         )
+
+
+def _shared_mass(job: CoulometryJob) -> list[str]:
+    own = job.settings.runs
+    names = [
+        run.name
+        for run in job.runs
+        if not (run.sample_mass_g or (run.name in own and own[run.name].sample_mass_g))
+    ]
+    if len(names) < 2 or job.settings.all_runs.sample_mass_g is None:
+        return []
+    return [f"One sample mass serves {', '.join(names)}. Give each run its own."]
 
 
 def _without_repeats(runs: Sequence[RunResult], warnings: list[str]) -> list[RunResult]:

@@ -24,6 +24,7 @@ _FEWEST_POINTS = 8
 _FEWEST_BESIDE = 3  # readings on each side of the endpoint
 _ENDPOINT_PH = (6.0, 9.5)  # a step outside this is not the one that ends the titration
 _MOST_MISFIT = 0.03  # residual standard deviation, as a share of the window's range of pH
+_LEAST_REACH_PH = 0.5
 _SETBACK_PH = 0.02
 _UNITS = {"a": "", "k": "1/C", "q": "C", "b": "1/C", "c": ""}
 
@@ -35,7 +36,7 @@ def estimate(run: Run, own: RunSettings, settings: Settings) -> Estimate:
         _fit(readings, _window(readings, chosen, settings.ewf_half_window))
         for readings, chosen in zip(both, (own.initial_points, own.final_points), strict=True)
     )
-    charge, terms, weights = between_endpoints(run, (first, last), (one["q"], two["q"]))
+    charge, terms, weights = between_endpoints(run, one["q"], two["q"])
     parameters = tuple(
         Parameter(f"{name}, {curve.readings.stage}", quantity)
         for curve, fitted in ((first, one), (last, two))
@@ -83,8 +84,12 @@ def _window(readings: Readings, chosen: tuple[int, int] | None, half: int) -> Ma
         raise NoResultError(f"{name} starts at pH {first:.2f}, at or past its endpoint.")
     if chosen:
         return readings.within(chosen)
+    # Where the pulses are very small, a few readings would span no step at all.
+    ph = readings.signal[kept]
+    below = int(np.sum(ph[:at] > ph[at] - _LEAST_REACH_PH))
+    above = int(np.sum(ph[at + 1 :] < ph[at] + _LEAST_REACH_PH))
     used = np.zeros(len(readings.kept), dtype=bool)
-    used[kept[max(at - half, 0) : at + half + 1]] = True
+    used[kept[max(at - max(half, below), 0) : at + max(half, above) + 1]] = True
     return used
 
 

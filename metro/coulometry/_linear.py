@@ -72,7 +72,7 @@ def estimate(run: Run, own: RunSettings, settings: Settings) -> Estimate:
             "the same branch. One titration may stop before its endpoint."
         )
     curves = first.curve, last.curve
-    charge, terms, weights = between_endpoints(run, curves, (first.charge, last.charge))
+    charge, terms, weights = between_endpoints(run, first.charge, last.charge)
     if stated:
         shared = Quantity(stated.value, stated.u, unit="A")
         sensitivity = 1 / last.slope.value - 1 / first.slope.value
@@ -136,7 +136,7 @@ def _endpoint(
         dof = 1 / ((u_line / u) ** 4 / dof + (u_baseline / u) ** 4 / (len(level) - 1))
 
     warnings = []
-    if _bends(x, y, risk=0.001) or _has_outlier(x, line):
+    if _bends(x, y, risk=0.001) or _strays(x, y, slice(None), risk=0.002 / len(x)):
         warnings.append(f"the branch of {name} is not straight. Look at its residuals.")
     if measured and _slopes(readings.charge[flat], level, line.slope):
         warnings.append(f"the baseline of {name} is not flat. Its mean is used.")
@@ -157,7 +157,6 @@ def _branches(readings: Readings) -> tuple[Mask, Mask]:
     kept = np.flatnonzero(readings.kept)
     x, y = readings.charge[kept], readings.signal[kept]
     (squares, count), (reversed_squares, reversed_count) = _split(x, y), _split(x[::-1], y[::-1])
-    # A line that meets zero inside its own first half rises from the baseline, whatever the noise.
     if reversed_squares < squares if max(count, reversed_count) else abs(y[0]) > abs(y[-1]):
         kept, x, y, count = kept[::-1], x[::-1], y[::-1], reversed_count
     flat, branch = np.arange(count), np.arange(count, len(x))
@@ -166,7 +165,7 @@ def _branches(readings: Readings) -> tuple[Mask, Mask]:
         clear = branch[np.argmax(height >= _CORNER * height.max()) :]
         branch = clear if len(clear) >= _FEWEST_POINTS else branch
         flat = flat[: max(count - max(1, count // 4), _FEWEST_FLAT)]
-    while len(branch) > _FEWEST_POINTS + 1 and _bends(x[branch], y[branch], risk=0.01):
+    while len(branch) > _FEWEST_POINTS + 1 and _needs_trimming(x[branch], y[branch]):
         cut = max(1, len(branch) // 25)
         branch = min(branch[cut:], branch[:-cut], key=lambda at: _line(x[at], y[at]).squares)
     rows = np.arange(len(readings.kept))
@@ -215,12 +214,19 @@ def _bends(x: Array, y: Array, risk: float) -> bool:
     return _improves(line.squares, gain, len(x) - 3, risk)
 
 
-def _has_outlier(x: Array, line: _Line) -> bool:
-    if line.scatter < 1e-9 * abs(line.slope) * np.ptp(x):
+def _strays(x: Array, y: Array, among: slice, risk: float) -> bool:
+    """Whether one of some points lies off the line through the others."""
+    line = _line(x, y)
+    if not line.sxx or line.scatter < 1e-9 * np.ptp(y):
         return False
     leverage = 1 / len(x) + (x - line.centre) ** 2 / line.sxx
-    gain = float(np.max(line.residuals**2 / (1 - leverage)))
-    return _improves(line.squares, gain, len(x) - 3, 0.002 / len(x))
+    gain = float(np.max((line.residuals**2 / (1 - leverage))[among]))
+    return _improves(line.squares, gain, len(x) - 3, risk)
+
+
+def _needs_trimming(x: Array, y: Array) -> bool:
+    ends = slice(None, None, len(x) - 1)
+    return _bends(x, y, risk=0.005) or _strays(x, y, ends, risk=0.002)
 
 
 def _slopes(x: Array, y: Array, branch_slope: float) -> bool:

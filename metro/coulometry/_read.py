@@ -35,7 +35,8 @@ def read(
             given.append(source)
     if len(given) > 1:
         raise InputError("There is more than one settings file or saved job; give one.")
-    chosen = read_settings(given[0]) if given else onto.settings if onto else Settings()
+    earlier = onto.settings if onto else Settings()
+    chosen = _keeping_samples(read_settings(given[0]), earlier) if given else earlier
 
     runs, warnings = (list(onto.runs), list(onto.input_warnings)) if onto else ([], [])
     failed: dict[str, InputError] = {}
@@ -80,6 +81,12 @@ def read_settings(file: Settings | SourceLike) -> Settings:
         message = f"the format is “{version}”, and this release reads “{SETTINGS_FORMAT}”."
         raise InputError(Problem(f"{message} A newer release may open it.", source.name))
     return Settings.parse(data, source=source.name)
+
+
+def _keeping_samples(new: Settings, earlier: Settings) -> Settings:
+    """New settings for the bench do not undo the masses and the decisions about a job's runs."""
+    all_runs = earlier.all_runs.replace(**new.all_runs.model_dump(exclude_defaults=True))
+    return new.replace(all_runs=all_runs, runs=earlier.runs | new.runs)
 
 
 def _expanded(files: Iterable[SourceLike]) -> Iterator[SourceLike]:

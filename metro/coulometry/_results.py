@@ -79,6 +79,8 @@ class RunResult:
     """With the settings laid over it; None if its file could not be read."""
     analyte: Analyte | None = None
     buoyancy: Buoyancy | None = None
+    replaced: Mapping[str, float | str] = field(default_factory=dict)
+    """What the file said, for each key that the settings changed."""
     determinations: Mapping[ModelName, Determination] = field(default_factory=dict)
     failures: Mapping[ModelName, str] = field(default_factory=dict)
     """Why a model gave no number."""
@@ -118,6 +120,7 @@ class RunResult:
             **{model: plain(self.content(model)) for model in self.models},
             "failures": dict(self.failures),
             "excluded": self.excluded,
+            "replaced": dict(self.replaced),
             "details": plain(self.determinations),
             "warnings": list(self.warnings),
         }

@@ -8,7 +8,17 @@ from metro import units
 from metro.coulometry._analytes import folded
 from metro.coulometry._run import KEYS, RUN_FORMAT, STAGES, Pulse, Run
 from metro.errors import InputError, Problem, Question
-from metro.files import Column, ReadOptions, Row, SourceLike, Table, load, parse_number, read_table
+from metro.files import (
+    Column,
+    ReadOptions,
+    Row,
+    Source,
+    SourceLike,
+    Table,
+    load,
+    parse_number,
+    read_table,
+)
 
 COLUMNS = (
     Column("stage", "text", required=False, synonyms=("step", "phase", "titration", "etapa")),
@@ -49,6 +59,8 @@ _STAGE_NAMES = {
 _FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 _TEXT_KEYS = {key for key in KEYS if Run.model_fields[key].annotation is str}
 _KEY_UNITS = {"_g": "g", "_kg": "kg", "_hPa": "hPa", "_s": "s", "_A": "A"}
+_HEAD_BYTES = 20_000
+_BARE_HEADER = re.compile(rb"\nstage,current_A,duration_s,\w+\s*\Z")
 _MAIN_PULSE_RATIO = 20  # a main pulse carries this many times the median pulse's charge, or more
 
 
@@ -60,7 +72,11 @@ def read_run(file: SourceLike, options: ReadOptions | None = None) -> Run:
 def read_with_warnings(file: SourceLike, options: ReadOptions | None) -> tuple[Run, list[str]]:
     """Read one run, with what the reader had to say about the file."""
     source = load(file)
-    _check_format(source.data[:4000].replace(b"\0", b"").decode("latin-1"), source.name)
+    _check_format(source.data[:_HEAD_BYTES].replace(b"\0", b"").decode("latin-1"), source.name)
+    # A run that was cut off before its first reading has a heading and no rows.
+    bare = bool(_BARE_HEADER.search(source.data[-300:]))
+    if bare:
+        source = Source(source.name, source.data.rstrip() + b"\ninitial,0,0\n")
     table = read_table(source, COLUMNS, options)
     _check_format(f"# format: {table.metadata.get('format', '')}", table.name)
     if "duration_s" not in table and "time_s" not in table:
@@ -73,8 +89,8 @@ def read_with_warnings(file: SourceLike, options: ReadOptions | None) -> tuple[R
 
     problems: list[Problem] = []
     warnings = list(table.warnings)
-    heading = _heading(table, options, problems, warnings)
-    pulses = _pulses(table, signals[0], problems, warnings)
+    heading = _heading(table, _spaced(table, source), options, problems, warnings)
+    pulses = [] if bare else _pulses(table, signals[0], problems, warnings)
     fields = {**heading, "name": source.name, "indicator": signals[0], "pulses": pulses}
     try:
         run = Run.parse(fields, source=table.name)
@@ -93,14 +109,26 @@ def _check_format(text: str, name: str) -> None:
         raise InputError(Problem(f"{message} A newer release may open it.", name))
 
 
+def _spaced(table: Table, source: Source) -> dict[str, str]:
+    """The heading, with the spaces after its commas, which cutting it into cells has lost."""
+    head = source.data[:_HEAD_BYTES].decode(errors="replace")
+    written = {"".join(text.split()): text for text in re.findall(r"(?m)^#[^:\n]+:(.*)", head)}
+    found = table.metadata.items()
+    return {key: written.get("".join(text.split()), text).strip() for key, text in found}
+
+
 def _heading(
-    table: Table, options: ReadOptions | None, problems: list[Problem], warnings: list[str]
+    table: Table,
+    entries: dict[str, str],
+    options: ReadOptions | None,
+    problems: list[Problem],
+    warnings: list[str],
 ) -> dict[str, Any]:
     known = {folded(key): key for key in KEYS}
     fields: dict[str, Any] = {}
     notes = {}
-    for written, text in table.metadata.items():
-        key, text = known.get(folded(written)), text.strip()
+    for written, text in entries.items():
+        key = known.get(folded(written))
         if key is None and folded(written) != "format":
             notes[written] = text
             if meant := _near_key(written):

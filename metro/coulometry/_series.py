@@ -27,7 +27,7 @@ def series_of(
         model=model,
         runs=tuple(runs),
         budget=budget,
-        mass_fraction_budget=molar_mass and mass_fraction_budget(budget, molar_mass, settings.k),
+        mass_fraction_budget=mass_fraction_budget(budget, molar_mass, settings.k),
         common=each[0].common,
         missing=tuple(dict.fromkeys(name for one in each for name in one.missing)),
         sd=statistics.stdev(values) if len(values) > 1 else None,
@@ -83,7 +83,7 @@ def validate(found: Mapping[ModelName, Series], settings: Settings) -> "Validati
                 for s in several
             ),
             paired=len(several) == 2 and several[0].runs == several[1].runs,
-            reference=certified and validation.Reference(value=certified.value, u=certified.u),
+            reference=validation.Reference(**certified.model_dump()) if certified else None,
             unit=UNIT,
             measurand=analyte.name if analyte else "",
         )

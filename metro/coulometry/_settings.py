@@ -87,7 +87,7 @@ class Settings(Model):
     most_noise_pH: float = Field(default=0.03, gt=0, le=0.5)
     """A theoretical curve whose residuals scatter more than this does not fit."""
     ewf_half_window: int = Field(default=7, ge=4, le=1000)
-    """How many readings eWf fits on each side of the steepest step."""
+    """How many readings eWf fits on each side of the steepest step; more, to span 0.5 pH."""
     baseline_A: Stated | None = None
     """The indicator's baseline. By default it is the mean of each curve's flat part."""
     k: float | None = Field(default=None, ge=1, le=100)

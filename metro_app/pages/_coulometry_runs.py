@@ -12,7 +12,6 @@ from metro_app.pages._form import Field, Form, as_typed
 from metro_app.pages._render import caption, note
 from reports.document import with_unit
 
-_TYPED = "Typed run"
 _STAGES = ("initial", "final")
 _WORDS = {
     "analyte": "Analyte",
@@ -93,7 +92,7 @@ def draw(form: Form) -> dict[str, Any]:
         "For every run that does not give its own. Air conditions stand in for a buoyancy factor."
     )
     shared = _shared(form)
-    names = [*runs, *[_TYPED] * bool(form.rows("pulses"))]
+    names = [*runs, *[_typed_name(form)] * bool(form.rows("pulses"))]
     if form.rows("left_out"):
         caption("Readings left out. Delete a row to fit its reading again.")
         fields = (
@@ -148,6 +147,13 @@ def _changes(form: Form, row: dict[str, Any], run: Run) -> dict[str, Any]:
     return changes
 
 
+def _typed_name(form: Form) -> str:
+    """A job that is opened may hold a run that was typed before."""
+    taken = {run.name for run in form.get("runs", ())}
+    names = ("Typed run", *(f"Typed run {n + 2}" for n in range(len(taken))))
+    return next(name for name in names if name not in taken)
+
+
 def draw_typed(form: Form) -> None:
     """The table for a run that is typed or pasted."""
     caption("One row for each pulse, with the reading after it. Give the masses under Runs.")
@@ -158,7 +164,7 @@ def recorded(form: Form, options: ReadOptions) -> tuple[list[Run], tuple[str, ..
     """The runs that were opened and the one that was typed, with the reader's remarks."""
     runs, rows = list(form.get("runs", ())), form.rows("pulses")
     filled = [f for f in _PULSE_FIELDS if any(as_typed(row.get(f.name)).strip() for row in rows)]
-    if (table := form.source("pulses", filled, _TYPED)) is None:
+    if (table := form.source("pulses", filled, _typed_name(form))) is None:
         return runs, ()
     typed = coulometry.read(table, options=options)
     return [*runs, *typed.runs], typed.input_warnings

@@ -16,13 +16,13 @@ TABS = ("Calibration", "Corrections", "Constants and analyte", "Fit and series")
 _DEFAULTS = Settings()
 # Each is typed in a unit that is ten to this power of the stored one.
 _UNCERTAINTIES = {
-    "u_voltmeter_rel": ("Voltmeter", "ppm", -6),
-    "u_resistor_rel": ("Resistor", "ppm", -6),
-    "u_time_rel": ("Time", "ppm", -6),
-    "u_balance_g": ("Balance", "mg", -3),
-    "u_voltmeter_offset_A": ("Zero of the voltmeter", "µA", -6),
-    "u_switching_s": ("Switching delay", "ms", -3),
-    "u_main_current_A": ("Mean current of the main pulse", "µA", -6),
+    "u_voltmeter_rel": ("u of the voltmeter", "ppm", -6),
+    "u_resistor_rel": ("u of the resistor", "ppm", -6),
+    "u_time_rel": ("u of time", "ppm", -6),
+    "u_balance_g": ("u of the balance", "mg", -3),
+    "u_voltmeter_offset_A": ("u of the voltmeter's zero", "µA", -6),
+    "u_switching_s": ("u of the switching delay", "ms", -3),
+    "u_main_current_A": ("u of the main current", "µA", -6),
     "u_sample_density_kg_m3": ("u of the sample's density", "kg/m^3", 0),
     "u_air_temperature_C": ("u of the air's temperature", "°C", 0),
     "u_air_pressure_hPa": ("u of the air's pressure", "hPa", 0),
@@ -148,7 +148,9 @@ def _chemistry(form: Form) -> dict[str, Any]:
             label = _CONSTANTS[key]
             constants[key] = {
                 "value": form.number(key, label, stated.value, required=True),
-                "u": form.number(f"u_{key}", f"u({label})", stated.u, required=True),
+                "u": form.number(
+                    f"u_{key}", f"u of the {label[0].lower()}{label[1:]}", stated.u, required=True
+                ),
             }
 
     def start_from_the_runs() -> None:

@@ -1,7 +1,5 @@
 """The page that evaluates coulometric titrations."""
 
-from typing import Any
-
 import streamlit as st
 import tomli_w
 
@@ -47,6 +45,7 @@ def show() -> None:
         with typed:
             _coulometry_runs.draw_typed(form)
         general = _coulometry_settings.draw(form, others)
+        foot = st.container()
 
     def gather() -> CoulometryJob | None:
         form.check()
@@ -58,10 +57,12 @@ def show() -> None:
         return job
 
     evaluation = bench.evaluate(gather, _with_progress)
+    if evaluation:
+        with foot:
+            _settings_button(_result(evaluation).job.settings)
     bench.report(
         evaluation,
         next_steps=_NEXT_STEPS if evaluation and _result(evaluation).statistics else (),
-        buttons=lambda: _settings_button(bench.job),
         beside=lambda name: _coulometry_runs.controls(form, _result(evaluation), name),
     )
 
@@ -88,11 +89,7 @@ class _Opener:
         self.added = bool(job and (settings_files == len(sources) or self.form.get("adding")))
         if not self.added:
             return coulometry.read(sources, None if job or settings_files else settings, options)
-        joined = coulometry.read(sources, options=options, onto=job)
-        # A file of the bench's settings does not undo what was decided about these runs.
-        unsaid = {"runs", "all_runs"} - joined.settings.model_fields_set
-        kept = joined.settings.replace(**{key: getattr(job.settings, key) for key in unsaid})
-        return joined.replace(settings=kept)
+        return coulometry.read(sources, options=options, onto=job)
 
 
 def _fill(form: Form, job: CoulometryJob) -> None:
@@ -114,10 +111,10 @@ def _with_progress(job: CoulometryJob) -> CoulometryResult:
         place.empty()
 
 
-def _settings_button(job: Any) -> None:
+def _settings_button(settings: Settings) -> None:
     """What holds for the bench and the method, and not for these samples, to open with others."""
-    kept = job.settings.model_dump(
+    kept = settings.model_dump(
         mode="json", exclude={"runs", "all_runs"}, exclude_none=True, exclude_defaults=True
     )
     text = tomli_w.dumps({"format": coulometry.SETTINGS_FORMAT, **kept})
-    _exports.download("Settings", text.encode(), "coulometry-settings.toml")
+    _exports.download("Settings for other runs", text.encode(), "coulometry-settings.toml")

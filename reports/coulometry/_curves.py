@@ -49,7 +49,8 @@ def _curve(
 
     def marks(name: str, left_out: bool) -> list[charts.Layer]:
         chosen = [(x, scale * y) for x, y, out in readings if out == left_out]
-        return [charts.points(*zip(*chosen, strict=True), name, hollow=True)] if chosen else []
+        across, up = [x for x, _ in chosen], [y for _, y in chosen]
+        return [charts.points(across, up, name, hollow=True)] if chosen else []
 
     # The models come first, so that each has the colour that it has in the other charts.
     curves = {m: found.fit.curves[stage == "final"] for m, found in result.determinations.items()}
@@ -62,7 +63,7 @@ def _curve(
             layers.append(charts.hline(scale * curve.baseline, "Baseline"))
         if curve.endpoint is not None:
             layers.append(charts.vline(curve.endpoint, MODELS[model]))
-    return charts.xy(_CHARGE[stage], title, layers + marks("Left out", True), height=240)
+    return charts.xy(_CHARGE[stage], title, layers + marks("Left out", True), height=290)
 
 
 def _residuals(result: RunResult, run: Run) -> charts.Spec:
@@ -86,4 +87,4 @@ def _species(found: Determination, index: int) -> charts.Spec:
         if (shown := content > _LEAST_SHOWN).any()
     ]
     title = with_unit("Content", "mol/kg")
-    return charts.xy(_CHARGE[curve.readings.stage], title, layers, height=260, log_y=True)
+    return charts.xy(_CHARGE[curve.readings.stage], title, layers, height=300, log_y=True)

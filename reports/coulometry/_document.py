@@ -32,15 +32,17 @@ def document(result: CoulometryResult) -> Document:
     """The report."""
     alone = len(result.runs) == 1
     blocks: list[Block] = [*_answer(result), *warning_notes(result.warnings)]
-    if not alone and result.statistics:
+    several = not alone and bool(result.statistics)
+    if several:
         blocks.append(_runs_chart(result))
     if not alone or len(result.models) > 1:
         blocks.append(_runs_table(result))
-    if not alone and result.statistics:
-        blocks += _series_blocks(result)
+    if several:
+        blocks.append(_series_table(result))
     blocks += [
         Heading("The run" if alone else "The runs"),
         Parts("Run", [run_part(run, alone) for run in result.runs]),
+        *(_series_blocks(result) if several else ()),
         *method(result),
     ]
     names = dict.fromkeys(run.analyte.name for run in result.runs if run.analyte)
@@ -136,13 +138,13 @@ def _carbon_dioxide(run: RunResult) -> list[Cell]:
     if not (found := run.determinations.get("tc")) or not (added := found.fit.co2_added_mol):
         return [None, None, None]
     per_mol = 1e6 * FARADAY / found.fit.charge
-    difference = run.ewf and rounding.fixed(1e6 * (run.ewf.value / found.content.value - 1), 0)
+    ewf = run.ewf
+    difference = rounding.fixed(1e6 * (ewf.value / found.content.value - 1), 0) if ewf else None
     return [difference, *(rounding.fixed(per_mol * x, 0) for x in (added.value, added.u))]
 
 
 def _series_blocks(result: CoulometryResult) -> Iterator[Block]:
-    yield Heading("The series")
-    yield _series_table(result)
+    yield Heading("Uncertainty of the series")
     for place, series in enumerate(result.statistics.values()):
         yield from budgets(series, "the series", leading=place == 0, folded=False)
     if result.validation:
@@ -179,4 +181,4 @@ def _series_table(result: CoulometryResult) -> Table:
     caption = "*u*² = *s*²/*n* + *u*_{common}². The noise of the fits is in *s*, and counts once."
     caption += " *u*_{c}² = *u*² + bias²/3." * bool(certified)
     headers = ["", *(MODELS[model] for model in result.statistics)]
-    return Table("Statistics", headers, list(zip(labels, *columns, strict=True)), typeset(caption))
+    return Table("The series", headers, list(zip(labels, *columns, strict=True)), typeset(caption))

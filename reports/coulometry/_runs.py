@@ -13,6 +13,7 @@ from reports.text import typeset
 
 _CONDITIONS = {
     "sample": "Sample",
+    "analyte": "Analyte",
     "bottle": "Bottle",
     "date": "Date",
     "operator": "Operator",
@@ -21,6 +22,8 @@ _CONDITIONS = {
     "air_temperature_C": "Air temperature / °C",
     "air_pressure_hPa": "Air pressure / hPa",
     "air_humidity_percent": "Relative humidity / %",
+    "sample_density_kg_m3": "Sample density / (kg m⁻³)",
+    "buoyancy_factor": "Buoyancy factor",
     "electrolyte_mass_kg": "Electrolyte mass / kg",
     "hcl_mass_kg": "HCl solution / kg",
 }
@@ -56,9 +59,11 @@ def _facts(result: RunResult, run: Run) -> Iterator[tuple[str, Cell]]:
             yield f"{MODELS[model]}, mass fraction", str(found.mass_fraction)
     for key, label in _CONDITIONS.items():
         if (value := getattr(run, key)) not in (None, ""):
-            yield label, value if isinstance(value, str) else rounding.exact(value)
-    if result.buoyancy:
-        yield "Buoyancy factor", rounding.fixed(result.buoyancy.factor.value, 7)
+            shown = value if isinstance(value, str) else rounding.exact(value)
+            before = result.replaced.get(key)
+            yield label, shown if before is None else f"{shown} (the file has {before})"
+    if result.buoyancy and run.buoyancy_factor is None:
+        yield "Buoyancy factor, from the air", rounding.fixed(result.buoyancy.factor.value, 7)
     for stage in ("initial", "main", "final"):
         charges = [p.charge_C for p in run.pulses if p.stage == stage and p.charge_C]
         pulses = f"{len(charges)} pulse{'s' * (len(charges) != 1)}"
@@ -125,8 +130,11 @@ def _parameters(found: Determination, folded: bool) -> Table:
 
 def _correlations(found: Determination, folded: bool) -> Table:
     rows: list[list[Cell]] = [
-        [f"{i + 1}  {_name(name)}"]
-        + [rounding.fixed(r, 3) if j < i else "" for j, r in enumerate(row[:-1])]
+        [
+            f"{i + 1}  {_name(name)}",
+            *(rounding.fixed(r, 3) for r in row[:i]),
+            *[""] * (len(row) - 1 - i),
+        ]
         for i, (name, row) in enumerate(found.fit.correlations.items())
     ]
     headers = ["Parameter", *map(str, range(1, len(rows)))]

@@ -1,0 +1,53 @@
+"""The coulometric figures of Smith-Osorio et al. (2023): its two models, and Faraday's law."""
+
+from metro import coulometry, files, validation
+from metro.coulometry import _budget, _curves
+from metro.quantity import Quantity
+from reference_data import EXAMPLES
+
+
+def computed() -> dict[str, float]:
+    """Each figure under its id."""
+    return {"faraday": coulometry.FARADAY, **_models_compared(), **_equation_13()}
+
+
+def _models_compared() -> dict[str, float]:
+    ewf, tc = validation.evaluate(validation.read(EXAMPLES / "validation-khp.toml")).groups
+    assert ewf.bias and tc.bias
+    return {
+        "ewf bias": ewf.bias.percent or 0.0,
+        "tc bias": tc.bias.percent or 0.0,
+        "ratio of sd": ewf.sd / tc.sd,
+        "ratio of bias": ewf.bias.value / tc.bias.value,
+    }
+
+
+def _equation_13() -> dict[str, float]:
+    """Table 4 as a run. Its curves are not published, so its endpoints stand in for the fits."""
+    table = files.read_job_file(EXAMPLES / "budget-khp-ewf.toml")["inputs"]
+    x, u = ({name: entry.get(key) for name, entry in table.items()} for key in ("value", "u"))
+    stages = {
+        "initial": ("E1", "R1", "t_initial"),
+        "main": ("E_main", "R_main", "t_main"),
+        "final": ("E2", "R2", "t2"),
+    }
+    pulses = [
+        {"stage": stage, "current_A": x[e] / x[r], "duration_s": x[t], "u_current_A": u[e] / x[r]}
+        for stage, (e, r, t) in stages.items()
+    ]
+    pulses[1]["u_duration_s"] = u["t_main"]
+    run = coulometry.Run.parse({
+        "sample_mass_g": x["m"], "u_balance_g": u["m"], "u_resistor_rel": u["R_main"],
+        "pulses": pulses,
+    })  # fmt: skip
+    first, last = run.pulses[0].current_A, run.pulses[-1].current_A
+    q1, q2 = Quantity(first * x["t1"], first * u["t1"]), Quantity(last * x["t2"], last * u["t2"])
+    fit = _curves.Estimate(*_curves.between_endpoints(run, q1, q2), curves=(), parameters=())
+    weighed = _budget.Buoyancy(Quantity(x["h"], u["h"]))
+    made = _budget.run_budget(run, coulometry.analyte("KHP"), weighed, fit, coulometry.Settings())
+    return {
+        "equation 13": made.budget.result.value,
+        "equation 13 u": made.budget.result.u,
+        "equation 13 main current": made.budget["I_main"].percent,
+        "equation 13 mass": made.budget["m"].percent,
+    }

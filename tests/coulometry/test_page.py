@@ -1,0 +1,65 @@
+"""The coulometry page in Chromium."""
+
+import json
+
+from metro import coulometry
+from reference_data import EXAMPLES
+
+RUNS = EXAMPLES / "khp-runs"
+
+
+def test_the_example_with_a_reading_left_out_and_handed_on(app):
+    app.open("coulometry")
+    app.click("Examples")
+    app.click("Seven titrations of KHP")
+    app.sees("(4.8966 ± 0.0016) mol kg⁻¹")
+    app.sees("The models side by side")
+    opened = coulometry.read(RUNS, EXAMPLES / "khp-settings.toml")
+    assert json.loads(app.download("Job").read_text(encoding="utf-8")) == opened.to_dict()
+
+    app.click("Leave a reading out")
+    app.page.get_by_test_id("stPopoverBody").get_by_role("combobox").click()
+    app.page.get_by_role("option", name="Point 2: initial, pH 5.026").click()
+    app.page.get_by_role("textbox", name="Reason", exact=True).fill("**a bubble**")
+    app.click("Leave it out")
+    app.sees("**a bubble**")
+    app.go("Home")
+    app.go("Coulometry")
+    stored = coulometry.read(app.download("Job"))
+    assert stored.settings.runs["run-1.csv"].left_out[0].reason == "**a bubble**"
+    app.click("Validate")
+    app.sees("no evidence against normality")
+
+
+def test_a_plain_table_gets_its_masses_from_the_form_and_then_more_runs(app, tmp_path):
+    text = (RUNS / "run-1.csv").read_text()
+    (plain := tmp_path / "plain.csv").write_text(text[text.index("stage") :])
+    (short := tmp_path / "short.csv").write_text("\n".join(text.splitlines()[:-14]))
+    app.open("coulometry")
+    app.upload(plain)
+    app.sees("the sample's mass (sample_mass_g) is not given")
+    app.choose("Analyte", "KHP")
+    app.fill("Sample mass / g", "0,481786")
+    app.fill("Buoyancy factor", "1.0004305")
+    app.fill("Electrolyte mass / kg", "0.2683")
+    app.sees("(4.8965 ± 0.0020) mol kg⁻¹")
+    app.sees("Not evaluated")
+
+    app.click("Add the next files that I open to these runs")
+    app.upload(RUNS / "run-2.csv", short)
+    app.sees("mean of 2 runs")
+    app.sees("short.csv gives no result")
+    app.upload(EXAMPLES / "khp-settings.toml")
+    app.sees("against 4.89633")
+    app.sees("mean of 2 runs")
+    assert "Not evaluated" not in app.text()
+
+
+def test_the_linear_branch_can_be_chosen(app):
+    app.open("coulometry")
+    app.upload(EXAMPLES / "dichromate-runs" / "run-1.csv")
+    app.sees("final titration: points 28 to 35")
+    app.click("Choose the linear branches")
+    app.page.get_by_role("slider").last.press("ArrowLeft")
+    app.click("Use these points")
+    app.sees("final titration: points 28 to 34")
