@@ -10,6 +10,8 @@ __all__ = ["differences"]
 # long as it is far below the last digit that anyone would quote.
 _OF_UNCERTAINTY = 1e-4
 _RELATIVE = 1e-6
+_SPREADS = {"value": ("u",), "d": ("u_d",), "mean": ("u", "sd", "u_hom", "s_residual")}
+"""For a key, those beside it that may give its uncertainty."""
 
 
 def differences(stored: Any, computed: Any, *, whole: bool = True) -> list[str]:
@@ -34,7 +36,7 @@ def _compare(
                 fault = "is left out" if key in computed else "is not part of the result"
                 yield f"{' → '.join((*path, key))} {fault}."
             elif whole or key != "warnings":
-                spread = computed.get("u") if key == "value" else None
+                spread = next(filter(None, map(computed.get, _SPREADS.get(key, ()))), None)
                 yield from _compare(stored[key], computed[key], (*path, key), whole, spread)
     elif isinstance(stored, list) and isinstance(computed, list):
         if len(stored) != len(computed):

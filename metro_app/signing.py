@@ -59,6 +59,8 @@ def read_key(file: SourceLike, password: str = "") -> Key:
     except (ValueError, TypeError, AttributeError):
         text = "the password is wrong, or this is not a PKCS#12 file with a key and a certificate."
         raise InputError(Problem(text, source.name)) from None
+    # A root's certificate would lie outside what is signed, and a reader needs their own copy.
+    signer.embed_roots = False
     certificate = signer.signing_cert
     if not _in_date(certificate):
         start, end = certificate.not_valid_before.date(), certificate.not_valid_after.date()
@@ -119,7 +121,7 @@ def _checked(embedded: Any, pdf: bytes, authorities: Sequence[Any]) -> Signature
     usage = KeyUsageConstraints(key_usage=_USAGES)
     status = validate_pdf_signature(embedded, context, key_usage_settings=usage)
     # "valid" alone stays true for an altered file: it says only that the signature's parts agree.
-    intact = bool(status.intact and status.valid and _padding_is_blank(embedded, pdf))
+    intact = bool(status.intact and status.valid and _envelope_is_sound(embedded, pdf))
     return Signature(
         signer=_name_in(status.signing_cert.subject),
         authority=_name_in(status.signing_cert.issuer),
@@ -131,15 +133,24 @@ def _checked(embedded: Any, pdf: bytes, authorities: Sequence[Any]) -> Signature
     )
 
 
-def _padding_is_blank(embedded: Any, pdf: bytes) -> bool:
-    """A signature cannot cover the space reserved for itself, so the rest of that must be zeros."""
-    from asn1crypto import parser
+def _envelope_is_sound(embedded: Any, pdf: bytes) -> bool:
+    """A signature cannot cover the space that holds it, so that must be as RFC 5652 lays it out."""
+    from asn1crypto import cms, parser
 
     _, start, end, _ = embedded.byte_range
-    if not (digits := re.fullmatch(rb"<([0-9A-Fa-f]*)>", pdf[start:end])):
+    if not (digits := re.fullmatch(rb"<([0-9A-F]*|[0-9a-f]*)>", pdf[start:end])):
         return False
     reserved = bytes.fromhex(digits[1].decode())
-    return not any(reserved[parser.peek(reserved) :])
+    envelope = cms.ContentInfo.load(reserved)
+    content = envelope["content"].native
+    (signer,) = content["signer_infos"]
+    version = "v1" if isinstance(signer["sid"], dict) else "v3"
+    return (
+        len(envelope) == 2
+        and not any(reserved[parser.peek(reserved) :])
+        and content["version"] == signer["version"] == version
+        and signer["digest_algorithm"] in content["digest_algorithms"]
+    )
 
 
 def _in_date(certificate: Any) -> bool:

@@ -1,5 +1,6 @@
 """Checking a PDF that the suite wrote, and saying plainly what that does and does not show."""
 
+import datetime
 import hashlib
 import io
 import json
@@ -9,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from metro import InputError, Problem, __version__, files
+from metro.certificate import CertificateResult
 from metro.files import Source, SourceLike
 from metro_app import records, signing
 from metro_app.evaluation import ATTACHMENT, ATTACHMENT_FORMAT, Evaluation, evaluate
@@ -99,12 +101,12 @@ class Verification:
             return
         if self.evaluation.document.simulated:
             yield "Its data are simulated."
-        if self.evaluation.job.kind == "certificate":
-            if getattr(self.evaluation.job, "specimen", False):
+        if isinstance(result := self.evaluation.result, CertificateResult):
+            if result.job.specimen:
                 yield "It is a specimen, and certifies nothing."
-            if getattr(self.evaluation.result, "status", "") == "draft":
+            if result.status == "draft":
                 yield "It is a draft, and has not been issued."
-            elif (until := getattr(self.evaluation.job, "valid_until", None)) < until.today():
+            elif (until := result.job.valid_until) and until < datetime.date.today():
                 yield f"Its validity ended on {until}."
 
 

@@ -118,7 +118,7 @@ def _values(result: CertificateResult) -> doc.Table:
     }
     pairs = [rounding.pair(v.certified.value, v.certified.U, upward=job.round_up) for v in values]
     columns["Certified value"] = [value for value, _ in pairs]
-    columns[f"Expanded uncertainty, {_U}"] = [spread for _, spread in pairs]
+    columns[f"Expanded uncertainty,\N{NO-BREAK SPACE}{_U}"] = [spread for _, spread in pairs]
     if any(value.certified.unit for value in values):
         columns["Unit"] = [units.pretty(value.certified.unit) or "1" for value in values]
     columns[_K] = factors

@@ -148,8 +148,9 @@ def _chart(a: Homogeneity) -> doc.Chart:
         low, high = [a.mean - 2 * a.u_hom] * 2, [a.mean + 2 * a.u_hom] * 2
         layers = [charts.points(places, [b.mean for b in a.bottles], "Bottle mean")]
         if a.dof_within:
-            each = [(x, v) for x, b in zip(places, a.bottles, strict=True) for v in b.values]
-            layers.append(charts.points(*zip(*each, strict=True), name="Result", hollow=True))
+            xs = [x for x, b in zip(places, a.bottles, strict=True) for _ in b.values]
+            ys = [value for bottle in a.bottles for value in bottle.values]
+            layers.append(charts.points(xs, ys, "Result", hollow=True))
         layers += [charts.band(ends, low, high, "Mean ± 2 u(hom)")]
         layers += [charts.line(ends, [a.mean] * 2, "Mean ± 2 u(hom)")]
         if (trend := a.filling_trend) and trend.significant:

@@ -92,7 +92,7 @@ def _details(a: Stability) -> Iterator[doc.Block]:
         )
     yield _chart(a)
     rows: list[list[doc.Cell]] = [
-        [rounding.fixed(t, 2), rounding.exact(value), _like(a, value - _fitted(a, t))]
+        [rounding.fixed(t, 2), _like(a, value), _like(a, value - _fitted(a, t))]
         for t, value in sorted(zip(a.months, a.values, strict=True))
     ]
     headers = [_time_title(a), *(doc.with_unit(name, a.unit) for name in ("Result", "Residual"))]
@@ -136,4 +136,5 @@ def _fitted(a: Stability, months: float) -> float:
 
 
 def _like(a: Stability, value: float) -> Number:
-    return rounding.pair(value, a.s_residual)[0]
+    """To the place that the scatter warrants; for an exact line, above the binary noise."""
+    return rounding.pair(value, max(a.s_residual, 1e-9 * abs(a.mean)))[0]

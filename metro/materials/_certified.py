@@ -142,7 +142,7 @@ def certified_value(known: Property, k: float | None = 2.0) -> CertifiedValue:
     parts = {n: t.u * abs(value) / 100 if t.percent else t.u for n, t in known.terms.items()}
     if not any(parts.values()):
         raise InputError(about(known.name, "the value has no uncertainty."))
-    inputs = {n: Input(value=0.0, u=u, dof=known.terms[n].dof) for n, u in parts.items() if u}
+    inputs = {str(n): Input(value=0.0, u=u, dof=known.terms[n].dof) for n, u in parts.items() if u}
     budget = propagate(
         lambda **errors: value + sum(errors.values()), inputs, unit=units.normalise(known.unit), k=k
     )

@@ -108,7 +108,7 @@ def evaluate_homogeneity(job: HomogeneityJob) -> HomogeneityResult:
 
 def _problems(name: str, results: Sequence[BottleResult]) -> Iterator[str]:
     yield from _study.shared_problems(name, results)
-    places = defaultdict(set)
+    places: dict[str, set[float | None]] = defaultdict(set)
     for result in results:
         places[result.bottle] |= {result.filled} - {None}
     if len(places) < 2:

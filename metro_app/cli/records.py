@@ -98,7 +98,8 @@ def trace(
         tree = records.trace(start.number)
         show({"records": [r.to_dict() | {"depth": d, "files": _files(r.number)} for d, r in tree]})
     else:
-        show(doc.Document(f"Record {start.number}", _views.lineage(start.number), start.title))
+        blocks = _views.lineage(start.number) or [doc.Text("It was made from no record or file.")]
+        show(doc.Document(f"Record {start.number}", blocks, start.title))
 
 
 @evaluating

@@ -23,6 +23,7 @@ _FIELDS = (
     Field("value", "Value"),
     Field("unit", "Unit", "Write 1 for a pure number other than pH."),
     *(Field(name, _SYMBOLS[name], f"Standard uncertainty from {name}") for name in TERMS),
+    Field("shelf_life", "Months", "The shelf life that u(lts) covers, to check the validity by"),
 )
 _DOF_FIELDS = tuple(
     Field(f"dof_{name}", _SYMBOLS[name].replace("u", "ν", 1), "Degrees of freedom; empty for ∞")
@@ -105,6 +106,7 @@ def _cells(known: Property) -> dict[str, str]:
     cells["value"] = as_typed(known.value)
     if known.value and (char := known.characterisation) and char.origin and not char.percent:
         cells["value"] = as_typed(float(rounding.pair(known.value, char.u, digits=3)[0].shown))
+    cells["shelf_life"] = as_typed(known.stability.shelf_life if known.stability else None)
     for name in TERMS:
         term = known.terms.get(name)
         cells[name] = _shown(term.u, term) + " % rel" * term.percent if term else ""
@@ -148,6 +150,10 @@ class _Row:
             term = {"u": u or 0.0, "percent": bool(percent), "dof": term.get("dof")}
         if f"dof_{name}" in self.edited:
             term["dof"] = self._number(f"dof_{name}")
+        if name == "stability" and self.edited & {name, "shelf_life"}:
+            if term.get("origin"):
+                self._refuse("shelf_life", "u(lts) depends on it. Change it on the Stability page.")
+            term["shelf_life"] = self._number("shelf_life")
         if "unit" in self.edited and self.known.unit and not term["percent"]:
             term |= {"origin": "", "study_mean": None}
         if "value" in self.edited and name == "characterisation":

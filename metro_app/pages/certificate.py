@@ -104,7 +104,7 @@ def _material(form: Form) -> dict[str, Any]:
 
 
 def _statements(form: Form) -> dict[str, str]:
-    fields = {}
+    fields: dict[str, str] = {}
     groups = {"Needed": _STATEMENTS, "Where they apply": _WHERE_THEY_APPLY}
     for column, (heading, names) in zip(st.columns(2), groups.items(), strict=True):
         with column:

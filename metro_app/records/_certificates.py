@@ -190,7 +190,7 @@ def _add(
 
 
 def _versions(database: sqlite3.Connection, serial: str) -> list[Record]:
-    name = serial.strip().upper().encode(errors="replace").decode()
+    name = _record.storable(serial.strip().upper())
     if found := _record.select(database, "c.serial = ? ORDER BY c.version DESC", name):
         return found
     raise InputError(f"No certificate with the serial number “{name}” is in the records.")
@@ -206,4 +206,4 @@ def _in_force(database: sqlite3.Connection, serial: str) -> Record:
 def _needed(reason: str) -> str:
     if not reason.strip():
         raise InputError("Give the reason; it is kept with the certificate.")
-    return reason.strip()
+    return _record.storable(reason.strip())

@@ -3,6 +3,7 @@
 import datetime
 import hashlib
 import json
+import re
 import sqlite3
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -32,6 +33,7 @@ _SELECT = """
             ELSE 'issued' END
     FROM records AS r LEFT JOIN certificates AS c ON c.record = r.number
 """
+_LONGEST_SEARCH = 500
 _LARGEST = 2**63 - 1  # of SQLite's integers
 
 
@@ -197,7 +199,12 @@ def sha256(data: bytes) -> str:
 def folded(text: str) -> str:
     """Text as it is searched: ``KIO3`` finds KIO₃, and ``quimica`` finds Química."""
     letters = unicodedata.normalize("NFKD", text.casefold()).replace("−", "-")
-    return "".join(c for c in letters if not unicodedata.combining(c))
+    return storable("".join(c for c in letters if not unicodedata.combining(c) and c != "\0"))
+
+
+def storable(text: str) -> str:
+    """A name in a foreign code page holds surrogates, which SQLite refuses."""
+    return text.encode(errors="replace").decode()
 
 
 def _parents(database: sqlite3.Connection, number: int) -> tuple[int, ...]:
@@ -210,10 +217,13 @@ def _condition(search: str, kinds: Iterable[str] | None) -> tuple[str, Sequence[
     if kinds is not None:
         values += [kinds] if isinstance(kinds, str) else kinds
         terms.append(f"r.kind IN ({', '.join('?' * len(values))})")
-    words = set(folded(search).split())
-    if len(words) > 100:
-        raise InputError("A search takes at most 100 words.")
-    for word in words:
-        terms.append("(instr(r.words, ?) OR '#' || r.number = ?)")
-        values += [word, word]
+    if len(search) > _LONGEST_SEARCH:
+        raise InputError(f"A search takes at most {_LONGEST_SEARCH} characters.")
+    for word in set(folded(search).split()):
+        if re.fullmatch(r"#[0-9]{1,18}", word):
+            terms.append("r.number = ?")
+            values.append(int(word[1:]))
+        else:  # GLOB is several times faster than instr
+            terms.append("r.words GLOB ?")
+            values.append("*" + re.sub(r"[*?[]", r"[\g<0>]", word) + "*")
     return " AND ".join(terms), values

@@ -155,17 +155,20 @@ def add(database: sqlite3.Connection, entry: Entry, parents: Iterable[int]) -> i
         entry.title, entry.summary, _record.KINDS[entry.kind], created[:10], operator,
         *(source.name for _, source in entry.files), "simulated" * simulated, _words(entry.job),
     ]  # fmt: skip
-    row = (entry.uid, entry.kind, *map(_storable, (entry.title, entry.summary)), created,
-           _storable(operator), __version__, simulated,
-           _storable(_record.folded(" ".join(words))))  # fmt: skip
+    row = (entry.uid, entry.kind, *map(_record.storable, (entry.title, entry.summary)), created,
+           _record.storable(operator), __version__, simulated,
+           _record.folded(" ".join(words)))  # fmt: skip
     query = "INSERT INTO records VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
     number = int(database.execute(query, row).lastrowid or 0)
-    job, result = (json.dumps(each, allow_nan=False) for each in (entry.job, entry.result))
+    job, result = (
+        json.dumps(each, allow_nan=False, separators=(",", ":"))
+        for each in (entry.job, entry.result)
+    )
     database.execute("INSERT INTO contents VALUES (?, ?, ?)", (number, job, result))
     for position, (role, source) in enumerate(entry.files):
         digest = _record.sha256(source.data)
         database.execute("INSERT OR IGNORE INTO blobs VALUES (?, ?)", (digest, source.data))
-        file = (number, position, role, _storable(source.name), digest)
+        file = (number, position, role, _record.storable(source.name), digest)
         database.execute("INSERT INTO files VALUES (?, ?, ?, ?, ?)", file)
     database.executemany("INSERT INTO links VALUES (?, ?)", [(number, o.number) for o in origins])
     return number
@@ -185,11 +188,10 @@ def _runs(database: sqlite3.Connection, sources: Iterable[Source]) -> Iterator[i
 
 
 def _headlines(blocks: Iterable[doc.Block], part: str = "") -> Iterator[str]:
-    """The first figure of each group of key figures."""
+    """The key figures; of each part, only the first."""
     for block in blocks:
-        if isinstance(block, doc.KeyFigures) and block.figures:
-            first = block.figures[0]
-            yield f"{part} {first.label}: {first.text}".strip()
+        if isinstance(block, doc.KeyFigures):
+            yield from (f"{part} {each.label}: {each.text}".strip() for each in block.figures)
         elif isinstance(block, doc.Parts):
             for each in block.parts:
                 yield from islice(_headlines(each.blocks, each.title), 1)
@@ -206,8 +208,3 @@ def _words(job: Mapping[str, Any]) -> str:
                  if isinstance(item, dict | list))  # fmt: skip
         level = [item for items in inner for item in items]
     return " ".join(found)[:_SEARCHED]
-
-
-def _storable(text: str) -> str:
-    """A file name in a foreign code page holds surrogates, which SQLite refuses."""
-    return text.encode(errors="replace").decode()

@@ -37,7 +37,7 @@ def facts(record: Record) -> doc.Fields:
     return doc.Fields([(label, text) for label, text in items if text])
 
 
-def lineage(number: int) -> list[doc.Table]:
+def lineage(number: int) -> list[doc.Block]:
     """The tree of what a record was made from, and every file in it with its hash."""
     tree = _record.trace(number)
     rows: list[list[doc.Cell]] = [
@@ -49,10 +49,9 @@ def lineage(number: int) -> list[doc.Table]:
     for _, record in tree:  # a run's file is shown once, with the run, which comes last
         for name, digest in _record.file_hashes(record.number):
             held[digest] = [record.number, name, digest]
-    tables = [doc.Table("Made from", ["No.", "Record", "Time", "Operator", "Status"], rows)]
-    return tables + [doc.Table("Files", ["No.", "File", "SHA-256"], list(held.values()))] * bool(
-        held
-    )
+    made_from = doc.Table("Made from", ["No.", "Record", "Time", "Operator", "Status"], rows)
+    files = doc.Table("Files", ["No.", "File", "SHA-256"], list(held.values()))
+    return [*[made_from] * (len(tree) > 1), *[files] * bool(held)]
 
 
 def _numbers(numbers: Sequence[int]) -> str:

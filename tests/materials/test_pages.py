@@ -1,0 +1,45 @@
+"""The homogeneity and stability pages in Chromium."""
+
+import json
+
+from pytest import approx
+
+
+def test_a_file_is_grouped_edited_and_saved_as_a_job(app, cli_json, tmp_path):
+    rows = ["Site;Bottle;Result (mg/kg)", *(f"top;{b};{v}" for b, v in enumerate((10, 12, 14), 1))]
+    rows += [f"foot;{b};{v}" for b, v in enumerate((20, 25, 30), 4)]
+    (table := tmp_path / "bottles.csv").write_text("\n".join(rows))
+    app.open("homogeneity")
+    app.upload(table)
+    app.sees("not used: column “Site”")
+    app.click("Data and settings")
+    app.click("Group by a column of the file")
+    app.page.get_by_label("The column's header").fill("site")
+    app.click("Read the file again")
+    app.sees("Between-bottle homogeneity")
+    app.click("Data and settings")
+    app.type_in_table(2, 2, "14,0")
+    app.type_in_table(0, 2, "x")
+    app.sees("row 2, column “value”: found “x”")
+    app.type_in_table(0, 2, "13")
+    analytes = cli_json("homogeneity", app.download("Job"))["analytes"]
+    assert {each["name"]: each["u_hom"] for each in analytes} == approx({"top": 1, "foot": 5})
+
+
+def test_the_shelf_life_and_the_limit(app):
+    app.open("stability")
+    app.click("Examples")
+    app.click("CCQM-K91: stability of a phthalate buffer")
+    app.click("25 °C", nth=1)
+    app.sees("0.00017for 2 months")
+    app.fill("Shelf life / months", "")
+    app.sees("Shelf life: a number is needed")
+    app.fill("Shelf life / months", "3")
+    app.fill("Acceptable change", "0,0023")
+    app.sees("8.61 months")
+    job = json.loads(app.download("Job").read_text("utf-8"))
+    assert (job["shelf_life"], job["limit"], job["observations"][0]["date"]) == (
+        3,
+        0.0023,
+        "2011-07-28",
+    )
