@@ -104,7 +104,7 @@ class App:
 
     def go(self, title):
         """Change page by the navigation, which keeps the session."""
-        self.page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click()
+        self.page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).last.click()
         self.settle()
 
     def click(self, label, *, nth=0):
