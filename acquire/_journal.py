@@ -118,7 +118,7 @@ class Follower:
                 self._progress.apply(event)
         except InputError:
             raise
-        except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
+        except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
             message = "this line is damaged, or the file is not a journal."
             raise InputError(Problem(message, self.path.name, self._lines + 1)) from None
         return event

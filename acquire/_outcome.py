@@ -95,10 +95,11 @@ def _current_off(progress: Progress) -> bool | None:
     return None if progress.status == "running" or "source" not in progress.instruments else True
 
 
-def _u_clock_rel(progress: Progress) -> float:
+def _u_clock_rel(progress: Progress) -> float | None:
     """Times are not corrected, so the error that the counter found counts in full."""
     check = progress.clock_check
-    return math.hypot(*check) if check else progress.bench.u_clock_rel
+    u = math.hypot(*check) if check else progress.bench.u_clock_rel
+    return u if u < 0.05 else None  # beyond that the run has failed, and its reason says so
 
 
 def _row(point: Point) -> dict[str, Any]:

@@ -126,6 +126,8 @@ class Progress:
             case "off":
                 self._points.append(Point(**event["measured"]))
                 self.flight = None
+            case "overran":
+                self._points.append(replace(self._points.pop(), charge_uncertain=True))
             case "point":
                 self._settle(event)
             case "stage":

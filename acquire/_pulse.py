@@ -75,6 +75,7 @@ def pulse(
     if tries != 1:
         raise BenchError("The source did not confirm the end of the pulse when first told.")
     if (flowing := _still_flowing(session, patient=True)) is not None:
+        session.log("overran")
         raise BenchError(f"The shunt shows {flowing * 1000:.3g} mA with the source switched off.")
     if point.u_current_A is None:
         raise BenchError("The shunt's voltmeter gave too few readings for a pulse this short.")

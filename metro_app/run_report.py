@@ -15,7 +15,7 @@ from reports.text import typeset
 STAGES = {
     "preparation": "Preparation",
     "initial": "Initial titration",
-    "main": "Main pulse",
+    "main": "Main titration",
     "final": "Final titration",
 }
 

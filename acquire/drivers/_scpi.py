@@ -7,7 +7,7 @@ from acquire._errors import InstrumentError, Overflow
 from acquire.drivers._roles import Driver
 
 # A reading has one digit, a point and an exponent, so that a fragment such as 567E-01 fails.
-READING = r"[+-]?\d\.\d+[Ee][+-]\d{2,3}"
+READING = r"[+-]?\d\.\d+[Ee][+-]?\d{2,3}"
 SETTING = re.compile(r"[+-]?\d+(?:\.\d*)?(?:[Ee][+-]?\d{1,3})?")
 REGISTER = re.compile(r"\+?\d{1,5}")
 _SWITCH = re.compile(r"0|1|ON|OFF", re.IGNORECASE)

@@ -19,7 +19,7 @@ class Port:
 
     def __init__(self, instrument: Instrument) -> None:
         self.instrument = instrument
-        self.heard: deque[str] = deque(maxlen=2000)
+        self.heard: deque[str] = deque(maxlen=20_000)
         """The latest messages that reached the instrument."""
         self.lines_sent = 0
         self._listener = socket.create_server(("127.0.0.1", 0))

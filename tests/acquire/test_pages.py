@@ -1,0 +1,165 @@
+"""The pages in Chromium. They have an app of their own, as its last run outlives each session."""
+
+import re
+
+import pytest
+
+import acquire
+from acquire.simulator import SimulatedBench, Simulation
+from metro_app import records
+from tests.acquire.support import short_method, wait_for
+from tests.browser import App, serve
+
+
+@pytest.fixture(scope="module")
+def server(chromium, tmp_path_factory):
+    with serve(tmp_path_factory.mktemp("app")) as running:
+        yield running
+
+
+def press(app, label):
+    """A live page redraws itself, so there is no waiting for it to rest."""
+    app.main.get_by_role("button", name=re.compile(f"(^| ){label}$")).click()
+
+
+def type_in(app, label, text):
+    field = app.main.get_by_role("textbox", name=label, exact=True).filter(visible=True)
+    field.fill(str(text))
+    field.blur()
+
+
+def open_method(app, folder, method):
+    (folder / "method.toml").write_text(method.to_toml())
+    app.click("Method files")
+    app.upload(folder / "method.toml")
+
+
+def latest(server):
+    return acquire.read_journal(max((server.home / "runs").glob("*.journal")))
+
+
+def test_a_run_outlives_a_reload_and_is_evaluated_in_one_click(
+    app, chromium, server, tmp_path, monkeypatch
+):
+    app.open("titrate")
+    app.fill("Initial current / mA", "five")
+    app.sees("Initial titration: Initial current")
+    app.fill("Initial current / mA", "5,0")
+    app.fill("True content / (mol kg⁻¹)", "4,88")
+    app.fill("Seed", 4)
+    # The run then waits at each prompt, so the reload comes in mid-run however slow the test is.
+    app.click("Practice: prompts and faults")
+    app.click("I answer the operator's prompts myself")
+    press(app, "Start")
+    app.sees("Put the weighed electrolyte")
+    press(app, "Done")
+    app.sees("Mass of electrolyte: a number is needed")
+    type_in(app, "Mass of electrolyte / g", "262,5")
+    press(app, "Done")
+    app.sees("0.01 mol/kg HCl")
+    type_in(app, "Mass added / g", 0.35)
+    press(app, "Done")
+    app.sees("Weigh the sample")
+
+    app.page.reload()
+    app.sees("Weigh the sample")
+    app.sees(re.compile(r"pH8\.6\d\d.*Current.*Cell potential.*Charge0\.5.*Time remaining"))
+    type_in(app, "Mass of sample / g", 0.49)
+    type_in(app, "Expected purity / %", 99.66)
+    press(app, "Done")
+    app.sees("0.49 g needs a main pulse of 11")
+    press(app, "Pause")
+    app.sees("Pausing before the next pulse")
+    press(app, "Go on")
+    app.sees("Paused, with the current off")
+
+    with App(chromium, server.url, tmp_path) as other:
+        other.page.goto(f"{server.url}/titrate")
+        press(other, "Resume")
+    app.sees("The run is finished. The current is off.")
+    app.settle()
+    run_file = app.download("Run file").read_bytes()
+    app.click("Evaluate the run")
+    app.sees("TC(NLR)")
+    value, expanded = re.search(r"\((4\.\d+) ± (0\.\d+)\)", app.text()).groups()
+    assert abs(float(value) - 4.88) < float(expanded) < 0.005
+    monkeypatch.setenv("METRO_HOME", str(server.home))
+    assert records.contents(records.find(kinds=["run"])[0].number).raw[0].data == run_file
+
+
+def test_a_series_of_simulated_runs_goes_to_the_evaluation_together(app, tmp_path):
+    app.open("titrate")
+    steps = {"current_A": 0.01, "duration_s": 3, "stop_at": 8.9}
+    stability = {"least_s": 24, "interval_s": 3, "window_s": 9}
+    method = short_method(
+        sample={"name": "**Lot** <b>7", "mass_g": 0.05}, main={"fraction": 0.99},
+        initial=steps, final=steps, stability=stability,
+    )  # fmt: skip
+    open_method(app, tmp_path, method)
+    app.fill("Runs", 3)
+    press(app, "Start")
+    app.sees("3 of 3 runs finished")
+    app.settle()
+    assert app.main.get_by_test_id("stMultiSelect").inner_text().count("Lot-b-7") == 3
+    app.click("Evaluate the series")
+    app.sees("TC(NLR)")
+    assert len(set(re.findall(r"Lot-b-7-\d", app.text()))) == 3
+
+
+def test_a_bench_is_entered_tested_and_used_and_stop_stays_in_view(app, server, tmp_path):
+    method = short_method(
+        mode="manual",
+        stability={"interval_s": 0.1, "window_s": 0.4, "limit": 1},
+        rinse={"before_initial": 0},
+    )
+    simulation = {"speed": 1, "without": ["cell_voltmeter", "burette", "counter", "balance"]}
+    with SimulatedBench(method, Simulation.parse(simulation)) as bench:
+        app.open("bench")
+        app.click("Save")
+        app.sees("Standard resistor: a number is needed")
+        patient = {role: part.replace(timeout_s=60) for role, part in bench.bench.parts.items()}
+        (tmp_path / "bench.toml").write_text(bench.bench.replace(**patient).to_toml())
+        app.upload(tmp_path / "bench.toml")
+        app.fill("Largest current / mA", "150,5")
+        app.click("Test connections")
+        app.sees("3 of 3 instruments answered")
+        app.click("Save")
+        app.sees("This bench is saved")
+        patient["source"] = patient["source"].replace(most_current_A=0.1505)
+        saved = acquire.Bench.read(server.home / "bench.toml")
+        assert saved.to_dict() == bench.bench.replace(**patient).to_dict()
+
+        app.go("Titrate")
+        open_method(app, tmp_path, method)
+        app.click("This laboratory's bench")
+        app.sees("200 mA is outside the bench's limits, 2 to 150.5 mA")
+        app.click("Pulses")
+        app.fill("Main current / mA", 100)
+        press(app, "Start")
+        type_in(app, "Mass of electrolyte / g", 250)
+        press(app, "Done")
+        type_in(app, "Mass added / g", 0.1)
+        press(app, "Done")
+        type_in(app, "Length / s", 900)
+        press(app, "Send")
+        app.sees("Pulse of 30 mA for 900 s")
+        wait_for(lambda: bench.cell.is_live)
+        app.main.evaluate("main => main.scrollTo(0, main.scrollHeight)")
+        stop = app.main.get_by_role("button", name="Stop").bounding_box()
+        assert app.main.evaluate("main => main.scrollTop") > 50 and 0 < stop["y"] < 100
+        press(app, "Stop")
+        app.sees("The operator stopped the run. The current is off.")
+        assert not bench.cell.is_live and len(bench.cell.deliveries) == 1
+    assert latest(server).points[-1].charge_uncertain
+    assert "Evaluate the run" not in app.text()
+
+
+def test_a_supply_that_will_not_switch_off_is_shown_loudly(app, tmp_path):
+    app.open("titrate")
+    open_method(app, tmp_path, short_method())
+    app.click("Simulated bench")
+    app.click("Practice: prompts and faults")
+    app.choose("Fault", "The supply ignores the command to switch off")
+    press(app, "Start")
+    app.sees("The run failed")
+    app.sees("THE CURRENT MAY STILL BE ON")
