@@ -20,6 +20,10 @@ BAYESIAN = ("bayes-gauss", "bayes-laplace", "bayes-skew")
 SAMPLED = ("mc-median", "weighted-median", "linear-pool")
 _CURVE_POINTS = 81
 _ROUGH = 0.02  # a numerical error above this fraction of u can reach the printed digits
+_LONG_TAILS = (
+    "the KCRV's distribution is far from Gaussian, and its 95 % interval is much wider than ± 2u. "
+    "Quote U, and do not derive it from u."
+)
 
 
 class Ordered:
@@ -121,16 +125,18 @@ def sampled(name: str, included: Sequence[Entry], settings: Settings) -> Estimat
             return Mixture.of_draws(entry.u / scale * own - trials.errors).times(scale)
         return errors.plus(entry.u**2)
 
-    value = centre + scale * trials.value
+    value, k = centre + scale * trials.value, errors.half_width() / (scale * trials.u)
     low, high = (value + scale * np.quantile(trials.errors, [0.025, 0.975])).tolist()
     found = Estimate(
         value,
         scale * trials.u,
-        k=errors.half_width() / (scale * trials.u),
+        k=k,
         deviation=deviation,
+        may_be_a_result=name == "mc-median",
         interval=(low, high),
-        numerical_error=0.0 if name == "linear-pool" else scale * trials.u / math.sqrt(count),
+        numerical_error=scale * trials.standard_error,
         trials=count,
+        notes=(_LONG_TAILS,) if k > 3 else (),
     )
     if name == "linear-pool":
         weights = _pool_weights(included, settings)

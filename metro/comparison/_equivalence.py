@@ -38,6 +38,9 @@ def unilateral(
             weight = float(reference.weights[place])
         if isinstance(spread, Mixture):
             u_d, U_d = spread.sd, spread.half_width()
+            if against.may_be_a_result and abs(U_d - abs(d)) < 1e-5 * entry.u:
+                # The interval ends on those trials, and rounding must not decide the verdict.
+                d, U_d = (d, abs(d)) if U_d > 1e-5 * entry.u else (0.0, 0.0)
             missing = spread.widening(abs(d)) if abs(d) > U_d else 0.0
         else:
             u_d, U_d = math.sqrt(spread), 2 * math.sqrt(spread)

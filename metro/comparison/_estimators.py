@@ -82,6 +82,8 @@ class Estimate:
     argument says whether to allow for the result's share in the value."""
     pair_widths: Callable[[Sequence[Entry]], Iterator[float]] | None = None
     """In place of the formula: U(d) of each pair of these results, as ``combinations`` has them."""
+    may_be_a_result: bool = False
+    """Whether in many trials the value is one of the results, whose d is then exactly zero."""
     interval: tuple[float, float] | None = None
     numerical_error: float | None = None
     trials: int | None = None

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from metro import rounding
+import numpy as np
+
+from metro import rounding, units
 from metro.comparison import ESTIMATORS, Alternative, Curve, Measurand, Outcome, TreeTest
 from reports import charts
 from reports import document as doc
@@ -82,12 +84,11 @@ def distribution(measurand: Measurand, outcome: Outcome, of: str) -> Iterator[do
         return
     kcrv, posterior, job = measurand.kcrv, measurand.posterior, outcome.job
     low, high = (cell_text(rounding.pair(end, kcrv.U)[0]) for end in measurand.interval)
-    facts: list[tuple[str, doc.Cell]] = [
-        (with_unit("95 % interval of the KCRV", kcrv.unit), f"{low} to {high}")
-    ]
+    unit = units.pretty(kcrv.unit)
+    facts = [("95 % interval of the KCRV", f"{low} to {high} {unit}".rstrip())]
     if posterior:
         low, high = (cell_text(rounding.significant(end)) for end in posterior.tau_interval)
-        facts.append((with_unit("95 % interval of τ", kcrv.unit), f"{low} to {high}"))
+        facts.append(("95 % interval of τ", f"{low} to {high} {unit}".rstrip()))
     if measurand.trials:
         facts.append(("Monte Carlo trials", f"{measurand.trials}, with seed {job.seed}"))
     if measurand.numerical_error:
@@ -115,8 +116,6 @@ def distribution(measurand: Measurand, outcome: Outcome, of: str) -> Iterator[do
 def _density(
     title: str, curve: Curve, interval: tuple[float, float], centre: float, name: str
 ) -> charts.Spec:
-    import numpy as np
-
     heights = np.array(curve.density) / max(curve.density)
     inside = [interval[0], *(at for at in curve.at if interval[0] < at < interval[1]), interval[1]]
     layers = [

@@ -113,5 +113,5 @@ def grid(squares: Sequence[Square], kinds: Mapping[str, str]) -> Spec:
             "mark": {"type": "text", "fontSize": size},
             "encoding": place | {"text": {"field": "text"}, "fill": ink},
         })  # fmt: skip
-    height = min(20, 600 // len(rows)) * len(rows) + 125
+    height = min(20, 600 // len(rows)) * len(rows) + 50 + min(4 * max(map(len, columns)), 105)
     return styled({"data": {"values": records}, "layer": layers, "height": height})

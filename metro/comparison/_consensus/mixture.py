@@ -38,7 +38,7 @@ class Mixture:
         means = np.add.reduceat(ordered, starts) / counts
         variances = np.add.reduceat((ordered - np.repeat(means, counts)) ** 2, starts) / counts
         # Many equal draws make a step, which is given a width too small to matter.
-        return cls(counts / len(ordered), means, variances, 1e-9 * np.abs(means).max() or 1e-150)
+        return cls(counts / len(ordered), means, variances, 1e-9 * np.abs(means).max() or 1e-30)
 
     def plus(self, variance: float) -> "Mixture":
         """With an independent Gaussian term added."""

@@ -5,7 +5,7 @@ gives the same digits in later years.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +27,8 @@ class Trials:
 
     value: float
     u: float
+    standard_error: float
+    """Of the value and u, from the number of trials."""
     errors: Array
     deviations: NDArray[np.float32] | None = None
     """The error of each result's d (rows) in each trial, with its share in the value."""
@@ -34,12 +36,12 @@ class Trials:
 
 
 def trial_count(wanted: int | None, results: int) -> int:
-    """The number of trials: as ``wanted``, or else the usual, and fewer for very many results."""
+    """An even number of trials: as ``wanted``, or the usual, or fewer for very many results."""
     if wanted is None:
-        return min(USUAL_TRIALS, _MOST_DRAWS // 10 // results)
+        return min(USUAL_TRIALS, 2 * (_MOST_DRAWS // 20 // results))
     if wanted * results > _MOST_DRAWS:
         raise InputError(f"the limit for {results} results is {_MOST_DRAWS // results:,} trials.")
-    return wanted
+    return wanted + wanted % 2
 
 
 def bootstrap_dersimonian_laird(x: Array, u: Array, dof: Array, trials: int, seed: int) -> Trials:
@@ -60,7 +62,7 @@ def bootstrap_dersimonian_laird(x: Array, u: Array, dof: Array, trials: int, see
         drawn = random.standard_normal(shape) * np.sqrt(tau2[part, None] + u**2)
         errors[part] = _dersimonian_laird(drawn, u**2 / _chi2_ratio(random, dof, shape))[0]
         deviations[:, part] = drawn.T - errors[part]
-    return Trials(value, float(errors.std(ddof=1)), errors, deviations, tau2)
+    return Trials(value, *_with_error(np.std, errors), errors, deviations, tau2)
 
 
 def monte_carlo_median(x: Array, u: Array, trials: int, seed: int) -> Trials:
@@ -68,12 +70,15 @@ def monte_carlo_median(x: Array, u: Array, trials: int, seed: int) -> Trials:
     random = np.random.RandomState(seed)
     medians, deviations = np.empty(trials), np.empty((len(x), trials), np.float32)
     for part, shape in _chunks(trials, len(x)):
-        noise = random.standard_normal(shape) * u
+        # In opposite pairs, so that a result that is always the median is the value exactly.
+        noise = random.standard_normal((shape[0] // 2, shape[1])) * u
+        noise = np.vstack([noise, -noise])
         medians[part] = np.median(x + noise, axis=1)
         deviations[:, part] = noise.T - (medians[part] - np.median(x))
     value = float(medians.mean())
     deviations += value - np.median(x)
-    return Trials(value, float(medians.std(ddof=1)), medians - value, deviations)
+    spread = float(medians.std())
+    return Trials(value, spread, spread / math.sqrt(trials), medians - value, deviations)
 
 
 def bootstrap_weighted_median(x: Array, u: Array, dof: Array, trials: int, seed: int) -> Trials:
@@ -83,18 +88,18 @@ def bootstrap_weighted_median(x: Array, u: Array, dof: Array, trials: int, seed:
     about themselves; so are more, if resampling leaves the median unmoved in most trials.
     """
     random, value = np.random.RandomState(seed), float(weighted_median(x, u**-2))
-    errors, one_sigma = np.zeros(trials), math.erf(math.sqrt(0.5))
+    errors = np.zeros(trials)
     if len(np.unique(x)) >= _FEWEST_TO_RESAMPLE:
         for part, shape in _chunks(trials, len(x)):
             picked = random.randint(len(x), size=shape, dtype=np.int64)
             errors[part] = weighted_median(x[picked], u[picked] ** -2) - value
-    if not np.quantile(np.abs(errors), one_sigma):
+    if not _one_sigma(errors):
         for part, shape in _chunks(trials, len(x)):
             # A Laplace scale estimated from ν + 1 readings follows χ² with 2(ν + 1) dof.
             scale = u / math.sqrt(2) / _chi2_ratio(random, 2 * (dof + 1), shape)
             drawn = x + scale * random.laplace(size=shape)
             errors[part] = weighted_median(drawn, scale**-2) - value
-    return Trials(value, float(np.quantile(np.abs(errors), one_sigma)), errors)
+    return Trials(value, *_with_error(_one_sigma, errors), errors)
 
 
 def linear_pool(x: Array, u: Array, dof: Array, weights: Array, trials: int, seed: int) -> Trials:
@@ -103,7 +108,7 @@ def linear_pool(x: Array, u: Array, dof: Array, weights: Array, trials: int, see
     value = float(weights @ x)
     picked = np.searchsorted(np.cumsum(weights)[:-1], (np.arange(trials) + 0.5) / trials)
     errors = x[picked] - value + u[picked] * unit_student(random, dof[picked], trials)
-    return Trials(value, math.sqrt(weights @ (u**2 + (x - value) ** 2)), errors)
+    return Trials(value, math.sqrt(weights @ (u**2 + (x - value) ** 2)), 0.0, errors)
 
 
 def unit_student(random: np.random.RandomState, dof: Array | float, count: int) -> Array:
@@ -112,8 +117,18 @@ def unit_student(random: np.random.RandomState, dof: Array | float, count: int) 
     return random.standard_t(dof, count) * np.sqrt(1 - 2 / dof)
 
 
+def _one_sigma(errors: Array) -> float:
+    return float(np.quantile(np.abs(errors), math.erf(math.sqrt(0.5))))
+
+
+def _with_error(statistic: Callable[[Array], float], errors: Array) -> tuple[float, float]:
+    """A statistic of all the trials, and its standard error from twenty batches of them."""
+    batches = [statistic(batch) for batch in np.array_split(errors, 20)]
+    return float(statistic(errors)), float(np.std(batches)) / math.sqrt(19)
+
+
 def _chunks(trials: int, results: int) -> Iterator[tuple[slice, tuple[int, int]]]:
-    size = max(100_000 // results, 1)
+    size = 2 * max(50_000 // results, 1)
     for start in range(0, trials, size):
         yield slice(start, start + size), (min(size, trials - start), results)
 

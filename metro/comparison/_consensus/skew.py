@@ -50,7 +50,9 @@ def fit(model: Hierarchy, seed: int, *, tolerance: float = TOLERANCE) -> Posteri
     random, rules = np.random.RandomState(seed), model.sigma_rules(0.6)
     edges = np.tile(np.linspace(0, 1, _BINS + 1), (4, 1))
     for _ in range(3 + (len(model.x) > 12) + (len(model.x) > 50)):
-        edges = _adapt(edges, _sample(model, rules, edges, random.rand(1, 4), 0, 768))
+        pilot = _sample(model, rules, edges, random.rand(1, 4), 0, 768)
+        edges = _adapt(edges, pilot)
+    rules = _trimmed(rules, pilot)
     shifts, batches, done = random.rand(_SHIFTS, 4), [], 0
     while True:
         size = max(512, done // 2)
@@ -117,6 +119,18 @@ def _adapt(edges: Array, batch: _Batch) -> Array:
         total = np.concatenate([[0], np.cumsum(mass)])
         adapted.append(np.interp(np.linspace(0, total[-1], _BINS + 1), total, old))
     return np.array(adapted)
+
+
+def _trimmed(rules: list[SigmaRule], pilot: _Batch) -> list[SigmaRule]:
+    """The rules without those ends of σ's range that count for far less than the sampling error."""
+    weight, trimmed = np.exp(0.8 * (pilot.log_weight - pilot.log_weight.max())), []
+    for rule, shares in zip(rules, pilot.shares, strict=True):
+        mass = shares @ weight
+        moment = mass * rule.sigma**2
+        kept = np.flatnonzero((mass > 2e-5 * mass.sum()) | (moment > 2e-4 * moment.sum()))
+        part = slice(kept[0], kept[-1] + 1)
+        trimmed.append(SigmaRule(rule.sigma[part], rule.log_weight[part]))
+    return trimmed
 
 
 def _log_terms(x: float, points: _Points, rule: SigmaRule) -> Array:
