@@ -6,7 +6,7 @@ from metro import rounding, units
 from metro.cmc import Claim, CmcResult, Evidence, Performance, Verdict
 from metro.cmc._verdict import smallest_claim
 from metro.comparison import ESTIMATORS
-from metro.comparison._scope import scope_text, span_text, with_unit
+from metro.comparison._scope import scope_text
 from reports import document as doc
 from reports.comparison._across import Point, by_name
 from reports.text import typeset
@@ -37,10 +37,10 @@ def document(result: CmcResult) -> doc.Document:
     if len(failed) <= _MOST_NOTES:
         blocks += [doc.Note(f"{_name(n, v)}: {' '.join(v.reasons)}", "bad") for n, v in failed]
     else:
-        blocks.append(doc.Note(f"{len(failed)} claims are not supported; see the table.", "bad"))
+        blocks.append(doc.Note(f"{len(failed)} claims are not supported; see below.", "bad"))
     blocks += doc.warning_notes(result.warnings)
     if numbered:
-        blocks += [doc.Heading("Verdicts"), _verdicts(numbered, several=len(job.evidence) > 1)]
+        blocks += _verdicts(numbered, several=len(job.evidence) > 1)
         blocks += [doc.Heading("Claims"), *_claims(numbered)]
     for evidence in job.evidence:
         title = evidence.comparison.title
@@ -55,32 +55,31 @@ def _name(number: int, verdict: Verdict) -> str:
     return f"Claim {number} ({about})" if about else f"Claim {number}"
 
 
-def _verdicts(numbered: list[tuple[int, Verdict]], *, several: bool) -> doc.Table:
+def _verdicts(numbered: list[tuple[int, Verdict]], *, several: bool) -> Iterator[doc.Table]:
     rows: list[list[doc.Cell]] = []
     for number, each in numbered:
-        claim, own = each.claim, each.equivalence
+        claim, own, least = each.claim, each.equivalence, each.U_min_cmc
         about = dict.fromkeys(filter(None, (claim.analyte or claim.quantity, each.measurand)))
+        evidence: tuple[doc.Cell, ...] = (None,) * 4
+        if own and least is not None:
+            scale = least / own.U_min_cmc
+            En = None if own.En is None else rounding.fixed(own.En, 2)
+            evidence = (*rounding.pair(own.d * scale, own.U_d * scale), En, smallest_claim(least))
         rows.append([
             str(number),
             ", ".join(about) + f" ({each.comparison.partition(':')[0]})" * several,
-            with_unit(span_text(claim.low, claim.high), claim.unit),
-            rounding.exact(each.U_claimed, 6),
-            None if each.U_min_cmc is None else smallest_claim(each.U_min_cmc),
             _unit(claim),
-            None if own is None or own.En is None else rounding.fixed(own.En, 2),
+            *evidence,
+            rounding.exact(each.U_claimed, 6),
             "Supported" if each.supported else "Not supported",
-            " ".join((*each.reasons, *each.remarks)),
         ])  # fmt: skip
-    headers = [
-        "No.",
-        "Claim",
-        "Range",
-        typeset("Least *U* claimed"),
-        _U_MIN,
-        typeset("Unit of *U*"),
-    ]
+    headers = ("No.", "Claim", "Unit", "*d*", "*U*(*d*)", "*E*_{n}", "*U*_{minCMC}", "*U* claimed")
     failed = frozenset(n - 1 for n, each in numbered if not each.supported)
-    return doc.Table("", [*headers, typeset("*E*_{n}"), "Verdict", "Why"], rows, strong=failed)
+    caption = "The evidence is in the unit of the claimed uncertainty, of which the least is shown."
+    yield doc.Table("Verdicts", [*map(typeset, headers), "Verdict"], rows, caption, failed)
+    why = [[str(n), " ".join((*v.reasons, *v.remarks))] for n, v in numbered]
+    if why := [row for row in why if row[1]]:
+        yield doc.Table("Reasons and remarks", ["No.", "Why"], why)
 
 
 def _unit(claim: Claim) -> str:

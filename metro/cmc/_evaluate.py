@@ -7,7 +7,7 @@ from metro import comparison, rounding
 from metro.cmc._job import Claim, CmcJob, Evidence
 from metro.cmc._units import convert
 from metro.cmc._verdict import Verdict, judge, smallest_claim
-from metro.comparison import ComparisonJob, Equivalence, Measurand, Outcome
+from metro.comparison import Equivalence, Measurand, Outcome
 from metro.errors import InputError
 from metro.job import Result
 from metro.quantity import Quantity
@@ -55,7 +55,7 @@ def evaluate(job: CmcJob) -> CmcResult:
         for outcome, lab in taken
         for measurand, own in _own(outcome, lab)
     ]
-    warnings = [text for outcome, _ in taken for text in _cautions(outcome.job)]
+    warnings = [text for each in job.evidence for text in _cautions(each)]
     return CmcResult(
         job=job,
         lab=job.lab,
@@ -161,7 +161,10 @@ def _compact(name: str) -> str:
     return "".join(name.replace("º", "°").replace("℃", "°C").split())
 
 
-def _cautions(job: ComparisonJob) -> Iterator[str]:
+def _cautions(evidence: Evidence) -> Iterator[str]:
+    job = evidence.comparison
+    if evidence.restated:
+        yield f"The scope of {job.title} was changed here. Check it against the published report."
     if "draft" in job.stage.casefold():
         yield f"{job.title} is still at the stage “{job.stage}”, so its figures may change."
     scope = job.scope

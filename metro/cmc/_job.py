@@ -6,14 +6,14 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from metro import units
-from metro.comparison import ComparisonJob
+from metro.comparison import ComparisonJob, Scope
 from metro.errors import InputError
 from metro.job import Job, Model
 
 MOST_CLAIMS = 2000
 RELATIVE_UNITS = {"%": 100.0, "‰": 1000.0, "ppm": 1e6, "1": 1.0}
 _Limit = Annotated[float, Field(gt=-1e100, lt=1e100)]
-_Uncertainty = Annotated[float, Field(gt=1e-100, lt=1e100)]
+_Uncertainty = Annotated[float, Field(gt=0, lt=1e100)]
 
 
 class Claim(Model):
@@ -78,6 +78,16 @@ class Evidence(Model):
     comparison: ComparisonJob
     lab: str = ""
     """The laboratory's name or code in it, if that is not the job's ``lab``."""
+    restated: bool = False
+    """Whether the scope is the claimant's reading, and not as the comparison's job gave it."""
+
+    def with_scope(self, scope: Scope, hftls: str | None = None) -> Self:
+        """A copy with another scope. If that changes anything, the report says so."""
+        own = self.comparison
+        changed = own.replace(scope=scope, hftls=own.hftls if hftls is None else hftls)
+        return self.replace(
+            comparison=changed, restated=self.restated or changed.to_dict() != own.to_dict()
+        )
 
 
 class CmcJob(Job):

@@ -78,7 +78,7 @@ def _comparison(
     source: Source, uploaded: list[Source], options: ReadOptions | None
 ) -> comparison.ComparisonJob:
     """An upload has no folder, so the files that a comparison names are among the others."""
-    beside = []
+    beside: list[Source] = []
     if source.folder is None and files.is_job_file(source):
         fields = files.read_job_file(source)
         studies = [fields.get(key) for key in ("homogeneity", "stability", "earlier")]
@@ -114,7 +114,9 @@ def _measurands(text: str, unit: str) -> list[str]:
 
 def _fields(table: Table, row: Row, options: ReadOptions) -> dict[str, Any]:
     fields = {c.name: row[c.name] for c in COLUMNS if row[c.name] is not None}
-    fields.setdefault("U_high", row["U_low"])
+    for name in ("U_low", "U_high"):
+        if fields.setdefault(name, row["U_low"]) <= 0:
+            raise InputError(table.problem("an uncertainty must be above zero.", row, name))
     for key, columns in (("unit", ("low", "high")), ("U_unit", ("U_low", "U_high"))):
         stated = {"1" if row[key] == "1" else units.normalise(row[key] or "")}
         stated = (stated | {table.units.get(name, "") for name in columns}) - {""}

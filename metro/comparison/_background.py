@@ -31,8 +31,8 @@ def with_background(outcome: Whole) -> Whole:
     job = outcome.job
     checked = tuple(map(submission.evaluate, job.submissions))
     try:
-        homogeneity = job.homogeneity and materials.evaluate_homogeneity(job.homogeneity)
-        stability = job.stability and materials.evaluate_stability(job.stability)
+        homogeneity = materials.evaluate_homogeneity(job.homogeneity) if job.homogeneity else None
+        stability = materials.evaluate_stability(job.stability) if job.stability else None
     except InputError as error:
         raise InputError(f"The study of the sample: {each}" for each in error.problems) from None
     warnings = [*_about(checked), *_departures(job, checked), *_unmatched(job)]

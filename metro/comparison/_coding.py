@@ -9,7 +9,7 @@ from typing import Any
 
 from metro import files, submission
 from metro.comparison._job import ComparisonJob
-from metro.comparison._pile import LATE, SECONDARY, SUPERSEDED
+from metro.comparison._pile import REASONS
 from metro.errors import InputError
 from metro.files import Column, ReadOptions, SourceLike
 from metro.submission import SubmissionJob
@@ -118,7 +118,7 @@ def _lab(label: str) -> str:
 
 
 def _note(note: str, included: bool) -> str:
-    if note in (SECONDARY, SUPERSEDED, LATE):
+    if note in REASONS:
         return note
     return "" if included or not note else f"reason {_WITHHELD}"
 

@@ -106,7 +106,8 @@ def submissions(
     sources: Sequence[Source], options: ReadOptions | None
 ) -> list[tuple[str, SubmissionJob]]:
     """Each workbook's submission under its file's name, or the problems of them all."""
-    found, problems = [], []
+    found = []
+    problems: list[Problem] = []
     for source in sources:
         try:
             found.append((source.name, submission.read(source, options)))

@@ -1,5 +1,6 @@
 """Participants' submissions as the results of a comparison."""
 
+from bisect import insort
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -13,13 +14,16 @@ from metro.submission._figures import reported
 SECONDARY = "secondary method"
 SUPERSEDED = "superseded by a revision"
 LATE = "revised after the deadline"
+CORRECTED = "corrected by its laboratory after the deadline"
+REASONS = (SECONDARY, SUPERSEDED, LATE, CORRECTED)
 
 
 def with_submissions(job: ComparisonJob | None, *submissions: SubmissionJob) -> ComparisonJob:
     """Join submissions to a comparison, or begin one with them.
 
-    A revision stands beside its original, and only one of the two has a share in the KCRV: the
-    revision, unless it is dated after the deadline. One that is already there is replaced.
+    A revision stands beside its original, and never are both in the KCRV. The revision is, unless
+    it is dated after the deadline. If it then changes the value, neither is, as in CCQM-K91.
+    A submission that is already there is replaced.
     """
     held = {name: getattr(job, name) for name in job.model_fields_set} if job else {}
     return ComparisonJob.parse(joined(held, [(each.label, each) for each in submissions]))
@@ -40,9 +44,9 @@ def joined(held: dict[str, Any], named: Sequence[tuple[str, SubmissionJob]]) -> 
     ]
     everyone = earlier | new
     pile = _Pile(list(everyone.values()), entries, held.get("quantity", ""))
-    by_lab = defaultdict(list)
-    for key in sorted(everyone, key=lambda key: key[1]):
-        by_lab[key[0]].append(everyone[key])
+    by_lab: dict[str, list[SubmissionJob]] = defaultdict(list)
+    for key, each in everyone.items():
+        insort(by_lab[key[0]], each, key=lambda version: version.revision)
     for lab in dict.fromkeys(key[0] for key in new):
         labels = {each.label for key, each in earlier.items() if key[0] == lab}
         before = {(e.lab, e.measurand): e for e in entries if e.lab in labels}
@@ -64,7 +68,7 @@ def joined(held: dict[str, Any], named: Sequence[tuple[str, SubmissionJob]]) -> 
         | described
         | {
             "entries": entries,
-            "submissions": list(everyone.values()),
+            "submissions": [each for versions in by_lab.values() for each in versions],
             "simulated": held.get("simulated", False)
             or any(each.simulated for each in new.values()),
             "input_warnings": [*held.get("input_warnings", ()), *warnings, *pile.warnings],
@@ -106,7 +110,7 @@ def _as_decided(row: Entry, before: dict[tuple[str, str], Entry]) -> Entry:
     if (old := before.get((row.lab, row.measurand))) is None:
         return row
     row = row.replace(link_d=old.link_d, link_u=old.link_u)
-    excluded = not old.include and old.note not in (SECONDARY, SUPERSEDED, LATE)
+    excluded = not old.include and old.note not in REASONS
     return row.replace(include=False, note=old.note) if excluded else row
 
 
@@ -166,9 +170,11 @@ class _Pile:
             if not (self.deadline and version.reported and version.reported > self.deadline)
         ]
         counted = max(timely, default=0)
+        # A value that its own laboratory has disowned should not move the reference value.
+        disowned = same[-1][1].value != same[counted][1].value
         for i, (_, entry) in enumerate(same):
-            reason = SUPERSEDED if i < counted else LATE
-            yield entry if i == counted else entry.replace(include=False, note=reason)
+            reason = SUPERSEDED if i < counted else LATE if i > counted else CORRECTED * disowned
+            yield entry.replace(include=False, note=reason) if reason else entry
 
     def _entries(self, each: SubmissionJob) -> Iterator[Entry]:
         self._differences(each)

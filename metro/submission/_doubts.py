@@ -27,23 +27,23 @@ def doubts(
     job: SubmissionJob, results: Sequence[Reported], bottles: Sequence[BottleCheck]
 ) -> Iterator[str]:
     """Warnings, each a sentence."""
+    if job.results:
+        yield from _mean(job, results[0])
     stated = {row.name: row for row in job.temperatures}
     for each in results:
         where = f"At {each.measurand}: " if job.form == "pH" else ""
         found = _uncertainty(each, stated.get(each.measurand, job))
         yield from (where + text if where else text[0].upper() + text[1:] for text in found)
-    if job.results:
-        yield from _mean(job, results[0])
     yield from _air(job.results)
     yield from filter(None, map(_term, job.budget))
-    yield from filter(None, map(_standard_potential, job.temperatures))
-    for bottle in bottles:
-        if bottle.flagged:
-            yield (
-                f"Bottle {bottle.number or 'without a number'} changed by "
-                f"{significant(bottle.change_g)} g in transport, or "
-                f"{significant(bottle.change_percent)} %; the limit is {MASS_LIMIT_PERCENT} %."
-            )
+    if odd := list(filter(None, map(_standard_potential, job.temperatures))):
+        yield f"E° differs from Bates and Bower’s by more than 0.5 mV: {', '.join(odd)}."
+    if flagged := [bottle for bottle in bottles if bottle.flagged]:
+        changes = (f"{b.number or '?'} ({_signed(b.change_percent)} %)" for b in flagged)
+        yield (
+            f"Bottles whose mass changed by more than {MASS_LIMIT_PERCENT} % in transport: "
+            f"{', '.join(changes)}."
+        )
     yield from _dates(job)
 
 
@@ -152,13 +152,12 @@ def _term(term: Term) -> str:
 def _standard_potential(row: Temperature) -> str:
     if row.E0_V is None or not 0 <= row.temperature_C <= 90:
         return ""
-    literature = float(polyval(row.temperature_C, E0_POLYNOMIAL))
-    if abs(row.E0_V - literature) <= _E0_LIMIT_V:
-        return ""
-    return (
-        f"At {row.name}: E° is {exact(row.E0_V, 7)} V, which is more than 0.5 mV from Bates and "
-        f"Bower’s {rounding.fixed(literature, 5)} V."
-    )
+    difference = row.E0_V - float(polyval(row.temperature_C, E0_POLYNOMIAL))
+    return f"{_signed(1000 * difference)} mV at {row.name}" * (abs(difference) > _E0_LIMIT_V)
+
+
+def _signed(value: float) -> str:
+    return ("+" if value > 0 else "−") + str(significant(abs(value)))
 
 
 def _dates(job: SubmissionJob) -> Iterator[str]:

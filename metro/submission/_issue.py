@@ -6,6 +6,7 @@ from typing import Any
 from metro import files, units
 from metro.errors import InputError
 from metro.files import Column, ReadOptions, SourceLike
+from metro.submission._figures import reported
 from metro.submission._job import Form, SubmissionJob
 from metro.submission._layout import REQUEST
 
@@ -64,7 +65,7 @@ def addressed(
 
 def is_blank(job: SubmissionJob) -> bool:
     """Whether a form has no result yet."""
-    return not job.results and all(x.value is None for x in (job, *job.temperatures))
+    return not reported(job)
 
 
 def transfer(job: SubmissionJob, form: SubmissionJob) -> SubmissionJob:

@@ -1,6 +1,7 @@
 """A submission: the coordinator's request and the participant's answer, complete or not."""
 
 import datetime
+import re
 from collections import Counter
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -199,6 +200,13 @@ class SubmissionJob(Job):
     @classmethod
     def _one_spelling(cls, unit: str) -> str:
         return units.normalise(unit)
+
+    @field_validator("quantity")
+    @classmethod
+    def _one_symbol(cls, quantity: str) -> str:
+        if re.fullmatch(r"p_?[aα][_^]?[0⁰°º]", quantity):
+            return "pa⁰"
+        return "pH" if quantity.casefold() == "ph" else quantity
 
     @model_validator(mode="after")
     def _fits_its_form(self) -> Self:

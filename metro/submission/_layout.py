@@ -83,7 +83,7 @@ REQUEST = Section("The comparison (filled in by the coordinator)", (
     Entry("subject", "Subject"),
     Entry("coordinator", "Coordinator", hint="Where to send this form"),
     Entry("measurand", "Measurand"),
-    Entry("quantity", "Quantity"),
+    Entry("quantity", "Quantity", need="all"),
     Entry("unit", "Unit", hint="Of every result and uncertainty on this form", need="all"),
     Entry("deadline", "Deadline", "date"),
     Entry("instructions", "Instructions", "prose"),

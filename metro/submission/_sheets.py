@@ -15,6 +15,12 @@ from metro.submission._layout import FORMAT_LABEL, RESULT_UNIT, Entry, Grid, Tab
 _KINDS: dict[str, Literal["number", "dof", "date", "flag"]] = {
     "number": "number", "count": "number", "dof": "dof", "date": "date", "flag": "flag",
 }  # fmt: skip
+# Rows that a participant adds under a table, and that must not be counted as more of its kind.
+_TOTAL = r"(combined|expanded|total)( standard)?( uncertainty)?,?( u_?c?)?|u_?c|sum"
+_SUMMARIES = {
+    "results": re.compile(rf"{_SUMMARY.pattern}|s|count", re.IGNORECASE),
+    "budget": re.compile(rf"{_TOTAL}|root sum of squares", re.IGNORECASE),
+}
 
 
 @dataclass
@@ -88,7 +94,9 @@ def typed(tab: Tab, values: Mapping[str, Any]) -> Found:
     """The same of a page, whose tables have their first row under a header in row 1."""
 
     def slot(entry: Entry, rows: list[int | None], held: Iterable[Any]) -> Slot:
-        cells = [x if isinstance(x, float) else tidy("" if x is None else str(x)) for x in held]
+        cells: list[RawCell] = [
+            x if isinstance(x, float) else tidy("" if x is None else str(x)) for x in held
+        ]
         return Slot(entry, Match(_column(entry), 0), entry.label, rows, cells)
 
     found = Found(tab.name, tab)
@@ -147,16 +155,10 @@ def _table(found: Found, grid: Grid, labels: _Labels, lines: Sequence[Line]) -> 
         first = next((as_text(cell) for cell in row if cell != ""), "")
         if all(cell in ("", "–") for cell in cells.values()):
             continue
-        if grid.key in ("results", "budget") and _summarises(first):
+        if grid.key in _SUMMARIES and _SUMMARIES[grid.key].fullmatch(first.rstrip(": ")):
             found.warn(f"left out, as it summarises the other rows (“{first[:60]}”).", number)
             continue
         for position, slot in slots.items():
             slot.rows.append(number)
             slot.cells.append(cells[position])
     found.columns = list(slots.values())
-
-
-def _summarises(label: str) -> bool:
-    total = r"(combined|expanded|total)( standard)?( uncertainty)?( u_?c?)?|u_?c"
-    label = label.rstrip(": ")
-    return bool(_SUMMARY.fullmatch(label) or re.fullmatch(total, label, re.IGNORECASE))

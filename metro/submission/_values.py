@@ -88,9 +88,7 @@ class Reading:
         if not (grid := found.tab.grid) or not found.columns:
             return
         before = len(self.reader.problems)
-        for slot in found.columns:
-            if slot.entry.key == "U":
-                slot.cells = ["" if _NO_VALUE.fullmatch(as_text(c)) else c for c in slot.cells]
+        _forget_own_formulas({slot.entry.key: slot.cells for slot in found.columns})
         columns = {slot.entry.key: self._read(found, slot) for slot in found.columns}
         refused = {problem.row for problem in self.reader.problems[before:]}
         labels = {column.key: column.label for column in grid.columns}
@@ -132,6 +130,16 @@ class Reading:
 
     def _one(self, slot: Slot, row: int, cell: RawCell) -> Any:
         return self.reader.column(slot.match, slot.heading, [row], [cell])[0][0]
+
+
+def _forget_own_formulas(columns: Mapping[str, list[Any]]) -> None:
+    """Empty the cells whose formulas have lost their values, if the row's entries give them."""
+    for key in ("U", "contribution"):
+        for i, cell in enumerate(columns.get(key, ())):
+            if _NO_VALUE.fullmatch(as_text(cell)):
+                given = {name for name, cells in columns.items() if cells[i] != ""} - {key}
+                if key == "U" or not given or given >= {"u", "sensitivity"}:
+                    columns[key][i] = ""
 
 
 def read_typed(form: Form, values: Mapping[str, Any], options: ReadOptions) -> SubmissionJob:

@@ -66,9 +66,8 @@ def cmc(
     if scope_unit and not scope:
         raise InputError("--scope-unit goes with --scope.")
     if scope and evidence:
-        own = evidence[0].comparison
-        stated = own.scope.replace(low=scope[0], high=scope[1], unit=scope_unit)
-        evidence = [evidence[0].replace(comparison=own.replace(scope=stated))]
+        stated = evidence[0].comparison.scope.replace(low=scope[0], high=scope[1], unit=scope_unit)
+        evidence = [evidence[0].with_scope(stated)]
     job = job.replace(evidence=evidence)
     if not job.claims:
         note = "No claims were given. These are proposed: the least that each result supports."

@@ -16,9 +16,11 @@ from metro.submission._values import read_typed
 from metro_app.pages import _render
 from metro_app.pages._form import Field, Form, as_typed
 
-_HINTS = {
-    "u": "Leave it empty for the root sum of squares of the budget",
-    "U": "Leave it empty for k times the standard uncertainty",
+_DEFAULTS = {
+    "u": "the total of the budget",
+    "U": "k times u",
+    "value": "the mean",
+    "dof": "infinite",
 }
 _NUMBER = re.compile(r"-?(0|[1-9]\d{0,20})(\.\d+)?([eE][+-]?\d\d?)?")
 
@@ -73,7 +75,7 @@ def fields(form: Form, entries: Sequence[Entry], unit: str = "") -> None:
 
 
 def _field(form: Form, entry: Entry, unit: str) -> None:
-    label, hint = entry.heading(unit), _HINTS.get(entry.key, entry.hint)
+    label, hint = entry.heading(unit), entry.hint * (entry.key not in _DEFAULTS)
     if entry.kind == "flag":
         form.tick(entry.key, label, help=hint)
     elif entry.kind == "choice":
@@ -82,7 +84,8 @@ def _field(form: Form, entry: Entry, unit: str) -> None:
     elif entry.kind == "date":
         form.text(entry.key, label, placeholder="year-month-day")
     else:
-        form.text(entry.key, label, lines=2 if entry.kind == "prose" else 1, help=hint)
+        look: dict[str, Any] = {"help": hint, "placeholder": _DEFAULTS.get(entry.key)}
+        form.text(entry.key, label, lines=2 if entry.kind == "prose" else 1, **look)
 
 
 def _table(form: Form, grid: Grid, unit: str) -> None:
@@ -90,7 +93,6 @@ def _table(form: Form, grid: Grid, unit: str) -> None:
         Field(
             entry.key,
             entry.heading(unit),
-            _HINTS.get(entry.key, "") if grid.key == "temperatures" else "",
             tick=False if entry.kind == "flag" else None,
             choices=entry.choices,
         )

@@ -1,12 +1,12 @@
 """The CMC evidence page."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from metro import InputError, cmc
 from metro.cmc import CmcJob, Evidence
-from metro.comparison import ComparisonJob
+from metro.comparison import ComparisonJob, Scope
 from metro.files import ReadOptions, Source
 from metro.submission import SubmissionJob
 from metro_app.evaluation import Evaluation
@@ -38,6 +38,13 @@ _FIELDS = (
 )
 
 
+class _Chosen(NamedTuple):
+    evidence: Evidence
+    lab: str
+    hftls: str | None
+    scope: dict[str, Any]
+
+
 def show() -> None:
     """Draw the page."""
     bench = Workbench("cmc")
@@ -54,9 +61,9 @@ def show() -> None:
         form.set(**kept)
         form.set(claims=[claim.model_dump() for claim in job.claims], proposal=None)
         if not kept:
-            form.set(institute=job.institute, comparisons=())
+            form.set(institute=job.institute, evidence=())
             for each in job.evidence:
-                _add(form, each.comparison, each.lab or job.lab)
+                _add(form, each, each.lab or job.lab)
 
     bench.intake(
         read,
@@ -67,7 +74,7 @@ def show() -> None:
         adding=lambda: bool(kept),
     )
     with bench.inputs("Comparisons and claims", folded=False):
-        chosen = [_evidence(form, each) for each in form.get("comparisons", ())]
+        chosen = [_evidence(form, each) for each in form.get("evidence", ())]
         with st.container(horizontal=True, vertical_alignment="bottom"):
             institute = form.text("institute", "Institute", width=420)
             _picker.take(bench, ["comparison"], _receive, "Add a stored comparison")
@@ -83,7 +90,7 @@ def show() -> None:
         job = cmc.read(table, options=bench.reading) if table else CmcJob()
         return job.replace(institute=institute, **_participation(chosen))
 
-    if chosen and not all(each["lab"] for each in chosen):
+    if chosen and not all(each.lab for each in chosen):
         _render.note("Choose your laboratory, and its claims will be drafted.")
         return
     bench.report(bench.evaluate(gather))
@@ -94,54 +101,54 @@ def _receive(form: Form, evaluation: Evaluation) -> None:
     assert isinstance(job, ComparisonJob)
     earlier = (parent.job for parent in evaluation.parents if isinstance(parent, Evaluation))
     own = next((each for each in earlier if isinstance(each, SubmissionJob)), None)
-    known = [form.get(f"lab {each.title}") for each in form.get("comparisons", ())]
+    known = [form.get(f"lab {each.comparison.title}") for each in form.get("evidence", ())]
     labs = {entry.lab for entry in job.entries}
-    _add(form, job, next((lab for lab in (own and own.label, *known) if lab in labs), ""))
+    lab = next((lab for lab in (own and own.label, *known) if lab in labs), "")
+    _add(form, Evidence(comparison=job), lab)
     if own and own.label in labs and not form.get("institute"):
         form.set(institute=own.institute)
 
 
-def _add(form: Form, job: ComparisonJob, lab: str | None) -> None:
+def _add(form: Form, evidence: Evidence, lab: str | None) -> None:
     """A comparison takes the place of an earlier evaluation of itself."""
-    others = [each for each in form.get("comparisons", ()) if each.title != job.title]
-    form.set(
-        comparisons=(*others, job), **{f"lab {job.title}": lab, f"hftls {job.title}": job.hftls}
-    )
+    job = evidence.comparison
+    others = [each for each in form.get("evidence", ()) if each.comparison.title != job.title]
+    form.set(evidence=(*others, evidence))
+    form.set(**{f"lab {job.title}": lab, f"hftls {job.title}": job.hftls})
     _comparison_background.fill_scope(form, job.scope, f"scope {job.title}")
 
 
-def _evidence(form: Form, job: ComparisonJob) -> dict[str, Any]:
+def _evidence(form: Form, held: Evidence) -> _Chosen:
     """One comparison's fields: the laboratory, and the scope, which the job may have lacked."""
+    job = held.comparison
     with st.container(border=True):
-        _render.caption(job.title)
-        with st.container(horizontal=True, vertical_alignment="bottom"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            _render.caption(job.title)
+            if st.button("Remove", key=f"cmc:remove:{job.title}", type="tertiary"):
+                form.set(evidence=tuple(each for each in form.get("evidence") if each is not held))
+                st.rerun()
+        with st.container(horizontal=True):
             labs = sorted({entry.lab for entry in job.entries}, key=str.casefold)
             options = {"": ""} | {lab: lab for lab in labs}
             lab = form.choice(f"lab {job.title}", "Laboratory", options, width=220)
-            hftls = form.text(f"hftls {job.title}", "How far the light shines")
-            if st.button("Remove", key=f"cmc:remove:{job.title}"):
-                form.set(comparisons=tuple(e for e in form.get("comparisons") if e is not job))
-                st.rerun()
+            hftls = form.text(f"hftls {job.title}", "How far the light shines", lines=2)
         scope = _comparison_background.scope(form, f"scope {job.title}")
-    return {"job": job, "lab": lab, "changes": {"hftls": hftls, "scope": scope}}
+    return _Chosen(held, lab, None if hftls == job.hftls.strip() else hftls, scope)
 
 
-def _participation(chosen: list[dict[str, Any]]) -> dict[str, Any]:
-    lab = chosen[0]["lab"] if chosen else ""
+def _participation(chosen: list[_Chosen]) -> dict[str, Any]:
+    lab = chosen[0].lab if chosen else ""
     evidence = [
-        Evidence(
-            comparison=each["job"].replace(**each["changes"]),
-            lab=each["lab"] * (each["lab"] != lab),
-        )
-        for each in chosen
+        held.with_scope(Scope.parse(scope), hftls).replace(lab="" if own == lab else own)
+        for held, own, hftls, scope in chosen
     ]
     return {"lab": lab, "evidence": evidence}
 
 
-def _propose(form: Form, chosen: list[dict[str, Any]]) -> None:
+def _propose(form: Form, chosen: list[_Chosen]) -> None:
     """Draft the claims, and keep the draft up to date until it is edited."""
     held = form.rows("claims")
-    if not chosen or not all(each["lab"] for each in chosen) or form.problems:
+    if not chosen or not all(each.lab for each in chosen) or form.problems:
         return
     untouched = not held or held == form.get("proposal")
     if not untouched and not st.button("Draft the claims again from the results"):

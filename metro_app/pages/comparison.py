@@ -12,7 +12,7 @@ from metro.measured import Measured
 from metro.submission import SubmissionJob, is_submission
 from metro_app.evaluation import Evaluation
 from metro_app.pages import _comparison_background as _background
-from metro_app.pages import _comparison_settings
+from metro_app.pages import _comparison_consensus, _comparison_settings
 from metro_app.pages._form import Field, Form
 from metro_app.pages._render import caption, literal
 from metro_app.pages._workbench import Workbench
@@ -46,7 +46,7 @@ def show() -> None:
         opening.fill,
         receive=_receive,
         template=_TEMPLATE,
-        hint="tables of results, participants' submission workbooks, NIST's .ncb files, or a saved job",
+        hint="tables of results, submission workbooks, NIST's .ncb files, or a saved job",
         adding=lambda: opening.joins,
     )
     _ask_for_name(form)
@@ -73,12 +73,16 @@ def show() -> None:
             return None
         return job.replace(**settings(job), **report)
 
+    def beside(measurand: str) -> None:
+        _ticks(bench, measurand)
+        _comparison_consensus.offers(form)
+
     evaluation = bench.evaluate(gather, finish=lambda job: _background.finish(form, job))
     bench.report(
         evaluation,
         next_steps=("cmc", "certificate"),
         buttons=lambda: _background.key_button(form),
-        beside=lambda name: _ticks(bench, name),
+        beside=beside,
     )
 
 

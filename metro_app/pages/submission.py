@@ -1,6 +1,7 @@
 """The submission page: a participant's workbook, and the coordinator's blank form."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import streamlit as st
 
@@ -19,7 +20,8 @@ _SOURCES = ("coulometry", "validation", "purity", "budget", "harned", "different
 def show() -> None:
     """Draw the page."""
     bench = Workbench("submission")
-    form, joined = bench.form, []
+    form = bench.form
+    kept: dict[str, Any] = {}
 
     def read(sources: list[Source], options: ReadOptions) -> SubmissionJob:
         if len(sources) > 1:
@@ -28,25 +30,29 @@ def show() -> None:
             )
         job, held = submission.read(sources[0], options), bench.job
         if _issue.is_blank(job) and isinstance(held, SubmissionJob) and not _issue.is_blank(held):
-            joined.append(job)
-            return _issue.transfer(held, job)
+            job = _issue.transfer(held, job)
+            kept.update(form.state.values)
         return job
+
+    def fill(form: Form, job: SubmissionJob) -> None:
+        form.set(**kept)
+        _submission_form.fill(form, job)
 
     bench.intake(
         read,
-        _submission_form.fill,
+        fill,
         receive=_receive,
         hint="the coordinator's form, a filled one, or a saved job",
-        adding=lambda: bool(joined),
+        adding=lambda: bool(kept),
     )
+    with st.expander("For the coordinator: issue a blank form", icon=":material/description:"):
+        _submission_blank.draw()
     with bench.inputs("The form", folded=False):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             form.choice("form", "Kind of form", _submission_blank.FORMS, radio=True)
             _estimates(form)
             _picker.take(bench, _SOURCES, _receive)
         _submission_form.draw(form)
-    with st.expander("For the coordinator: issue a blank form", icon=":material/description:"):
-        _submission_blank.draw()
     evaluation = bench.evaluate(lambda: _submission_form.gather(form, bench.reading))
     bench.report(evaluation, next_steps=("comparison",))
 

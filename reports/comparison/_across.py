@@ -30,7 +30,9 @@ def by_name(
     low, high = _window(points, rule, band)
     names = list(dict.fromkeys(as_plain(point.name) for point in points))
     series = list(dict.fromkeys(as_plain(point.series) for point in points))
-    near, above, below = [], [], []
+    near: list[Spec] = []
+    above: list[Spec] = []
+    below: list[Spec] = []
     for point in points:
         record: Spec = {"name": as_plain(point.name), "series": as_plain(point.series)}
         record["text"] = cell_text(rounding.significant(point.y, 3))

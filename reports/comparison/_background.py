@@ -44,7 +44,9 @@ def with_earlier(measurand: Measurand, outcome: Outcome) -> Iterator[doc.Block]:
         lambda: by_name(points, doc.with_unit("d", unit), rule=0.0),
         typeset(f"Bars are *U*(*d*). Each result is against {against}."),
     )
-    rows = [[lab, *rounding.pair(d, U_d, digits=job.digits)] for lab, d, U_d in earlier]
+    rows: list[list[doc.Cell]] = [
+        [lab, *rounding.pair(d, U_d, digits=job.digits)] for lab, d, U_d in earlier
+    ]
     headers = ["Laboratory", *(doc.with_unit(typeset(s), unit) for s in ("*d*", "*U*(*d*)"))]
     yield doc.Table(f"Degrees of equivalence: {before}", headers, rows, detail=True)
 

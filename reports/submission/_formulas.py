@@ -37,7 +37,8 @@ class Places:
     @classmethod
     def of(cls, tab: Tab, job: SubmissionJob) -> "Places":
         """Lay a sheet out from the top."""
-        row, sections, rows = FIRST_ROW, [], {}
+        rows: dict[str, int] = {}
+        row, sections = FIRST_ROW, []
         for section in tab.sections:
             sections.append(row + 1)
             rows |= {entry.key: row + 2 + i for i, entry in enumerate(section.entries)}

@@ -31,9 +31,8 @@ def document(result: SubmissionResult) -> doc.Document:
     blocks += _fields("Method", job, next(t for t in TABS[job.form] if t.name == "Method").entries)
     blocks += _recalculation(job)
     blocks += _fields("The comparison", job, REQUEST.entries)
-    revision = f"revision {job.revision}" if job.revision else ""
-    subtitle = ", ".join(filter(None, (job.lab, job.comparison, revision)))
-    return doc.Document("Submission", blocks, subtitle, job.simulated)
+    title = f"Submission of {job.label}" if job.lab else "Submission"
+    return doc.Document(title, blocks, job.comparison, job.simulated)
 
 
 def optional(how: Callable[..., rounding.Number], value: float | None, *digits: int) -> doc.Cell:
@@ -74,10 +73,10 @@ def _assay(result: SubmissionResult) -> Iterator[doc.Block]:
         "Individual results",
         lambda: _whole_ticks(charts.xy("Measurement no.", name, layers), each.n),
     )
-    spread = min(filter(None, (each.sd, each.result and each.result.u)), default=None)
+    spread = min(filter(None, (each.sd, each.result.u if each.result else None)), default=None)
     rows: list[list[doc.Cell]] = [
         [
-            row.name or str(i), row.date and str(row.date), optional(exact, row.sample_mass_g, 7),
+            row.name or str(i), str(row.date) if row.date else None, optional(exact, row.sample_mass_g, 7),
             beside(row.value, spread), optional(exact, row.air_temperature_C, 4),
             optional(exact, row.humidity_percent, 3), optional(exact, row.pressure_hPa, 6),
             optional(exact, row.air_density_kg_m3, 5),
@@ -160,7 +159,7 @@ def _bottles(job: SubmissionJob) -> Iterator[doc.Block]:
     rows = [
         [
             bottle.number, optional(exact, bottle.dispatch_g), optional(exact, bottle.receipt_g),
-            check and rounding.fixed(check.change_percent, 3), bottle.remark,
+            rounding.fixed(check.change_percent, 3) if check else None, bottle.remark,
         ]
         for bottle, check in zip(job.bottles, checks, strict=True)
     ]  # fmt: skip
@@ -189,10 +188,9 @@ def _recalculation(job: SubmissionJob) -> Iterator[doc.Block]:
 
 def _curve(job: SubmissionJob, stage: str, points: Sequence[tuple[float, float]]) -> doc.Chart:
     def spec() -> charts.Spec:
+        x, y = zip(*points, strict=True)
         draw = charts.points if len(points) < 500 else charts.line
-        return charts.xy(
-            job.curve_x, job.curve_signal, [draw(*zip(*points, strict=True))], height=200
-        )
+        return charts.xy(job.curve_x, job.curve_signal, [draw(x, y)], height=200)
 
     return doc.Chart(f"{stage.title()} titration", spec)
 

@@ -27,7 +27,7 @@ from reports.text import as_plain
 
 _BLUE, _GREY, _RULE = "#0b3d62", "#52606d", "#c5ccd3"
 _TO_FILL, _GIVEN = "#fffbe6", "#eef2f6"
-_FIRST_WIDTH, _WIDTH, _TEXT_WIDTH = 44, 15, 48
+_FIRST_WIDTH, _WIDTH, _TEXT_WIDTH = 46, 16, 58
 _SPAN = 4  # columns that a labelled cell is merged over
 _KEY = "Fill in the yellow cells. Rows may be added or moved, but keep the labels and the headers."
 
@@ -94,7 +94,12 @@ class _Book:
                 if isinstance(cell, float):
                     sheet.write_number(r + 3, c, cell)
                 elif cell:
-                    sheet.write_string(r + 3, c, as_plain(cell), self.style(bold=r == 0))
+                    sheet.write_string(
+                        r + 3,
+                        c,
+                        as_plain(cell),
+                        self.style(bold=r == 0, align="right" if c else "left"),
+                    )
 
 
 class _Sheet:
@@ -150,7 +155,9 @@ class _Sheet:
         if grid.hint:
             self.sheet.write_string(header - 1, 0, grid.hint, self.book.style(font_color=_GREY))
         ruled = [*rows, *[None] * max(2, grid.rows - len(rows))]
-        self.sheet.set_row(header, 48 if len(grid.columns) > 5 else 18)
+        self.sheet.set_row(
+            header, 48 if len(grid.columns) > 5 else 32 if len(grid.columns) > 3 else 18
+        )
         for c, entry in enumerate(grid.columns):
             align = "right" if c and entry.kind in ("number", "dof") else "left"
             style = self.book.style(
@@ -191,6 +198,7 @@ class _Sheet:
         return self.book.style(
             bg_color=_GIVEN if given or worked else _TO_FILL, border=1, border_color=_RULE,
             text_wrap=entry.kind in ("text", "prose"), num_format=pattern, align=align,
+            indent=1,
         )  # fmt: skip
 
     def _cell(self, row: int, column: int, entry: Entry, value: Any, style: Any) -> None:
@@ -220,6 +228,7 @@ class _Sheet:
             rows = [first + i for i, point in enumerate(self.job.curves) if point.stage == stage]
             if not rows or rows[-1] - rows[0] >= len(rows):  # a series needs adjacent rows
                 continue
+            signals = [point.signal for point in self.job.curves if point.stage == stage]
             chart = self.book.file.add_chart({"type": "scatter"})
             x, y = ([self.tab.name, rows[0], c, rows[-1], c] for c in (1, 2))
             marker = {
@@ -233,7 +242,12 @@ class _Sheet:
             # By reference, since a title that began with = would be taken for a formula.
             for axis, key in ((chart.set_x_axis, "curve_x"), (chart.set_y_axis, "curve_signal")):
                 name = [self.tab.name, self.places.rows[key], 1]
-                axis({"name": name, "name_font": {"bold": False}, "num_format": "General"})
+                least = (
+                    {"min": math.floor(min(signals))}
+                    if key == "curve_signal" and min(signals) > 2
+                    else {}
+                )
+                axis(least | {"name": name, "name_font": {"bold": False}, "num_format": "General"})
             chart.set_legend({"none": True})
             self.sheet.insert_chart(self.places.header + 16 * position, 4, chart)
 

@@ -9,20 +9,21 @@ from metro import submission
 from metro.files import Source
 from reports.submission import workbook
 
-# Invented so as to have the mean and s of KRISS in CCQM-K96.2023.1: 3.399021 and 0.000063.
+# Invented, so as to have the mean of KRISS in CCQM-K96.2023.1: 3.399021 mol/kg.
 RESULTS = (3.398936, 3.398968, 3.399001, 3.399041, 3.399074, 3.399106)
 
 
 def assay(acronym="NMI", results=RESULTS, **changes):
     """A complete submission."""
     air = {"air_temperature_C": 20, "humidity_percent": 50, "pressure_hPa": 1013.25}
+    air["air_density_kg_m3"] = 1.199
     job = submission.blank(
         comparison="TEST-K1", measurand="K₂Cr₂O₇", deadline="2024-02-29", acronym=acronym,
         institute=f"Institute of {acronym}", address="1 Example Street\nExample Town",
         analysts="Analyst A", received="2023-11-28", measured_from="2024-01-22",
         measured_to="2024-01-26", reported="2024-01-31", bottles=[{"number": "1/2"}], k=2.8, dof=4,
         results=[
-            {"name": f"Run {i}", "value": x, "sample_mass_g": 0.3, "air_density_kg_m3": 1.199, **air}
+            {"name": f"Run {i}", "value": x, "sample_mass_g": 0.3, **air}
             for i, x in enumerate(results, 1)
         ],
         budget=[
@@ -36,7 +37,7 @@ def assay(acronym="NMI", results=RESULTS, **changes):
         endpoint_evaluation="Linear regression", sample_addition="After the main titration",
         equation="ν = Q/(z F m)", constants=[{"name": "z", "value": 6}],
         raw=[["current_A", "duration_s"], [0.102, 5787.2]],
-        curves=[{"stage": s, "x": x, "signal": 2 * x} for s in ("initial", "final") for x in (1, 2)],
+        curves=[{"stage": s, "x": x, "signal": x} for s in ("initial", "final") for x in (1, 2)],
     )  # fmt: skip
     return job.replace(**changes)
 

@@ -58,10 +58,11 @@ def session(program, tmp_path_factory):
     blank = submission.blank(comparison="TEST-K1")
     results, budget, who = (forms.opened(blank)[n] for n in ("Results", "Budget", "Participant"))
     filled = forms.opened(forms.assay())["Results"]
+    third = forms.under(filled, "Result /").row + 1
     edits = {
         "edited": [
             _typing("Results", forms.under(filled, "Result /"), 3.398),
-            f'book.Sheets.getByName("Results").Rows.insertByIndex({forms.under(filled, "Result /").row + 1}, 1)',
+            f'book.Sheets.getByName("Results").Rows.insertByIndex({third}, 1)',
             _typing("Results", forms.under(filled, "Result /", 3), 3.3997),
             'book.Sheets.getByName("Results").Rows.insertByIndex(2, 3)',
             'book.Sheets.getByName("Budget").Columns.insertByIndex(0, 1)',
