@@ -63,7 +63,7 @@ def curve_blocks(found: CurveResult, chosen: float | None = None) -> list[doc.Bl
 
     def derivative() -> charts.Spec:
         middles, slopes = found.derivative
-        title = doc.with_unit(f"Slope d{y}/d{x}", _slope_unit(found))
+        title = doc.with_unit("Slope" if y == "Signal" else f"d{y}/d{x}", _slope_unit(found))
         low, high = _around(middles, slopes, places)
         shown = [i for i, middle in enumerate(middles) if low <= middle <= high]
         layers = series([middles[i] for i in shown], [slopes[i] for i in shown], "Slopes")

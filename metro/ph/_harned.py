@@ -118,7 +118,7 @@ def _evaluate(job: HarnedJob, t: float, cells: Sequence[Cell]) -> HarnedTemperat
     )
     emf_0 = Input(
         value=E0 + k * (fit.intercept - line_lg_m), u=k * fit.u_intercept, dof=fit.dof, type="A",
-        unit="V", description="Extrapolation: the buffer cells' intercept", branch="Buffer cells",
+        unit="V", description="Intercept of the line", branch="Buffer cells",
     )  # fmt: skip
     setting = Setting(job, t, _barometer(job, acid), _barometer(job, buffer))
     E0_budget, pa0_budget, pH_budget = budgets(setting, of_E0, emf_0, line_lg_m)
@@ -161,7 +161,7 @@ def _from_acid(
     """Each HCl cell with its E°, the inputs to the budget of their mean, and the origin of γ±."""
     molality = fmean(each.cell.molality for each in cells)
     if t in job.gamma_hcl:
-        gamma, source = job.gamma_hcl[t], job.gamma_source or "given"
+        gamma, source = job.gamma_hcl[t], job.gamma_source or "given, with no source stated"
     else:
         near = abs(molality / GAMMA_HCL_MOLALITY - 1) <= _AS_TABULATED
         value = physics.calculated_gamma(t, GAMMA_HCL_MOLALITY if near else molality)
@@ -181,14 +181,14 @@ def _from_acid(
     emfs = [potential - offset for potential in potentials]
     emf = Input(observations=tuple(emfs)) if len(emfs) > 1 else Input(value=emfs[0])
     inputs = {
-        "E_HCl": emf.replace(unit="V", description="Mean corrected potential of the HCl cells"),
+        "E_HCl": emf.replace(unit="V", description="Mean potential"),
         "m_HCl": Input(
             value=molality,
             u=job.u.hcl_molality or None,
             unit="mol/kg",
             description="Molality of the HCl",
         ),
-        "gamma_HCl": gamma.replace(description="Mean activity coefficient of the HCl"),
+        "gamma_HCl": gamma.replace(description="Activity coefficient"),
     }
     return (
         [replace(each, E0_V=value) for each, value in zip(cells, potentials, strict=True)],

@@ -78,7 +78,7 @@ def budgets(
     buffer = {
         "E_0": emf_0,
         **_error("δE_bias", u.electrode_bias_V, "V", "Electrode bias", "Buffer cells"),
-        **_error("δm_Cl", u.chloride_relative, "", "Chloride molality, relative", "Buffer cells"),
+        **_error("δm_Cl", u.chloride_relative, "", "Chloride (relative)", "Buffer cells"),
     }
     inputs = {**of_E0, **buffer, **meters}
     E0_inputs = of_E0 if "E°" in of_E0 else {**of_E0, **meters}

@@ -3,11 +3,11 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any
 
-from metro import InputError, Problem, units
+from metro import InputError, Problem, Question, units
 from metro.files import (
     Column,
     ReadOptions,
@@ -22,7 +22,7 @@ from metro.files import (
     read_table,
 )
 from metro.titrimetry._curve import Curve
-from metro.titrimetry._points import curve_from, excerpt
+from metro.titrimetry._points import curve_from, read_excerpt
 
 MOST_CURVES = 500
 
@@ -87,32 +87,34 @@ def read_lists(source: Source, options: ReadOptions) -> tuple[list[Curve], list[
         table = read_table(source, _POINT_COLUMNS, options, others="ignore")
         return list(_curves(table, stem, None, warnings)), warnings
     problems: list[Problem] = []
+    several = len({sheet.name for sheet, _ in found}) > 1
     for sheet, section in found:
-        several = len({each.name for each, _ in found}) > 1
         place = f"{source.name}, sheet “{sheet.name}”" if several else source.name
         title = _title(section) or (sheet.name if several else "")
-        named = _named(section.header[1])
-        lines = [(section.header[0], _plain_header(section.header[1])), *section.body]
+        number, header = section.header
+        named, lines = _named(header), [(number, _plain_header(header)), *section.body]
         try:
             if len(found) > 1 and not named & {"volume", "titrant_mass"}:
                 text = f"left out, as “{title or 'this list'}” has no column for the titrant."
-                warnings.append(str(Problem(text, place, section.header[0])))
+                warnings.append(str(Problem(text, place, number)))
             elif curves and not named & {"signal", "pH"}:
-                curves[-1] = _with_derivative(curves[-1], excerpt(place, lines), options)
+                slopes = read_excerpt(place, lines, _COLUMNS, options).rows
+                top = max(slopes, key=lambda row: abs(row["derivative"] or 0))
+                curves[-1] = curves[-1].replace(instrument_derivative_peak=top["volume"])
             else:
-                # The file itself keeps the evidence of its delimiter for the decimal mark.
-                whole = len(found) == 1 == len(sheets) and lines[0][1] == list(section.header[1])
-                points = source if whole else excerpt(place, lines)
-                table = read_table(points, _POINT_COLUMNS, options, others="ignore")
+                if len(found) == 1 == len(sheets) and lines[0][1] == list(header):
+                    table = read_table(source, _POINT_COLUMNS, options, others="ignore")
+                else:
+                    table = read_excerpt(place, lines, _POINT_COLUMNS, options)
                 mass = _stated_mass(section.heading, table, options)
                 curves += _curves(table, title or stem, mass, warnings)
+        except Question:
+            raise
         except InputError as error:
-            if type(error) is not InputError:  # a question, whose answer may settle the rest
-                raise
             problems += error.problems
     if problems or not curves:
         raise InputError(problems or Problem("it holds no titration curve.", source.name))
-    return curves, [*(text for sheet in sheets for text in sheet.warnings), *warnings]
+    return curves, list(dict.fromkeys([*(w for s in sheets for w in s.warnings), *warnings]))
 
 
 def holds_lists(source: Source, options: ReadOptions) -> bool:
@@ -227,13 +229,11 @@ def _stated_mass(heading: Sequence[Line], table: Table, options: ReadOptions) ->
     for number, cells in heading:
         if stated := _labels_mass(cells):
             unit, value = stated
-            header = f"sample mass / {unit}" if unit else "sample mass"
-            lines = [(number, [header]), (number, [value])]
-            if number > 1:
-                lines[0] = (number - 1, [header])
+            header = f"sample_mass_{unit}" if unit else "sample_mass"
+            lines = [(max(number - 1, 1), [header]), (number, [value])]
             mark: Any = options.decimal or table.decimal
-            cell = read_table(excerpt(table.name, lines), _COLUMNS, ReadOptions(decimal=mark))
-            return float(cell.rows[0]["sample_mass"])
+            cell = read_excerpt(table.name, lines, _COLUMNS, ReadOptions(decimal=mark))
+            return cell.rows[0]["sample_mass"]
     return None
 
 
@@ -273,9 +273,3 @@ def _curves(table: Table, name: str, mass: float | None, warnings: list[str]) ->
 def says_simulated(table: Table) -> bool:
     """Whether a line ``# simulated: yes`` stands above the table."""
     return table.metadata.get("simulated", "").lower() in ("yes", "true", "1")
-
-
-def _with_derivative(curve: Curve, points: Source, options: ReadOptions) -> Curve:
-    table = read_table(points, _COLUMNS, replace(options, columns={}), others="ignore")
-    top = max(table.rows, key=lambda row: abs(row["derivative"] or 0))
-    return curve.replace(instrument_derivative_peak=top["volume"])

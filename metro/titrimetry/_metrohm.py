@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 
 from metro import InputError, Problem, units
-from metro.files import Column, ReadOptions, Source, parse_number, read_table, read_text
+from metro.files import Column, ReadOptions, Source, parse_number, read_text
 from metro.titrimetry._curve import Curve
-from metro.titrimetry._points import curve_from, excerpt
+from metro.titrimetry._points import curve_from, read_excerpt
 
 _COLUMNS = (Column("volume", unit="mL"), Column("signal"))
 _SIGNAL_UNITS = {"U": "mV", "Ipol": "mV", "Upol": "µA", "pH": "pH"}
@@ -47,8 +47,8 @@ def read_report(source: Source, options: ReadOptions) -> tuple[list[Curve], list
                 warnings.append(str(Problem(text, source.name, mode.row)))
                 continue
             header = (mode.row, ["point", "volume", "signal"])
-            points = excerpt(source.name, [header, *((n, c[:3]) for n, c in mode.lines)])
-            table = read_table(points, _COLUMNS, ReadOptions(decimal="point"), others="ignore")
+            lines = [header, *((number, cells[:3]) for number, cells in mode.lines)]
+            table = read_excerpt(source.name, lines, _COLUMNS, ReadOptions(decimal="point"))
             endpoints = [
                 _number(cells[0], source, number)
                 for results in report.find("DETERM", "Mode")

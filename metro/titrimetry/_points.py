@@ -1,21 +1,39 @@
 """From a list of points inside a larger file to a curve, with the file's own row numbers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 from metro import InputError
-from metro.files import Row, Source, Table
+from metro.files import Column, ReadOptions, Row, Source, Table, read_table, recording
 from metro.titrimetry._curve import Curve
 
 
-def excerpt(file: str, lines: Iterable[tuple[int, Sequence[object]]]) -> Source:
-    """Some numbered lines as a table of their own. Blank lines keep each at its number."""
-    rows: list[Sequence[object]] = []
-    for number, cells in lines:
-        rows += [()] * (number - 1 - len(rows))
-        rows.append(cells)
-    return Source.from_rows(file, rows)
+def read_excerpt(
+    file: str,
+    lines: Sequence[tuple[int, Sequence[object]]],
+    columns: Sequence[Column],
+    options: ReadOptions,
+) -> Table:
+    """Read some numbered lines, header first, as a table whose rows keep those numbers."""
+
+    def read(skipped: int) -> Table:
+        rows: list[Sequence[object]] = []
+        for number, cells in lines:
+            rows += [()] * (number - 1 - skipped - len(rows))
+            rows.append(cells)
+        with recording():  # an excerpt is not one of the raw files that a record keeps
+            return read_table(Source.from_rows(file, rows), columns, options, others="ignore")
+
+    # Blank lines in place of all the file above cost time, and only a message needs them.
+    above = lines[0][0] - 1
+    with suppress(InputError):
+        if not (table := read(above)).warnings:
+            rows = [replace(row, number=row.number + above) for row in table.rows]
+            return replace(table, rows=rows)
+    return read(0)
 
 
 def curve_from(
