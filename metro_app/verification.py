@@ -213,9 +213,8 @@ def _in_records(pdf: bytes, evaluation: Evaluation | None) -> dict[str, Check]:
     if namesake:
         name = f"{namesake.serial}, version {namesake.version}"
         if _only_signed(pdf, namesake):
-            check = Check(
-                "not established", f"It is {name}, with a signature that is not on record."
-            )
+            text = f"It begins as {name}, and has a signed addition that is not on record."
+            check = Check("not established", text)
         else:
             check = Check("failed", f"It differs from the file that was issued as {name}.")
         return {"records": check, "in_force": _in_force(namesake)}

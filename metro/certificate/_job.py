@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Iterable
 from typing import Annotated, Any, ClassVar
 
-from pydantic import Field, StringConstraints
+from pydantic import Field, StringConstraints, field_validator
 
 from metro import files
 from metro.certificate._producer import Producer
@@ -78,7 +78,7 @@ class CertificateJob(Job):
     intended_use: _Prose = ""
     values: tuple[Property, ...] = Field(default=(), max_length=500)
     k: float | None = Field(default=2.0, ge=1, le=100)
-    """None takes Student's t for 95 %, at each value's effective degrees of freedom."""
+    """None or ``student`` takes Student's t for 95 %, at each value's degrees of freedom."""
     round_up: bool = True
     """Round each expanded uncertainty upward, so that it is never understated."""
     show_budget: bool = True
@@ -99,6 +99,11 @@ class CertificateJob(Job):
     specimen: bool = False
     """An invented material. Every page says so, and its serial numbers are a series apart."""
     issue: Issue | None = None
+
+    @field_validator("k", mode="before")
+    @classmethod
+    def _student(cls, k: object) -> object:
+        return None if k == "student" else k  # TOML has no null
 
 
 def read(file: files.SourceLike, uploaded: Iterable[files.Source] = ()) -> CertificateJob:

@@ -34,7 +34,7 @@ CASES = {
         "values": [
             value(f"Analyte {i}", 1.2345678 * 10 ** (i - 4), 10 ** (i - 6)) for i in range(10)
         ],
-        "k": None,
+        "k": "student",
     },
     "long names": {
         "material": LONG * 4,

@@ -127,7 +127,7 @@ def test_the_producer_and_the_care_of_the_records(app, cli, tmp_path):
     backup = app.download("Back up")
     cli("records", "add-run", EXAMPLES / "khp-runs" / "run-1.csv")
     app.fill("Search", "replicate")
-    app.click("Evaluate")
+    app.click("Evaluate", nth=1)
     app.click("Evaluate them")
     app.sees("Opened: run-1.csv")
     go_to_records(app)

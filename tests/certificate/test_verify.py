@@ -91,6 +91,12 @@ def test_only_a_trusted_signature_vouches_for_the_pages(signed, pki, tmp_path):
     assert outcomes(signed, namesake)["signature"] == "failed"
 
 
+def test_a_second_signature_renews_the_first(signed, tmp_path):
+    later = keys.make(tmp_path, name="Later Authority")
+    twice = signing.sign(signed, signing.read_key(later.signer, keys.PASSWORD))
+    assert outcomes(twice, later.authority)["signature"] == "confirmed"
+
+
 def test_one_changed_byte_fails(signed, pki):
     start = signed.rindex(b"/Contents <") + 11
     end, picker = signed.index(b">", start), random.Random(7)
