@@ -5,7 +5,7 @@ import os
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -56,7 +56,7 @@ def reserving(bench: Bench) -> Iterator[None]:
                 f"The bench is in use: another run or test holds its {ROLES[role].lower()} "
                 f"({part.address})."
             )
-            stack.enter_context(holding(_common_folder() / f"metro-{name}.lock", refusal))
+            stack.enter_context(holding(_common_folder() / f"{name}.lock", refusal))
         yield
 
 
@@ -64,4 +64,9 @@ def _common_folder() -> Path:
     """One folder for all users and all data folders; the temporary folder is often a user's own."""
     if sys.platform == "win32":
         return Path(os.environ.get("PUBLIC") or os.environ["TEMP"]) / "Metro locks"
-    return Path("/tmp")
+    # Not /tmp itself, where Linux refuses one user a file that another has made.
+    folder = Path("/tmp/metro-locks")
+    with suppress(OSError):  # it is there already; if it cannot be made, the lock says so
+        folder.mkdir()
+        folder.chmod(0o777)
+    return folder

@@ -93,7 +93,7 @@ class Stability(Model):
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if self.window_s < 3 * self.interval_s:
+        if round(self.window_s / self.interval_s, 9) < 3:
             raise ValueError("the window must be at least three times the interval.")
         if self.timeout_s < max(self.window_s, self.least_s):
             raise ValueError("the time-out must not be shorter than the window or the least wait.")

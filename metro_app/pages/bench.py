@@ -1,5 +1,6 @@
 """The bench: its instruments, their addresses and their calibration."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -158,7 +159,7 @@ def _part(fields: SettingsForm, role: str) -> None:
             return
 
     def own(items: list[Item]) -> list[Item]:
-        return [Item(**vars(item) | {"key": f"{role}.{item.key}"}) for item in items]
+        return [replace(item, key=f"{role}.{item.key}") for item in items]
 
     drivers = {key: driver.title for key, driver in DRIVERS[role].items()}
     fields.row(name, own([
