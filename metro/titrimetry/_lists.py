@@ -22,6 +22,7 @@ from metro.files import (
     read_table,
 )
 from metro.titrimetry._curve import Curve
+from metro.titrimetry._inflections import FEWEST_POINTS
 from metro.titrimetry._points import curve_from, read_excerpt
 
 MOST_CURVES = 500
@@ -53,7 +54,7 @@ _COLUMNS = (
 )  # fmt: skip
 _POINT_COLUMNS = tuple(column for column in _COLUMNS if column.name != "derivative")
 # Mettler's software puts the sample and the method's step before the symbol.
-_METTLER_HEADER = re.compile(r"(?P<sample>.*?) ?\bTitration\w* (?P<symbol>E|dE/dV)( \[.*\])?")
+_METTLER_HEADER = re.compile(r"(?P<sample>.*?) ?\bTitration\w* (?P<symbol>E|dE/dV)( \[.*\])?", re.I)
 _METTLER_SCOPE = re.compile(r"Scope \d+/\d+, (?P<place>Sample \d+)/\d+ ?(\((?P<name>.*)\))?")
 # tiamo heads each list with its command's name and the number of its pass, such as "Gran.1".
 _TIAMO_COMMAND = re.compile(r"[^#:,]*[^#:,\d\s]\.\d{1,2}|(DET|MET|SET) \w+ \d+\.\d{1,2}")
@@ -87,6 +88,7 @@ def read_lists(source: Source, options: ReadOptions) -> tuple[list[Curve], list[
         table = read_table(source, _POINT_COLUMNS, options, others="ignore")
         return list(_curves(table, stem, None, warnings)), warnings
     problems: list[Problem] = []
+    warnings += _unheaded(source, sheets, found)
     several = len({sheet.name for sheet, _ in found}) > 1
     for sheet, section in found:
         place = f"{source.name}, sheet “{sheet.name}”" if several else source.name
@@ -115,6 +117,21 @@ def read_lists(source: Source, options: ReadOptions) -> tuple[list[Curve], list[
     if problems or not curves:
         raise InputError(problems or Problem("it holds no titration curve.", source.name))
     return curves, list(dict.fromkeys([*(w for s in sheets for w in s.warnings), *warnings]))
+
+
+def _unheaded(
+    source: Source, sheets: Sequence[Sheet], found: Sequence[tuple[Sheet, _Section]]
+) -> Iterator[str]:
+    """Warnings of numbers that may be a curve, but stand under no header that is known."""
+    for sheet in sheets:
+        above = next((part.heading for each, part in found if each is sheet), sheet.lines)
+        rows = [number for number, cells in above if sum(map(holds_number, cells)) > 1]
+        if len(rows) >= FEWEST_POINTS:
+            place = f"{source.name}, sheet “{sheet.name}”" if sheet.name else source.name
+            yield (
+                f"{place}: rows {rows[0]} to {rows[-1]} were left out, as no header of a "
+                "curve was found above them."
+            )
 
 
 def holds_lists(source: Source, options: ReadOptions) -> bool:

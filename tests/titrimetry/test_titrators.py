@@ -122,6 +122,12 @@ def test_a_workbook_with_a_curve_on_each_sheet(tmp_path):
     assert [curve.name for curve in read_endpoint(tmp_path / "a.xlsx").curves] == ["Std", "Sample"]
 
 
+def test_a_list_under_an_unknown_header_is_not_dropped_in_silence():
+    job = read("x;y\n" + lines("{v};{E}") + "v [ml];khp titrationeqp1 e\n" + lines("{v};{E}"))
+    assert (len(job.curves), len(job.input_warnings)) == (1, 1)
+    assert "rows 2 to 9 were left out" in job.input_warnings[0]
+
+
 def test_unknown_headers_are_asked_about():
     text = "Zugabe,Elektrode\n" + lines("{v},{E}")
     with pytest.raises(Question) as asked:
