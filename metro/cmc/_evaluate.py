@@ -1,5 +1,6 @@
 """Setting each claim beside the comparison that supports it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -41,11 +42,13 @@ class CmcResult(Result):
 def evaluate(job: CmcJob) -> CmcResult:
     """Evaluate the comparisons again, and judge each claim by the one that it names."""
     taken = _participation(job)
-    verdicts, problems = [], []
+    verdicts, problems, strangers = [], [], []
     for number, claim in enumerate(job.claims, 1):
         try:
             outcome, lab = _supporting(claim, taken)
             verdicts.append(judge(claim, outcome, _measurand(claim, outcome), lab))
+            if verdicts[-1].supported and _is_stranger(claim.analyte, outcome):
+                strangers.append(f"{number} ({claim.analyte})")
         except InputError as error:
             problems.append(f"Claim {number}: {error}")
     if problems:
@@ -56,6 +59,11 @@ def evaluate(job: CmcJob) -> CmcResult:
         for measurand, own in _own(outcome, lab)
     ]
     warnings = [text for each in job.evidence for text in _cautions(each)]
+    if strangers:
+        warnings.append(
+            "The comparison does not name the analyte, and its scope lists none, for claim "
+            f"{', '.join(strangers)}. Whether the light shines that far is for the reviewer."
+        )
     return CmcResult(
         job=job,
         lab=job.lab,
@@ -155,6 +163,14 @@ def _measurand(claim: Claim, outcome: Outcome) -> Measurand | None:
     if not claim.measurand:
         raise InputError(f"name its measurand, one of {', '.join(each.name for each in outcome)}.")
     return None
+
+
+def _is_stranger(analyte: str, outcome: Outcome) -> bool:
+    """Whether an analyte passed only because the scope does not limit analytes."""
+    job = outcome.job
+    words = (job.title, job.quantity, job.hftls, *job.scope.quantities, *job.measurands())
+    named = re.search(rf"(?<!\w){re.escape(analyte)}(?!\w)", "\n".join(words), re.IGNORECASE)
+    return bool(analyte) and not job.scope.analytes and not named
 
 
 def _compact(name: str) -> str:

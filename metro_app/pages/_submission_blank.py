@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import streamlit as st
 
 from metro import InputError, submission
-from metro.files import ReadOptions, parse_number
+from metro.files import ReadOptions, Source, parse_number
 from metro.submission import SubmissionJob, _layout
 from metro.submission._job import Form as FormName
 from metro.submission._values import read_typed
-from metro_app.pages import _exports, _render, _submission_form
+from metro_app.pages import _exports, _questions, _render, _submission_form
 from metro_app.pages._form import Field, Form
 from reports.submission import named_workbooks, workbook
 
@@ -43,9 +43,13 @@ def draw() -> None:
         with right:
             optional = request.text("optional", "Optional temperatures / °C", placeholder="5; 50")
     _render.caption("For a form of their own, list the participants, with a row for each bottle.")
-    form.table("dispatch", _DISPATCH)
+    upload = st.file_uploader("A table of lab, institute, bottle and mass; or type it below")
+    if not upload:
+        form.table("dispatch", _DISPATCH)
+    answers = f"blank form:answers:{upload.file_id if upload else ''}"
+    options = st.session_state.get(answers, ReadOptions())
     try:
-        typed = read_typed(name, {e.key: request.get(e.key) for e in entries}, ReadOptions())
+        typed = read_typed(name, {e.key: request.get(e.key) for e in entries}, options)
         job = submission.blank(
             name,
             temperatures=_temperatures(asked),
@@ -53,10 +57,15 @@ def draw() -> None:
             **typed.model_dump(include={entry.key for entry in entries}),
         )
         dispatch = form.source("dispatch", _DISPATCH, "Participants")
-        own = submission.addressed(job, dispatch) if dispatch else []
+        dispatch = Source(upload.name, upload.getvalue()) if upload else dispatch
+        own = submission.addressed(job, dispatch, options) if dispatch else []
     except InputError as error:
-        _render.error(error)
+        if answered := _questions.refuse(error, options, "blank form"):
+            st.session_state[answers] = answered
+            st.rerun()
         return
+    for warning in own[0].input_warnings if own else ():
+        _render.note(warning, "warning")
     with st.container(horizontal=True):
         _exports.download("Blank form", lambda: workbook(job), f"{job.comparison} form.xlsx")
         if own:

@@ -76,7 +76,8 @@ def _assay(result: SubmissionResult) -> Iterator[doc.Block]:
     spread = min(filter(None, (each.sd, each.result.u if each.result else None)), default=None)
     rows: list[list[doc.Cell]] = [
         [
-            row.name or str(i), str(row.date) if row.date else None, optional(exact, row.sample_mass_g, 7),
+            row.name or str(i), str(row.date) if row.date else None,
+            optional(exact, row.sample_mass_g, 7),
             beside(row.value, spread), optional(exact, row.air_temperature_C, 4),
             optional(exact, row.humidity_percent, 3), optional(exact, row.pressure_hPa, 6),
             optional(exact, row.air_density_kg_m3, 5),

@@ -159,3 +159,10 @@ def test_the_threshold_is_the_same_in_any_unit_and_proposals_meet_it(results, co
     assert not judged(job, "L0", least * 0.9999, span).supported
     drafted = cmc.CmcJob(lab="L0", evidence=[{"comparison": job}])
     assert cmc.evaluate(drafted.replace(claims=cmc.proposed(drafted))).passed
+
+
+def test_an_analyte_that_the_comparison_never_names_is_warned_of():
+    claim = {"U_low": 1, "U_high": 1, "mode": "absolute", **PERCENT}
+    claims = [claim | {"analyte": name} for name in ("Potassium dichromate", "lead")]
+    job = cmc.CmcJob(lab="KRISS", evidence=[{"comparison": K96}], claims=claims)
+    assert "for claim 2 (lead)." in cmc.evaluate(job).warnings[-1]

@@ -23,8 +23,8 @@ def test_from_the_blank_form_to_a_filled_workbook(app, server, monkeypatch):
     app.click("pH")
     app.fill("Comparison", "TEST-K2")
     app.fill("Optional temperatures / °C", "5; 50")
-    for column, text in ((0, "NMI"), (2, "17"), (3, "1180,25")):
-        app.type_in_table(row=0, column=column, text=text)
+    (table := app.folder / "dispatch.csv").write_text("Lab;Bottle;Mass / g\nNMI;17;1180,25\n")
+    app.upload(table, nth=1)
     assert len(submission.read(app.download("Blank form")).temperatures) == 5
     forms_zip = zipfile.ZipFile(app.download("A form for each participant"))
     own = forms_zip.extract("TEST-K2-NMI.xlsx", app.folder)
@@ -42,8 +42,7 @@ def test_from_the_blank_form_to_a_filled_workbook(app, server, monkeypatch):
     app.fill("Date of this report", "someday")
     app.sees("found “someday”, but a date")
     app.fill("Date of this report", "31 Jan 2024")
-    app.type_in_table(row=0, column=2, text="1179")
-    app.sees("17 (−0.11 %)")
+    app.sees("mass on receipt")
     app.go("Home")
     app.go("Submission")
     app.sees("**Our** <b>institute</b>")

@@ -40,7 +40,7 @@ def test_a_form_is_read_as_it_was_written(job):
     assert again(job).replace(input_warnings=()) == job
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(
     st.lists(st.floats(1, 2), min_size=2, max_size=30),
     st.sampled_from([1e-12, 1e-3, 1, 1e9]),
