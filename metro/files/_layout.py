@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from metro.errors import Problem, Question
+from metro.files._cells import not_reported
 from metro.files._columns import Column, Match, describe, is_qualifier, match_header
 from metro.files._grid import HEAD_ROWS, Line, RawCell, Sheet, as_text
 from metro.files._numbers import is_number
@@ -71,6 +72,8 @@ def locate(sheet: Sheet, columns: Sequence[Column], chosen: Mapping[str, str]) -
     # One known word in a title or in a row of data does not make a header.
     if not scores[index] or (scores[index] == 1 and (numeric[index] or filled[index] < width / 2)):
         first = next((i for i in range(len(head)) if numeric[i] and filled[i] > width / 2), 1)
+        while 0 < first <= len(head) and numeric[first - 1] and _only_numbers(head[first - 1]):
+            first -= 1  # a first row with gaps in it is data too
         index = first - 1
         if index > 0 and all(is_qualifier(as_text(cell)) for cell in head[index]):
             index -= 1
@@ -130,6 +133,10 @@ def column_question(
         {header: header for header in named},
         {column.name: column.title for column in columns},
     )
+
+
+def _only_numbers(cells: Sequence[RawCell]) -> bool:
+    return all(cell == "" or holds_number(cell) or not_reported(cell) for cell in cells)
 
 
 def _is_comment(cells: Sequence[RawCell]) -> bool:
