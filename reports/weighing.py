@@ -20,7 +20,7 @@ from reports.document import (
 __all__ = ["document"]
 
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_FORMULAS = {
+_FORMULAS: dict[str, Block] = {
     "air_density": Formula(
         r"\rho_\mathrm{a} = \frac{p M_\mathrm{a}}{Z R T}"
         r"\left[1 - x_\mathrm{v}\left(1 - \frac{M_\mathrm{v}}{M_\mathrm{a}}\right)\right]",

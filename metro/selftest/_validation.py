@@ -12,7 +12,7 @@ def computed() -> dict[str, float]:
     # Equations 16 and 18 take the scatter of the series, but the bias of one run.
     runs = [g.replace(mean=value) for g, value in zip(job.groups, _SINGLE_RUNS, strict=True)]
     series, singles = (validation.evaluate(each).groups for each in (job, job.replace(groups=runs)))
-    figures = {}
+    figures: dict[str, float] = {}
     for name, group, run in zip(("ewf", "tc"), series, singles, strict=True):
         figures |= {
             f"khp-{name}-rsd": group.rsd_percent or 0.0,

@@ -109,6 +109,7 @@ class _Converter:
             return self._product(step)
         if operation in ("^", "sqrt", "abs"):
             return self._power(i, step)
+        operands: tuple[int, ...]
         if operation == "atan2":
             y, x = (self._absolute(j) for j in step.operands)
             self._check_alike(i, y, x)
@@ -142,6 +143,7 @@ class _Converter:
 
     def _power(self, i: int, step: Step) -> _Value:
         base = self._absolute(step.operands[0])
+        rest: tuple[int, ...]
         if step.operation == "^":
             power, rest = self.steps[step.operands[1]].value, (self._pure(i, step.operands[1]),)
         else:

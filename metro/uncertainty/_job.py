@@ -110,17 +110,18 @@ def evaluate_budget(job: BudgetJob) -> BudgetResult:
     if job.trials or job.adaptive:
         trials = job.trials or MOST_TRIALS
         run = monte_carlo(budget, trials, seed=job.seed, adaptive=job.adaptive, digits=job.digits)
-    warnings = [*job.input_warnings, *budget.warnings, *(run.warnings if run else _blind(budget))]
+    warnings = [
+        *job.input_warnings,
+        *budget.warnings,
+        *(run.warnings if run else _blind(budget, job.model)),
+    ]
     return BudgetResult(job=job, budget=budget, monte_carlo=run, warnings=tuple(warnings))
 
 
-def _blind(budget: Budget) -> list[str]:
+def _blind(budget: Budget, model: str) -> list[str]:
     """A warning for uncertain inputs that the first order cannot see."""
-    symbols = [line.name for line in budget.lines if line.u and line.sensitivity == 0]
-    unused = [
-        name for name in symbols if any(f"“{name}” is not used" in w for w in budget.warnings)
-    ]
-    if flat := [name for name in symbols if name not in unused]:
+    used = parse(model).symbols
+    if flat := [x.name for x in budget.lines if x.u and x.sensitivity == 0 and x.name in used]:
         return [
             f"The sensitivity to {', '.join(flat)} is zero at the estimates, so the first order "
             "may understate the uncertainty. A Monte Carlo run will show whether it does."

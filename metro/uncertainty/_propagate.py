@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from metro.errors import InputError
+from metro.errors import InputError, Problem
 from metro.quantity import Quantity
 from metro.uncertainty._budget import Budget, Line, combine
 from metro.uncertainty._correlation import Correlation, resolve
@@ -109,9 +109,13 @@ def _checked(
     groups: Sequence[Sequence[str]],
 ) -> tuple[Bound, tuple[Correlation, ...]]:
     """The model and the correlations, or the problems of both at once."""
-    problems = []
+    problems: list[Problem] = []
     try:
-        bound = bind(model, inputs, unit, convert_units) if isinstance(model, str) else None
+        bound = (
+            bind(model, inputs, unit, convert_units)
+            if isinstance(model, str)
+            else Bound(model, unit)
+        )
     except InputError as error:
         problems += error.problems
     try:
@@ -120,7 +124,7 @@ def _checked(
         problems += error.problems
     if problems:
         raise InputError(problems)
-    return bound or Bound(model, unit), pairs  # type: ignore[arg-type]
+    return bound, pairs
 
 
 def _linearise(

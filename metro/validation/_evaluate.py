@@ -44,13 +44,13 @@ def _group(job: ValidationJob, series: Series, summary: Summary) -> Group:
     w, p = _tests.shapiro(series.values) if testable else (None, None)
     reference, t_test, bias = job.reference, None, None
     if reference:
-        bias = _statistics.bias(summary, series.u_common, reference, job.alpha)
+        bias = _statistics.bias(summary, series, reference, job.alpha)
         data = (series.values, reference.value)
         t_test = _t_test("one-sample", data, bias.value, summary.u, n - 1, job.alpha)
     budget = _statistics.validation_budget(
         mean, sd, n, series.u_common, bias.value if bias else 0.0, job.unit,
         u_reference=reference.u if reference and job.reference_in_budget else 0.0,
-        k=job.k, probability=job.probability or 0.95,
+        dof_common=series.dof_common, k=job.k, probability=job.probability or 0.95,
     )  # fmt: skip
     half = coverage_factor(n - 1, 1 - job.alpha) * summary.u
     return Group(

@@ -39,6 +39,8 @@ class Series(Model):
     n: int | None = Field(default=None, ge=2, le=10**9)
     u_common: Real = Field(default=0.0, ge=0)
     """The standard uncertainty that the replicates share, and that their scatter does not show."""
+    dof_common: Dof = None
+    """Its degrees of freedom, if they are finite."""
     origin: Measured | None = None
     """The result that the values came with, whose budget and raw data are handed on."""
 
@@ -69,7 +71,8 @@ class Series(Model):
         return cls.parse({
             "name": name or measured.method or measured.measurand, "values": values,
             "labels": [replicate.name for replicate in measured.replicates],
-            "u_common": common_part(measured), "origin": measured,
+            "u_common": common_part(measured), "dof_common": _common_dof(measured),
+            "origin": measured,
         })  # fmt: skip
 
 
@@ -84,6 +87,17 @@ def common_part(measured: Measured) -> float:
     if measured.u_common is not None:
         return measured.u_common
     return math.sqrt(max(measured.u**2 - repeatability_part(measured) ** 2, 0.0))
+
+
+def _common_dof(measured: Measured) -> float | None:
+    """The common part's degrees of freedom: Welch-Satterthwaite, solved for that one term."""
+    if not (measured.dof and measured.u and common_part(measured)):
+        return None
+    scatter = (repeatability_part(measured) / measured.u) ** 4 / (len(measured.replicates) - 1)
+    rest = 1 / measured.dof - scatter
+    if rest < 1e-9 / measured.dof:  # the scatter accounts for them all
+        return None
+    return max((common_part(measured) / measured.u) ** 4 / rest, 1.0)
 
 
 class ValidationJob(Job):

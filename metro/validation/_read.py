@@ -37,7 +37,7 @@ _BESIDE = (
     _GROUP,
     _RUN,
     _UNIT,
-    Column("remark", "text", False, ("note", "notes", "comment")),
+    Column("remark", "text", False, ("remarks", "note", "notes", "comment", "comments")),
     Column("date", "text", False),
 )
 _Groups = list[dict[str, Any]]
@@ -64,7 +64,8 @@ def _from_table(source: Source, options: ReadOptions) -> dict[str, Any]:
         groups, unit = _long(table), _one_unit(table, "value")
     else:
         table, groups, unit = _without_a_value_column(source, options, question, warnings)
-    series, problems = [], []
+    series: list[Series] = []
+    problems: list[Problem] = []
     if len(groups) > MOST_GROUPS:
         raise InputError(table.problem(f"found {len(groups)} groups; the limit is {MOST_GROUPS}."))
     for group in groups:
@@ -97,10 +98,10 @@ def _with_a_value_column(source: Source, options: ReadOptions) -> tuple[Table | 
         ):
             return None, question
         raise
-    question = table.ask_for_column("which column holds the values?")
-    lettered = sum(map(_ends_in_a_letter, question.choices)) > 1
+    chooser = table.ask_for_column("which column holds the values?")
+    lettered = sum(map(_ends_in_a_letter, chooser.choices)) > 1
     one_of_several = lettered and _ends_in_a_letter(table.headers["value"])
-    return None if one_of_several and "value" not in options.columns else table, question
+    return None if one_of_several and "value" not in options.columns else table, chooser
 
 
 def _ends_in_a_letter(header: str) -> bool:
@@ -218,6 +219,10 @@ def _wide(table: Table, names: list[str], warnings: list[str]) -> tuple[_Groups,
 
 def _header_unit(table: Table, name: str, names: list[str]) -> str:
     """The unit in a header, unless it is the A of “Lab A”."""
+    set_off = name.removeprefix(_without_unit(name)).strip(" /,")
+    set_off = set_off[1:-1] if set_off[:1] in ("(", "[") else set_off
+    if units.looks_like_unit(set_off) and not _ends_in_a_letter(name):
+        return units.recased(set_off) or units.normalise(set_off)
     unit = table.units[name]
     shared = len(names) > 1 and all(table.units[other] == unit for other in names)
     return unit if shared or not _ends_in_a_letter(name) else ""

@@ -89,13 +89,13 @@ def percent(part: float, whole: float) -> float | None:
     return ratio if math.isfinite(ratio) else None
 
 
-def bias(summary: Summary, u_common: float, reference: Reference, alpha: float) -> Bias:
+def bias(summary: Summary, series: Series, reference: Reference, alpha: float) -> Bias:
     """The bias, tested against all that is known to be uncertain in it."""
     difference = propagate(
         lambda mean, method, reference: mean + method - reference,
         {
             "mean": Input(value=summary.mean, u=summary.u, dof=summary.n - 1),
-            "method": Input(value=0, u=u_common),
+            "method": Input(value=0, u=series.u_common, dof=series.dof_common),
             "reference": Input(value=reference.value, u=reference.u, dof=reference.dof),
         },
     ).result
@@ -112,6 +112,7 @@ def validation_budget(
     bias: float = 0.0,
     unit: str = "",
     *,
+    dof_common: float | None = None,
     u_reference: float = 0.0,
     k: float | None = None,
     probability: float = 0.95,
@@ -125,7 +126,7 @@ def validation_budget(
     """
     series = Series.parse({"mean": mean, "sd": sd, "n": n, "u_common": u_common})
     terms: dict[str, dict[str, object]] = {
-        "method": {"u": u_common, "description": "Common to all replicates"},
+        "method": {"u": u_common, "dof": dof_common, "description": "Common to all replicates"},
         "repeatability": {
             "value": mean, "u": summarise(series, 0).u, "dof": n - 1, "type": "A",
             "description": "Scatter of the replicates, s/√n",

@@ -21,6 +21,7 @@ _VALUES = (
 _GROUPS = (
     Field("group", "Group"),
     Field("u_common", "Method's u", "The standard uncertainty that its replicates share"),
+    Field("dof_common", "Its deg. of freedom", "Infinite if it is left empty"),
     Field("mean", "Mean", "Only where the single values are not known"),
     Field("sd", "Standard deviation"),
     Field("n", "n"),
@@ -83,7 +84,8 @@ def _add(form: Form, groups: tuple[Series, ...]) -> None:
         for i, value in enumerate(group.values)
     ]
     details = [
-        {"group": g.name, "u_common": g.u_common or None, "mean": g.mean, "sd": g.sd, "n": g.n}
+        {"group": g.name, "u_common": g.u_common or None}
+        | g.model_dump(include={"dof_common", "mean", "sd", "n"})
         for g in groups
         if g.u_common or not g.values
     ]
@@ -103,7 +105,8 @@ def _receive(form: Form, evaluation: Evaluation) -> None:
         raise InputError(f"The results here are in {held}, and the new ones are not. Clear first.")
     form.set(unit=first.unit, measurand=form.get("measurand") or first.measurand)
     if not series:
-        form.set(u_common=first.u, origins=form.get("origins", {}) | {"": first})
+        origins = form.get("origins", {}) | {"": first}
+        form.set(u_common=first.u, dof_common=first.dof, origins=origins)
         return
     job = ValidationJob.from_measured(series)
     # An earlier series of the same method stays, so that the two can be compared.
@@ -133,6 +136,7 @@ def _beside_the_values(form: Form) -> tuple[dict[str, Any], float | None]:
         unit = form.text("unit", "Unit")
         u_common = form.number(
             "u_common", "Method's standard uncertainty",
+            placeholder="as under Groups" if form.rows("groups") else None,
             help="The part that all replicates share, and that their scatter does not show",
         )  # fmt: skip
         k = form.number(
@@ -160,6 +164,7 @@ def _tests(form: Form) -> dict[str, Any]:
         centres = {"median": "Median", "mean": "Mean"}
         centre = form.choice("levene_centre", "Centre for Levene's test", centres, radio=True)
         dof = form.number("reference_dof", "Reference value's degrees of freedom", placeholder="∞")
+        dof_common = form.number("dof_common", "Method's degrees of freedom", placeholder="∞")
     with right:
         k = form.number("k", "Coverage factor of the result", placeholder="from the probability")
         percent = form.number("probability", "Coverage probability", 95, unit="%", disabled=bool(k))
@@ -169,7 +174,7 @@ def _tests(form: Form) -> dict[str, Any]:
     return {
         "alpha": alpha, "levene_centre": centre, "reference_in_budget": counted, "k": k,
         "probability": float(f"{percent / 100:.15g}") if percent and k is None else None,
-        "reference_dof": dof,
+        "reference_dof": dof, "dof_common": dof_common,
     }  # fmt: skip
 
 
@@ -209,10 +214,12 @@ def _gather(
     if not any(groups.values()):
         return None
     origins, listed = form.get("origins", {}), []
+    method = {"u_common": u_common or 0.0, "dof_common": settings.pop("dof_common")}
     for name, details in groups.items():
-        if details.keys() - {"u_common"}:
-            origin = origins.get(name) or (None if "u_common" in details else origins.get(""))
-            listed.append({"name": name, "u_common": u_common or 0.0, "origin": origin} | details)
+        if details.keys() - method.keys():
+            own = "u_common" in details
+            origin = origins.get(name) or (None if own else origins.get(""))
+            listed.append({"name": name, "origin": origin} | ({} if own else method) | details)
         elif details:
             warnings.append(
                 f"The group “{name}” has an uncertainty but no values, and is left out."

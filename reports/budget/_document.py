@@ -165,6 +165,8 @@ def _method(result: BudgetResult) -> list[Block]:
     if any(item.unit for item in job.inputs.values()):
         converted = "checked and converted" if job.convert_units else "taken as labels only"
         sentences.append(f"Units were {converted}.")
+    elif job.unit:
+        sentences.append("No input has a unit, so the result's unit has not been checked.")
     if job.round_up:
         sentences.append("The reported uncertainty is rounded upward.")
     return [*blocks, Text(" ".join(sentences))]

@@ -94,8 +94,8 @@ def _spec(budget: Budget) -> charts.Spec:
         {"x": _SPINE + 0.018, "y": 0.8 * ((len(head) - 1) / 2 - i), "text": text}
         for i, text in enumerate(head)
     ]
-    x = {"field": "x", "type": "quantitative", "axis": None, "scale": {"domain": [0, 1]}}
-    y = {
+    across = {"field": "x", "type": "quantitative", "axis": None, "scale": {"domain": [0, 1]}}
+    upward = {
         "field": "y",
         "type": "quantitative",
         "axis": None,
@@ -114,7 +114,7 @@ def _spec(budget: Budget) -> charts.Spec:
         _text(named, align="left", **bold),
     ]
     return charts.styled(
-        {"encoding": {"x": x, "y": y}, "layer": layers, "height": 18 * (top - bottom)}
+        {"encoding": {"x": across, "y": upward}, "layer": layers, "height": 18 * (top - bottom)}
     )
 
 

@@ -8,6 +8,9 @@ from reports.budget._symbols import symbol
 from reports.document import Cell, Table, with_unit
 from reports.text import typeset
 
+# Ten columns must fit across a page.
+_SHORT = {"t": "Student", "rectangular": "rect.", "triangular": "triang."}
+
 
 def budget_table(budget: Budget, title: str = "Uncertainty budget") -> Table:
     """A row for each input, one for the correlations if there are any, and one for the result."""
@@ -19,13 +22,17 @@ def budget_table(budget: Budget, title: str = "Uncertainty budget") -> Table:
     total = rounding.fixed(100, 1) if result.u else None
     dof = dof_cell(result.dof) if budget.dof_defined else None
     rows.append(["Result", value, u, units.pretty(result.unit), "", dof, "", u, total])
+    contribution = with_unit(typeset("*c*·*u*"), result.unit)
+    if " " in units.pretty(result.unit):  # long enough, with this word, to be set on two lines
+        contribution = f"Contrib. {contribution}"
     headers = [
-        "Input", "Value", typeset("*u*"), "Unit", "Type, distribution", typeset("*ν*"),
-        typeset("*c*"), with_unit(typeset("Contrib. *c*·*u*"), result.unit), "Share / %",
+        "Input", "Value", typeset("*u*"), "Unit", "Type", typeset("*ν*"),
+        typeset("*c*"), contribution, "%",
     ]  # fmt: skip
     caption = typeset(
         "*u* is the standard uncertainty and *ν* its degrees of freedom. The sensitivity *c* is in "
-        "the unit of the result per unit of the input. The shares are those of the variance."
+        "the unit of the result per unit of the input. The last columns are the contribution "
+        "and its share of the variance."
     )
     exact = frozenset(i for i, line in enumerate(budget.lines) if not line.u)
     return Table(title, headers, rows, caption, strong=frozenset({len(rows) - 1}), muted=exact)
@@ -48,10 +55,12 @@ def correlation_table(budget: Budget) -> Table:
     return Table("Correlations", headers, rows, caption, detail=len(rows) > 15)
 
 
-def dof_cell(dof: float) -> rounding.Number:
+def dof_cell(dof: float) -> rounding.Number | str:
     """Degrees of freedom: whole if they are whole or many, and else to one decimal."""
+    if 999.5 <= dof < math.inf:
+        return "> 999"
     whole = math.isinf(dof) or dof > 100 or abs(dof - round(dof)) < 1e-6
-    return rounding.significant(dof) if 1e6 < dof < math.inf else rounding.fixed(dof, 1 - whole)
+    return rounding.fixed(dof, 1 - whole)
 
 
 def _row(line: Line) -> list[Cell]:
@@ -66,7 +75,7 @@ def _row(line: Line) -> list[Cell]:
     short = len(typed.shown.as_tuple().digits) <= max(len(rounded.shown.as_tuple().digits), 7)
     return [
         name, typed if short else rounded, rounding.exact(line.u, 3), unit,
-        f"{line.type}, {'Student' if line.distribution == 't' else line.distribution}",
+        f"{line.type}, {_SHORT.get(line.distribution, line.distribution)}",
         dof_cell(line.dof), sensitivity, rounding.significant(line.contribution, 2),
         rounding.fixed(line.percent, 1),
     ]  # fmt: skip

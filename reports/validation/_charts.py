@@ -65,7 +65,9 @@ def _boxes(result: ValidationResult) -> charts.Spec:
     }
 
     def layer(values: Sequence[Any], mark: charts.Spec, start: str, end: str = "") -> charts.Spec:
-        encoding = {"x": {"field": start} | x} | ({"x2": {"field": end}} if end else {})
+        encoding: charts.Spec = {"x": {"field": start} | x} | (
+            {"x2": {"field": end}} if end else {}
+        )
         encoding |= {"y": y} if "group" in values[0] else {}
         mark = {"color": charts.COLOURS[0]} | mark
         return {"data": {"values": values}, "mark": mark, "encoding": encoding}

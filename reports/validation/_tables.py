@@ -143,6 +143,8 @@ def values_table(result: ValidationResult) -> Table:
     rows: list[list[Cell]] = [
         [series.name, label, rounding.exact(value)]
         for series in result.job.groups
-        for label, value in zip(series.labels or itertools.count(1), series.values, strict=False)
+        for label, value in zip(
+            series.labels or map(str, itertools.count(1)), series.values, strict=False
+        )
     ]
     return Table("Values", ["Group", "Run", with_unit("Value", result.job.unit)], rows, detail=True)

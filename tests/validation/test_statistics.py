@@ -227,6 +227,13 @@ def test_the_budget_that_is_handed_on_adds_up(changes, names):
     assert math.hypot(*(line.contribution for line in out.budget)) == approx(out.u)
 
 
+def test_the_common_part_keeps_its_degrees_of_freedom():
+    origin = series_result()
+    dof = origin.u**4 / (5e-4**4 / 3 + origin.budget[2].contribution ** 4 / 6)
+    job = ValidationJob.from_measured([origin.replace(dof=dof)])
+    assert (job.groups[0].dof_common, evaluate(job).measured()[0].dof) == approx((3, dof))
+
+
 def test_what_came_in_goes_on():
     origin = series_result()
     (out,) = evaluate(ValidationJob.from_measured([origin])).measured()

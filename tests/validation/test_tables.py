@@ -42,6 +42,11 @@ def test_a_letter_in_a_header_is_no_unit(names):
     assert ([group.name for group in job.groups], job.unit) == (names.split(","), "")
 
 
+def test_a_gap_in_the_first_row_loses_nothing():
+    groups = job_of("a,b\n,1.5\n2,3\n4,5\n").groups
+    assert {group.name: group.values for group in groups} == {"a": (2, 4), "b": (1.5, 3, 5)}
+
+
 def test_a_table_of_summaries():
     job = job_of("method,mean / g,s / mg,n,u\neWf,4.9,4.6,7,0.0004\n")
     (group,) = job.groups
