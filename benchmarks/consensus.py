@@ -5,9 +5,11 @@ look, for which JAGS's time is scaled up, and ``--tenfold`` adds the slow check 
 """
 
 import argparse
+import os
 import shutil
 import sys
 import time
+import timeit
 from functools import partial
 from pathlib import Path
 
@@ -29,6 +31,10 @@ TARGETS = {"gauss": 200, "laplace": 50}
 K49 = Path(__file__).parents[2] / "shared" / "checks" / "comparisons" / "ccqm_k49_cd_liver.csv"
 
 
+def processor_seconds(task):
+    return float(np.median(timeit.repeat(task, timer=time.process_time, number=4, repeat=5))) / 4
+
+
 def beside_jags(name, path, effects, iterations):
     job = comparison.read(path).replace(estimator=f"bayes-{effects}", prior="decision-tree")
     data = {
@@ -44,12 +50,14 @@ def beside_jags(name, path, effects, iterations):
         _remembered.cache_clear()
         return comparison.evaluate(job)
 
-    start = time.perf_counter()
+    start, before = time.perf_counter(), os.times().children_user
     draws = jags.sample(
         data, effects, job.prior, iterations=iterations, burn_in=iterations // 2, thin=25
     )
-    theirs = (time.perf_counter() - start) * FULL / iterations
-    fit, whole = median_seconds(posterior, everything)
+    # Processor time on both sides, so that other work on the machine favours neither.
+    theirs = os.times().children_user - before or time.perf_counter() - start
+    theirs *= FULL / iterations
+    fit, whole = processor_seconds(posterior), processor_seconds(everything)
     scaled = "" if iterations == FULL else f", scaled from {iterations} iterations"
     report(
         f"{name}, {effects}",

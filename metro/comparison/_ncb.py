@@ -1,6 +1,7 @@
 """The configuration files (``.ncb``) of NIST's Consensus Builder."""
 
 import math
+import unicodedata
 from typing import Any
 
 from metro import files, units
@@ -9,6 +10,7 @@ from metro.files import ReadOptions, Source
 
 _LISTS = {"mean": "results", "se": "uncertainties", "df": "degrees of freedom",
           "poolweights": "weights"}  # fmt: skip
+_MINUS = "-−–"
 _EXCLUDED = "Excluded in the Consensus Builder file"
 
 
@@ -23,8 +25,8 @@ def read_ncb(source: Source, options: ReadOptions | None = None) -> dict[str, An
     file = _File(source, options)
     x, u, dof, weights = (file.numbers(key) for key in _LISTS)
     labels = file.items("lablabels") or [f"L{i + 1}" for i in range(len(x))]
-    names = [label.removeprefix("-").strip() for label in labels]
-    included = [name for name, label in zip(names, labels, strict=True) if label[:1] != "-"]
+    names = [label.lstrip(_MINUS).strip() for label in labels]
+    included = [name for name, label in zip(names, labels, strict=True) if label[:1] not in _MINUS]
     for key, found in (("lablabels", labels), ("se", u), ("df", dof)):
         if x and found and len(found) != len(x):
             file.refuse(key, f"found {len(found)} items, but “mean” has {len(x)}.")
@@ -67,7 +69,10 @@ class _File:
         self.name = source.name
         self.problems: list[Problem] = []
         self._lines: dict[str, tuple[int, str]] = {}
-        for row, line in enumerate(files.read_text(source, options).split("\n"), 1):
+        content = unicodedata.normalize("NFC", files.read_text(source, options))
+        for row, line in enumerate(content.split("\n"), 1):
+            if any(character < " " for character in line.expandtabs()):
+                self.problems.append(Problem("it holds a control character.", self.name, row))
             key, equals, text = (part.strip() for part in line.partition("="))
             if key and not equals:
                 message = f"found “{key[:40]}”, but a line such as “mean=1.2, 1.3” is needed."

@@ -59,13 +59,11 @@ def draw(form: Form, chosen: dict[str, Any]) -> Callable[[ComparisonJob], dict[s
             found |= {} if seed is None else {"seed": seed}
     if estimator == "decision-tree":
         found |= _tree(form)
-    tables = ["pool_weights"] * (everything or estimator == "linear-pool")
+    pooled = estimator == "linear-pool" or (everything and bool(form.rows("pool_weights")))
+    tables = [_table(form, "pool_weights")] if pooled else []
     given = bool(form.rows("shared_sources") or form.rows("correlations"))
     if form.tick("correlated", "Some results are correlated, such as by a shared reference", given):
-        tables += ["shared_sources", "correlations"]
-    for name in tables:
-        caption(_TABLES[name][0])
-        form.table(name, _TABLES[name][1])
+        tables += [_table(form, "shared_sources"), _table(form, "correlations")]
 
     def settings(job: ComparisonJob) -> dict[str, Any]:
         rows = {name: _read(form, name) if name in tables else [] for name in _TABLES}
@@ -107,6 +105,12 @@ def _tree(form: Form) -> dict[str, Any]:
         if answers:
             found["overrulings"].append({"measurand": measurand, **answers})
     return found
+
+
+def _table(form: Form, name: str) -> str:
+    caption(_TABLES[name][0])
+    form.table(name, _TABLES[name][1])
+    return name
 
 
 def _thirds() -> Sequence[Any]:

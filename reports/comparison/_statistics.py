@@ -62,6 +62,8 @@ def blocks(measurand: Measurand, outcome: Outcome) -> list[doc.Block]:
             lambda: by_lab(degrees, with_unit("d", unit), 0.0, 0.0, ""),
             f"Bars are ± {U_D}; one that does not reach zero marks an inconsistent result. {_EDGE}",
         ),
+        *_consensus.choices(measurand, job.digits, of),
+        *(_consensus.bilateral_grid(measurand, of) if job.bilateral else ()),
         *_consensus.decision(measurand, of),
         *_consensus.distribution(measurand, outcome, of),
         _results(measurand, outcome, of),
@@ -72,9 +74,6 @@ def blocks(measurand: Measurand, outcome: Outcome) -> list[doc.Block]:
     ]
     if measurand.mass_fraction and outcome.molar_mass:
         found.append(_mass_fractions(measurand.mass_fraction, outcome.molar_mass, job.digits, of))
-    found += _consensus.choices(measurand, job.digits, of)
-    if job.bilateral:
-        found += _consensus.bilateral_grid(measurand, of)
     if measurand.bilateral:
         found.append(_bilateral(measurand, outcome, of))
     return found

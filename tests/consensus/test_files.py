@@ -60,6 +60,12 @@ def test_labels_exclusions_dof_and_unit(encoding, name):
     ]
 
 
+def test_an_exclusion_is_never_missed():
+    assert not ncb(NCB.replace("-B", "−B")).entries[1].include
+    with pytest.raises(InputError, match="row 2: it holds a control character"):
+        ncb(NCB.replace("-B", "\x1b[31m-B"))
+
+
 def test_the_files_settings_are_taken():
     text = NCB.replace("FALSE", "TRUE").replace("weights=", "weights=1,2,3").replace("0.95", "0.99")
     job = ncb(text + "knhacheck=TRUE\n")

@@ -137,7 +137,7 @@ def _solve(
             low = last
         if not low <= point <= high or (turn > 12 and turn % 2):  # halving always gets there
             point = (low + high) / 2 if math.isfinite(high) else last + 2 * abs(last - start) + step
-        if abs(point - last) < 1e-6 * step:
+        if abs(point - last) < (1e-3 if turn < 4 else 1e-6) * step:  # quick secants are close
             break
         value = rising(point)
         slope = (value - last_value) / (point - last)

@@ -112,8 +112,14 @@ class Posterior:
                 yield i, j, _scale_mixture(weights.ravel(), variances.ravel(), unit)
 
     def _shares(self, index: int) -> Array:
-        exact = len(self.rules[index].sigma) == 1
-        return np.ones((1, len(self.mu))) if exact else self.shares(index)
+        if index not in self._known:
+            exact = len(self.rules[index].sigma) == 1
+            self._known[index] = np.ones((1, len(self.mu))) if exact else self.shares(index)
+        return self._known[index]
+
+    @cached_property
+    def _known(self) -> dict[int, Array]:
+        return {}
 
 
 def matters(weights: Array, *squares: Array) -> NDArray[np.bool_]:

@@ -19,6 +19,8 @@ def algorithm_a(x: Array) -> tuple[float, float]:
     centre = float(np.median(x))
     first = scale = 1.4826 * float(np.median(np.abs(x - centre))) or float(x.std(ddof=1))
     for _ in range(100_000):
+        if exact := _fixed_point(x, centre, scale):
+            return exact
         clipped = np.clip(x, centre - _CUT * scale, centre + _CUT * scale)
         last = centre, scale
         centre, scale = float(clipped.mean()), _CONSISTENCY * float(clipped.std(ddof=1))
@@ -27,6 +29,24 @@ def algorithm_a(x: Array) -> tuple[float, float]:
         if max(abs(centre - last[0]), abs(scale - last[1])) < 1e-12 * scale:
             return centre, scale
     raise InputError("its iteration does not settle on these results.")
+
+
+def _fixed_point(x: Array, centre: float, scale: float) -> tuple[float, float] | None:
+    """Where the iteration ends, in closed form, if it goes on limiting the same results."""
+
+    def sides(centre: float, scale: float) -> Array:
+        return np.sign(x - centre) * (np.abs(x - centre) > _CUT * scale)
+
+    side = sides(centre, scale)
+    if len(inner := x[side == 0]) < 2 or not np.ptp(inner):
+        return None
+    lean = side.sum() / len(inner)
+    room = (len(x) - 1) / _CONSISTENCY**2 - _CUT**2 * (len(x) - len(inner) + lean * side.sum())
+    if room <= 0:
+        return None
+    scale = math.sqrt(len(inner) * inner.var() / room)
+    centre = float(inner.mean() + _CUT * scale * lean)
+    return (centre, scale) if np.array_equal(sides(centre, scale), side) else None
 
 
 def weighted_median(x: Array, weights: Array) -> Array:
