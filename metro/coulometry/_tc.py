@@ -134,6 +134,8 @@ def _refuse_a_bad_fit(
     else:
         return
     hint = f" {wild[0].upper()}{wild[1:]}" if wild else ""
+    if settings.fit == "separate":
+        hint += " Separate fits need well-known constants; the joint fit does not."
     raise NoResultError(f"the theoretical curve does not fit: {cause}.{hint}")
 
 

@@ -55,7 +55,7 @@ def _as_german_excel_saves(text):
     (_as_german_excel_saves, "cp1252"),
     (lambda text: text.replace(",", ";").replace(".", ","), "utf-8"),
     (lambda text: text.replace(",", "\t"), "utf-16"),
-    (lambda text: text.replace("0.481786", "481.786 mg").replace("sample_mass_g", "Sample mass (g)"), "utf-8"),
+    (lambda text: text.replace("sample_mass_g: 0.481786", "Sample mass (g): 481.786 mg"), "utf-8"),
 ])  # fmt: skip
 def test_a_run_survives_a_spreadsheet(change, encoding, khp):
     run = coulometry.read_run(source(change(TEXT), encoding=encoding))

@@ -161,7 +161,7 @@ def test_a_pulled_constant_and_a_wave_in_the_residuals_are_warned_of(khp, evalua
     (lambda pulses: pulses[34:], "no pulse in the initial titration"),
     (lambda pulses: pulses[:34] + pulses[35:], "no pulse in the main titration"),
     (lambda pulses: [], "all three stages are needed"),
-    (lambda pulses: [p.replace(signal=p.signal + i % 2 / 3) for i, p in enumerate(pulses)], "not fit"),
+    (lambda rows: [p.replace(signal=p.signal + i % 2 / 3) for i, p in enumerate(rows)], "not fit"),
     (lambda pulses: [p.replace(current_A=p.current_A * 1e-300) for p in pulses], "not fit"),
 ])  # fmt: skip
 def test_a_bad_curve_gets_a_message_and_no_number_by_either_model(change, words, khp, evaluated):
