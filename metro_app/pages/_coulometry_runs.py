@@ -46,9 +46,9 @@ _PULSE_FIELDS = (
     Field("stage", "Stage", choices=("initial", "main", "final")),
     Field("current_A", "Current / A"),
     Field("duration_s", "Pulse length / s"),
-    Field("time_s", "or cumulative time / s"),
     Field("pH", "pH"),
-    Field("indicator_A", "or indicator current / A"),
+    Field("indicator_A", "Indicator current / A", "In place of the pH."),
+    Field("time_s", "Cumulative time / s", "In place of the pulse length."),
     Field("u_current_A", "u of the current / A"),
     Field("u_duration_s", "u of the length / s"),
 )
