@@ -7,6 +7,7 @@ has; this process stands for the app, idle at first and then busy with Monte Car
 import math
 import multiprocessing
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -76,11 +77,20 @@ def charges() -> None:
         time.sleep(0.1)
     ours.send("done")
     points = [p for p in acquire.read_journal(process.begun()[0]).points if p.duration_s]
-    errors = [abs(p.charge_C / true - 1) for p, true in zip(points, ours.recv(), strict=True)]
+    pairs = list(zip(points, ours.recv(), strict=True))
     hardware.join()
-    for name, part in (("app idle", errors[:PULSES]), ("Monte Carlo running", errors[PULSES:])):
-        measured = f"worst of {len(part)} is {max(part):.3%} from what the cell received"
-        report(f"Charge of a 3 s pulse, {name}", measured, "within 0.2 %", max(part) < 0.002)
+    for name, part in (("app idle", pairs[:PULSES]), ("Monte Carlo running", pairs[PULSES:])):
+        errors = [abs(point.charge_C / true - 1) for point, true in part]
+        measured = f"median {statistics.median(errors):.3%}, worst of {PULSES} {max(errors):.3%}"
+        report(f"Error of a 3 s pulse, {name}", measured, "within 0.2 %", max(errors) < 0.002)
+    # On a starved computer the errors grow, and then the stated uncertainties must grow too.
+    worst = max(abs(point.charge_C - true) / u_charge_C(point) for point, true in pairs)
+    report("Largest error over its stated uncertainty", f"{worst:.1f}", "under 3", worst < 3)
+
+
+def u_charge_C(point: acquire.Point) -> float:
+    u_duration_s = math.hypot(point.u_duration_s or 0, 0.001)  # with the bench's switching delay
+    return math.hypot((point.u_current_A or 0) * point.duration_s, point.current_A * u_duration_s)
 
 
 def whole_run(folder: Path) -> None:

@@ -10,6 +10,8 @@ from metro_app import records
 from tests.acquire.support import short_method, wait_for
 from tests.browser import App, serve
 
+CONTENT = re.compile(r"\((4\.\d+) ± (0\.\d+)\)")
+
 
 @pytest.fixture(scope="module")
 def server(chromium, tmp_path_factory):
@@ -80,8 +82,8 @@ def test_a_run_outlives_a_reload_and_is_evaluated_in_one_click(
     app.settle()
     run_file = app.download("Run file").read_bytes()
     app.click("Evaluate the run")
-    app.sees("TC(NLR)")
-    value, expanded = re.search(r"\((4\.\d+) ± (0\.\d+)\)", app.text()).groups()
+    app.sees(CONTENT)
+    value, expanded = CONTENT.search(app.text()).groups()
     assert abs(float(value) - 4.88) < float(expanded) < 0.005
     monkeypatch.setenv("METRO_HOME", str(server.home))
     assert records.contents(records.find(kinds=["run"])[0].number).raw[0].data == run_file
@@ -102,7 +104,8 @@ def test_a_series_of_simulated_runs_goes_to_the_evaluation_together(app, tmp_pat
     app.settle()
     assert app.main.get_by_test_id("stMultiSelect").inner_text().count("Lot-b-7") == 3
     app.click("Evaluate the series")
-    app.sees("TC(NLR)")
+    app.sees(CONTENT)
+    app.sees("Lot-b-7-3")
     assert len(set(re.findall(r"Lot-b-7-\d", app.text()))) == 3
 
 
