@@ -21,11 +21,6 @@ def app(chromium, tmp_path, monkeypatch):
         yield session
 
 
-def go_to_records(app):
-    app.page.get_by_test_id("stSidebarNavLink").filter(has_text="Records").click()
-    app.settle()
-
-
 def upload_in_popover(app, path):
     with app.page.expect_response(lambda response: "upload_file" in response.url):
         field = app.page.get_by_test_id("stPopoverBody").locator("input[type=file]")
@@ -86,7 +81,7 @@ def test_from_the_studies_to_a_signed_revised_and_withdrawn_certificate(app, cli
     app.upload(pki.authority, nth=1)
     app.sees("Signature: confirmed")
 
-    go_to_records(app)
+    app.go("Records")
     app.click("Revise")
     app.click("Contents")
     app.click("Material and approval")
@@ -123,14 +118,14 @@ def test_the_producer_and_the_care_of_the_records(app, cli, tmp_path):
     assert json.loads(app.download("Job").read_text("utf-8"))["producer"]["name"] == "Institute A"
 
     cli("homogeneity", EXAMPLES / "ccqm-k91-homogeneity.csv", "--save")
-    go_to_records(app)
+    app.go("Records")
     backup = app.download("Back up")
     cli("records", "add-run", EXAMPLES / "khp-runs" / "run-1.csv")
     app.fill("Search", "replicate")
     app.click("Evaluate", nth=1)
     app.click("Evaluate them")
     app.sees("Opened: run-1.csv")
-    go_to_records(app)
+    app.go("Records")
     app.click("Restore")
     upload_in_popover(app, backup)
     app.click("Restore it")
