@@ -108,12 +108,16 @@ def _charts(progress: Progress, whole: bool) -> list[doc.Chart]:
         name = run_report.STAGES[stage]
         layers.append(charts.points([q for q, _ in curve], [y * scale for _, y in curve], name))
     specs = [charts.xy(typeset("*Q* in the stage / C"), signal, layers, height=220)]
+    if sum(len(layer.values) for layer in layers) < 2:  # one point gives an axis no scale
+        specs.clear()
     traces = [("signal", signal, scale), ("current_A", "current / mA", 1000.0)]
     if progress.bench.cell_voltmeter:
         traces.append(("cell_V", "cell potential in pulses / V", 1.0))
     for name, title, factor in traces:
         trace = progress.traces[name]
         marks = trace.whole() if whole else list(trace.recent)
+        if len(marks) < 2:
+            continue
         times, values = [t / 60 for t, _ in marks], [y * factor for _, y in marks]
         # The potential is read only in pulses, so a line would bridge the time between them.
         layer = (charts.points if name == "cell_V" else charts.line)(times, values)
