@@ -1,5 +1,6 @@
 """What the consensus methods add to a report: posterior, tree, subset and other choices."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -276,6 +277,8 @@ def correlations(measurand: Measurand, outcome: Outcome, of: str) -> Iterator[do
         for each in job.shared_sources
         if each.measurand in here and each.lab in labs
     ]
+    users = Counter(source for source, *_ in shares)
+    shares = [row for row in shares if users[row[0]] > 1]
     pairs = [
         (each.lab, each.other, rounding.exact(each.r))
         for each in job.correlations
