@@ -138,10 +138,10 @@ def _compare(
     spreads = [task() for task in tasks.values()]
     assert np.allclose(spreads, spreads[0], rtol=agreement), f"the programs disagree: {spreads}"
     own, *others = median_seconds(*tasks.values(), repeat=5)
-    report(f"{title}, Metro", f"{1000 * own:.3g} ms")
+    report(f"{title}, Metro", f"{1000 * own:.1f} ms")
     for name, seconds in zip(list(tasks)[1:], others, strict=True):
         ratio, least = seconds / own, targets.get(name)
-        measured = f"{1000 * seconds:.3g} ms, {ratio:.3g} times Metro's"
+        measured = f"{1000 * seconds:.1f} ms, {ratio:.3g} times Metro's"
         met = None if least is None else ratio >= least
         report(f"{title}, {name}", measured, f"at least {least or 0:.3g} times", met)
     for name in sorted(targets.keys() - tasks.keys()):
