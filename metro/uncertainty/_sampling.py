@@ -73,7 +73,7 @@ def _independent(line: Line, rng: np.random.Generator, size: int) -> Array:
     if name == "normal":
         values = rng.standard_normal(size)
     elif name == "t":
-        values = rng.standard_t(dof, size)
+        values = _student(dof, rng, size)
     elif name == "triangular":
         values = rng.random(size) - rng.random(size)
     else:
@@ -83,6 +83,13 @@ def _independent(line: Line, rng: np.random.Generator, size: int) -> Array:
     values *= scale
     values += line.value
     return values
+
+
+def _student(dof: float, rng: np.random.Generator, size: int) -> Array:
+    """Bailey's polar form (Math. Comp. 62 (1994) 779), which works on whole arrays at once."""
+    radius = np.sqrt(dof * np.expm1(rng.standard_exponential(size) * (2 / dof)))
+    # Single precision makes the cosine fast, and its error is far below any run's scatter.
+    return radius * np.cos(rng.random(size, dtype=np.float32) * np.float32(2 * math.pi))
 
 
 def _from_normal(shape: _Shape, z: Array) -> Array:
