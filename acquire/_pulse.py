@@ -175,16 +175,16 @@ def _measured(session: Session, on: _Edge | None, off: _Edge) -> Point:
     gap_s = max(integral.longest_gap_s, off.at - integral.last_s)
     if gap_s > _LONGEST_GAP_S:
         session.warn(f"The shunt went unread for {gap_s:.1f} s in a pulse, which was bridged.")
-    # Each command left at some moment of its window. A delay common to both cancels, and the
-    # difference between the times that they took to be confirmed bounds what does not.
-    unequal_s = (on.confirmed - on.sent) - (off.confirmed - off.sent)
-    windows = (on.sent - on.before) ** 2 + (off.sent - off.before) ** 2
+    # Each command took effect at some moment between its sending and its confirmation. The length
+    # is taken between the sendings, so unequal delays also bias it, by half their difference.
+    unequal_s = (on.confirmed - on.at) - (off.confirmed - off.at)
+    windows = (on.confirmed - on.before) ** 2 + (off.confirmed - off.before) ** 2
     return Point(
         seen.stage,
         current_A=integral.charge_C(off.at) / commanded_s,
         duration_s=commanded_s + session.bench.source.switching_delay_s,
         u_current_A=None if u_charge_C is None else u_charge_C / commanded_s,
-        u_duration_s=math.sqrt(windows / 12 + unequal_s**2 / 3 + _TICK_S**2),
+        u_duration_s=math.sqrt(windows / 12 + unequal_s**2 / 4 + _TICK_S**2),
         charge_uncertain=u_charge_C is None or gap_s > _LONGEST_GAP_S,
     )
 
