@@ -5,7 +5,6 @@ from typing import Any
 
 from metro import comparison, files, units
 from metro.cmc._job import MOST_CLAIMS, RELATIVE_UNITS, Claim, CmcJob
-from metro.comparison import _files
 from metro.errors import InputError, Problem, Question
 from metro.files import Column, ReadOptions, Row, Source, SourceLike, Table
 from metro.submission import is_submission
@@ -54,8 +53,8 @@ def read(*sources: SourceLike, options: ReadOptions | None = None) -> CmcJob:
     fields = stored[jobs[0]] if jobs else {}
     tables = [each for each in given if each not in stored]
     if jobs:
-        tables = [jobs[0].sibling(name, given) for name in _files.names(fields, "data")] or tables
-        named = [jobs[0].sibling(name, given) for name in _files.names(fields, "comparisons")]
+        tables = [jobs[0].sibling(name, given) for name in files.take_names(fields)] or tables
+        named = [jobs[0].sibling(name, given) for name in files.take_names(fields, "comparisons")]
         more = [{"comparison": _comparison(each, given, options)} for each in named]
         fields |= {"evidence": more} if more else {}
     job = CmcJob.from_dict(fields, source=jobs[0].name if jobs else "")
@@ -65,7 +64,7 @@ def read(*sources: SourceLike, options: ReadOptions | None = None) -> CmcJob:
         table = files.read_table(source, COLUMNS, options)
         claims += _claims(table, options or ReadOptions())
         warnings += table.warnings
-        simulated |= _files.is_simulated(table)
+        simulated |= table.simulated
     claims += [claim for each in records for claim in _from_kcdb(stored[each], each.name)]
     return job.replace(claims=claims, input_warnings=warnings, simulated=simulated)
 
@@ -82,7 +81,7 @@ def _comparison(
     if source.folder is None and files.is_job_file(source):
         fields = files.read_job_file(source)
         studies = [fields.get(key) for key in ("homogeneity", "stability", "earlier")]
-        for name in _files.names(fields, "data") + [x for x in studies if isinstance(x, str)]:
+        for name in files.take_names(fields) + [x for x in studies if isinstance(x, str)]:
             forms = filter(is_submission, uploaded)
             beside += forms if name.endswith("/") else [source.sibling(name, uploaded)]
     return comparison.read(source, *beside, options=options)

@@ -9,7 +9,7 @@ from metro import files, materials, submission
 from metro.comparison._earlier import read_earlier
 from metro.comparison._ncb import is_ncb, read_ncb
 from metro.errors import InputError, Problem, Question
-from metro.files import ReadOptions, Source, SourceLike, Table
+from metro.files import ReadOptions, Source, SourceLike
 from metro.materials import StabilityJob
 from metro.submission import SubmissionJob
 
@@ -35,19 +35,13 @@ def describes(source: Source) -> bool:
     return is_ncb(source) or (files.is_job_file(source) and not submission.is_submission(source))
 
 
-def names(fields: dict[str, Any], key: str) -> list[str]:
-    """Take out of a job file a key that gives one name or several."""
-    named = fields.pop(key, [])
-    return [str(name) for name in (named if isinstance(named, list) else [named])]
-
-
 def settings(
     job: Source, others: Sequence[Source], options: ReadOptions | None
 ) -> tuple[dict[str, Any], list[Source]]:
     """A job file's fields with its studies read, and all the files that hold results."""
     fields = files.read_job_file(job)
     results = list(others)
-    for name in names(fields, "data"):
+    for name in files.take_names(fields):
         if job.folder and (job.folder / name).is_dir():
             found = [files.load(each) for each in opened(job.folder / name)]
         elif name.endswith("/") and others:  # a folder's files, uploaded with the job
@@ -72,13 +66,8 @@ def background(
     if key == "stability":
         return {key: _stability(files.load(file), options)}
     results, table = read_earlier(file, options)
-    label = {"simulated": True} if is_simulated(table) else {}
+    label = {"simulated": True} if table.simulated else {}
     return {key: results, "input_warnings": [*warnings, *table.warnings], **label}
-
-
-def is_simulated(table: Table) -> bool:
-    """Whether a table's heading says so."""
-    return table.metadata.get("simulated", "").lower() in ("yes", "true", "1")
 
 
 def _stability(source: Source, options: ReadOptions | None) -> StabilityJob:

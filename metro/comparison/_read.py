@@ -123,7 +123,7 @@ def _entries(
             problems += error.problems
             continue
         warnings += [*table.warnings, *doubts]
-        simulated |= _files.is_simulated(table)
+        simulated |= table.simulated
     problems += [problem for line in lines for problem in _faults(line)]
     for group in _grouped(lines, warnings):
         problems += [*_repeats(group), *_share_unit(group, warnings)]

@@ -89,7 +89,7 @@ def read_with_warnings(file: SourceLike, options: ReadOptions | None) -> tuple[R
 
     problems: list[Problem] = []
     warnings = list(table.warnings)
-    heading = _heading(table, _spaced(table, source), options, problems, warnings)
+    heading = _heading(table, dict(table.metadata), options, problems, warnings)
     pulses = [] if bare else _pulses(table, signals[0], problems, warnings)
     fields = {**heading, "name": source.name, "indicator": signals[0], "pulses": pulses}
     try:
@@ -107,14 +107,6 @@ def _check_format(text: str, name: str) -> None:
     if found and folded(found[1]) != folded(RUN_FORMAT):
         message = f"the format is “{found[1]}”, and this release reads “{RUN_FORMAT}”."
         raise InputError(Problem(f"{message} A newer release may open it.", name))
-
-
-def _spaced(table: Table, source: Source) -> dict[str, str]:
-    """The heading, with the spaces after its commas, which cutting it into cells has lost."""
-    head = source.data[:_HEAD_BYTES].decode(errors="replace")
-    written = {"".join(text.split()): text for text in re.findall(r"(?m)^#[^:\n]+:(.*)", head)}
-    found = table.metadata.items()
-    return {key: written.get("".join(text.split()), text).strip() for key, text in found}
 
 
 def _heading(

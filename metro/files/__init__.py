@@ -6,7 +6,7 @@ understands is understood by all.
 
 from metro.files._columns import Column, match_header
 from metro.files._grid import Sheet, as_text, read_sheets
-from metro.files._jobs import is_job_file, read_job_file
+from metro.files._jobs import extend_field, is_job_file, read_job_file, take_names
 from metro.files._layout import holds_number
 from metro.files._numbers import parse_number
 from metro.files._options import ReadOptions
@@ -18,7 +18,7 @@ from metro.files._write import csv_bytes, write_file
 
 __all__ = [
     "UNCERTAINTY_COLUMNS", "Column", "ReadOptions", "Row", "Sheet", "Source", "SourceLike",
-    "Stated", "Table", "as_text", "csv_bytes", "holds_number", "is_job_file", "load",
-    "match_header", "parse_number", "read_job_file", "read_sheets", "read_table", "read_text",
-    "recording", "stated_uncertainties", "write_file",
+    "Stated", "Table", "as_text", "csv_bytes", "extend_field", "holds_number", "is_job_file",
+    "load", "match_header", "parse_number", "read_job_file", "read_sheets", "read_table",
+    "read_text", "recording", "stated_uncertainties", "take_names", "write_file",
 ]  # fmt: skip

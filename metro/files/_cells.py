@@ -15,7 +15,7 @@ from metro.files._options import ReadOptions
 _NOT_REPORTED = frozenset({"-", "--", "–", "—", "−", "n/a", "na", "n.a.", "n.r.", "not reported"})
 _INFINITE = frozenset({"inf", "+inf", "infinity", "infinite", "∞"})
 _YES = frozenset("yes y true t 1 1.0 x ✓ ✔ ja wahr oui vrai si sí sim verdadero".split())  # noqa: SIM905
-_NO = frozenset("no n false f 0 0.0 - – nein falsch non faux não falso".split())  # noqa: SIM905
+NO = frozenset("no n false f 0 0.0 - – nein falsch non faux não falso".split())  # noqa: SIM905
 
 
 def not_reported(cell: RawCell) -> bool:
@@ -130,7 +130,7 @@ class CellReader:
     def _flags(self, cells: Sequence[RawCell]) -> list[bool | None]:
         """Where only one answer is ever written, an empty cell is the other one."""
         texts = [as_text(cell).lower() for cell in cells]
-        flags = [True if text in _YES else False if text in _NO else None for text in texts]
+        flags = [True if text in _YES else False if text in NO else None for text in texts]
         written = set(flags) - {None}
         for i, text in enumerate(texts):
             if flags[i] is not None:

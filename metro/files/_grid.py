@@ -34,6 +34,8 @@ class Sheet:
     delimiter: str = ""
     """What separated the cells of a text file; empty for a workbook."""
     warnings: tuple[str, ...] = ()
+    head: Sequence[str] = ()
+    """The first lines of a text file, as they were written."""
 
 
 def read_sheets(
@@ -58,8 +60,9 @@ def read_sheets(
         delimiter, text = declared[1], text[declared.end() :]
     else:
         delimiter = _delimiter(text[:200_000], recognised)
+    head = text[:200_000].split("\n")[:HEAD_ROWS]
     try:
-        return [Sheet("", list(_split(text, delimiter)), delimiter, tuple(warnings))]
+        return [Sheet("", list(_split(text, delimiter)), delimiter, tuple(warnings), head)]
     except _UnclosedQuoteError as error:
         message = "a quotation mark opens a cell and is never closed, or the cell is too long."
         raise InputError(Problem(message, source.name, error.args[0])) from None

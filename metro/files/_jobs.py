@@ -3,6 +3,7 @@
 import json
 import re
 import tomllib
+from collections.abc import Iterable
 from typing import Any
 
 from metro.errors import InputError, Problem
@@ -27,6 +28,18 @@ def read_job_file(file: SourceLike) -> dict[str, Any]:
         raise InputError(Problem("it is nested too deeply.", source.name)) from None
     except ValueError as error:
         raise InputError(Problem(_explained(str(error), text), source.name)) from None
+
+
+def take_names(fields: dict[str, Any], key: str = "data") -> list[str]:
+    """Take out of a job file's keys one that names a file, or several."""
+    named = fields.pop(key, [])
+    return [str(name) for name in (named if isinstance(named, list) else [named])]
+
+
+def extend_field(fields: dict[str, Any], key: str, more: Iterable[Any]) -> None:
+    """Add what tables gave to a job file's list. A job will refuse what is not a list."""
+    if isinstance(held := fields.get(key, []), list):
+        fields[key] = [*held, *more]
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

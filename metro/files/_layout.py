@@ -27,11 +27,16 @@ class Layout:
     def metadata(self) -> dict[str, str]:
         """The ``# key: value`` lines above the header, even after a spreadsheet has split them."""
         found = {}
-        for _, cells in self.above:
+        for number, cells in self.above:
             texts = [as_text(cell) for cell in cells if cell != ""]
             if len(texts) > 1 and texts[0].endswith(":"):
                 texts[:2] = [f"{texts[0]} {texts[1]}"]
             line = (self.sheet.delimiter or ",").join(texts)
+            written = "".join(self.sheet.head[number - 1 : number]).strip(
+                f" {self.sheet.delimiter}"
+            )
+            if written.replace(" ", "") == line.replace(" ", ""):
+                line = written  # with the spaces after its commas, which the cutting has lost
             if entry := re.fullmatch(r"#\s*([^:]+?)\s*:\s*(.*)", line, re.DOTALL):
                 found[entry[1]] = entry[2]
         return found

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from metro.errors import InputError, Problem, Question
-from metro.files._cells import CellReader, not_reported
+from metro.files._cells import NO, CellReader, not_reported
 from metro.files._columns import Column, Match, describe
 from metro.files._grid import MAX_ROWS, Line, RawCell, as_text, read_sheets, too_many_rows
 from metro.files._layout import Layout, assign, column_question, holds_number, locate, recognise
@@ -60,6 +60,12 @@ class Table:
 
     def __contains__(self, name: str) -> bool:
         return name in self.headers
+
+    @property
+    def simulated(self) -> bool:
+        """Whether a line ``# simulated: yes`` stands above the table. Doubt counts as yes."""
+        said = {key.lower(): text for key, text in self.metadata.items()}.get("simulated", "")
+        return bool(said) and said.lower() not in NO
 
     def column(self, name: str) -> list[Any]:
         """One column's values, from top to bottom."""

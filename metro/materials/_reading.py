@@ -171,7 +171,7 @@ class _Rows:
         facts = {key.lower(): text for key, text in self.table.metadata.items()}
         return {
             "title": facts.get("title", facts.get("material", "")),
-            "simulated": facts.get("simulated", "no").lower() not in ("no", "false", "0"),
+            "simulated": self.table.simulated,
             "observations": self.observations,
             "input_warnings": self.warnings,
         }

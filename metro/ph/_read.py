@@ -41,7 +41,7 @@ def read_harned(*sources: SourceLike, options: ReadOptions | None = None) -> Har
 
     def add(source: files.Source, settings: dict[str, Any]) -> Table:
         table = _checked(files.read_table(source, _HARNED, options), _cell_faults)
-        _extend(settings, "cells", [_cell(row) for row in table.rows])
+        files.extend_field(settings, "cells", [_cell(row) for row in table.rows])
         return table
 
     return _read(HarnedJob, sources, add)
@@ -53,7 +53,7 @@ def read_differential(*sources: SourceLike, options: ReadOptions | None = None) 
     def add(source: files.Source, settings: dict[str, Any]) -> Table:
         table = _checked(files.read_table(source, (_TEMPERATURE, _EMF), options), _reading_faults)
         rows = [{"temperature_C": row["temperature"], "emf_V": row["emf"]} for row in table.rows]
-        _extend(settings, "readings", rows)
+        files.extend_field(settings, "readings", rows)
         return table
 
     return _read(DifferentialJob, sources, add)
@@ -77,7 +77,7 @@ def read_acidity(*sources: SourceLike, options: ReadOptions | None = None) -> Ac
         if settings.setdefault("given", given) != given or "values" in settings:
             raise InputError(Problem("the values must come from one table.", table.name))
         settings["values"], doubts = _by_temperature(table, given, options)
-        _extend(settings, "input_warnings", doubts)
+        files.extend_field(settings, "input_warnings", doubts)
         return table
 
     return _read(AcidityJob, sources, add)
@@ -125,21 +125,15 @@ def _read(
     settings = files.read_job_file(jobs[0]) if jobs else {}
     if settings.get("kind", kind.kind) != kind.kind:
         return kind.from_dict(settings, source=jobs[0].name)  # which says what kind it is
-    named = settings.pop("data", [])
-    for name in named if isinstance(named, list) else [named]:
-        if (source := jobs[0].sibling(str(name), tables)) not in tables:
+    for name in files.take_names(settings):
+        if (source := jobs[0].sibling(name, tables)) not in tables:
             tables.append(source)
     for source in tables:
         table = add(source, settings)
-        _extend(settings, "input_warnings", table.warnings)
-        if table.metadata.get("simulated", "").lower() in ("yes", "true", "1"):
+        files.extend_field(settings, "input_warnings", table.warnings)
+        if table.simulated:
             settings["simulated"] = True
     return kind.from_dict(settings, source=(jobs or tables)[0].name)
-
-
-def _extend(settings: dict[str, Any], key: str, more: Sequence[Any]) -> None:
-    if isinstance(held := settings.get(key, []), list):  # anything else is for the job to refuse
-        settings[key] = [*held, *more]
 
 
 def _checked(table: Table, faults: Callable[[Row], Iterator[tuple[str, str]]]) -> Table:

@@ -283,10 +283,5 @@ def _curves(table: Table, name: str, mass: float | None, warnings: list[str]) ->
             titrant_unit=table.units[titrant],
             signal_unit="pH" if signal == "pH" else unit,
             sample_mass_g=next(iter(masses), mass),
-            simulated=says_simulated(table),
+            simulated=table.simulated,
         )
-
-
-def says_simulated(table: Table) -> bool:
-    """Whether a line ``# simulated: yes`` stands above the table."""
-    return table.metadata.get("simulated", "").lower() in ("yes", "true", "1")

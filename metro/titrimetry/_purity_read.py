@@ -15,12 +15,14 @@ from metro.files import (
     Source,
     SourceLike,
     Table,
+    extend_field,
     is_job_file,
     read_job_file,
     read_table,
+    take_names,
 )
 from metro.titrimetry._curve import Curve
-from metro.titrimetry._lists import holds_lists, says_simulated
+from metro.titrimetry._lists import holds_lists
 from metro.titrimetry._metrohm import is_report
 from metro.titrimetry._purity_job import PurityJob
 from metro.titrimetry._titrators import open_all, read_curves
@@ -79,9 +81,8 @@ def read_purity(
         raise InputError("Give titrations, or one job file; but no more than one job file.")
     settings = read_job_file(jobs[0]) if jobs else {}
     sources = [source for source in sources if source not in jobs]
-    named = settings.pop("data", [])
-    for name in named if isinstance(named, list) else [named]:
-        sources += [s for s in _referred(jobs[0], str(name), sources, warnings) if s not in sources]
+    for name in take_names(settings):
+        sources += [s for s in _referred(jobs[0], name, sources, warnings) if s not in sources]
     job_name = jobs[0].name if jobs else ""
     if jobs and not sources:
         return PurityJob.from_dict(settings, source=job_name)
@@ -105,10 +106,9 @@ def read_purity(
 
     used = {each.get("curve") for each in found.titrations}
     kept = [curve for _, curve in found.curves if curve.name in used]
-    more = {"titrations": found.titrations, "curves": kept, "input_warnings": found.warnings}
-    for key, items in more.items():
-        if isinstance(held := settings.get(key, []), list):
-            settings[key] = [*held, *items]  # type: ignore[misc]
+    extend_field(settings, "titrations", found.titrations)
+    extend_field(settings, "curves", kept)
+    extend_field(settings, "input_warnings", found.warnings)
     if found.simulated or any(curve.simulated for curve in kept):
         settings["simulated"] = True
     return PurityJob.from_dict(settings, source=job_name)
@@ -144,7 +144,7 @@ def _add_rows(found: _Found, tables: Sequence[Table]) -> None:
     problems: list[Problem] = []
     for table in tables:
         found.warnings += table.warnings
-        found.simulated |= says_simulated(table)
+        found.simulated |= table.simulated
         for row in table.rows:
             found.titrations.append(_titration(found, table, row, problems))
     if problems:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path as Outline
 from matplotlib.textpath import TextPath
@@ -29,7 +30,7 @@ def formula(latex: str, text: str, width: float) -> Any:
         return plain
     path = Path(fillColor=HexColor(INK), strokeColor=None, fillMode=FILL_NON_ZERO)
     for curve, code in outline.iter_bezier():
-        points = curve.control_points
+        points = np.asarray(curve.control_points)
         if code == Outline.MOVETO:
             path.moveTo(*points[-1])
         elif code == Outline.CLOSEPOLY:

@@ -146,6 +146,15 @@ def test_refusals_name_their_cause(data, cause):
         job(data)
 
 
+@pytest.mark.parametrize(
+    "line", ["# sample: KHP, lot 2", "# sample: KHP, lot 2,,", '"# sample: KHP, lot 2",']
+)
+def test_a_heading_keeps_its_words(line):
+    text = f"{line}\n# Simulated: ja\nx,y\n1,2\n"
+    table = read_table(Source("t", text.encode()), [Column("x"), Column("y")])
+    assert (table.metadata["sample"], table.simulated) == ("KHP, lot 2", True)
+
+
 def test_limits_are_named():
     with pytest.raises(InputError, match="50 MB"):
         job(b"1" * 50_000_001)
