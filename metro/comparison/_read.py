@@ -85,7 +85,7 @@ def read(
         if more and isinstance(held := settings.get(key, []), list):
             settings[key] = [*held, *more]
     settings |= {"simulated": True} if simulated else {}
-    linking = _files.names(settings, "through")
+    linking = files.take_names(settings, "through")
     job = _job(settings, submissions, source)
     return reduce(linked_through, linking, job)
 
