@@ -156,9 +156,9 @@ class App:
         started.value.save_as(path)
         return path
 
-    def sees(self, text):
-        """Wait until the page shows a text or a pattern."""
-        expect(self.main).to_contain_text(text, timeout=PATIENCE * 1000)
+    def sees(self, text, patience=1):
+        """Wait until the page shows a text or a pattern; ``patience`` times as long as usual."""
+        expect(self.main).to_contain_text(text, timeout=patience * PATIENCE * 1000)
 
     def text(self):
         """All that the page shows."""
