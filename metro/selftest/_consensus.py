@@ -13,7 +13,8 @@ _METHODS = {
 
 def computed() -> dict[str, float]:
     """Each figure under its id."""
-    results, found = comparison.read(EXAMPLES / "ccqm-k25-pcb28.csv"), {}
+    results = comparison.read(EXAMPLES / "ccqm-k25-pcb28.csv")
+    found: dict[str, float] = {}
     for method, settings in _METHODS.items():
         measurand = comparison.evaluate(results, **settings)[0]
         figures = {

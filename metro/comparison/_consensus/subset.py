@@ -43,9 +43,9 @@ def largest_consistent(x: Array, u: Array) -> list[Subset]:
             size, found = passing[-1], {}
         if len(passing) and passing[-1] == size:
             rows = np.flatnonzero(chi2[:, size - 2] <= limits[size - 2])
-            members, first = np.unique(np.sort(order[rows, :size]), axis=0, return_index=True)
+            distinct, first = np.unique(np.sort(order[rows, :size]), axis=0, return_index=True)
             found |= dict(
-                zip(map(tuple, members.tolist()), chi2[rows[first], size - 2], strict=True)
+                zip(map(tuple, distinct.tolist()), chi2[rows[first], size - 2], strict=True)
             )
     subsets = []
     # Rounded, so that a tie is settled by the order of the results and not by their unit.
