@@ -10,7 +10,7 @@ def computed() -> dict[str, float]:
 
 
 def _k91() -> dict[str, float]:
-    found = {}
+    found: dict[str, float] = {}
     for measurand in comparison.evaluate(comparison.read(EXAMPLES / "ccqm-k91.toml")):
         figures = {"kcrv": measurand.kcrv.value, "U": measurand.kcrv.U}
         figures["birge"] = measurand.birge or 0.0

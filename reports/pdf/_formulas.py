@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path as Outline
 from matplotlib.textpath import TextPath
@@ -29,8 +28,9 @@ def formula(latex: str, text: str, width: float) -> Any:
     if scale < _SMALLEST_SCALE:
         return plain
     path = Path(fillColor=HexColor(INK), strokeColor=None, fillMode=FILL_NON_ZERO)
-    for curve, code in outline.iter_bezier():
-        points = np.asarray(curve.control_points)
+    curves: Any = outline.iter_bezier()  # its stub leaves out the codes
+    for curve, code in curves:
+        points = curve.control_points
         if code == Outline.MOVETO:
             path.moveTo(*points[-1])
         elif code == Outline.CLOSEPOLY:
