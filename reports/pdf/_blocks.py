@@ -4,13 +4,15 @@ import io
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import CondPageBreak, Image, KeepTogether, Spacer, Table
 
 from reports import document as doc
 from reports import images
 from reports.pdf._formulas import formula
-from reports.pdf._style import BLUE, MUTED, WASH, paragraph
+from reports.pdf._style import BLUE, BOLD, MUTED, WASH, paragraph
 from reports.pdf._tables import table
+from reports.text import as_plain
 
 _TONES = {
     "info": ("#e8f1f8", BLUE),
@@ -86,9 +88,13 @@ class Layout:
 
     def _key_figures(self, block: doc.KeyFigures) -> Iterator[Any]:
         figures = list(block.figures)
-        across = 3 if all(len(figure.text) < 21 for figure in figures) else 2
-        if len(figures) == 4:
-            across = 4 if all(len(figure.text) < 18 for figure in figures) else 2
+        needs = [max(stringWidth(as_plain(f.text), BOLD, 11) + 14, 110) for f in figures]
+        if sum(needs) <= self.width:
+            widths = [need + (self.width - sum(needs)) / len(needs) for need in needs]
+        else:
+            across = 3 if max(needs) <= self.width / 3 and len(figures) != 4 else 2
+            widths = [self.width / across] * across if len(figures) > 1 else [self.width]
+        across = max(len(widths), 1)
         for start in range(0, len(figures), across):
             cells = [
                 [
@@ -98,14 +104,14 @@ class Layout:
                 ]
                 for figure in figures[start : start + across]
             ]
-            cells += [[]] * (across - len(cells) if start else 0)
+            cells += [[]] * (across - len(cells))
             style = [
                 ("BACKGROUND", (0, 0), (-1, -1), WASH),
                 ("VALIGN", (0, 0), (-1, -1), "TOP"),
                 ("TOPPADDING", (0, 0), (-1, -1), 6),
                 ("BOTTOMPADDING", (0, 0), (-1, -1), 7),
             ]
-            yield Table([cells], [self.width / len(cells)] * len(cells), style=style)
+            yield Table([cells], widths, style=style)
 
 
 def _title(text: str) -> Any:
