@@ -72,9 +72,14 @@ class Cell:
 
     def charge_C(self) -> float:
         """All the charge that the cell has received."""
+        return self.timed_charge()[1]
+
+    def timed_charge(self) -> tuple[float, float]:
+        """The time in s and the charge in C, at one and the same instant."""
         with self._lock:
-            last = self.deliveries[-1].charge_C(self.clock.now()) if self.deliveries else 0.0
-            return self._earlier_C + last
+            now = self.clock.now()
+            last = self.deliveries[-1].charge_C(now) if self.deliveries else 0.0
+            return now, self._earlier_C + last
 
     def potential_V(self, amperes: float) -> float:
         """The voltage that a current needs between the generator electrodes."""

@@ -66,9 +66,10 @@ class Keithley2002(_Multimeter):
     elements = "NVDC,+12.345678SECS,+123456RDNG#,00extchan"
 
     def integrate(self, seconds: float) -> float:
-        start, before = self.clock.now(), self.cell.charge_C()
+        start, before = self.cell.timed_charge()
         self.clock.sleep(seconds)
-        amperes = (self.cell.charge_C() - before) / (self.clock.now() - start)
+        end, after = self.cell.timed_charge()
+        amperes = (after - before) / (end - start)
         noise = self.random.gauss(0, 3e-7 + 8e-6 * bool(amperes))  # mostly the supply's
         return (amperes + noise) * SHUNT_OHM * (1 + 3e-6) + 2e-7
 

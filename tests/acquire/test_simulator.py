@@ -64,6 +64,15 @@ def test_the_timer_ends_a_pulse_with_the_papers_current_and_a_spike(bench):
     assert first > 1.01 * 0.199486
 
 
+def test_the_voltmeter_is_right_though_time_passes_between_its_steps(bench, monkeypatch):
+    switch_on(bench)
+    bench.clock.sleep(2)
+    now = bench.clock.now
+    monkeypatch.setattr(bench.clock, "now", lambda: bench.clock.sleep(0.001) or now())
+    volts = float(say(bench, "voltmeter", "FORM:ELEM READ", "READ?"))
+    assert volts == pytest.approx(bench.cell.deliveries[0].amperes, rel=2e-4)
+
+
 def test_meas_undoes_a_meters_range_and_switches_a_2400_on():
     with SimulatedBench(example_method(), Simulation.parse({"source": "keithley-2400"})) as bench:
         say(bench, "source", "SOUR:FUNC CURR", "SOUR:CURR:RANG 0.1", "SOUR:CURR 0.1", "MEAS?")
