@@ -6,6 +6,7 @@ from dataclasses import replace
 from acquire import _plan
 from acquire._control import Entry
 from acquire._errors import BenchError, InstrumentError
+from acquire._method import example_method
 from acquire._pulse import make_safe, pulse
 from acquire._session import Session
 
@@ -15,6 +16,7 @@ _MOST_MAIN_PULSES = 50
 
 def perform(session: Session) -> None:
     """Run the method to its end, or raise."""
+    _doubt_example(session)
     _connect(session)
     _prepare(session)
     stage = _by_hand if session.method.mode == "manual" else _by_rule
@@ -32,6 +34,15 @@ def perform(session: Session) -> None:
     _judge_start(session, "final")
     session.log("stage", stage="final")
     stage(session, "final")
+
+
+def _doubt_example(session: Session) -> None:
+    """A method is usually a copy of an example, and this figure must not come with it."""
+    method = session.method
+    example = example_method("khp" if method.signal == "pH" else "dichromate").sample
+    factor = method.sample.buoyancy_factor
+    if factor and factor == example.buoyancy_factor and not session.progress.simulated:
+        session.warn("The buoyancy factor is the example's, for another laboratory's air.")
 
 
 def _connect(session: Session) -> None:

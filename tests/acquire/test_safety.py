@@ -234,6 +234,15 @@ def test_a_wrong_resistor_in_the_bench_file_is_caught(tmp_path):
     assert len(bench.cell.deliveries) == 1 and not bench.cell.is_live
 
 
+@pytest.mark.parametrize(("factor", "doubted"), [(1.0004305, True), (1.00058, False)])
+def test_the_examples_buoyancy_factor_is_doubted_on_a_bench_file(tmp_path, factor, doubted):
+    method = short_method(sample={"buoyancy_factor": factor})
+    (control := acquire.Control()).stop()
+    with acquire.simulator.SimulatedBench(method) as simulated:
+        run = acquire.titrate(method, simulated.bench, tmp_path / "run.csv", control=control)
+    assert any("buoyancy" in warning for warning in run.warnings) == doubted
+
+
 def test_a_titration_that_never_arrives_is_ended(tmp_path):
     run = simulate(tmp_path, short_method(initial={"stop_at": 11.9, "most_pulses": 4}))
     assert run.progress.status == "failed" and "in 4 pulses" in run.progress.reason
