@@ -40,7 +40,7 @@ def read_ncb(source: Source, options: ReadOptions | None = None) -> dict[str, An
         raise InputError(file.problems)
 
     unit = units.normalise(file.text("units"))
-    job: dict[str, Any] = {"entries": [], "input_warnings": []}
+    job: dict[str, Any] = {"entries": [], "input_warnings": file.warnings}
     for i, name in enumerate(names):
         out = name not in included
         job["entries"].append({
@@ -69,7 +69,8 @@ class _File:
         self.name = source.name
         self.problems: list[Problem] = []
         self._lines: dict[str, tuple[int, str]] = {}
-        content = unicodedata.normalize("NFC", files.read_text(source, options))
+        self.warnings: list[str] = []
+        content = unicodedata.normalize("NFC", files.read_text(source, options, self.warnings))
         for row, line in enumerate(content.split("\n"), 1):
             if any(character < " " for character in line.expandtabs()):
                 self.problems.append(Problem("it holds a control character.", self.name, row))

@@ -162,4 +162,10 @@ class CellReader:
                 continue
             if text and dates[i] is None:
                 self._refuse(i, f"found “{text[:60]}”, but a date such as 2024-04-03 is needed.")
+        years = [date.year for date in dates if date]
+        scattered = years and max(years) - min(years) > 5  # as days are, when taken for years
+        if scattered and all(_dates.could_start_with_year(text) for text in texts if text):
+            message = f"the dates were read as running from {min(years)} to {max(years)}. "
+            message += "If the year comes first, write it with four digits."
+            self.warnings.append(str(Problem(message, self.file, column=self._header)))
         return dates

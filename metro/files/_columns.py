@@ -11,6 +11,8 @@ from metro import units
 
 _COVERAGE = re.compile(r"[,;_ ]*[(\[]?(?<![A-Za-z])k ?[=_]? ?(\d+(?:[.,]\d+)?)[)\]]?", re.I)
 _BOUNDARY = re.compile(r"\s*[/(\[,]|_|\s")
+# In "U (95 %)" the per cent sign is no unit. In "U95 %" it may be.
+_LEVEL = re.compile(r"(?:\s*[(\[,;]\s*|\s+)95(?:[.,]45)? ?%[)\]]?")
 # The argument in u(x), which names the quantity and not a unit.
 _ARGUMENT = re.compile(r"\((?:[xyvwνc](?:_?i)?|value|p_?[aα]_?[0°]|pH)\)", re.IGNORECASE)
 
@@ -85,6 +87,7 @@ def _readings(header: str) -> Iterator[tuple[str, str, float | None]]:
     if (coverage := _COVERAGE.search(text)) and coverage.start():
         k = float(coverage[1].replace(",", "."))
         text = f"{text[: coverage.start()]} {text[coverage.end() :]}".strip()
+    text = _LEVEL.sub(" 95 ", text)
     text = _ARGUMENT.sub(" ", text).strip(" *:")
     if not re.search("[%‰]", text):  # folding would lose these, and they are units
         yield text, "", k
@@ -95,6 +98,7 @@ def _readings(header: str) -> Iterator[tuple[str, str, float | None]]:
         yield text[:-1], "%", k
 
 
+@lru_cache(maxsize=4096)
 def _unit(text: str) -> str:
     text = re.sub(r"^[\s/_,]*(in )?", "", text).strip()
     if text[:1] in "([" and (text[-1:] in ")]" or not re.search(r"[)\]]", text)):

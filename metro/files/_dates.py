@@ -33,9 +33,16 @@ def order_evidence(text: str) -> Order | None:
     return None
 
 
+def could_start_with_year(text: str) -> bool:
+    """Whether a date is like 24/04/03, which in East Asia is 3 April 2024."""
+    return bool(re.fullmatch(r"\d\d[./-](0?[1-9]|1[0-2])[./-]([0-2]\d|3[01])", _TIME.sub("", text)))
+
+
 def parse(text: str, order: Order | None) -> datetime.date | None:
     """Read a date, or return None. A time of day is dropped."""
-    text = _TIME.sub("", text)
+    text = re.sub(
+        r"^(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]$", r"\1-\2-\3", _TIME.sub("", text)
+    )
     if re.fullmatch(r"[2-7]\d{4}(\.\d+)?", text):  # a spreadsheet's day number, 1954 to 2119
         return _SPREADSHEET_EPOCH + datetime.timedelta(days=int(text[:5]))
     if match := re.fullmatch(r"(\d{4})([./-]?)(\d\d?)\2(\d\d?)", text):

@@ -55,7 +55,9 @@ def read_sheets(
         return read_workbook(source)
     text, warnings = decode(source, options or ReadOptions())
     if text.count("\n") > MAX_ROWS + HEAD_ROWS:
-        raise too_many_rows(source)
+        text = text.rstrip(",;\t \n")  # a sheet formatted to its last row is saved with them all
+        if text.count("\n") > MAX_ROWS + HEAD_ROWS:
+            raise too_many_rows(source)
     if declared := re.match(r'"?sep=(.)"?[,;\t]*$', text[:200].partition("\n")[0], re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() :]
     else:
@@ -95,9 +97,10 @@ class _UnclosedQuoteError(Exception):
 def _split(text: str, delimiter: str) -> Iterator[Line]:
     if delimiter in (_ALIGNED, _NONE):
         for number, line in enumerate(text.split("\n"), 1):
-            if line.strip():
-                cells = re.split(r" {2,}", line.strip()) if delimiter == _ALIGNED else [line]
-                yield number, [tidy(tidy(cell).strip('"')) for cell in cells]
+            cells = re.split(r" {2,}", line.strip()) if delimiter == _ALIGNED else [line]
+            cells = [tidy(tidy(cell).strip('"')) for cell in cells]
+            if any(cells):
+                yield number, cells
         return
     end = "\0end"  # an unclosed quote swallows this last line, and so gives itself away
     stream = io.StringIO(f"{text}\n{end}" if delimiter != _SPACE else f"{text.rstrip()}\n{end}")

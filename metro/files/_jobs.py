@@ -19,7 +19,11 @@ def is_job_file(source: Source) -> bool:
 def read_job_file(file: SourceLike) -> dict[str, Any]:
     """The keys of a TOML or JSON file, not yet validated."""
     source = load(file)
-    text = read_text(source)
+    doubts: list[str] = []
+    text = read_text(source, warnings=doubts)
+    # A job's text goes into reports and certificates, and a settings file has no warnings to show.
+    if doubts and not re.sub(r"(?m)^[ \t]*#.*", "", text).isascii():
+        raise InputError(Problem("its code page is in doubt. Save it as UTF-8.", source.name))
     try:
         if text.lstrip().startswith("{"):
             return dict(json.loads(text, object_pairs_hook=_without_repeats))

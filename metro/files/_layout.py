@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from metro.errors import Problem, Question
 from metro.files._cells import not_reported
@@ -69,13 +70,23 @@ def locate(sheet: Sheet, columns: Sequence[Column], chosen: Mapping[str, str]) -
     """Find the header: the first row that names the most columns, or else the one above data."""
     lines = sheet.lines
     head = [cells for _, cells in lines[:HEAD_ROWS]]
-    scores = [0 if _is_comment(cells) else len(recognise(cells, columns, chosen)) for cells in head]
+    named = [{} if _is_comment(cells) else recognise(cells, columns, chosen) for cells in head]
+    scores = [len(found) for found in named]
+    needed = [
+        sum(column.required and column.name in found for column in columns) for found in named
+    ]
     filled = [sum(cell != "" for cell in cells) for cells in head]
     numeric = [any(map(holds_number, cells)) and not _is_comment(cells) for cells in head]
     width = max((n for n, has in zip(filled, numeric, strict=True) if has), default=1)
-    index = max(range(len(head)), key=lambda i: (scores[i], not numeric[i], filled[i] > 1))
+    index = max(
+        range(len(head)), key=lambda i: (needed[i], scores[i], not numeric[i], filled[i] > 1)
+    )
     # One known word in a title or in a row of data does not make a header.
-    if not scores[index] or (scores[index] == 1 and (numeric[index] or filled[index] < width / 2)):
+    words_below = takewhile(lambda i: not numeric[i], range(index + 1, len(head)))
+    title = filled[index] < width / 2 or any(
+        filled[index] < filled[i] == width for i in words_below
+    )
+    if not scores[index] or (scores[index] == 1 and (numeric[index] or title)):
         first = next((i for i in range(len(head)) if numeric[i] and filled[i] > width / 2), 1)
         while 0 < first <= len(head) and numeric[first - 1] and _only_numbers(head[first - 1]):
             first -= 1  # a first row with gaps in it is data too

@@ -18,6 +18,7 @@ _SIGNS = str.maketrans(
     "−–‒‐‑－＋⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺’０１２３４５６７８９．", "------+0123456789-+'0123456789."
 )
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
+_PLAIN_FRACTION = re.compile(r"-?[0-9]{1,20}\.[0-9]{1,20}")
 _NUMBER = re.compile(
     r"(?P<sign>[+-]?) ?(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '](?=[0-9]))*)"
     r"(?: ?\((?P<u>[0-9]+(?:[.,][0-9]+)?)\))?"
@@ -90,6 +91,8 @@ def decimal_evidence(text: str) -> Mark | None:
     """The decimal mark that a cell proves, if it proves one."""
     if "." not in text and "," not in text and "．" not in text:
         return None
+    if _PLAIN_FRACTION.fullmatch(text):
+        return None if _EITHER.fullmatch(text.lstrip("-")) else "point"
     match = _match(text)
     return _mark_shown(match) if match and parse(text, "point", lone_point=True) else None
 

@@ -1,5 +1,6 @@
 """A table read from a user's file."""
 
+import datetime
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,12 +13,7 @@ from metro.files._grid import MAX_ROWS, Line, RawCell, as_text, read_sheets, too
 from metro.files._layout import Layout, assign, column_question, holds_number, locate, recognise
 from metro.files._options import ReadOptions
 from metro.files._source import Source, SourceLike, load
-
-_SUMMARY = re.compile(
-    r"(weighted |arithmetic )?(mean|average)( value)?|median|total|sum|s\.?d\.?|rsd|st\.? ?dev|"
-    r"standard deviation|kcrv|reference value|mittelwert|moyenne|promedio",
-    re.IGNORECASE,
-)
+from metro.files._summaries import last_block, summary_rows
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,9 +104,12 @@ def read_table(
     elif others == "warn" and spare:
         warnings.append(f"{name}: not used: " + ", ".join(f"column “{h}”" for _, h in spare) + ".")
 
-    lines, problems = _data_lines(layout, assigned, name, warnings, summaries)
-    if len(lines) > MAX_ROWS:
+    body, notes = _without_notes(layout.body, assigned)
+    if len(body) > MAX_ROWS:
         raise too_many_rows(source)
+    lines, problems = _data_lines(layout, body, assigned, name, warnings, summaries)
+    warnings += [_left_out(line, "as a note under the table", name) for line in notes]
+    warnings += _set_apart(body, lines, name)
     if not lines and not problems:
         raise InputError(Problem("the table has no rows of data.", name, layout.header_row))
     cells = {key: [_cell(row, i) for _, row in lines] for key, (i, _) in assigned.items()}
@@ -163,7 +162,8 @@ def _find(source: Source, columns: Sequence[Column], options: ReadOptions) -> tu
     else:
         needed = {column.name for column in columns if column.required}
         filled = [x for x in layouts if any(any(map(holds_number, c)) for _, c in x.body[:50])]
-        fitting = [x for x in filled if x.candidates and needed <= set(x.candidates)] or filled
+        fitting = [x for x in filled if x.candidates and needed <= set(x.candidates)]
+        fitting = fitting or [x for x in filled if not _is_cover(x)] or filled
     if len(fitting) != 1:
         names = [layout.sheet.name for layout in fitting or layouts]
         listed = ", ".join(f"“{name}”" for name in names)
@@ -172,25 +172,75 @@ def _find(source: Source, columns: Sequence[Column], options: ReadOptions) -> tu
     return fitting[0], f"{source.name}, sheet “{fitting[0].sheet.name}”"
 
 
+def _is_cover(layout: Layout) -> bool:
+    """Whether a sheet has only a stray number or two, such as a revision or a batch."""
+    cells = (cell for _, row in layout.body[:50] for cell in row)
+    return sum(holds_number(cell) and not isinstance(cell, datetime.date) for cell in cells) < 3
+
+
+def _numeric(assigned: Mapping[str, tuple[int, Match]]) -> list[int]:
+    return [i for i, match in assigned.values() if match.column.kind not in ("text", "flag")]
+
+
+def _without_notes(
+    lines: Sequence[Line], assigned: Mapping[str, tuple[int, Match]]
+) -> tuple[list[Line], list[Line]]:
+    """The rows above the notes, and those of the notes that could be mistaken for data."""
+    body, numeric = list(lines), _numeric(assigned)
+    first = None
+    while body and numeric and _is_note(body[-1][1], numeric, len(assigned)):
+        first = body.pop()
+    touches = first and body and first[0] == body[-1][0] + 1
+    plain = first and not re.search(r"[:*#]|\S+ \S+ \S+", as_text(first[1][0]))
+    doubtful = [first] if first and touches and plain else []
+    # Under an empty row, sentences are notes in whichever column they stand.
+    block = last_block(body, 20) if numeric else ()
+    cells = [as_text(cell) for _, row in block for cell in row]
+    if any(len(cell.split()) > 3 for cell in cells) and not any(
+        re.match(r"[<>~±+\-−\s]*[\d.,]|[-–—]$", as_text(_cell(row, i)))
+        for _, row in block
+        for i in numeric
+    ):
+        return body[: -len(block)], [*block, *doubtful]
+    return body, doubtful
+
+
+def _set_apart(body: Sequence[Line], kept: Sequence[Line], name: str) -> list[str]:
+    """A warning of bare numbers under an empty row, as a mean and an s with no label would be."""
+    block = last_block(body, 3)
+    above = body[: -len(block)] if block else ()
+    unbroken = len(above) > len(block) + 1 and above[-1][0] - above[0][0] < len(above)
+    if not unbroken or block[0] not in kept[-3:]:
+        return []
+    if not all(cell == "" or holds_number(cell) for cell in block[0][1]):
+        return []
+    text = (
+        "it stands apart, and was read as data. If it is a summary, remove it or label it “Mean”."
+    )
+    return [str(Problem(text, name, block[0][0]))]
+
+
+def _left_out(line: Line, why: str, name: str) -> str:
+    words = " ".join(as_text(cell) for cell in line[1] if cell != "" and not not_reported(cell))
+    return str(Problem(f"left out, {why} (“{words[:60]}”).", name, line[0]))
+
+
 def _data_lines(
     layout: Layout,
+    body: Sequence[Line],
     assigned: Mapping[str, tuple[int, Match]],
     name: str,
     warnings: list[str],
     summaries: bool,
 ) -> tuple[list[Line], list[Problem]]:
     """The rows of data. Whatever else could be mistaken for one is named in a warning."""
-    numeric = [i for i, match in assigned.values() if match.column.kind not in ("text", "flag")]
     optional = [i for i, match in assigned.values() if match.column.unreported]
-    body = list(layout.body)
-    notes: list[Line] = []
-    while body and numeric and _is_note(body[-1][1], numeric, len(assigned)):
-        notes.insert(0, body.pop())
+    first_number = min((i for i, m in assigned.values() if m.column.kind == "number"), default=0)
+    summarising = summary_rows(body, layout.headers, first_number) if summaries else set()
     kept, problems = [], []
 
     def leave_out(line: Line, why: str) -> None:
-        words = " ".join(as_text(cell) for cell in line[1] if cell != "" and not not_reported(cell))
-        warnings.append(str(Problem(f"left out, {why} (“{words[:60]}”).", name, line[0])))
+        warnings.append(_left_out(line, why, name))
 
     width, header = len(layout.headers), list(layout.headers)
     for line in body:
@@ -207,16 +257,10 @@ def _data_lines(
             problems.append(Problem(message, name, number))
         elif any(not_reported(_cell(cells, i)) for i in optional):
             leave_out(line, "as no result was reported")
-        elif summaries and _SUMMARY.fullmatch(
-            as_text(next(c for c in cells if c != "")).rstrip(":")
-        ):
+        elif number in summarising:
             leave_out(line, "as it summarises the other rows")
         else:
             kept.append(line)
-    for line in notes[:1]:
-        touches = body and line[0] == body[-1][0] + 1
-        if touches and not re.search(r"[:*#]|\S+ \S+ \S+", as_text(line[1][0])):
-            leave_out(line, "as a note under the table")
     return kept, problems
 
 

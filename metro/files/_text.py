@@ -4,6 +4,7 @@ import codecs
 import re
 
 from metro.errors import InputError, Problem, Question
+from metro.files._code_pages import CODE_PAGES, estimate, is_western
 from metro.files._options import ReadOptions
 from metro.files._source import Source, SourceLike, load
 
@@ -19,20 +20,19 @@ _NOT_TEXT = (
     (b"%PDF", "a PDF"),
     (b"PK\x03\x04", "a workbook or an archive"),
 )
-_CODE_PAGES = {
-    "cp1252": "Western European", "cp1250": "Central European", "cp1251": "Cyrillic",
-    "cp1253": "Greek", "cp1254": "Turkish", "cp932": "Japanese", "gbk": "Chinese",
-    "cp949": "Korean",
-}  # fmt: skip
-# What other alphabets look like when read as cp1252: runs of accents, or a symbol inside a word.
-_GARBLED = re.compile(
-    r"[À-ÖØ-öø-ÿ]{3}|[\x80-\x9f]|[A-Za-z][³¹£¿¯¾¥œŒŸ][a-z]|[ÝÞýþð][A-Za-z]|[¡-¯´¸][À-ÿ]"
-)
 
 
-def read_text(file: SourceLike, options: ReadOptions | None = None) -> str:
-    """A text file's content, with ``\\n`` for every kind of line end."""
-    return decode(load(file), options or ReadOptions())[0]
+def read_text(
+    file: SourceLike, options: ReadOptions | None = None, warnings: list[str] | None = None
+) -> str:
+    """A text file's content, with ``\\n`` for every kind of line end.
+
+    If its code page had to be estimated, a warning is added to ``warnings``.
+    """
+    text, said = decode(load(file), options or ReadOptions())
+    if warnings is not None:
+        warnings += said
+    return text
 
 
 def decode(source: Source, options: ReadOptions) -> tuple[str, list[str]]:
@@ -44,13 +44,8 @@ def decode(source: Source, options: ReadOptions) -> tuple[str, list[str]]:
     if encoding is None:
         _refuse_damaged_utf8(source)
         encoding = _western(source.data)
-    warnings = []
-    if encoding is None:
-        encoding = _estimated(source)
-        warnings.append(
-            f"{source.name} does not state its code page and was read as {encoding}. "
-            "Check the spelling of names."
-        )
+    estimated = encoding is None
+    encoding = encoding or _estimated(source)
     try:
         text = source.data.decode(encoding)
     except (UnicodeError, LookupError) as error:
@@ -58,6 +53,7 @@ def decode(source: Source, options: ReadOptions) -> tuple[str, list[str]]:
     if "\0" in text:
         raise InputError(Problem("this is not a text file or an XLSX workbook.", source.name))
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    warnings = [_estimate_warning(source, encoding, text)] if estimated else []
     return text.lstrip("\ufeff").rstrip("\x1a"), warnings
 
 
@@ -83,7 +79,7 @@ def _refuse_damaged_utf8(source: Source) -> None:
     if len(text) - len(text.encode("ascii", "ignore")) - bad >= bad and b"\0" not in source.data:
         row = text.count("\n", 0, text.index("\ufffd")) + 1
         message = "the file is UTF-8, but this row holds a byte that is not. Retype its accents."
-        raise Question(Problem(message, source.name, row), "encoding", _CODE_PAGES)
+        raise Question(Problem(message, source.name, row), "encoding", CODE_PAGES)
 
 
 def _western(data: bytes) -> str | None:
@@ -92,17 +88,19 @@ def _western(data: bytes) -> str | None:
     for degrees, encoding in ((rb"\xa1C\b", "mac-roman"), (rb"\xf8C\b", "cp850")):
         if re.search(degrees, data):
             return encoding
-    try:
-        return None if _GARBLED.search(data.decode("cp1252")) else "cp1252"
-    except UnicodeDecodeError:
-        return None
+    return "cp1252" if is_western(data) else None
 
 
 def _estimated(source: Source) -> str:
-    from charset_normalizer import from_bytes
+    if encoding := estimate(source.data):
+        return encoding
+    problem = Problem("its code page is unknown. Name it, or save it as UTF-8.", source.name)
+    raise Question(problem, "encoding", CODE_PAGES)
 
-    best = from_bytes(source.data, cp_isolation=list(_CODE_PAGES)).best()
-    if best is None:
-        problem = Problem("its code page is unknown. Name it, or save it as UTF-8.", source.name)
-        raise Question(problem, "encoding", _CODE_PAGES)
-    return best.encoding
+
+def _estimate_warning(source: Source, encoding: str, text: str) -> str:
+    word = re.search(r"\w{0,20}[^\0-\x7f][^\s,;\"]{0,20}", text)
+    return (
+        f"{source.name} does not state its code page and was read as {encoding}. If names such as "
+        f"“{word[0] if word else ''}” are misspelt, save it as UTF-8 or XLSX."
+    )

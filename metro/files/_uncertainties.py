@@ -23,7 +23,10 @@ UNCERTAINTY_COLUMNS = (
         "U",
         required=False,
         label="expanded uncertainty",
-        synonyms=("Ui", "Ux", "U95", "exp unc", "expanded uncertainty U", "uncertainty", "unc"),
+        synonyms=(
+            "Ui", "Ux", "U95", "exp unc", "expanded uncertainty U", "uncertainty", "unc",
+            "expanded uncertainty 95", "uncertainty 95",
+        ),
     ),
     Column("k", required=False, label="coverage factor", synonyms=("coverage factor k", "k95")),
 )  # fmt: skip

@@ -6,6 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import openpyxl
@@ -17,6 +18,7 @@ from metro.files._source import Source
 
 _MAX_UNPACKED = 250_000_000
 _MAX_CELLS = 30_000_000  # a few stray cells far to the right would otherwise fill the memory
+_MOST_LINES = MAX_ROWS + HEAD_ROWS
 _UNCALCULATED = "a formula that was never calculated (open and save the file in a spreadsheet)"
 
 
@@ -36,19 +38,32 @@ def read_workbook(source: Source) -> list[Sheet]:
 def _sheets(source: Source, archive: zipfile.ZipFile) -> list[Sheet]:
     if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED:
         raise InputError(Problem("unpacked, it is larger than the limit of 250 MB.", source.name))
+    _refuse_long_sheets(source, archive)
     # Programs that write formulas without calculating them store nothing or 0, and set this flag.
     stale = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
     book = _open(source, data_only=True)
+    written = cache(lambda: _open(source, data_only=False))
     sheets = []
     for sheet in book.worksheets:
         if sheet.sheet_state != "visible":
             continue
         xml = archive.read(sheet._worksheet_path)
-        formulas = _formula_cells(source, sheet.title) if stale and b"<f" in xml else set()
+        formulas = _formula_cells(written()[sheet.title]) if stale and b"<f" in xml else set()
         lines = list(_lines(source, sheet, formulas))
         _fill_merged(lines, re.findall(rb'<mergeCell ref="([A-Z0-9:]+)"', xml))
         sheets.append(Sheet(sheet.title, lines))
     return sheets
+
+
+def _refuse_long_sheets(source: Source, archive: zipfile.ZipFile) -> None:
+    """Count rows in the XML, as parsing a million of them would take a minute."""
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/"):
+            xml = archive.read(name)
+            if xml.count(b"</row>") > _MOST_LINES:
+                filled = (b"</v>" in row or b"</is>" in row for row in xml.split(b"</row>"))
+                if sum(filled) > _MOST_LINES:
+                    raise too_many_rows(source)
 
 
 def _open(source: Source, *, data_only: bool) -> Any:
@@ -56,8 +71,7 @@ def _open(source: Source, *, data_only: bool) -> Any:
     return openpyxl.load_workbook(data, read_only=True, data_only=data_only, keep_links=False)
 
 
-def _formula_cells(source: Source, title: str) -> set[tuple[int, int]]:
-    sheet = _open(source, data_only=False)[title]
+def _formula_cells(sheet: Any) -> set[tuple[int, int]]:
     sheet.reset_dimensions()
     return {(c.row, c.column) for row in sheet.iter_rows() for c in row if c.data_type == "f"}
 
@@ -76,7 +90,7 @@ def _lines(source: Source, sheet: Any, formulas: set[tuple[int, int]]) -> Iterat
             raise InputError(Problem("it spans more than 30,000,000 cells.", source.name))
         if any(cell != "" for cell in cells):
             rows += 1
-            if rows > MAX_ROWS + HEAD_ROWS:
+            if rows > _MOST_LINES:
                 raise too_many_rows(source)
             yield number, cells
 

@@ -9,7 +9,7 @@ from metro.errors import Problem
 from metro.files import Column, Sheet
 from metro.files._columns import Match, match_header
 from metro.files._grid import Line, RawCell, as_text, tidy
-from metro.files._table import _SUMMARY
+from metro.files._summaries import SUMMARY
 from metro.submission._layout import FORMAT_LABEL, RESULT_UNIT, Entry, Grid, Tab
 
 _KINDS: dict[str, Literal["number", "dof", "date", "flag"]] = {
@@ -18,7 +18,7 @@ _KINDS: dict[str, Literal["number", "dof", "date", "flag"]] = {
 # Rows that a participant adds under a table, and that must not be counted as more of its kind.
 _TOTAL = r"(combined|expanded|total)( standard)?( uncertainty)?,?( u_?c?)?|u_?c|sum"
 _SUMMARIES = {
-    "results": re.compile(rf"{_SUMMARY.pattern}|s|count", re.IGNORECASE),
+    "results": re.compile(rf"{SUMMARY.pattern}|s|count", re.IGNORECASE),
     "budget": re.compile(rf"{_TOTAL}|root sum of squares", re.IGNORECASE),
 }
 

@@ -107,7 +107,8 @@ def read_lists(source: Source, options: ReadOptions) -> tuple[list[Curve], list[
                 if len(found) == 1 == len(sheets) and lines[0][1] == list(header):
                     table = read_table(source, _POINT_COLUMNS, options, others="ignore")
                 else:
-                    table = read_excerpt(place, lines, _POINT_COLUMNS, options)
+                    above = [line for line in section.heading if _is_simulated_mark(line[1])]
+                    table = read_excerpt(place, [*above, *lines], _POINT_COLUMNS, options)
                 mass = _stated_mass(section.heading, table, options)
                 curves += _curves(table, title or stem, mass, warnings)
         except Question:
@@ -185,6 +186,10 @@ def _is_header(cells: Sequence[Any]) -> bool:
         return True
     # tiamo also lists measurements against time alone.
     return any(re.fullmatch(r"\w+ \[s\]", as_text(cell)) for cell in cells)
+
+
+def _is_simulated_mark(cells: Sequence[Any]) -> bool:
+    return bool(re.match(r"#\s*simulated\s*:", "".join(map(as_text, cells)), re.IGNORECASE))
 
 
 def _is_heading(cells: Sequence[Any]) -> bool:

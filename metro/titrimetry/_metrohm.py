@@ -37,7 +37,7 @@ def read_report(source: Source, options: ReadOptions) -> tuple[list[Curve], list
     """Each titration's curve, with the sample's mass and the instrument's endpoints."""
     curves = []
     warnings: list[str] = []
-    for report in _blocks(read_text(source, options), source.name).find("PC/LIMS"):
+    for report in _blocks(read_text(source, options, warnings), source.name).find("PC/LIMS"):
         name, mass = _sample(report, source, warnings)
         modes = list(report.find("MPL", "Mode"))
         for mode in modes:

@@ -75,10 +75,9 @@ def _from_table(source: Source, options: ReadOptions) -> dict[str, Any]:
             problems += error.problems
     if problems:
         raise InputError(problems)
-    heading = {
-        key: text for key, text in table.metadata.items() if key in ("measurand", "simulated")
-    }
-    unit = unit or table.metadata.get("unit", "")
+    said = {key.lower(): text for key, text in table.metadata.items()}
+    heading = {key: text for key, text in said.items() if key in ("measurand", "simulated")}
+    unit = unit or said.get("unit", "")
     return {
         "groups": series,
         "unit": unit,

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from metro import InputError, Question, comparison
-from metro.files import Column, ReadOptions, Source, read_table
+from metro.files import Column, ReadOptions, Source, read_job_file, read_table
 
 CLEAN = "lab,value,u\nNA,3.399021,0.0004\nMéxico,-0.0012,0.0005\n"
 MEANT = [("NA", 3.399021, 0.0004), ("México", -0.0012, 0.0005)]
@@ -164,3 +164,81 @@ def test_limits_are_named():
         big.writestr("xl/workbook.xml", bytes(250_000_001))
     with pytest.raises(InputError, match="250 MB"):
         job(data.getvalue(), "t.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        *((name, "gbk") for name in ("计量院", "北京", "温度", "25℃", "μg/kg")),
+        *((name, "cp932") for name in ("東京", "鉛", "試料", "カドミウム", "日本", "備考")),
+        *((name, "cp1251") for name in ("ВНИИМ", "Свинец", "мг/кг", "№1")),
+        *((name, "cp1250") for name in ("Główny", "ČMI")),
+        ("TÜBİTAK", "cp1254"),
+        ("工業技術研究院", "cp950"),
+        ("한국표준과학연구원", "cp949"),
+    ],
+)
+def test_one_short_name_is_enough_to_estimate_a_code_page(name, encoding):
+    found = job(f"lab,value,u\r\n{name},1,1\r\n".encode(encoding))
+    assert found.entries[0].lab == name
+    assert encoding in found.input_warnings[0] and name in found.input_warnings[0]
+
+
+def test_western_text_draws_no_warning():
+    names = ["São Paulo", "Größe", "µg·m³", "20\xa0°C", "AÇÃO", "cœur", "„Öl“", "à l’été", "Nº 5"]
+    found = job(("lab,value,u\n" + "".join(f"{name},1,1\n" for name in names)).encode("cp1252"))
+    assert [entry.lab for entry in found.entries] == [x.replace("\xa0", " ") for x in names]
+    assert not found.input_warnings
+
+
+def test_a_job_in_a_doubtful_code_page_is_refused_unless_only_comments_need_it():
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        read_job_file(Source("a.toml", 'title = "温度"'.encode("gbk")))
+    assert read_job_file(Source("a.toml", "# 温度\nk = 2".encode("gbk"))) == {"k": 2}
+
+
+def values(text):
+    columns = [Column("value"), *(Column(name, "text", False) for name in ("run", "group"))]
+    table = read_table(Source("t.csv", text.encode()), columns)
+    return table.column("value"), table.warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "left_out"),
+    [
+        ("run,value\n1,1.5\n2,2.5\nn,2\nAverage:,2\nStd. dev.,0.7\nRSD (%),35\nMax,2.5\n", 5),
+        ("run,value\n1,1.5\n2,2.5\nMean,2\nBias,0.1\n", 2),
+        ("group,run,value\nN,1,1.5\nN,Mean,1.5\nS,1,2.5\nS,Mean,2.5\n", 2),
+        ("value,\n1.5,\n2.5,\n,\n2,mean\n0.7,sd\n", 2),
+        ("run,value\nMin,1.5\nMax,2.5\n", 0),
+        ("run,value\n1,1.5\n2,2.5\n\nNotes\n1,The second run was repeated\n", 2),
+        ('Analyst,X\n""\nvalue\n1.5\n2.5\n""\n', 0),
+        ('value\n1.5\n2.5\n""\n', 0),
+    ],
+)
+def test_statistics_and_notes_are_not_results(text, left_out):
+    found, warnings = values(text)
+    assert (found, len(warnings)) == ([1.5, 2.5], left_out)
+
+
+def test_a_bare_number_set_apart_under_the_table_is_pointed_out():
+    found, warnings = values("value\n1\n2\n3\n\n2\n")
+    assert found == [1, 2, 3, 2] and "row 6" in warnings[0]
+
+
+def test_empty_rows_to_the_end_of_a_sheet_are_not_past_the_limit():
+    assert rows("lab,value,u\nA,1,2\n" + ",,\n" * 1_048_574) == [("A", 1, 2)]
+
+
+@pytest.mark.parametrize("header", ["U (95 %)", "Expanded uncertainty (95%)", "U (k=2; 95 %)"])
+def test_a_level_of_confidence_is_not_a_unit(header):
+    assert rows(f"lab\tvalue\t{header}\tk\nA\t1\t0.5\t2\n") == [("A", 1, 0.25)]
+
+
+def test_east_asian_dates():
+    def table(*cells):
+        source = Source.from_rows("t", [["date", "x"], *([cell, 1] for cell in cells)])
+        return read_table(source, [Column("date", "date"), Column("x")])
+
+    assert table("2024年4月3日").column("date") == [datetime.date(2024, 4, 3)]
+    assert "four digits" in table("24/04/03", "24/05/21").warnings[0]

@@ -11,6 +11,7 @@ from metro.uncertainty import BudgetJob, Input, evaluate_budget, read_budget
 from metro_app.evaluation import evaluate
 from reference_data import EXAMPLES, examples
 from reports import document as doc
+from reports.budget import fishbone_chart
 from reports.text import as_plain
 
 TABLE = """\
@@ -141,3 +142,27 @@ def test_a_result_is_handed_on_with_its_budget():
     assert (measured.value, measured.unit) == (approx(4.902976), "mol/kg")
     assert len(measured.budget) == 12
     assert sum(line.contribution**2 for line in measured.budget) == approx(measured.u**2)
+
+
+@pytest.mark.parametrize(("function", "warned"), [("log", True), ("ln", False), ("log10", False)])
+def test_a_log_that_a_spreadsheet_takes_as_decimal_is_warned_of(function, warned):
+    job = BudgetJob(model=f"pH = -{function}(a)", inputs={"a": Input(value=1e-4, u=1e-6)})
+    notes = [block.text for block in evaluate(job).document.blocks if isinstance(block, doc.Note)]
+    assert any("natural logarithm" in text for text in notes) == warned
+
+
+@pytest.mark.parametrize(
+    ("descriptions", "labels"),
+    [
+        (("Voltmeter", "Resistor"), ("Voltmeter, from", "Resistor, from")),
+        (("Shunt " * 30,) * 2, ("f_V", "f_R")),
+    ],
+)
+def test_a_crowded_fishbone_prefers_words_that_tell_its_twigs_apart(descriptions, labels):
+    inputs = {
+        name: Input(value=1, u=0.1, branch="Meters", description=f"{text}, from {'its own ' * 20}")
+        for name, text in zip(("f_V", "f_R"), descriptions, strict=True)
+    }
+    budget = evaluate_budget(BudgetJob(model="f_V * f_R", inputs=inputs)).budget
+    drawn = str(fishbone_chart(budget).spec())
+    assert all(label in drawn for label in labels)
