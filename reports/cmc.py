@@ -96,7 +96,8 @@ def _claims(numbered: list[tuple[int, Verdict]]) -> Iterator[doc.Table]:
     }  # fmt: skip
     keys = [key for key in words if any(getattr(each.claim, key) for _, each in numbered)]
     described = [[str(n), *(getattr(each.claim, key) for key in keys)] for n, each in numbered]
-    yield doc.Table("Services", ["No.", *(words[key] for key in keys)], described)
+    if keys:
+        yield doc.Table("Services", ["No.", *(words[key] for key in keys)], described)
     rows: list[list[doc.Cell]] = [
         [
             str(n), c.quantity, rounding.exact(c.low), rounding.exact(c.high),

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE = int(os.environ.get("METRO_PATIENCE", "120"))  # seconds; nothing waits this long unless it is failing
+PATIENCE = 120  # seconds; nothing waits this long unless it is failing
 _FLAGS = (
     "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
     "--disable-component-update --disable-sync"

@@ -8,7 +8,7 @@ import streamlit as st
 
 from metro import InputError, Problem, rounding
 from metro.files import parse_number
-from metro.materials import TERMS, Property, Term
+from metro.materials import TERMS, HomogeneityJob, Property, StabilityJob, Term
 from metro_app import certifying
 from metro_app.certifying import Offer
 from metro_app.evaluation import Evaluation
@@ -66,6 +66,8 @@ def receive(form: Form, evaluation: Evaluation) -> None:
     """Take an evaluation's figures into the values of the same names, or ask where they belong."""
     offers, values = certifying.offers(evaluation), gathered(form)
     form.set(offers=[*offers, *form.get("offers", ())], offer=0, unplaced="")
+    if isinstance(evaluation.job, HomogeneityJob | StabilityJob) and not form.get("material"):
+        form.set(material=evaluation.job.title)
     try:
         fill(form, certifying.matched(values, offers))
     except InputError as error:

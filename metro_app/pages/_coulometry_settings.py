@@ -208,14 +208,22 @@ def _fit(form: Form) -> dict[str, Any]:
             required=True,
         )
         baseline = form.number(
-            "baseline", "Indicator baseline", unit="µA", placeholder="from the flat part"
-        )
+            "baseline", "Indicator baseline", unit="µA", placeholder="from the flat part",
+            required=bool(as_typed(form.get("u_baseline")).strip()),
+        )  # fmt: skip
         u = form.number("u_baseline", "u of the baseline", unit="µA", required=baseline is not None)
         if baseline is not None:
             found["baseline_A"] = {"value": _shifted(baseline, -6), "u": _shifted(u, -6)}
     with third:
-        certified = form.number("certified", "Certified value", unit="mol/kg")
-        u = form.number("u_certified", "u of the certified value", unit="mol/kg")
+        certified = form.number(
+            "certified", "Certified value", unit="mol/kg",
+            required=bool(as_typed(form.get("u_certified")).strip()),
+            help="For a mass fraction in %, divide by the molar mass in g/mol and multiply by 10.",
+        )  # fmt: skip
+        u = form.number(
+            "u_certified", "u of the certified value", unit="mol/kg", placeholder="taken as exact",
+            help="The standard uncertainty: the certificate's U divided by its k.",
+        )  # fmt: skip
         found["k"] = form.number("k", "Coverage factor k", placeholder="Student's t for 95 %")
         if certified is not None:
             found["certified"] = {"value": certified, "u": u or 0.0}

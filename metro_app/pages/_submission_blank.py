@@ -56,7 +56,9 @@ def draw() -> None:
             optional_temperatures=_temperatures(optional),
             **typed.model_dump(include={entry.key for entry in entries}),
         )
-        dispatch = form.source("dispatch", _DISPATCH, "Participants")
+        # Under an empty column of numbers, a row with only an acronym would be taken for a note.
+        weighed = any(row.get("mass") for row in form.rows("dispatch"))
+        dispatch = form.source("dispatch", _DISPATCH if weighed else _DISPATCH[:-1], "Participants")
         dispatch = Source(upload.name, upload.getvalue()) if upload else dispatch
         own = submission.addressed(job, dispatch, options) if dispatch else []
     except InputError as error:

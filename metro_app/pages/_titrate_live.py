@@ -98,7 +98,7 @@ def _steer(run: Path, seen: View) -> None:
         st.button("Pausing before the next pulse: cancel", on_click=resume)
     else:
         st.button("Pause", icon=":material/pause:", on_click=pause)
-    if seen.step.kind == "wait":
+    if seen.step.kind == "wait" and not seen.paused:
         number = seen.step.number
         st.button(
             "End this wait", key=f"titrate:skip:{number}",

@@ -7,7 +7,7 @@ import streamlit as st
 
 from metro import InputError, Problem, certificate, files
 from metro.certificate import LABELS, CertificateJob, CertificateResult
-from metro.files import ReadOptions, Source
+from metro.files import ReadOptions, Source, _dates
 from metro_app import records
 from metro_app.evaluation import Evaluation
 from metro_app.methods import METHODS
@@ -116,11 +116,15 @@ def _statements(form: Form) -> dict[str, str]:
 def _date(form: Form, name: str, default: str = "") -> datetime.date | None:
     text = form.text(name, LABELS[name], default, placeholder="year-month-day")
     try:
-        return datetime.date.fromisoformat(text) if text else None
-    except ValueError:
+        date = _dates.parse(text, _dates.order_evidence(text))
+    except _dates.AmbiguousOrderError:
+        date = None
+    # A short year, or a spreadsheet's day number, is too easily a slip to print on a certificate.
+    if text and not (date and str(date.year) in text):
         needed = "a date such as 2030-12-31 is needed"
         form.problems.append(Problem(f"{LABELS[name]}: found “{text}”, but {needed}."))
         return None
+    return date
 
 
 def _issue(form: Form, draft: Evaluation) -> None:

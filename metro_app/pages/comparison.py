@@ -7,12 +7,12 @@ import streamlit as st
 from metro import comparison
 from metro.comparison import ComparisonJob, Entry
 from metro.comparison._files import describes
-from metro.files import ReadOptions, Source
+from metro.files import ReadOptions, Source, recording
 from metro.measured import Measured
 from metro.submission import SubmissionJob, is_submission
 from metro_app.evaluation import Evaluation
 from metro_app.pages import _comparison_background as _background
-from metro_app.pages import _comparison_consensus, _comparison_settings
+from metro_app.pages import _comparison_consensus, _comparison_pile, _comparison_settings
 from metro_app.pages._form import Field, Form
 from metro_app.pages._render import caption, literal
 from metro_app.pages._workbench import Workbench
@@ -109,13 +109,15 @@ class _Opening:
         form = self.bench.form
         described = any(map(describes, sources))
         joins = not described and (form.get("adding") or all(map(is_submission, sources)))
-        if joins and (held := _held(form, self.bench.reading)):
+        with recording():  # the form's own table is not one of the files that were opened
+            held = _held(form, self.bench.reading) if joins else None
+        if held:
             before = _background.named_job() or held
             held = held.replace(simulated=before.simulated, input_warnings=before.input_warnings)
-            job = comparison.read(*sources, options=options, onto=held)
+            job = _comparison_pile.read(sources, options, held)
             self.joins, self._kept = True, dict(form.state.values)
             return job
-        job = comparison.read(*sources, options=options)
+        job = _comparison_pile.read(sources, options)
         # One's own submission, handed on from its page, stays when the others' are opened.
         kinds = {each.form for each in job.submissions}
         own = [e for e in form.get("own", ()) if e in form.get("submissions") and e.form in kinds]
@@ -130,6 +132,9 @@ class _Opening:
         if self._kept:
             form.set(**self._kept | {"remarks": ()})
             _put(form, job)
+            if len(named := set(job.measurands()) - {""}) == 1:  # a late table need not name it
+                only = {"measurand": named.pop()}
+                form.set(entries=[row | only for row in form.rows("entries")])
             return
         form.set(**job.model_dump(exclude={"entries", "submissions", "homogeneity", "stability"}))
         _put(form, job)

@@ -1,7 +1,6 @@
 """The homogeneity page."""
 
 from metro import materials
-from metro.files import ReadOptions, Source
 from metro.materials import HomogeneityJob
 from metro_app.pages import _studies
 from metro_app.pages._form import Field, Form
@@ -21,11 +20,12 @@ def show() -> None:
     """Draw the page."""
     bench = Workbench("homogeneity")
     form = bench.form
-    bench.intake(_read, _fill, template=[["analyte", "bottle", "value", "unit"]])
+    opening = _studies.Opening(form, materials.read_homogeneity, _fill)
+    bench.intake(opening.read, opening.fill, template=[["analyte", "bottle", "value", "unit"]])
+    opening.grouping()
     with bench.inputs():
         title = form.text("title", "Material")
         form.table("observations", _FIELDS)
-        _studies.split_again("homogeneity")
 
     def gather() -> HomogeneityJob | None:
         if (table := form.source("observations", _FIELDS, "Results")) is None:
@@ -33,11 +33,6 @@ def show() -> None:
         return materials.read_homogeneity(table, bench.reading).replace(title=title)
 
     bench.report(bench.evaluate(gather), next_steps=["certificate"])
-
-
-def _read(sources: list[Source], options: ReadOptions) -> HomogeneityJob:
-    source, by = _studies.one_file("homogeneity", sources)
-    return materials.read_homogeneity(source, options, by=by)
 
 
 def _fill(form: Form, job: HomogeneityJob) -> None:

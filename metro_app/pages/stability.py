@@ -25,7 +25,8 @@ def show() -> None:
     """Draw the page."""
     bench = Workbench("stability")
     form = bench.form
-    bench.intake(_read, _fill, template=[["analyte", "date", "value", "unit"]])
+    opening = _studies.Opening(form, _read, _fill)
+    bench.intake(opening.read, opening.fill, template=[["analyte", "date", "value", "unit"]])
     with st.container(horizontal=True):
         shelf_life = form.number(
             "shelf_life", "Shelf life", unit="months", required=True, width=200,
@@ -36,10 +37,10 @@ def show() -> None:
             help="Optional. Metro then finds when the line's 95 % band meets it.",
         )  # fmt: skip
         limit_in = form.choice("limit_in", "Given in", _LIMITS, width=200)
+        opening.grouping()
     with bench.inputs("Data"):
         title = form.text("title", "Material")
         form.table("observations", _FIELDS)
-        _studies.split_again("stability")
 
     def gather() -> StabilityJob | None:
         if (table := form.source("observations", _FIELDS, "Results")) is None:
@@ -50,11 +51,10 @@ def show() -> None:
     bench.report(bench.evaluate(gather), next_steps=["certificate"])
 
 
-def _read(sources: list[Source], options: ReadOptions) -> StabilityJob:
-    source, by = _studies.one_file("stability", sources)
+def _read(source: Source, options: ReadOptions) -> StabilityJob:
     if files.is_job_file(source):
         return materials.read_stability(source)
-    job = materials.read_stability(source, options, by=by, shelf_life=1)
+    job = materials.read_stability(source, options, shelf_life=1)
     days = [each.date.toordinal() for each in job.observations if each.date]
     months = [each.months or 0 for each in job.observations]
     studied = (max(days) - min(days)) / DAYS_PER_MONTH if days else max(months)

@@ -122,7 +122,9 @@ def _receive(form: Form, evaluation: Evaluation) -> None:
     alone = not taken - {group.name for group in groups}
     same_runs = len(groups) == 2 and groups[0].labels == groups[1].labels
     form.set(paired=alone and same_runs and bool(job.measurand))
-    if isinstance(reference := getattr(evaluation.job, "reference", None), Reference):
+    # A coulometric series holds its certified value in a validation of its own.
+    validated = getattr(evaluation.result, "validation", None) or evaluation
+    if isinstance(reference := getattr(validated.job, "reference", None), Reference):
         _set_reference(form, reference)
 
 

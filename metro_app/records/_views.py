@@ -22,15 +22,18 @@ def listing(found: Sequence[Record]) -> doc.Table:
 
 def facts(record: Record) -> doc.Fields:
     """Who made a record, when and with what, and what has become of it."""
+    later = _record.used_by(record.number)
+    signed = [f"{each.summary}, {each.time}" for each in later if each.kind == "signature"]
     items = [
         ("Kind", record.kind_title),
         ("Summary", record.summary),
         ("Status", state(record)),
+        ("Signature", "; ".join(signed) or "Not signed" * bool(record.serial)),
         ("Made", f"{record.created.astimezone():%Y-%m-%d %H:%M:%S %Z}"),
         ("Operator", record.operator),
         ("Software", f"Metro {record.software}"),
         ("Made from", _numbers(_record.parents(record.number))),
-        ("Used by", _numbers([later.number for later in _record.used_by(record.number)])),
+        ("Used by", _numbers([each.number for each in later])),
     ]
     if record.serial and (withdrawal := _certificates.withdrawal(record.serial)):
         items.insert(3, ("Withdrawn", f"{withdrawal.time}: {withdrawal.summary}"))

@@ -1,5 +1,7 @@
 """The report of an uncertainty budget."""
 
+import re
+
 from metro import rounding, uncertainty, units
 from metro.uncertainty import Budget, BudgetResult, MonteCarlo
 from reports.budget._charts import contribution_chart, density_chart
@@ -22,6 +24,10 @@ from reports.document import (
 from reports.text import typeset
 
 _LONGEST_TYPESET = 1200  # characters of LaTeX; a longer equation does not fit on a line
+_NATURAL_LOG = (
+    "“log” is taken as the natural logarithm, unlike a spreadsheet's LOG. Write lg for the "
+    "decimal one, or ln to confirm the natural one."
+)
 
 
 def budget_blocks(
@@ -49,6 +55,8 @@ def document(result: BudgetResult) -> Document:
     """The result and the verdict on it, then the budget, the Monte Carlo run and the method."""
     run = result.monte_carlo
     blocks: list[Block] = [_key_figures(result), *([_verdict(result, run)] if run else [])]
+    if re.search(r"\blog\s*\(", re.sub("#.*", "", result.job.model)):
+        blocks.append(Note(_NATURAL_LOG, "warning"))
     blocks += warning_notes(result.warnings)
     blocks += budget_blocks(result.budget)
     if run:

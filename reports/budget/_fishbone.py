@@ -59,7 +59,11 @@ def _twigs(branch: _Branch, room: int) -> list[tuple[str, bool]]:
     if len(lines) > _MOST_TWIGS:
         lines = sorted(lines, key=lambda line: -line.percent)[: _MOST_TWIGS - 1]
     labels = [chart_label(line.name, line.description, 999) for line in lines]
-    if max(map(len, labels)) > room or lines[0].description == branch.title:
+    if max(map(len, labels)) > room:  # words say more than a symbol, if they tell the twigs apart
+        labels = [
+            shortened(line.description, room) or chart_label(line.name, "", room) for line in lines
+        ]
+    if len(set(labels)) < len(labels) or lines[0].description == branch.title:
         labels = [chart_label(line.name, "", room) for line in lines]
     twigs = [(label, line.percent >= _MAJOR) for label, line in zip(labels, lines, strict=True)]
     more = len(branch.lines) - len(lines)

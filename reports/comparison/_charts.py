@@ -78,6 +78,12 @@ def by_lab(marks: Sequence[Mark], title: str, line: float, band: float, line_nam
     return styled({"layer": drawn, "height": 310})
 
 
+def any_beyond(marks: Sequence[Mark], line: float, band: float) -> bool:
+    """Whether :func:`by_lab` marks a point at the edge."""
+    low, high = _window(marks, line, band)
+    return any(not low <= mark.y <= high for mark in marks)
+
+
 def _window(marks: Sequence[Mark], line: float, band: float) -> tuple[float, float]:
     """The range that holds the band and the bars of all but the far outliers."""
     core = [mark for mark in marks if mark.included] or marks

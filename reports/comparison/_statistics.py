@@ -19,13 +19,13 @@ from reports.comparison._cells import (
     smallest_claim,
     verdict,
 )
-from reports.comparison._charts import Mark, by_lab
+from reports.comparison._charts import Mark, any_beyond, by_lab
 from reports.document import with_unit
 from reports.text import typeset
 
 _X, _SMALL_U, _BIG_U, _K, _TAU = map(typeset, ("*x*", "*u*", "*U*", "*k*", "*τ*"))
 _MOST_FIGURES = 12
-_EDGE = "A triangle at the edge marks a result beyond the scale."
+_EDGE = " A triangle at the edge marks a result beyond the scale."
 
 
 def reference_values(outcome: Outcome) -> doc.Block:
@@ -54,13 +54,14 @@ def blocks(measurand: Measurand, outcome: Outcome) -> list[doc.Block]:
         doc.Chart(
             f"Results and reference value{of}",
             lambda: by_lab(results, axis, kcrv.value, kcrv.U, "KCRV ± U"),
-            f"Bars are ± 2u, and the band is the KCRV ± U (k = {rounding.exact(kcrv.k, 3)}). "
-            f"{_EDGE}",
+            f"Bars are ± 2u, and the band is the KCRV ± U (k = {rounding.exact(kcrv.k, 3)})."
+            + _EDGE * any_beyond(results, kcrv.value, kcrv.U),
         ),
         doc.Chart(
             f"Degrees of equivalence{of}",
             lambda: by_lab(degrees, with_unit("d", unit), 0.0, 0.0, ""),
-            f"Bars are ± {U_D}; one that does not reach zero marks an inconsistent result. {_EDGE}",
+            f"Bars are ± {U_D}; one that does not reach zero marks an inconsistent result."
+            + _EDGE * any_beyond(degrees, 0.0, 0.0),
         ),
         *_consensus.choices(measurand, job.digits, of),
         *(_consensus.bilateral_grid(measurand, of) if job.bilateral else ()),

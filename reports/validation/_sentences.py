@@ -36,10 +36,11 @@ def about_group(series: Series, group: Group, alpha: float) -> Iterator[Note]:
     else:
         normal, outlier = group.shapiro_p >= alpha, group.grubbs.outlier
         finding = "no evidence against normality" if normal else "evidence against normality"
-        suspect = f"{cell_text(rounding.exact(group.grubbs.value))} is an outlier, and is kept"
+        suspect = f"{cell_text(rounding.exact(group.grubbs.value))} is an outlier"
         yield Note(
             f"{name}{finding} ({p_text(group.shapiro_p)}, {_N} = {group.n}); "
-            f"{suspect if outlier else 'no outlier'} by Grubbs's test ({p_text(group.grubbs.p)}).",
+            f"{suspect if outlier else 'no outlier'} by Grubbs's test ({p_text(group.grubbs.p)})"
+            f"{', and is kept' if outlier else ''}.",
             "good" if normal and not outlier else "warning",
         )
     if group.bias is None:

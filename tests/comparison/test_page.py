@@ -1,6 +1,7 @@
 """The comparison page in Chromium, and with it the frame that all pages share."""
 
 import csv
+import json
 
 import openpyxl
 from pypdf import PdfReader
@@ -63,6 +64,40 @@ def test_doubtful_files_lead_to_questions(app, tmp_path):
     app.click("Read it this way")
     app.sees("1.60 ± 0.28")
     assert app.main.get_by_test_id("stCheckbox").get_by_text("**A**", exact=True).count() == 1
+
+
+def test_each_file_of_a_pile_is_asked_about_apart(app, tmp_path):
+    pile = {
+        "a.csv": "Wer;Gehalt (mg/kg);U\nA;1,50;0,4\n",
+        "b.csv": "lab,value (µg/kg),U\nB,1700,300\n",
+        "c.csv": "lab,value (mg/kg),u\nC,1.6,0.25\n",
+    }
+    for name, text in pile.items():
+        (tmp_path / name).write_text(text, "utf-8")
+    app.open("comparison")
+    app.upload(*(tmp_path / name for name in pile))
+    app.choose("Laboratory", "Wer")
+    app.choose("Result", "Gehalt (mg/kg)")
+    app.click("Read it this way")
+    for name, k in (("a.csv", 2), ("b.csv", 3)):
+        app.sees(f"{name}, column “U”")
+        app.fill("Coverage factor k", k)
+        app.click("Read it this way")
+    entries = json.loads(app.download("Job").read_text("utf-8"))["entries"]
+    assert {e["lab"]: (e["value"], e["u"], e["unit"]) for e in entries} == {
+        "A": (1.5, 0.2, "mg/kg"), "B": (1.7, 0.1, "mg/kg"), "C": (1.6, 0.25, "mg/kg"),
+    }  # fmt: skip
+
+
+def test_a_late_table_joins_the_only_measurand(app, tmp_path):
+    (first := tmp_path / "a.csv").write_text("analyte,lab,value,u,unit\nPb,A,1.5,0.2,mg/kg\n")
+    (late := tmp_path / "b.csv").write_text("lab,value,u,unit\nB,1700,200,ug/kg\n")
+    app.open("comparison")
+    app.upload(first)
+    app.click("Data and settings")
+    app.click("Tables that I open next join these results")
+    app.upload(late)
+    app.sees("1.60 ± 0.28")
 
 
 def test_pasting_and_typing(app):

@@ -2,7 +2,7 @@
 
 import json
 
-from metro import coulometry
+from metro import coulometry, validation
 from reference_data import EXAMPLES
 
 RUNS = EXAMPLES / "khp-runs"
@@ -29,6 +29,8 @@ def test_the_example_with_a_reading_left_out_and_handed_on(app):
     assert stored.settings.runs["run-1.csv"].left_out[0].reason == "**a bubble**"
     app.click("Validate")
     app.sees("no evidence against normality")
+    handed = validation.read(app.download("Job")).reference
+    assert (handed.value, handed.u) == (4.89633, opened.settings.certified.u)
 
 
 def test_a_plain_table_gets_its_masses_from_the_form_and_then_more_runs(app, tmp_path):
@@ -45,6 +47,11 @@ def test_a_plain_table_gets_its_masses_from_the_form_and_then_more_runs(app, tmp
     app.sees("(4.8965 ± 0.0020) mol kg⁻¹")
     app.sees("Not evaluated")
 
+    app.click("Fit and series")
+    app.fill("u of the certified value / (mol kg⁻¹)", "0.0002")
+    app.sees("Certified value: a number is needed")
+    app.fill("u of the certified value / (mol kg⁻¹)", "")
+    app.click("Runs")
     app.click("Add the next files that I open to these runs")
     app.upload(RUNS / "run-2.csv", short)
     app.sees("mean of 2 runs")

@@ -23,6 +23,10 @@ def test_from_the_blank_form_to_a_filled_workbook(app, server, monkeypatch):
     app.click("pH")
     app.fill("Comparison", "TEST-K2")
     app.fill("Optional temperatures / °C", "5; 50")
+    app.main.get_by_test_id("stDataFrame").first.scroll_into_view_if_needed()
+    app.settle()
+    app.type_in_table(0, 0, "NMI")  # an acronym alone is enough
+    assert len(zipfile.ZipFile(app.download("A form for each participant")).namelist()) == 1
     (table := app.folder / "dispatch.csv").write_text("Lab;Bottle;Mass / g\nNMI;17;1180,25\n")
     app.upload(table, nth=1)
     assert len(submission.read(app.download("Blank form")).temperatures) == 5

@@ -42,3 +42,5 @@ def test_the_form_keeps_all_that_a_job_says(app):
         assert (again.inputs, again.round_up) == (original.inputs, original.round_up)
         assert approx(evaluate_budget(original).result.U) == evaluate_budget(again).result.U
     app.sees("The first-order result does not hold")
+    app.sees("Not offered to the next steps")  # U is 0.11 mg, against 0.15 mg by Monte Carlo
+    assert "Use in a certificate" not in app.text()

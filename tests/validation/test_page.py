@@ -9,6 +9,7 @@ def test_from_a_table_to_a_comparison(app):
     app.upload(EXAMPLES / "validation-days.csv")
     app.sees("Intermediate precision")
     app.sees("Simulated data")
+    app.sees("0.10125 is an outlier by Grubbs's test (p = 0.033), and is kept.")
     app.fill("Reference value", "0,1013")
     app.fill("Reference value's uncertainty", "0.0002")
     app.sees("Coverage factor of that uncertainty: a number is needed")
