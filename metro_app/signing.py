@@ -5,7 +5,8 @@ import io
 import logging
 import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -81,7 +82,7 @@ def sign(pdf: bytes, key: Key) -> bytes:
         subfilter=fields.SigSeedSubFilter.PADES,
         reason="Approved for issue",
     )
-    return bytes(signers.sign_pdf(writer, details, key._signer).getvalue())
+    return bytes(_apart(lambda: signers.sign_pdf(writer, details, key._signer)).getvalue())
 
 
 def read_authorities(sources: Iterable[SourceLike]) -> list[Any]:
@@ -119,7 +120,7 @@ def _checked(embedded: Any, pdf: bytes, authorities: Sequence[Any]) -> Signature
     # An explicit list, even an empty one, keeps out the system's roots, which are for web sites.
     context = ValidationContext(trust_roots=list(authorities), allow_fetching=False)
     usage = KeyUsageConstraints(key_usage=_USAGES)
-    status = validate_pdf_signature(embedded, context, key_usage_settings=usage)
+    status = _apart(lambda: validate_pdf_signature(embedded, context, key_usage_settings=usage))
     # "valid" alone stays true for an altered file: it says only that the signature's parts agree.
     intact = bool(status.intact and status.valid and _envelope_is_sound(embedded, pdf))
     return Signature(
@@ -131,6 +132,12 @@ def _checked(embedded: Any, pdf: bytes, authorities: Sequence[Any]) -> Signature
         trusted=intact and bool(status.bottom_line),
         expired=not _in_date(status.signing_cert),
     )
+
+
+def _apart(task: Callable[[], Any]) -> Any:
+    """pyHanko starts an event loop, which it cannot in a thread that has one, as a notebook's."""
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(task).result()
 
 
 def _envelope_is_sound(embedded: Any, pdf: bytes) -> bool:

@@ -1,11 +1,13 @@
 """Signing, and what verification does and does not establish."""
 
+import asyncio
 import io
 import json
 import random
 import re
 import socket
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -95,6 +97,15 @@ def test_a_second_signature_renews_the_first(signed, tmp_path):
     later = keys.make(tmp_path, name="Later Authority")
     twice = signing.sign(signed, signing.read_key(later.signer, keys.PASSWORD))
     assert outcomes(twice, later.authority)["signature"] == "confirmed"
+
+
+def test_signing_works_inside_an_event_loop_as_in_a_notebook(key):
+    async def cell():
+        return signing.signatures(signing.sign(study().pdf(), key))
+
+    with ThreadPoolExecutor(1) as pool:
+        (signature,) = pool.submit(asyncio.run, cell()).result()
+    assert signature.intact and signature.whole_file
 
 
 def test_one_changed_byte_fails(signed, pki):
