@@ -109,6 +109,22 @@ def complaint() -> str:
     return "\n".join(re.findall(r"^Error: (.*)", log, re.MULTILINE))
 
 
+def unheeded_alarm() -> str:
+    """Why the latest run's current may be on, unless the operator has seen to it since."""
+    runs = begun()
+    if not runs or _text("heeded.txt") == runs[-1].name:
+        return ""
+    with suppress(InputError), following(runs[-1]) as progress:
+        return progress.alarm
+    return ""
+
+
+def heed_alarm() -> None:
+    """Note that the operator has checked the current after the latest run."""
+    for run in begun()[-1:]:
+        write_file(mailbox().folder / "heeded.txt", run.name.encode())
+
+
 @contextmanager
 def following(run: Path) -> Iterator[Progress]:
     """A run as it stands. All tabs share it, so copy what is needed before leaving."""

@@ -20,7 +20,20 @@ def show() -> None:
 
 
 def reminder() -> None:
-    """On every other page: say that a run is going on, and keep its stop button in view."""
-    if process.is_busy():
-        _titrate_live.stop_button()
-        _render.note("A titration is running. “Titrate” shows it.")
+    """On every other page: a run's stop button, and its alarm until someone has dealt with it."""
+    busy, alarm = process.is_busy(), process.unheeded_alarm()
+    with st.container():
+        if alarm:
+            _titrate_live.alarm(alarm)
+        if busy:
+            _titrate_live.stop_button()
+            _render.note("A titration is running. “Titrate” shows it.")
+            _watch(alarm)
+        elif alarm:
+            st.button("I have checked that the current is off", on_click=process.heed_alarm)
+
+
+@st.fragment(run_every=2)
+def _watch(alarm: str) -> None:
+    if not process.is_busy() or process.unheeded_alarm() != alarm:
+        st.rerun()

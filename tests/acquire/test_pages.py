@@ -3,12 +3,14 @@
 import re
 
 import pytest
+from playwright.sync_api import expect
 
 import acquire
+from acquire._remote import Mailbox
 from acquire.simulator import SimulatedBench, Simulation
 from metro_app import records
 from tests.acquire.support import short_method, wait_for
-from tests.browser import App, serve
+from tests.browser import PATIENCE, App, serve
 
 CONTENT = re.compile(r"\((4\.\d+) ± (0\.\d+)\)")
 
@@ -17,6 +19,15 @@ CONTENT = re.compile(r"\((4\.\d+) ± (0\.\d+)\)")
 def server(chromium, tmp_path_factory):
     with serve(tmp_path_factory.mktemp("app")) as running:
         yield running
+
+
+@pytest.fixture(autouse=True)
+def no_run_is_left_going(server):
+    yield
+    mailbox = Mailbox(server.home / "runs" / ".control")
+    if mailbox.is_attended:
+        mailbox.stop()
+        wait_for(lambda: not mailbox.is_attended)
 
 
 def press(app, label):
@@ -78,6 +89,7 @@ def test_a_run_outlives_a_reload_and_is_evaluated_in_one_click(
     with App(chromium, server.url, tmp_path) as other:
         other.page.goto(f"{server.url}/titrate")
         press(other, "Resume")
+        expect(other.main).not_to_contain_text("Paused, with", timeout=PATIENCE * 1000)
     app.sees("The run is finished. The current is off.")
     app.settle()
     run_file = app.download("Run file").read_bytes()
@@ -166,3 +178,7 @@ def test_a_supply_that_will_not_switch_off_is_shown_loudly(app, tmp_path):
     press(app, "Start")
     app.sees("The run failed")
     app.sees("THE CURRENT MAY STILL BE ON")
+    app.go("Weighing")
+    app.sees("THE CURRENT MAY STILL BE ON")
+    app.click("I have checked that the current is off")
+    assert "MAY STILL BE ON" not in app.text()
