@@ -130,7 +130,12 @@ class App:
     def type_in_table(self, row, column, text, *, nth=0):
         """Type into a cell of an editable table; rows and columns count from 0."""
         table = self.main.get_by_test_id("stDataFrame").filter(visible=True).nth(nth)
-        table.click(position={"x": 60, "y": 48})  # the first row's number
+        first = table.locator("td[id$='-0'][aria-selected=true]")
+        for _ in range(10):  # the grid can miss a click that comes with no movement before it
+            table.click(position={"x": 60, "y": 48})  # the first row's number
+            self.page.wait_for_timeout(500)
+            if first.count():
+                break
         for key in ["ArrowRight"] * (column + 1) + ["ArrowDown"] * row + ["Enter"]:
             self.page.wait_for_timeout(150)  # the grid takes one key a frame
             self.page.keyboard.press(key)

@@ -18,6 +18,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def one_width_of_terminal(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "100")
+
+
 def _missing(what):
     """Skip for want of something, unless CI has promised that it is there."""
     if what in os.environ.get("METRO_REQUIRE", "").split(","):

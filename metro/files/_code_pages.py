@@ -100,7 +100,8 @@ def _accented(letters: str) -> Callable[[str], bool]:
         words = {word for word in re.findall(r"[^\W\d_]+", text) if not word.isascii()}
         known = _foreign(text) <= set(letters + letters.upper() + _SIGNS)
         latin = all(re.search("[A-Za-z]", word) for word in words)
-        return known and latin and any(len(word) > 3 or word.istitle() for word in words)
+        telling = (len(word) > 3 - word.isupper() or word.istitle() for word in words)
+        return known and latin and any(telling)
 
     return check
 

@@ -59,9 +59,8 @@ class Table:
 
     @property
     def simulated(self) -> bool:
-        """Whether a line ``# simulated: yes`` stands above the table. Doubt counts as yes."""
-        said = {key.lower(): text for key, text in self.metadata.items()}.get("simulated", "")
-        return bool(said) and said.lower() not in NO
+        """Whether a line ``# simulated: yes`` stands above the table."""
+        return says_simulated(self.metadata)
 
     def column(self, name: str) -> list[Any]:
         """One column's values, from top to bottom."""
@@ -75,6 +74,12 @@ class Table:
     def ask_for_column(self, message: str) -> Question:
         """The error for a table that lacks one of several alternative columns."""
         return column_question([message], self._layout_headers, self._columns, self.name, None)
+
+
+def says_simulated(heading: Mapping[str, str]) -> bool:
+    """Whether a file's ``# key: value`` lines mark its data as simulated. Doubt counts as yes."""
+    said = {key.lower(): text for key, text in heading.items()}.get("simulated", "")
+    return bool(said) and said.lower() not in NO
 
 
 def read_table(

@@ -145,6 +145,8 @@ def _heading(table: Table, warnings: list[str]) -> dict[str, Any]:
                 data[key] = [(*g[:-1], _number(g[-1], table)) for g in _groups(text)]
             elif key == "together":
                 data[key] = list(_groups(text))
+            elif key == "simulated":
+                data[key] = table.simulated
             elif key in BudgetJob.model_fields:
                 data[key] = text
             else:

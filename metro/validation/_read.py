@@ -76,7 +76,7 @@ def _from_table(source: Source, options: ReadOptions) -> dict[str, Any]:
     if problems:
         raise InputError(problems)
     said = {key.lower(): text for key, text in table.metadata.items()}
-    heading = {key: text for key, text in said.items() if key in ("measurand", "simulated")}
+    heading = {"measurand": said.get("measurand", ""), "simulated": table.simulated}
     unit = unit or said.get("unit", "")
     return {
         "groups": series,

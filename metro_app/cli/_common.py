@@ -2,8 +2,6 @@
 
 import functools
 import inspect
-import shutil
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from metro import InputError, Problem, Question
+from metro_app.cli._printing import show
 
 if TYPE_CHECKING:
     from metro.files import ReadOptions
@@ -100,7 +99,6 @@ def _deliver(
     save: Annotated[bool, typer.Option("--save", help="Keep it in the records.")] = False,
 ) -> None:
     from metro.files import write_file
-    from reports import terminal
 
     exports = [
         (path, make()) for path, make in ((pdf, evaluation.pdf), (xlsx, evaluation.xlsx)) if path
@@ -114,8 +112,7 @@ def _deliver(
     if json:
         print(evaluation.json())
     else:
-        width = min(shutil.get_terminal_size((100, 24)).columns, 110)
-        sys.stdout.write(terminal.render(evaluation.document, width))
+        show(evaluation.document)
 
 
 def _reading(

@@ -1,4 +1,4 @@
-"""Output of the commands that look things up, and evaluate no job of their own."""
+"""What a command prints."""
 
 import json
 import shutil

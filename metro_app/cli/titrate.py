@@ -1,9 +1,6 @@
 """``metro titrate`` and ``metro journal``."""
 
-import json as json_
 import secrets
-import shutil
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +8,7 @@ import typer
 
 from metro import InputError, Problem
 from metro_app.cli._common import given, refusing_bad_input
+from metro_app.cli._printing import show
 
 if TYPE_CHECKING:
     from acquire import Progress
@@ -118,17 +116,16 @@ def journal(
 def _report(runs: dict[Path, "Progress"], json: bool, *, series: bool) -> None:
     import acquire
     from metro_app import run_report
-    from reports import terminal
 
     status = [*runs.values()][-1].status
     if json:
         summaries = [{"file": str(path), **acquire.summary(run)} for path, run in runs.items()]
         warnings = [text for run in runs.values() for text in run.warnings]
         whole = {"status": status, "runs": summaries, "warnings": warnings}
-        print(json_.dumps(whole if series else summaries[0], indent=1, allow_nan=False))
+        show(whole if series else summaries[0])
     else:
-        width = min(shutil.get_terminal_size((100, 24)).columns, 110)
-        documents = (run_report.document(run, str(path)) for path, run in runs.items())
-        sys.stdout.write("\n".join(terminal.render(document, width) for document in documents))
+        for index, (path, run) in enumerate(runs.items()):
+            print(end="\n" * bool(index))
+            show(run_report.document(run, str(path)))
     if status != "finished":
         raise typer.Exit(1)

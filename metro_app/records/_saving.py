@@ -13,6 +13,7 @@ from typing import Any
 
 from metro import InputError, __version__, files
 from metro.files import Source, SourceLike
+from metro.files._table import says_simulated
 from metro_app.evaluation import Evaluation, evaluate
 from metro_app.methods import METHODS, job_from_dict
 from metro_app.records import _record, _settings, _store
@@ -75,7 +76,7 @@ def save_run(
         facts if job is None else job,
         result or {},
         [("run", source)],
-        facts.get("simulated", "no").lower() not in ("no", "false", "0", ""),
+        says_simulated(facts),
     )
     with _store.writing() as database:
         return next(_runs(database, [source]), None) or add(database, entry, ())
