@@ -20,14 +20,29 @@ TICK = """async ([lab, expected]) => {
     const box = [...document.querySelectorAll('.st-key-ticks label')].find(
         label => label.innerText.trim() === lab);
     const app = document.querySelector('[data-testid=stApp]'), start = performance.now();
-    box.click();
+    box.querySelector('input').click();
     const shown = () => [...document.querySelectorAll('.metro-figure .value')].filter(
         figure => figure.textContent === expected).length === 2;
-    while (!shown() || app.dataset.testScriptState !== 'notRunning')
+    while (!shown() || app.dataset.testScriptState !== 'notRunning') {
+        if (performance.now() - start > 20000) throw new Error('The KCRV did not move.');
         await new Promise(requestAnimationFrame);
+    }
     await new Promise(requestAnimationFrame);
     return (performance.now() - start) / 1000;
 }"""
+KCRVS = ("4.09381 ± 0.00067", "4.09355 ± 0.00082")  # without CENAM, and with it
+BARE = f"""
+import streamlit as st
+st.title("Bare")
+value = {KCRVS}[st.container(key="ticks").checkbox("CENAM", True)]
+st.html(f'<div class="metro-figure"><div class="value">{{value}}</div></div>' * 2)
+"""
+SERVE_BARE = """
+import sys
+from streamlit.web import cli
+cli.main(["run", "bare.py", "--server.port", sys.argv[3], "--server.address=127.0.0.1",
+          "--server.headless=true", "--browser.gatherUsageStats=false"])
+"""
 
 
 def python(*words: str) -> Callable[[], object]:
@@ -48,22 +63,33 @@ def commands() -> None:
     report("metro compare on K91", measured, "under 1.5 ×", ratio < 1.5)
 
 
+def tick(app: App, expected: str) -> float:
+    seconds: float = app.page.evaluate(TICK, ["CENAM", expected])
+    app.settle()
+    return seconds
+
+
 def page() -> None:
     with (
         tempfile.TemporaryDirectory() as folder,
+        tempfile.TemporaryDirectory() as other,
         launch(shutil.which("chromium")) as browser,
-        serve(folder) as server,
-        App(browser, server.url, folder) as app,
     ):
-        app.open()
-        app.click("CCQM-K91: pH of a phthalate buffer")
-        app.click("25 °C")
-        times = []
-        for expected in ("4.09381 ± 0.00067", "4.09355 ± 0.00082") * 6:
-            times.append(app.page.evaluate(TICK, ["CENAM", expected]))
-            app.settle()
-    tick = statistics.median(times)
-    report("Ticking a laboratory of K91", f"{tick:.2f} s", "under 0.5 s", tick < 0.5)
+        Path(other, "bare.py").write_text(BARE, "utf-8")
+        with (
+            serve(folder) as server,
+            serve(other, (sys.executable, "-c", SERVE_BARE)) as bare_server,
+            App(browser, server.url, folder) as app,
+            App(browser, bare_server.url, other) as bare,
+        ):
+            bare.open()
+            app.open()
+            app.click("CCQM-K91: pH of a phthalate buffer")
+            app.click("25 °C")
+            times = [(tick(app, expected), tick(bare, expected)) for expected in KCRVS * 10]
+    ours, least = map(statistics.median, zip(*times, strict=True))
+    measured = f"{ours:.2f} s, {ours / least:.1f} × a Streamlit page with only a tick box"
+    report("Ticking a laboratory of K91", measured, "under 0.5 s", ours < 0.5)
 
 
 if __name__ == "__main__":

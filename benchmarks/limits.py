@@ -49,7 +49,7 @@ def values(n: int) -> Words:
 
 
 def file_of(size: int) -> Words:
-    rows = (f"{noisy()},{'x' * 988}" for _ in range(size // 1000 + 1))
+    rows = (f"{noisy()},".ljust(999, "x") for _ in range(size // 1000 + 1))
     path = Path(table("value,note", rows))
     os.truncate(path, size)
     return ["validate", path.name]
@@ -126,7 +126,8 @@ def purity(n: int) -> Words:
 
 
 def harned(n: int) -> Words:
-    header, *lines = (EXAMPLES / "harned-phthalate.csv").read_text("utf-8").splitlines()
+    text = (EXAMPLES / "harned-phthalate.csv").read_text("utf-8")
+    header, *lines = (line for line in text.splitlines() if not line.startswith("#"))
     cells = (lines[i % len(lines)].rsplit(",", 2) for i in range(n))
     rows = (f"{cell},{noisy(float(emf), 1e-5)},{pressure}" for cell, emf, pressure in cells)
     return example_job("harned", "harned-phthalate", header, rows)

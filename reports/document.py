@@ -6,18 +6,38 @@ the blocks out, so the page, the terminal, the PDF and the workbook cannot disag
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from functools import cached_property
+from typing import Any, Literal, TypeVar
 
 from metro import Quantity, rounding, units
 from metro.rounding import Number
 
 __all__ = [
-    "Block", "Cell", "Chart", "Document", "Fields", "Figure", "Formula", "Heading", "KeyFigures",
-    "Note", "Part", "Parts", "Table", "Text", "cell_text", "walk", "warning_notes", "with_unit",
+    "Block", "Cell", "Chart", "Deferred", "Document", "Fields", "Figure", "Formula", "Heading",
+    "KeyFigures", "Note", "Part", "Parts", "Table", "Text", "cell_text", "walk", "warning_notes",
+    "with_unit",
 ]  # fmt: skip
 
 Cell = Number | int | str | None
 """A bare float is not a cell: say how it is rounded. ``None`` is shown as a dash."""
+_Item = TypeVar("_Item")
+
+
+class Deferred(Sequence[_Item]):
+    """Rows or blocks that are made when first read, as a page shows few of them at a time."""
+
+    def __init__(self, make: Callable[[], Iterable[_Item]]) -> None:
+        self._make = make
+
+    @cached_property
+    def _items(self) -> list[_Item]:
+        return list(self._make())
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._items[index]
+
+    def __len__(self) -> int:
+        return len(self._items)
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ def as_html(text: str) -> str:
     escaped = html.escape(text, quote=False)
     # Each span's content must be balanced already, so the tags nest whatever the input.
     inner = f"((?:[^{_SUB}-{_ITALIC_END}])*)"
-    for _ in range(2):
+    for _ in range(0 if text.isascii() else 2):  # the marks of a span are not ASCII
         for tag, (start, end) in _SPANS.items():
             escaped = re.sub(start + inner + end, rf"<{tag}>\1</{tag}>", escaped)
     return as_plain(escaped).replace("\n", "<br/>")

@@ -14,7 +14,7 @@ from metro.comparison import _decision, _equivalence, _mass_fraction
 from metro.comparison._alternatives import MAX_COMPARED, Estimates, quantity, subsets
 from metro.comparison._background import with_background
 from metro.comparison._covariance import misnamed
-from metro.comparison._estimators import CLASSICAL, ESTIMATORS, Estimate
+from metro.comparison._estimators import ESTIMATORS, Estimate
 from metro.comparison._job import ComparisonJob, Entry
 from metro.comparison._link import linked
 from metro.comparison._reference import Results
@@ -79,9 +79,7 @@ def _measurand(entries: Sequence[Entry], job: ComparisonJob) -> tuple[Measurand,
     settings = Settings.model_construct(
         **{name: getattr(job, name) for name in Settings.model_fields.keys() - _WORDING}
     )
-    costly = job.estimator not in CLASSICAL or job.all_estimators or job.all_conventions
-    remember = (costly or job.dl_uncertainty == "bootstrap") and len(entries) <= 50
-    return (_remembered if remember else _estimated)(tuple(entries), settings)
+    return (_remembered if len(entries) <= 50 else _estimated)(tuple(entries), settings)
 
 
 def _linked(entries: Sequence[Entry], job: ComparisonJob) -> Measurand:

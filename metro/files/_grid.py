@@ -135,6 +135,8 @@ def _delimiter(head: str, recognised: Callable[[Sequence[RawCell]], int]) -> str
         rows = [cells for cells in rows if not str(cells[0]).startswith("# ") and cells[0] != bare]
         if not rows:
             continue
+        if delimiter == "\t" and 1 < len(rows[0]) == recognised(rows[0]):
+            return delimiter  # a form's table, read at every redraw, needs no further search
         header = max(rows, key=recognised)
         known = recognised(header)
         width = len(header) if known else Counter(map(len, rows)).most_common(1)[0][0]

@@ -1,7 +1,8 @@
 """Fields whose values outlive a change of page, and can be filled from a job."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any, TypeVar
@@ -52,6 +53,19 @@ class Form:
     def __init__(self, name: str) -> None:
         self.name = name
         self.problems: list[Problem] = []
+        self._drawing = True
+
+    @contextmanager
+    def fold(self, label: str, *, folded: bool, **look: Any) -> Iterator[None]:
+        """A fold. While it is shut its fields give their values undrawn, for a quicker page."""
+        key = f"{self.name}:fold:{label}:{self.state.revision}"
+        fold = st.expander(label, not folded, key=key, on_change="rerun", **look)
+        self._drawing = bool(fold.open)
+        try:
+            with fold:
+                yield
+        finally:
+            self._drawing = True
 
     @property
     def state(self) -> FormState:
@@ -81,9 +95,9 @@ class Form:
     def text(self, name: str, label: str, default: str = "", *, lines: int = 1, **look: Any) -> str:
         """A line of text, or several. ``look`` takes Streamlit's ``help``, ``placeholder``…"""
         value = self.get(name, default)
-        if lines > 1:
+        if self._drawing and lines > 1:
             st.text_area(literal(label), _shown(value), 30 + 23 * lines, **self._bound(name, look))
-        else:
+        elif self._drawing:
             st.text_input(literal(label), _shown(value), **self._bound(name, look))
         return as_typed(value).strip()
 
@@ -130,6 +144,8 @@ class Form:
         values = list(options)
         held = self.get(name, default)
         index = values.index(held) if held in values else 0
+        if not self._drawing:
+            return values[index]
         bound = self._bound(name, look, values)
         if radio:
             bound.setdefault("horizontal", True)
@@ -148,6 +164,8 @@ class Form:
     ) -> list[Choice]:
         """Any number of ``options``."""
         held = [value for value in self.get(name, default) if value in options]
+        if not self._drawing:
+            return held
         bound = self._bound(name, look, list(options))
         st.multiselect(literal(label), list(options), held, lambda v: as_plain(options[v]), **bound)
         return held
@@ -155,7 +173,8 @@ class Form:
     def tick(self, name: str, label: str, default: bool = False, **look: Any) -> bool:
         """A tick box."""
         value = bool(self.get(name, default))
-        st.checkbox(literal(label), value, **self._bound(name, look))
+        if self._drawing:
+            st.checkbox(literal(label), value, **self._bound(name, look))
         return value
 
     def table(self, name: str, fields: Sequence[Field], *, fixed: bool = False) -> Rows:
@@ -164,6 +183,8 @@ class Form:
         Cells are text, so that they are read as a file's would be: see :meth:`source`. With
         ``fixed``, rows cannot be added or removed. Rows keep keys that have no field.
         """
+        if not self._drawing:
+            return self.rows(name)
         import pandas as pd
 
         state = self.state

@@ -117,8 +117,7 @@ class Workbench:
     def inputs(self, label: str = "Data and settings", *, folded: bool | None = None) -> Any:
         """The container for the form. By default it starts folded when a file has been opened."""
         folded = bool(self._state.origin.label) if folded is None else folded
-        key = f"{self.page}:inputs:{self.form.state.revision}"
-        return st.expander(label, not folded, key=key, icon=":material/edit:")
+        return self.form.fold(label, folded=folded, icon=":material/edit:")
 
     def evaluate(
         self,

@@ -225,10 +225,12 @@ def _mass_fractions(measurand: Measurand, molar_mass: float, digits: int, of: st
 
 def _bilateral(measurand: Measurand, outcome: Outcome, of: str) -> doc.Table:
     unit, digits = measurand.kcrv.unit, outcome.job.digits
-    rows = [
-        (x.lab, x.other, *rounding.pair(x.d, x.U_d, digits=digits), normalised_error(x.En))
-        for x in measurand.bilateral
-    ]
+    rows = doc.Deferred(
+        lambda: (
+            (x.lab, x.other, *rounding.pair(x.d, x.U_d, digits=digits), normalised_error(x.En))
+            for x in measurand.bilateral
+        )
+    )
     return doc.Table(
         f"Bilateral degrees of equivalence{of}",
         ["Laboratory", "Compared with", with_unit(D, unit), with_unit(U_D, unit), EN],

@@ -61,7 +61,7 @@ def _facts(result: RunResult, run: Run) -> Iterator[tuple[str, Cell]]:
         if (value := getattr(run, key)) not in (None, ""):
             shown = value if isinstance(value, str) else rounding.exact(value)
             if key == "date":
-                shown = re.sub(r"(?<=\d)T(?=\d\d:)", " ", shown).replace("+00:00", " UTC")
+                shown = re.sub(r"(?<=\d)T(?=\d\d:)", " ", value).replace("+00:00", " UTC")
             before = result.replaced.get(key)
             yield label, shown if before is None else f"{shown} (the file has {before})"
     if result.buoyancy and run.buoyancy_factor is None:
