@@ -22,6 +22,7 @@ COLOURS = ("#0b5c94", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#0
 GREY = "#6b7280"
 _SHAPES = ("circle", "square", "triangle-up", "diamond", "triangle-down", "cross")
 _DASHES = ([1, 0], [7, 3], [2, 2], [8, 3, 2, 3], [4, 4], [12, 4])
+_STROKE = "M-5.2,0H1.2"  # in a legend, long enough to show its dashes
 _MOST_MARKS = 2000
 
 
@@ -94,7 +95,7 @@ def xy(
         y["axis"] = {"format": "~e"}
     dashed = list(dict.fromkeys(as_plain(each.name) for each in layers if "line" in each.kind))
     marked = list(dict.fromkeys(as_plain(each.name) for each in layers if each.kind == "points"))
-    shapes = [_SHAPES[marked.index(n) % len(_SHAPES)] if n in marked else "stroke" for n in names]
+    shapes = [_SHAPES[marked.index(n) % len(_SHAPES)] if n in marked else _STROKE for n in names]
     colours = [COLOURS[i % len(COLOURS)] for i in range(len(names))]
     drawn = []
     for layer in layers:
@@ -111,7 +112,11 @@ def xy(
             *marked,
         }
         shapes = ["square" if n in shaded else s for n, s in zip(names, shapes, strict=True)]
-        drawn.append(_legend(names, colours, shapes))
+        solid = shaded | {as_plain(x.name) for x in layers if x.kind == "points" and not x.hollow}
+        fills = [c if n in solid else "transparent" for n, c in zip(names, colours, strict=True)]
+        lined = [dashed.index(n) if n in dashed and n not in marked else 0 for n in names]
+        dashes = [_DASHES[i % len(_DASHES)] for i in lined]
+        drawn.append(_legend(names, stroke=colours, fill=fills, shape=shapes, strokeDash=dashes))
     return styled({"layer": drawn, "height": height})
 
 
@@ -173,15 +178,16 @@ def _marks(layer: Layer, x: Spec, y: Spec, dash: list[int], shape: str) -> list[
     )
 
 
-def _legend(names: list[str], colours: list[str], shapes: list[str]) -> Spec:
+def _legend(names: list[str], **looks: list[Any]) -> Spec:
     """A layer that draws nothing, and whose scales make the legend."""
-    legend = {"symbolOpacity": 1, "symbolSize": 90, "symbolStrokeWidth": 2, "columns": 4}
+    legend = {"symbolOpacity": 1, "symbolSize": 60, "symbolStrokeWidth": 1.6}
+    legend["columns"] = 4 if sum(map(len, names)) > 45 else 7
     series = {"field": "series", "type": "nominal", "legend": legend}
     return {
         "data": {"values": [{"series": name} for name in names]},
         "mark": {"type": "point", "opacity": 0},
         "encoding": {
-            "color": series | {"scale": {"domain": names, "range": colours}},
-            "shape": series | {"scale": {"domain": names, "range": shapes}},
+            channel: series | {"scale": {"domain": names, "range": values}}
+            for channel, values in looks.items()
         },
     }

@@ -181,6 +181,11 @@ class Workbench:
             _exports.buttons(evaluation, next_steps, buttons)
         _render.blocks(content[len(answer) :], self.page, beside)
 
+    def prompt(self, text: str) -> None:
+        """Say, where the answer will stand, what it waits for."""
+        with self._answer:
+            _render.note(text)
+
     def add(self, evaluation: Evaluation, receive: Receiver) -> None:
         """Take another method's result into the form, such as one picked from the records."""
         before = self._snapshot()

@@ -91,7 +91,7 @@ def show() -> None:
         return job.replace(institute=institute, **_participation(chosen))
 
     if chosen and not all(each.lab for each in chosen):
-        _render.note("Choose your laboratory, and its claims will be drafted.")
+        bench.prompt("Choose your laboratory, and its claims will be drafted.")
         return
     bench.report(bench.evaluate(gather))
 

@@ -72,7 +72,7 @@ def save_run(
     entry = Entry(
         "run",
         facts.get("sample") or source.name,
-        ", ".join(filter(None, (facts.get("analyte"), facts.get("status")))),
+        ", ".join(filter(None, (facts.get("analyte"), facts.get("status"), source.name))),
         facts if job is None else job,
         result or {},
         [("run", source)],

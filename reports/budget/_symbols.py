@@ -18,7 +18,8 @@ def symbol(name: str) -> str:
 def chart_label(name: str, description: str, most: int = 44) -> str:
     """A description with its symbol, in plain characters and of bounded length."""
     main, subscript = symbol_parts(name)
-    if description and len(main) > 3:  # a word, which would only repeat the description
+    # A word would only repeat the description, and a chart cannot set letters as a subscript.
+    if description and (len(main) > 3 or (subscript and not subscript.isdigit())):
         return shortened(description, most)
     if subscript.isdigit():
         name = main + subscript.translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))

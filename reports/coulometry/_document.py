@@ -108,7 +108,7 @@ def _runs_table(result: CoulometryResult) -> Table:
     remarks = [_remark(run) for run in result.runs]
     rows = []
     for number, (run, remark) in enumerate(zip(result.runs, remarks, strict=True), 1):
-        row: list[Cell] = [number, run.name]
+        row: list[Cell] = [number, run.name.removesuffix(".csv")]
         for model in result.models:
             content = run.content(model)
             row += rounding.pair(content.value, content.u) if content else (None, None)
