@@ -16,6 +16,7 @@ from typing import ClassVar, Self
 from pydantic import Field, model_validator
 
 from metro import __version__
+from metro.comparison._evaluate import _remembered
 from metro.job import Job, Model, Result
 from reference_data import PUBLISHED
 
@@ -95,6 +96,7 @@ def evaluate(job: SelftestJob | None = None) -> Selftest:
     """Recompute every figure."""
     job = job or SelftestJob()
     warnings: list[str] = []
+    _remembered.cache_clear()  # a proof takes nothing from memory
     checks = tuple(c for path in sorted(PUBLISHED.glob("*.toml")) for c in _checks(path, warnings))
     return Selftest(
         job=job,
