@@ -10,7 +10,10 @@ from typing import Any
 
 from metro.errors import InputError
 
-__all__ = ["convert", "in_si", "is_unit", "looks_like_unit", "normalise", "pretty", "recased"]
+__all__ = [
+    "are_unlike_ratios", "convert", "deviation_scale", "in_si", "is_unit", "looks_like_unit",
+    "may_be_relative", "normalise", "pretty", "recased",
+]  # fmt: skip
 
 _FROM_SUPERSCRIPT = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−–", "0123456789-+--")
 _TO_SUPERSCRIPT = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
@@ -111,9 +114,14 @@ def registry() -> Any:
     return units
 
 
+def _prefixed(unit: str) -> str:
+    """g/100 g as g/hg, and g/100 mL as g/dL."""
+    return re.sub(r"/ ?\(?100 ?m[Ll]\)?$", "/dL", re.sub(r"/ ?\(?100 ?g\)?$", "/hg", unit))
+
+
 def _parse(unit: str) -> Any:
     # Only products of symbols reach pint, whose parser would evaluate "9**9**9".
-    factors = _factors(unit.strip()) if unit.strip() and len(unit) < 100 else []
+    factors = _factors(_prefixed(unit.strip())) if unit.strip() and len(unit) < 100 else []
     if factors is None or len(unit) >= 100:
         raise InputError(f"“{unit}” is not a unit that Metro knows.")
     spelt = {"°C": "degC", "°F": "degF", "°": "degree", "%": "percent", "‰": "permille"}
@@ -139,7 +147,7 @@ def in_si(unit: str) -> tuple[list[tuple[str, int]], dict[str, float], float, fl
         parsed = _parse(unit)
         zero, step = (registry().Quantity(x, parsed).to_base_units().magnitude for x in (0.0, 1e6))
         dimensions = dict(parsed.dimensionality)
-    return _factors(unit) or [], dimensions, *_linear(zero, step)
+    return _factors(_prefixed(unit)) or [], dimensions, *_linear(zero, step)
 
 
 def _linear(zero: float, million: float) -> tuple[float, float]:
@@ -156,10 +164,45 @@ def convert(value: float, unit: str, to: str, *, difference: bool = False) -> fl
     return float(f"{value * scale + (0 if difference else offset):.15g}")
 
 
+def may_be_relative(unit: str, of: str) -> bool:
+    """Whether an uncertainty or a deviation in ``unit`` may be a share of a value in ``of``."""
+    unit, of = normalise(unit), normalise(of)
+    return unit != of and (unit in ("%", "‰", "ppm") or not of)
+
+
+def deviation_scale(unit: str, of: str) -> float:
+    """The factor that brings a deviation to the unit of its value. A relative one is refused."""
+    if may_be_relative(unit, of):
+        raise InputError(
+            f"it is in {unit}, but the values are in {of or 'no stated unit'}. "
+            "Give both in the same unit; a relative figure is not converted."
+        )
+    return convert(1.0, unit, of, difference=True)
+
+
+def are_unlike_ratios(unit: str, other: str) -> bool:
+    """Whether two units are ratios of different things, though both are pure numbers.
+
+    >>> are_unlike_ratios("mg/kg", "µmol/mol"), are_unlike_ratios("mg/kg", "%")
+    (True, False)
+    """
+    kinds = {_ratio_of(unit), _ratio_of(other)}
+    return len(kinds) == 2 and all(kinds)
+
+
+def _ratio_of(unit: str) -> str:
+    match = re.fullmatch(r"[pnµmcdk]?(g|mol|L)/(?:[pnµmcdhk]|100 ?m?)?\1", normalise(unit))
+    return match[1] if match else ""
+
+
 @cache
 def _conversion(unit: str, to: str) -> tuple[float, float]:
     if unit == to:
         return 1.0, 0.0
+    if are_unlike_ratios(unit, to):
+        raise InputError(
+            f"{pretty(unit)} cannot be converted to {pretty(to)}: they are different quantities."
+        )
     with _LOCK:
         source, target = _parse(unit), _parse(to)
         try:

@@ -34,7 +34,7 @@ COLUMNS = (
     Column("unit", "text", False, ("units",)),
     Column("note", "text", False, ("notes", "reason", "comment", "comments", "remark", "remarks")),
     Column("link_d", required=False, label="earlier DoE", difference=True),
-    Column("link_u", required=False, label="u of the earlier DoE", difference=True),
+    Column("link_u", required=False, label="u of the earlier DoE", difference=True, standard=True),
 )  # fmt: skip
 _SPREADS = ("u", "U", "link_d", "link_u")
 
@@ -141,7 +141,7 @@ def _line(table: Table, row: Row, u: float | None, U: float | None) -> _Line:
     for name in ("link_d", "link_u"):
         if fields[name] is not None and (own := table.units[name]):
             try:
-                fields[name] = units.convert(fields[name], own, unit, difference=True)
+                fields[name] = fields[name] * units.deviation_scale(own, unit)
             except InputError as error:
                 raise InputError(table.problem(str(error), row, name)) from None
     include = row["include"] is not False and not row["exclude"]

@@ -18,6 +18,10 @@ from metro.quantity import Quantity
 
 _SUITED = {"pH": ("tc", "ewf"), "indicator_A": ("linear",)}
 _SIGNALS = {"pH": "pH", "indicator_A": "an indicator current"}
+_DEFAULTS = {
+    "sample_mass_g": "sample mass", "buoyancy_factor": "buoyancy factor",
+    "electrolyte_mass_kg": "electrolyte mass",
+}  # fmt: skip
 _COUNTS_CO2 = (
     "eWf counts as sample any CO₂ that entered after the initial titration, and so reads high by "
     "an amount that is not in its uncertainty. There is no TC(NLR) result here to show how much."
@@ -50,7 +54,7 @@ def evaluate(
         failures = dict.fromkeys(applying, f"the file could not be read. {file.problem}")
         runs.append(RunResult(name=file.name, failures=failures, excluded=excluded))
 
-    warnings = [*job.input_warnings, *_shared_mass(job)]
+    warnings = [*job.input_warnings, *_shared_mass(job), *_unused_defaults(job)]
     runs = _without_repeats(runs, warnings)
     warnings += (text for run in runs for text in _run_warnings(run))
     found = _all_series(runs, settings, warnings)
@@ -243,6 +247,13 @@ def _shared_mass(job: CoulometryJob) -> list[str]:
     if len(names) < 2 or job.settings.all_runs.sample_mass_g is None:
         return []
     return [f"One sample mass serves {', '.join(names)}. Give each run its own."]
+
+
+def _unused_defaults(job: CoulometryJob) -> Iterator[str]:
+    for key, words in _DEFAULTS.items():
+        given, held = getattr(job.settings.all_runs, key), {getattr(run, key) for run in job.runs}
+        if given is not None and None not in held and held != {given}:
+            yield f"The {words} given for all runs, {given:g}, is not used: each file has its own."
 
 
 def _without_repeats(runs: Sequence[RunResult], warnings: list[str]) -> list[RunResult]:

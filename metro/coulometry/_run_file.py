@@ -41,9 +41,9 @@ COLUMNS = (
     Column(
         "indicator_A", required=False, label="indicator current", unit="A", synonyms=("indicator",)
     ),
-    Column("u_current_A", required=False, label="u of the current", unit="A",
+    Column("u_current_A", required=False, label="u of the current", unit="A", standard=True,
            synonyms=("u_current", "u(I)")),
-    Column("u_duration_s", required=False, label="u of the pulse length", unit="s",
+    Column("u_duration_s", required=False, label="u of the pulse length", unit="s", standard=True,
            synonyms=("u_duration", "u(t)")),
     Column("charge_uncertain", "flag", required=False, label="charge uncertain"),
     Column("left_out", "text", required=False, label="reason for leaving out"),

@@ -39,6 +39,8 @@ class Column:
     """Convert as a difference, as for the uncertainty of a temperature."""
     unreported: bool = False
     """A dash means "not reported", and leaves the row out with a warning."""
+    standard: bool = False
+    """It is a standard uncertainty: under a header of an expanded one, it is divided by k."""
 
     @property
     def title(self) -> str:
@@ -72,6 +74,13 @@ def describe(header: str, column: Column) -> Match:
     readings = list(_readings(header))
     _, unit, k = readings[-1] if readings else ("", "", None)
     return Match(column, -1, unit, k)
+
+
+def looks_expanded(header: str) -> bool:
+    """Whether a header has a capital U of its own, or says so. One all in capitals tells little."""
+    if header.isupper() and re.search("[A-Z]{2}", header):
+        return "EXPANDED" in header
+    return bool(re.search("(?<![A-Za-z])U(?![A-Za-z])|[Ee]xpanded", header))
 
 
 def is_qualifier(cell: str) -> bool:
@@ -113,9 +122,9 @@ def _unit(text: str) -> str:
 
 def _fold(name: str) -> str:
     letters = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name))
-    # u and U differ by a factor of two, so their case is kept: also in u_i, U95 and U_rel.
-    if re.fullmatch(r"[uU](i|x|xi|95|rel)?", letters):
-        return letters
+    # u and U differ by a factor of two, so their case is kept: also in u_c, U95 and U_rel.
+    if re.fullmatch(r"u(c|i|x|xi|95|rel)?", letters, re.IGNORECASE):
+        return letters[0] + letters[1:].lower()
     return letters.casefold()
 
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from metro.errors import InputError, Problem, Question
 from metro.files._cells import NO, CellReader, not_reported
-from metro.files._columns import Column, Match, describe
+from metro.files._columns import Column, Match, describe, looks_expanded
 from metro.files._grid import MAX_ROWS, Line, RawCell, as_text, read_sheets, too_many_rows
 from metro.files._layout import Layout, assign, column_question, holds_number, locate, recognise
 from metro.files._options import ReadOptions
@@ -132,6 +132,9 @@ def read_table(
         values[key], concise[key], units[key] = reader.column(
             match, headers[key], numbers, cells[key]
         )
+        if match.column.standard and any(values[key]):
+            k = _coverage(match, headers[key], options, name)
+            values[key] = [u and u / k for u in values[key]]
     reader.check()
     return Table(
         name,
@@ -145,6 +148,17 @@ def read_table(
         layout.headers,
         columns,
     )
+
+
+def _coverage(match: Match, header: str, options: ReadOptions, name: str) -> float:
+    """What a column that should hold standard uncertainties has been multiplied by."""
+    k = match.k if match.k is not None else options.k if looks_expanded(header) else 1.0
+    if k is None:
+        text = "this uncertainty has no coverage factor. Give k (1 if it is a standard one)."
+        raise Question(Problem(text, name, column=header), "k")
+    if not 0 < k < 1000:
+        raise InputError(Problem("the coverage factor must be above zero.", name, column=header))
+    return k
 
 
 def _cell(cells: Sequence[RawCell], position: int) -> RawCell:

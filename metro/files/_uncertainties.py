@@ -24,7 +24,7 @@ UNCERTAINTY_COLUMNS = (
         required=False,
         label="expanded uncertainty",
         synonyms=(
-            "Ui", "Ux", "U95", "exp unc", "expanded uncertainty U", "uncertainty", "unc",
+            "Uc", "Ui", "Ux", "U95", "exp unc", "expanded uncertainty U", "uncertainty", "unc",
             "expanded uncertainty 95", "uncertainty 95",
         ),
     ),
@@ -99,7 +99,7 @@ def _in_unit(table: Table, row: Row, name: str, value: str) -> float | None:
     target = units.normalise(row["unit"] or table.units.get(value, ""))
     if number is None or not unit or unit == target:
         return number
-    if unit in ("%", "‰", "ppm") or not target:
+    if units.may_be_relative(unit, target):
         text = f"it is in {unit}, but the values are in {target or 'no stated unit'}. "
         text += "Give both in the same unit; a relative uncertainty is not converted."
         raise InputError(table.problem(text, column=name))

@@ -78,11 +78,19 @@ def read_stability(
         if settings.keys() & {"limit", "limit_percent"}:
             stored |= {"limit": None, "limit_percent": None}
         return StabilityJob.from_dict(stored | settings, source=source.name)
-    table = _table(source, _STABILITY, options, by)
+    table = _timed_table(source, options or ReadOptions(), by)
     times = [name for name in (*_MONTHS_IN, "time", "date") if name in table]
     times = [name for name in times if set(table.column(name)) != {None}] or times[:1]
     if not times:
         raise table.ask_for_column("no column for the time (headed “date” or “months”).")
+    if "years" in times and all(1900 < (year or 0) < 2200 for year in table.column("years")):
+        if set(times) <= {"years", "months"}:
+            return StabilityJob.parse(
+                _by_calendar(table, times).job() | settings, source=table.name
+            )
+        times = sorted(times, key=lambda name: name in ("years", "months"))
+        if "date" not in times and "days" in times:
+            raise InputError(table.problem("give the day, month and year in one column, “date”."))
     time, rows = times[0], _Rows(table, needed=times[:1])
     for other in times[1:]:
         text = f"not used, since the time is taken from “{table.headers[time]}”."
@@ -92,6 +100,31 @@ def read_stability(
         when = {"date": row[time]} if time == "date" else {"months": (row[time] or 0) * factor}
         rows.add(TimedResult, row, **when)
     return StabilityJob.parse(rows.job() | settings, source=table.name)
+
+
+def _timed_table(source: files.Source, options: ReadOptions, by: str | None) -> Table:
+    """A column “Time” that holds the time of day is not the time in storage."""
+    try:
+        return _table(source, _STABILITY, options, by)
+    except InputError as error:
+        if not any(re.match(r"found “\d\d?:\d\d", each.message) for each in error.problems):
+            raise
+    return _table(source, _STABILITY, replace(options, columns={"time": "", **options.columns}), by)
+
+
+def _by_calendar(table: Table, times: Sequence[str]) -> "_Rows":
+    """Times that are given as a year, such as 2024, and perhaps its month."""
+    rows = _Rows(table, needed=times)
+    if wrong := [row for row in table.rows if row["months"] not in (None, *range(1, 13))]:
+        text = "beside a year, a month from 1 to 12 is needed. For storage times, remove the year."
+        raise InputError(table.problem(text, wrong[0], "months"))
+    months = [12 * row["years"] + (row["months"] or 0) for row in table.rows]
+    first = min(months)
+    for row, month in zip(table.rows, months, strict=True):
+        rows.add(TimedResult, row, months=month - first)
+    text = "the times are read as dates in the calendar, and counted from the earliest."
+    rows.warnings.append(str(table.problem(text, column="years")))
+    return rows
 
 
 def _job_file(source: files.Source, by: str | None) -> dict[str, Any]:

@@ -10,20 +10,23 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
 
-from metro import rounding
+from metro import rounding, units
 from metro.errors import InputError
 from metro.uncertainty import _typeset
 from metro.uncertainty._steps import Step, calculate
 from metro.uncertainty._units import ONE, TEMPERATURE, Unit, read_unit
 
 _LABELS = "To take the units as mere labels, switch their conversion off (convert_units = false)."
+_KELVIN = "Metro converts °C to K itself, so leave 273.15 out; any other constant can be an input."
 _HAND_FACTORS = {60.0, 3600.0, *(10.0**n for n in (-9, -6, -3, -2, 2, 3, 6, 9))}
-Size = Literal["zero", "small", "large"]
+Size = Literal["zero", "tiny", "small", "large"]
 
 
 def size(estimate: float) -> Size:
-    """All that matters of an estimate here. A large one, if in K, is hardly a difference."""
-    return "zero" if estimate == 0 else "large" if estimate > 200 else "small"
+    """All that matters of an estimate: large in K is hardly a difference, and tiny in °C is one."""
+    if abs(estimate) < 1:
+        return "tiny" if estimate else "zero"
+    return "large" if estimate > 200 else "small"
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,8 @@ class _Converter:
         self.steps, self.inputs, self.sizes = steps, inputs, sizes
         self.converted: list[Step] = []
         self.warnings: list[str] = []
+        self.corrections: list[str] = []
+        """Celsius inputs in a subtraction that are small enough to be differences themselves."""
         self.rescaled = self.thermodynamic = False
         self.values: list[_Value] = []
         for i, step in enumerate(steps):
@@ -83,10 +88,22 @@ class _Converter:
                 f"The model gives {value.unit.name}, which is not the stated unit of the result, "
                 f"{wanted.name}. {_LABELS}"
             )
+        molar = any("mol" in x.text and x.dimensions for x in self.inputs.values())
+        if units.are_unlike_ratios(value.unit.text, text) and not molar:
+            self.warnings.append(
+                f"The model gives {value.unit.name}, and the result is stated in {wanted.name}. "
+                "Both are taken as pure numbers: check that the model turns one into the other."
+            )
         if wanted.zero:
             self._on_scale(value, wanted)
         else:
             self._scaled(self._absolute(last, multiplied=False), wanted.scale)
+        self.warnings += (
+            f"“{name}” is taken as a temperature, so subtracting it gives a difference of "
+            "temperatures. If it is a correction, give its unit as K."
+            for name in dict.fromkeys(self.corrections)
+            if not wanted.zero
+        )
         if self.rescaled and (factor := self._hand_factor()):
             self.warnings.append(
                 f"Units have been converted, and the model also has the factor {factor}. If that "
@@ -121,10 +138,42 @@ class _Converter:
     def _sum(self, i: int, step: Step) -> _Value:
         left, right = (self.values[j] for j in step.operands)
         self._check_alike(i, left, right)
+        for one, other in (step.operands, step.operands[::-1]):
+            self._check_term(i, self.steps[one], self.values[one], self.values[other])
+        if units.are_unlike_ratios(left.unit.text, right.unit.text):
+            self.warnings.append(
+                f"“{_typeset.excerpt(self.steps, i)}” has terms in {left.unit.name} and in "
+                f"{right.unit.name}. Both are taken as pure numbers: check that they are alike."
+            )
         operands = (left.index, self._scaled(right, left.unit.scale))
         offset = calculate(step.operation, [left.offset, right.offset])
         index = self._add(step._replace(operands=operands))
         return _Value(index, left.unit, offset, left.zero or right.zero)
+
+    def _check_term(self, i: int, step: Step, term: _Value, other: _Value) -> None:
+        """Catch a term that was typed for a model which converts its own units."""
+        rough = self.sizes[step.text] if step.operation == "input" else None
+        adding = self.steps[i].operation == "+"
+        if other.offset and adding and rough == "large" and term.unit == read_unit("K"):
+            raise self._error(i, f"this adds two temperatures. {_KELVIN}")
+        if other.offset and not adding and term.zero and rough in ("zero", "tiny"):
+            self.corrections.append(step.text)
+        if term.unit != ONE or math.isclose(other.unit.scale, 1):
+            return
+        typed, number = other.unit in self.inputs.values(), abs(step.value or 0)
+        in_radians = other.unit.text in ("°", "deg", "degree") and number % 1
+        if math.isclose(number * other.unit.scale, 1) or (
+            typed and number not in (0, 1) and not in_radians
+        ):
+            raise self._error(
+                i, f"{number:g} has no unit, and so is not {number:g} {other.unit.name}. Make it "
+                "an exact input in that unit, or write 1 for the whole.",
+            )  # fmt: skip
+        if rough and typed:
+            self.warnings.append(
+                f"“{step.text}” has no unit, and stands beside a term in {other.unit.name}. Its 1 "
+                f"counts as {1 / other.unit.scale:g} {other.unit.name}; if not, give its unit."
+            )
 
     def _product(self, step: Step) -> _Value:
         left, right = (self.values[j] for j in step.operands)
@@ -169,6 +218,7 @@ class _Converter:
         if left.unit.dimensions != right.unit.dimensions:
             bare = not (left.unit.dimensions and right.unit.dimensions)
             hint = " Give every term its unit; a constant can be an exact input." if bare else ""
+            hint = f" {_KELVIN}" if bare and (left.zero or right.zero) else hint
             raise self._error(i, f"{left.unit.name} and {right.unit.name} do not match.{hint}")
 
     def _absolute(self, operand: int, *, multiplied: bool = True) -> _Value:

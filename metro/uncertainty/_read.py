@@ -38,6 +38,7 @@ _COLUMNS = (
     Column("branch", "text", False, ("category",)),
     Column("chemical", "flag", False),
 )
+_BOUNDED = ("rec", "uni", "tri", "arc")  # how the names of those distributions begin
 _AS_STATED = {"exact": None, "constant": None, "-": None, "t": "normal", "student": "normal"}
 
 
@@ -82,6 +83,9 @@ def _inputs(table: Table, options: ReadOptions | None) -> tuple[dict[str, Input]
         if name in seen:
             problems.append(table.problem(f"“{name}” has a row already.", row, "name"))
         seen.add(name)
+        if row["u"] is None and row["U"] and (row["distribution"] or "").lower()[:3] in _BOUNDED:
+            text = "read as an expanded uncertainty. If it is a limit, put it under “half-width”."
+            warnings.append(str(table.problem(text, row, "U")))
         try:
             inputs[name] = Input.parse(_fields(table, row, uncertainty))
         except InputError as error:
@@ -96,7 +100,7 @@ def _fields(table: Table, row: Row, stated: Stated) -> dict[str, Any]:
     fields = {key: row[key] for key in keys}
     unit = fields["unit"] = _unit(table, row)
     if row["half_width"] is not None and (own := table.units["half_width"]):
-        if own != units.normalise(unit) and (own in ("%", "‰", "ppm") or not unit):
+        if units.may_be_relative(own, unit):
             raise InputError(f"the half-width is in {own}; give it in the unit of the value.")
         fields["half_width"] = units.convert(row["half_width"], own, unit, difference=True)
     if row["u"] is None and stated.U and stated.u and not row.concise("value"):

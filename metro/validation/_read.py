@@ -32,13 +32,16 @@ _SUMMARY = (
     Column("sd", synonyms=("s", "stdev", "std dev"), label="standard deviation"),
     Column("n", synonyms=("count", "replicates"), label="number of values"),
 )
-_COMMON = Column("u_common", required=False, synonyms=("u", "u method"), label="common uncertainty")
+_COMMON = Column(
+    "u_common", "number", False, ("u", "u method"), "common uncertainty", standard=True
+)
 _BESIDE = (
     _GROUP,
     _RUN,
     _UNIT,
     Column("remark", "text", False, ("remarks", "note", "notes", "comment", "comments")),
     Column("date", "text", False),
+    Column("bottle", "text", False, ("bottle no", "vial", "ampoule", "sample no", "sample id")),
 )
 _Groups = list[dict[str, Any]]
 
@@ -175,7 +178,7 @@ def _summaries(table: Table) -> _Groups:
         group = {"name": row["group"] or f"Group {i}", "mean": row["mean"], "n": row["n"]}
         for key in ("sd", "u_common"):
             own = table.units.get(key) or unit
-            if own != unit and (own in ("%", "‰", "ppm") or not unit):
+            if units.may_be_relative(own, unit):
                 raise InputError(table.problem("give it in the unit of the mean.", column=key))
             group[key] = units.convert(row[key] or 0.0, own, unit, difference=True)
         groups.append(group)
@@ -232,7 +235,7 @@ def _without_unit(header: str) -> str:
 
 
 def _looks_like_numbering(values: list[float], table: Table, names: list[str]) -> bool:
-    counts = values == sorted(values) and set(values) == set(range(1, len(set(values)) + 1))
+    counts = values == sorted(values) and not any(x % 1 for x in values) and values[0] < values[-1]
     return counts and any((x or 0) % 1 for name in names for x in table.column(name))
 
 
