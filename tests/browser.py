@@ -154,11 +154,11 @@ class App:
     def download(self, label):
         """Press a download button, and return the file's path."""
         with self.page.expect_download() as started:
-            self.page.get_by_test_id("stDownloadButton").get_by_text(
-                label, exact=True
-            ).first.click()
+            buttons = self.page.get_by_role("button").filter(has_text="download")
+            buttons.get_by_text(label, exact=True).first.click()
         path = self.folder / started.value.suggested_filename
         started.value.save_as(path)
+        self.settle()
         return path
 
     def sees(self, text, patience=1):

@@ -1,6 +1,9 @@
 """The buttons beside an answer: downloads, saving, and the next steps."""
 
+import base64
+import json
 import re
+import uuid
 from collections.abc import Callable, Sequence
 
 import streamlit as st
@@ -11,19 +14,36 @@ from metro_app.pages import _navigation, _render
 from reports import fonts
 from reports.text import as_plain
 
+_SAVE = """<script>{
+  const bytes = Uint8Array.from(atob("%(data)s"), character => character.charCodeAt(0));
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([bytes], {type: "application/octet-stream"}));
+  link.download = %(name)s;
+  if (window.metroSaved !== "%(press)s") link.click();
+  window.metroSaved = "%(press)s";
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}</script>"""
+
 
 def download(label: str, data: bytes | Callable[[], bytes], name: str, key: str = "") -> None:
-    """A download button. A function is called only when the button is pressed."""
+    """A download button. A function is called only when the button is pressed.
+
+    The file is made in the redraw that the press causes. Streamlit's own button would give that of
+    the redraw before, which lacks what was typed just before the press.
+    """
+    if not st.button(_render.literal(label), key or None, icon=":material/download:"):
+        return
     stem, _, suffix = as_plain(name).rpartition(".")
     safe = re.sub(r"[^\w.]+", "-", stem).strip("-.")[:80] or "metro"
-    st.download_button(
-        _render.literal(label),
-        data,
-        f"{safe}.{suffix}",
-        key=key or None,
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    try:
+        with st.spinner("Making the file…", show_time=True):
+            encoded = base64.b64encode(data() if callable(data) else data).decode()
+    except InputError as error:
+        _render.error(error)
+        return
+    file_name = json.dumps(f"{safe}.{re.sub('[^A-Za-z0-9]', '', suffix)}")
+    script = _SAVE % {"data": encoded, "name": file_name, "press": uuid.uuid4()}
+    st.html(script, width="content", unsafe_allow_javascript=True)
 
 
 def buttons(

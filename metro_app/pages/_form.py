@@ -41,6 +41,8 @@ class FormState:
     revisions: dict[str, int] = field(default_factory=dict)
     opened_with: dict[str, Rows] = field(default_factory=dict)
     """Each table as its editor first showed it; the editor reports changes against that."""
+    unfolded: set[str] = field(default_factory=set)
+    """The folds that began open, and so do not shut by themselves."""
 
 
 class Form:
@@ -59,7 +61,9 @@ class Form:
     def fold(self, label: str, *, folded: bool, **look: Any) -> Iterator[None]:
         """A fold. While it is shut its fields give their values undrawn, for a quicker page."""
         key = f"{self.name}:fold:{label}:{self.state.revision}"
-        fold = st.expander(label, not folded, key=key, on_change="rerun", **look)
+        if not folded:
+            self.state.unfolded.add(label)
+        fold = st.expander(label, label in self.state.unfolded, key=key, on_change="rerun", **look)
         self._drawing = bool(fold.open)
         try:
             with fold:
@@ -188,7 +192,8 @@ class Form:
         import pandas as pd
 
         state = self.state
-        key = f"{self._key(name)}:{[each.name for each in fields]}"
+        # A new label or choice makes Streamlit start a new editor, which must get the edited rows.
+        key = f"{self._key(name)}:{hash(repr(fields))}:{fixed}"
         blank = {each.name: "" if each.tick is None else each.tick for each in fields}
         if key not in st.session_state:
             held = self.get(name) or [{}] * (0 if fixed else 6)

@@ -8,7 +8,7 @@ import streamlit as st
 
 from metro import InputError
 from metro_app import records
-from metro_app.pages import _exports, _render
+from metro_app.pages import _render
 from metro_app.pages._form import Form
 
 
@@ -16,7 +16,11 @@ def draw(form: Form) -> None:
     """Draw the row of buttons. It works on a damaged store, which is when it is needed."""
     with st.container(horizontal=True, vertical_alignment="center"):
         if records.store_path().exists():
-            _exports.download("Back up", _backup, f"metro-records-{datetime.date.today()}.sqlite")
+            # Streamlit's own button, as a store can be too large to send within a page.
+            name = f"metro-records-{datetime.date.today()}.sqlite"
+            st.download_button(
+                "Back up", _backup, name, on_click="ignore", icon=":material/download:"
+            )
         for label, icon, action in (
             ("Restore", "history", _restore),
             ("Operator", "person", _name),

@@ -32,6 +32,7 @@ from reports import document as doc
 Reader = Callable[[list[Source], ReadOptions], Job]
 Filler = Callable[[Form, Any], None]
 Receiver = Callable[[Form, Evaluation], None]
+_UNDO = "Back to the form before the last opening or clearing. Press it again to return."
 
 
 @dataclass
@@ -220,10 +221,10 @@ class Workbench:
             self.form.clear()
             self._begin(Origin(), before)
             st.rerun()
-        if state.previous and st.button("Undo", help="Back to what the form held before"):
-            values, origin = state.previous
+        if state.previous and st.button("Undo", help=_UNDO):
+            (values, origin), before = state.previous, self._snapshot()
             self.form.clear(values)
-            self._begin(origin, None)
+            self._begin(origin, before)
             st.rerun()
         return cargo
 

@@ -1,5 +1,6 @@
 """The key comparison page."""
 
+from collections import defaultdict
 from typing import Any
 
 import streamlit as st
@@ -215,15 +216,18 @@ def _ticks(bench: Workbench, measurand: str) -> None:
     if len(entries) > _MOST_TICKS or (job.coded and not form.get("coded")):
         return  # under codes, a tick would put the coded rows in place of the form's
 
+    changes: dict[int, dict[str, Any]] = defaultdict(dict)  # one redraw may bring several
+
     def change(entry: Entry, name: str, key: str) -> None:
-        changed = {name: st.session_state[key]}
-        rows = [_background.row(e) | (changed if e is entry else {}) for e in job.entries]
-        form.set(entries=rows)
+        changes[id(entry)][name] = st.session_state[key]
+        form.set(entries=[_background.row(e) | changes[id(e)] for e in job.entries])
 
     caption("Untick a result to leave it out of the KCRV.")
     with st.container(horizontal=True, key="ticks"):
         for entry in entries:
             key = f"tick:{measurand}:{entry.lab}:{entry.include}:{form.state.revision}"
+            while st.session_state.get(key, entry.include) != entry.include:
+                key += "'"  # a new box, as a tick must never differ from what was evaluated
             st.checkbox(
                 literal(entry.lab),
                 entry.include,

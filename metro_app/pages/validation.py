@@ -220,6 +220,11 @@ def _gather(
     for name, details in groups.items():
         if details.keys() - method.keys():
             own = "u_common" in details
+            if own and u_common:
+                warnings.append(
+                    f"“{name}” has a common uncertainty of its own, under Groups, so the method's "
+                    "standard uncertainty is not used for it."
+                )
             origin = origins.get(name) or (None if own else origins.get(""))
             listed.append({"name": name, "origin": origin} | ({} if own else method) | details)
         elif details:
