@@ -66,7 +66,7 @@ class Workbench:
         self.page, self.form = page, Form(page)
         self._state: _State = st.session_state.setdefault(f"bench:{page}", _State())
         _navigation.title(page)
-        self._opening, self._answer = st.container(), st.container()
+        self._opening, self._progress, self._answer = (st.container() for _ in range(3))
 
     @property
     def reading(self) -> ReadOptions:
@@ -150,7 +150,7 @@ class Workbench:
                 inherited = {"simulated": simulated, "input_warnings": warnings}
                 job = finish(job.model_copy(update=inherited))
                 if not state.evaluation or state.evaluation.job.to_dict() != job.to_dict():
-                    with st.spinner("Evaluating…", show_time=True):
+                    with self._progress, st.spinner("Evaluating…", show_time=True):
                         result = run(job) if run else evaluate(job).result
                     state.evaluation = Evaluation(job, result, origin.raw, origin.parents)
             except InputError as error:
