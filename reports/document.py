@@ -24,7 +24,7 @@ _Item = TypeVar("_Item")
 
 
 class Deferred(Sequence[_Item]):
-    """Rows or blocks that are made when first read, as a page shows few of them at a time."""
+    """Rows that are made when first read, for a detail table that a page mostly leaves folded."""
 
     def __init__(self, make: Callable[[], Iterable[_Item]]) -> None:
         self._make = make

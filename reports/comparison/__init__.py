@@ -1,8 +1,6 @@
 """A comparison's report, fit to circulate as Draft A."""
 
-from functools import partial
-
-from metro.comparison import Measurand, Outcome
+from metro.comparison import Outcome
 from reports import document as doc
 from reports.comparison import _background, _method, _statistics
 
@@ -11,7 +9,13 @@ __all__ = ["document"]
 
 def document(outcome: Outcome) -> doc.Document:
     """Reference values, participants, each measurand in turn, scope and method."""
-    parts = [doc.Part(each.name, doc.Deferred(partial(_part, each, outcome))) for each in outcome]
+    parts = [
+        doc.Part(
+            each.name,
+            [*_statistics.blocks(each, outcome), *_background.with_earlier(each, outcome)],
+        )
+        for each in outcome
+    ]
     blocks = [
         _statistics.reference_values(outcome),
         *doc.warning_notes(outcome.warnings),
@@ -21,7 +25,3 @@ def document(outcome: Outcome) -> doc.Document:
         *_method.blocks(outcome),
     ]
     return doc.Document(outcome.job.title, blocks, outcome.job.stage, outcome.job.simulated)
-
-
-def _part(measurand: Measurand, outcome: Outcome) -> list[doc.Block]:
-    return [*_statistics.blocks(measurand, outcome), *_background.with_earlier(measurand, outcome)]
