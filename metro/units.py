@@ -11,7 +11,7 @@ from typing import Any
 from metro.errors import InputError
 
 __all__ = [
-    "are_unlike_ratios", "convert", "deviation_scale", "in_si", "is_unit", "looks_like_unit",
+    "are_unlike_ratios", "convert", "convert_deviation", "in_si", "is_unit", "looks_like_unit",
     "may_be_relative", "normalise", "pretty", "recased",
 ]  # fmt: skip
 
@@ -170,14 +170,14 @@ def may_be_relative(unit: str, of: str) -> bool:
     return unit != of and (unit in ("%", "‰", "ppm") or not of)
 
 
-def deviation_scale(unit: str, of: str) -> float:
-    """The factor that brings a deviation to the unit of its value. A relative one is refused."""
+def convert_deviation(deviation: float, unit: str, of: str) -> float:
+    """A deviation or an uncertainty in the unit of its value. A relative one is refused."""
     if may_be_relative(unit, of):
         raise InputError(
             f"it is in {unit}, but the values are in {of or 'no stated unit'}. "
             "Give both in the same unit; a relative figure is not converted."
         )
-    return convert(1.0, unit, of, difference=True)
+    return convert(deviation, unit, of, difference=True)
 
 
 def are_unlike_ratios(unit: str, other: str) -> bool:

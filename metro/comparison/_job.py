@@ -109,7 +109,7 @@ class ComparisonJob(Settings):
         found = [each for each in self.earlier if self.measurand_of(each) == measurand]
         unit = next(e.unit for e in self.entries if e.measurand == measurand) if found else ""
         try:
-            scales = [units.deviation_scale(e.unit or unit, unit) for e in found]
+            scales = [units.convert_deviation(1.0, e.unit or unit, unit) for e in found]
         except InputError as error:
             raise InputError(f"The earlier degrees of equivalence: {error}") from None
         return [(e.lab, e.d * x, e.U_d * x) for e, x in zip(found, scales, strict=True)]

@@ -141,7 +141,7 @@ def _line(table: Table, row: Row, u: float | None, U: float | None) -> _Line:
     for name in ("link_d", "link_u"):
         if fields[name] is not None and (own := table.units[name]):
             try:
-                fields[name] = fields[name] * units.deviation_scale(own, unit)
+                fields[name] = units.convert_deviation(fields[name], own, unit)
             except InputError as error:
                 raise InputError(table.problem(str(error), row, name)) from None
     include = row["include"] is not False and not row["exclude"]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from metro import units
-from metro.errors import InputError, Problem, Question
+from metro.errors import InputError, Question
 from metro.files._columns import Column
 from metro.files._options import ReadOptions
 from metro.files._table import Row, Table
@@ -99,11 +99,7 @@ def _in_unit(table: Table, row: Row, name: str, value: str) -> float | None:
     target = units.normalise(row["unit"] or table.units.get(value, ""))
     if number is None or not unit or unit == target:
         return number
-    if units.may_be_relative(unit, target):
-        text = f"it is in {unit}, but the values are in {target or 'no stated unit'}. "
-        text += "Give both in the same unit; a relative uncertainty is not converted."
-        raise InputError(table.problem(text, column=name))
     try:
-        return units.convert(number, unit, target, difference=True)
+        return units.convert_deviation(number, unit, target)
     except InputError as error:
-        raise InputError(Problem(str(error), table.name, column=table.headers[name])) from None
+        raise InputError(table.problem(str(error), column=name)) from None

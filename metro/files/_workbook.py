@@ -57,9 +57,10 @@ def _sheets(source: Source, archive: zipfile.ZipFile) -> list[Sheet]:
 
 def _refuse_long_sheets(source: Source, archive: zipfile.ZipFile) -> None:
     """Count rows in the XML, as parsing a million of them would take a minute."""
-    for name in archive.namelist():
-        if name.startswith("xl/worksheets/"):
-            xml = archive.read(name)
+    for member in archive.infolist():
+        could_be_long = member.file_size > len(b"</row>") * _MOST_LINES
+        if could_be_long and member.filename.startswith("xl/worksheets/"):
+            xml = archive.read(member)
             if xml.count(b"</row>") > _MOST_LINES:
                 filled = (b"</v>" in row or b"</is>" in row for row in xml.split(b"</row>"))
                 if sum(filled) > _MOST_LINES:

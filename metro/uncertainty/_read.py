@@ -21,7 +21,7 @@ from metro.files import (
     read_table,
     stated_uncertainties,
 )
-from metro.uncertainty._inputs import Input
+from metro.uncertainty._inputs import DIVISORS, Input
 from metro.uncertainty._job import BudgetJob
 
 _COLUMNS = (
@@ -38,7 +38,6 @@ _COLUMNS = (
     Column("branch", "text", False, ("category",)),
     Column("chemical", "flag", False),
 )
-_BOUNDED = ("rec", "uni", "tri", "arc")  # how the names of those distributions begin
 _AS_STATED = {"exact": None, "constant": None, "-": None, "t": "normal", "student": "normal"}
 
 
@@ -83,13 +82,14 @@ def _inputs(table: Table, options: ReadOptions | None) -> tuple[dict[str, Input]
         if name in seen:
             problems.append(table.problem(f"“{name}” has a row already.", row, "name"))
         seen.add(name)
-        if row["u"] is None and row["U"] and (row["distribution"] or "").lower()[:3] in _BOUNDED:
-            text = "read as an expanded uncertainty. If it is a limit, put it under “half-width”."
-            warnings.append(str(table.problem(text, row, "U")))
         try:
             inputs[name] = Input.parse(_fields(table, row, uncertainty))
         except InputError as error:
             problems += [table.problem(f"“{name}”: {problem}", row) for problem in error.problems]
+            continue
+        if row["u"] is None and row["U"] and inputs[name].distribution in DIVISORS:
+            text = "read as an expanded uncertainty. If it is a limit, put it under “half-width”."
+            warnings.append(str(table.problem(text, row, "U")))
     if problems:
         raise InputError(problems)
     return inputs, [*table.warnings, *warnings]

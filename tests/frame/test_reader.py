@@ -65,20 +65,6 @@ def test_the_same_as_a_clean_file(form):
 
 
 @pytest.mark.parametrize(
-    ("text", "encoding"),
-    [
-        ("Всероссийский научно-исследовательский институт", "cp1251"),
-        ("中国计量科学研究院 25 °C", "gbk"),
-        ("Główny Urząd Miar w Łodzi", "cp1250"),
-    ],
-)
-def test_other_code_pages_are_estimated_with_a_warning(text, encoding):
-    found = job(f"lab,value,u\n{text},1,1\n".encode(encoding))
-    assert found.entries[0].lab == text
-    assert encoding in found.input_warnings[0]
-
-
-@pytest.mark.parametrize(
     ("data", "option", "answer", "meant"),
     [
         ("lab;value;u\nA;1,234;1\n", "decimal", "comma", ("A", 1.234, 1)),
@@ -176,12 +162,15 @@ def test_limits_are_named():
         ("TÜBİTAK", "cp1254"),
         ("工業技術研究院", "cp950"),
         ("한국표준과학연구원", "cp949"),
+        ("Всероссийский научно-исследовательский институт", "cp1251"),
+        ("中国计量科学研究院 25 °C", "gbk"),
+        ("Główny Urząd Miar w Łodzi", "cp1250"),
     ],
 )
-def test_one_short_name_is_enough_to_estimate_a_code_page(name, encoding):
+def test_one_name_is_enough_to_estimate_a_code_page(name, encoding):
     found = job(f"lab,value,u\r\n{name},1,1\r\n".encode(encoding))
     assert found.entries[0].lab == name
-    assert encoding in found.input_warnings[0] and name in found.input_warnings[0]
+    assert encoding in found.input_warnings[0] and name.split()[0] in found.input_warnings[0]
 
 
 def test_western_text_draws_no_warning():
