@@ -252,7 +252,7 @@ def _shared_mass(job: CoulometryJob) -> list[str]:
 def _unused_defaults(job: CoulometryJob) -> Iterator[str]:
     for key, words in _DEFAULTS.items():
         given, held = getattr(job.settings.all_runs, key), {getattr(run, key) for run in job.runs}
-        if given is not None and None not in held and held != {given}:
+        if given is not None and None not in held and held - {given}:
             yield f"The {words} given for all runs, {given:g}, is not used: each file has its own."
 
 

@@ -235,7 +235,8 @@ def _without_unit(header: str) -> str:
 
 
 def _looks_like_numbering(values: list[float], table: Table, names: list[str]) -> bool:
-    counts = values == sorted(values) and not any(x % 1 for x in values) and values[0] < values[-1]
+    rising = values == sorted(values) and (values[0] < values[-1] or values[0] == 1)
+    counts = rising and not any(x % 1 for x in values)
     return counts and any((x or 0) % 1 for name in names for x in table.column(name))
 
 

@@ -73,6 +73,7 @@ def test_bottle_numbers_are_no_results():
         "Purity"
     ]
     assert "If it numbers the rows" in validation.read(table("Jar,Purity", *rows)).input_warnings[0]
+    assert validation.read(table("Jar,Purity", "1,99.91", "1,99.92")).input_warnings
 
 
 @pytest.mark.parametrize(
