@@ -170,12 +170,12 @@ def may_be_relative(unit: str, of: str) -> bool:
     return unit != of and (unit in ("%", "‰", "ppm") or not of)
 
 
-def convert_deviation(deviation: float, unit: str, of: str) -> float:
+def convert_deviation(deviation: float, unit: str, of: str, called: str = "figure") -> float:
     """A deviation or an uncertainty in the unit of its value. A relative one is refused."""
     if may_be_relative(unit, of):
         raise InputError(
             f"it is in {unit}, but the values are in {of or 'no stated unit'}. "
-            "Give both in the same unit; a relative figure is not converted."
+            f"Give both in the same unit; a relative {called} is not converted."
         )
     return convert(deviation, unit, of, difference=True)
 

@@ -100,6 +100,6 @@ def _in_unit(table: Table, row: Row, name: str, value: str) -> float | None:
     if number is None or not unit or unit == target:
         return number
     try:
-        return units.convert_deviation(number, unit, target)
+        return units.convert_deviation(number, unit, target, "uncertainty")
     except InputError as error:
         raise InputError(table.problem(str(error), column=name)) from None
