@@ -5,6 +5,8 @@ from typing import Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from metro import rounding, units
+from metro.errors import InputError
 from metro.job import Job, Result, plain
 from metro.measured import Measured
 from metro.quantity import Quantity
@@ -13,6 +15,8 @@ from metro.uncertainty._formula import Formula, parse
 from metro.uncertainty._inputs import Input, Real
 from metro.uncertainty._monte_carlo import MOST_TRIALS, MonteCarlo, check_trials, monte_carlo
 from metro.uncertainty._propagate import check_coverage, propagate
+
+_CLEARLY_WIDER = 1.1
 
 
 class BudgetJob(Job):
@@ -73,9 +77,16 @@ class BudgetResult(Result):
         return self.budget.to_dict() | extra
 
     def measured(self) -> list[Measured]:
-        """The first-order result, to hand on to a validation, a submission or a certificate."""
+        """The first-order result, to hand on to a validation, a submission or a certificate.
+
+        Raises ``InputError`` if its U is clearly too small, or is in doubt and was not tested.
+        """
         result, run = self.result, self.monte_carlo
         failed = run is not None and run.validates_first_order is False
+        if run is None and (doubts := _blind(self.budget, self.job.model)):
+            raise InputError(f"The budget is not handed on untested. {doubts[0]}")
+        if run and failed:
+            _refuse_understated(result, run)
         measured = Measured(
             measurand=self.job.measurand or self.formula.result or "Result",
             value=result.value,
@@ -116,6 +127,20 @@ def evaluate_budget(job: BudgetJob) -> BudgetResult:
         *(run.warnings if run else _blind(budget, job.model)),
     ]
     return BudgetResult(job=job, budget=budget, monte_carlo=run, warnings=tuple(warnings))
+
+
+def _refuse_understated(result: Quantity, run: MonteCarlo) -> None:
+    half_width = (run.symmetric[1] - run.symmetric[0]) / 2
+    if half_width > _CLEARLY_WIDER * result.U:
+        first, found = (
+            f"{rounding.significant(each)} {units.pretty(result.unit)}".strip()
+            for each in (result.U, half_width)
+        )
+        raise InputError(
+            f"The budget is not handed on: its first-order U = {first} is too small, as the Monte "
+            f"Carlo interval has a half-width of {found}. Enter the Monte Carlo figures in the "
+            "next step yourself."
+        )
 
 
 def _blind(budget: Budget, model: str) -> list[str]:

@@ -46,9 +46,7 @@ _TEMPLATE = [
 ]
 _TRIALS = 1_000_000
 _RUNS = {"fixed": "A fixed number of trials", "adaptive": "Until stable", "none": "None"}
-_NOT_HANDED_ON = (
-    "Not offered to the next steps: they would get the first-order U, which is too small."
-)
+_NOT_HANDED_ON = "Not offered to the next steps: Monte Carlo has not confirmed its first-order U."
 _MODEL_HELP = (
     "Use + - * / ^ and brackets, and sqrt, exp, ln, lg, sin, cos, tan, abs and their kin. Put an "
     "intermediate equation on a line of its own. rho_a is typeset as ρ with a subscript."
@@ -79,7 +77,7 @@ def show() -> None:
         with options:
             settings |= _settings(form)
     evaluation = bench.evaluate(lambda: _gather(bench, settings))
-    if evaluation and _understated(evaluation.result):
+    if evaluation and not _handed_on(evaluation.result):
         bench.report(evaluation, buttons=lambda: _render.caption(_NOT_HANDED_ON))
     else:
         bench.report(
@@ -87,13 +85,13 @@ def show() -> None:
         )
 
 
-def _understated(outcome: Any) -> bool:
-    """Whether the first-order interval, which the next steps would get, is clearly too narrow."""
-    run = outcome.monte_carlo
-    if run is None or run.validates_first_order is not False:
+def _handed_on(outcome: Any) -> bool:
+    """Whether the result may go on to the next steps."""
+    try:
+        outcome.measured()
+    except InputError:
         return False
-    low, high = run.symmetric
-    return bool((high - low) / 2 > 1.1 * outcome.result.U)
+    return True
 
 
 def _read(form: Form, sources: list[Source], options: ReadOptions) -> BudgetJob:

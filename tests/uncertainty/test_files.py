@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from metro.uncertainty import BudgetJob, Input, evaluate_budget, read_budget
+from metro_app import records
 from metro_app.evaluation import evaluate
 from reference_data import EXAMPLES, examples
 from reports import document as doc
@@ -142,6 +143,39 @@ def test_a_result_is_handed_on_with_its_budget():
     assert (measured.value, measured.unit) == (approx(4.902976), "mol/kg")
     assert len(measured.budget) == 12
     assert sum(line.contribution**2 for line in measured.budget) == approx(measured.u**2)
+
+
+@pytest.mark.parametrize("step", ["submission", "certificate"])
+@pytest.mark.parametrize(
+    ("trials", "reason"),
+    [
+        (200_000, "U = 0.11 mg is too small, as the Monte Carlo interval has a half-width of 0.15"),
+        (None, "not handed on untested. The sensitivity to rho_a, rho_W, rho_R is zero"),
+    ],
+)
+def test_no_command_takes_a_first_order_U_that_is_too_small(cli, step, trials, reason):
+    # JCGM 101, table 6: U is 0.11 mg to first order, and 0.15 mg by Monte Carlo.
+    job = read_budget(EXAMPLES / "budget-mass-calibration.csv").replace(trials=trials)
+    number, specimen = records.save(evaluate(job)), EXAMPLES / "specimen-certificate.toml"
+    done = cli(*{
+        "submission": ("submission", "fill", "--record", number),
+        "certificate": ("certify", "preview", specimen, "--from", number),
+    }[step])  # fmt: skip
+    assert done.exit_code == 2
+    assert reason in " ".join(done.stderr.split())
+
+
+def test_a_sensitivity_of_zero_that_monte_carlo_finds_harmless_is_handed_on():
+    inputs = {"a": Input(value=1, u=0.1), "b": Input(value=0, u=0.001)}
+    job = BudgetJob(model="a + b^2", inputs=inputs, trials=100_000)
+    assert evaluate_budget(job).measured()[0].u == approx(0.1)
+
+
+def test_a_first_order_U_that_is_too_large_is_handed_on_as_unconfirmed():
+    inputs = {"x": Input(value=0, half_width=1, distribution="rectangular")}
+    result = evaluate_budget(BudgetJob(model="x", inputs=inputs, trials=100_000))
+    (measured,) = result.measured()  # U is 1.96/√3 = 1.13, where 0.95 would do
+    assert "not confirmed by Monte Carlo" in measured.method
 
 
 @pytest.mark.parametrize(("function", "warned"), [("log", True), ("ln", False), ("log10", False)])
