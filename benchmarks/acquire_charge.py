@@ -21,7 +21,7 @@ from timing import report
 import acquire
 from acquire.simulator import SimulatedBench, Simulation
 from metro import uncertainty
-from metro_app.pages import _titrate_process as process
+from metro_app.pages.acquire import process
 from reference_data import EXAMPLES
 
 PULSES = 8

@@ -16,7 +16,7 @@ from timing import median_seconds, report
 
 import acquire
 from acquire.simulator import SimulatedBench
-from metro_app.pages import _titrate_process as process
+from metro_app.pages.acquire import process
 
 POINTS = 11
 
@@ -47,7 +47,7 @@ def held_run(stack: ExitStack, readings: int) -> Callable[[], None]:
     for last_first in (thread.join, released.set, control.stop):
         stack.callback(last_first)
     held.wait()
-    page = AppTest.from_string("from metro_app.pages import titrate; titrate.show()")
+    page = AppTest.from_string("from metro_app.pages.acquire import titrate; titrate.show()")
 
     def redraw() -> None:
         os.environ["METRO_HOME"] = home

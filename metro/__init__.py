@@ -5,7 +5,8 @@ package alone loads no numerical library.
 """
 
 from metro.errors import InputError, Problem, Question
+from metro.notices import Notice
 from metro.quantity import Quantity
 
-__version__ = "0.1.0"
-__all__ = ["InputError", "Problem", "Quantity", "Question", "__version__"]
+__version__ = "0.2.0"
+__all__ = ["InputError", "Notice", "Problem", "Quantity", "Question", "__version__"]

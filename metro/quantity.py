@@ -11,7 +11,14 @@ __all__ = ["Quantity"]
 
 @dataclass(frozen=True)
 class Quantity:
-    """A ``value`` with its standard uncertainty ``u``, both in ``unit``, and coverage factor ``k``.
+    """A result: a value with its uncertainty.
+
+    Attributes:
+        value: The value, in ``unit``.
+        u: The standard uncertainty, in ``unit``.
+        k: The coverage factor that gives the expanded uncertainty ``U``.
+        dof: The effective degrees of freedom of ``u``.
+        unit: The unit; empty for a pure number.
 
     >>> print(Quantity(4.093547, 0.000411))
     4.09355 ± 0.00082 (k = 2)
@@ -31,8 +38,14 @@ class Quantity:
         return self.k * self.u
 
     def scaled(self, factor: float, unit: str) -> "Quantity":
-        """The same quantity times an exact factor, in another unit."""
+        """The quantity times an exact ``factor``, in the ``unit`` that the product has."""
         return replace(self, value=self.value * factor, u=self.u * abs(factor), unit=unit)
+
+    def in_unit(self, unit: str) -> "Quantity":
+        """The same quantity converted to ``unit``. A unit of another kind raises InputError."""
+        value = units.convert(self.value, self.unit, unit)
+        u = units.convert(self.u, self.unit, unit, difference=True)
+        return replace(self, value=value, u=u, unit=unit)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, in which infinite degrees of freedom are ``None``."""
@@ -46,7 +59,7 @@ class Quantity:
         }
 
     def text(self, *, upward: bool = False) -> str:
-        """``value ± U`` with the unit, rounded, and without the coverage factor."""
+        """``value ± U`` with the unit and without k. U is rounded ``upward``, or to nearest."""
         text = rounding.plus_minus(self.value, self.U, upward=upward)
         unit = units.pretty(self.unit)
         if unit and "±" in text and not text.startswith("("):

@@ -5,15 +5,26 @@ Pint is slow to load, so it is asked only when two spellings really differ.
 
 import re
 import threading
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
 from metro.errors import InputError
 
 __all__ = [
-    "are_unlike_ratios", "convert", "convert_deviation", "in_si", "is_unit", "looks_like_unit",
-    "may_be_relative", "normalise", "pretty", "recased",
-]  # fmt: skip
+    "are_unlike_ratios",
+    "content_factor",
+    "convert",
+    "convert_deviation",
+    "in_si",
+    "is_ratio",
+    "is_unit",
+    "looks_like_unit",
+    "may_be_relative",
+    "normalise",
+    "pretty",
+    "recased",
+]
 
 _FROM_SUPERSCRIPT = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−–", "0123456789-+--")
 _TO_SUPERSCRIPT = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
@@ -164,6 +175,26 @@ def convert(value: float, unit: str, to: str, *, difference: bool = False) -> fl
     return float(f"{value * scale + (0 if difference else offset):.15g}")
 
 
+def content_factor(unit: str, to: str, molar_mass: float) -> float:
+    """The factor that turns a value in ``unit`` into one in ``to``, by way of w = ν·M if need be.
+
+    An amount content ν becomes a mass fraction w, or the reverse. ``molar_mass`` is in g/mol.
+
+    >>> content_factor("mol/kg", "%", 204.22), content_factor("mg/g", "%", 204.22)
+    (20.422, 0.1)
+    """
+    routes = (
+        (unit, unit, 1.0),
+        ("mol/kg", "g/kg", molar_mass),
+        ("g/kg", "mol/kg", 1 / molar_mass),
+    )
+    for start, end, factor in routes:
+        with suppress(InputError):
+            return convert(convert(factor, unit, start), end, to)
+    names = (pretty(name) or "A pure number" for name in (unit, to))
+    raise InputError("{} cannot be converted to {}, even with a molar mass.".format(*names))
+
+
 def may_be_relative(unit: str, of: str) -> bool:
     """Whether an uncertainty or a deviation in ``unit`` may be a share of a value in ``of``."""
     unit, of = normalise(unit), normalise(of)
@@ -188,6 +219,15 @@ def are_unlike_ratios(unit: str, other: str) -> bool:
     """
     kinds = {_ratio_of(unit), _ratio_of(other)}
     return len(kinds) == 2 and all(kinds)
+
+
+def is_ratio(unit: str) -> bool:
+    """Whether a unit is a ratio of like things, so that “1 %” beside it may be absolute.
+
+    >>> is_ratio("mg/g"), is_ratio("%"), is_ratio("mol/kg"), is_ratio("")
+    (True, True, False, False)
+    """
+    return bool(_ratio_of(unit)) or normalise(unit) in ("%", "‰", "ppm", "ppb")
 
 
 def _ratio_of(unit: str) -> str:

@@ -1,4 +1,4 @@
-"""The methods that the front ends know: for each kind of job, its code and its page.
+"""The registry of methods: for each kind of job, its code, its page, and what it passes on.
 
 The code is named and not imported, so that a command or a page loads only what it uses.
 """
@@ -10,53 +10,145 @@ from typing import Any
 
 from metro import InputError, Problem
 from metro.job import Job
+from metro.transfer import OfferKind
 
-__all__ = ["METHODS", "Method", "job_from_dict"]
+__all__ = ["METHODS", "Method", "job_from_dict", "receivers", "senders"]
 
 
 @dataclass(frozen=True)
 class Method:
-    """A job class, its ``evaluate(job)``, its ``document(result)``, and the page that opens it."""
+    """One method. The names of its code follow from its ``kind`` and its ``subject``.
 
+    ============  ===========================  ==================================
+    ..            With no ``subject``          As one of a ``subject``
+    ============  ===========================  ==================================
+    job           ``metro.<kind>.<Kind>Job``   ``metro.<subject>.<Kind>Job``
+    evaluation    ``metro.<kind>.evaluate``    ``metro.<subject>.evaluate_<kind>``
+    transfer      ``metro.<kind>.receive``     ``metro.<subject>.receive_<kind>``
+    report        ``reports.<kind>.document``  ``reports.<kind>.document``
+    page          ``pages.<kind>.page.show``   ``pages.<subject>.<kind>.show``
+    ============  ===========================  ==================================
+    """
+
+    kind: str
     title: str
-    page: str
-    job: str
-    evaluate: str
-    document: str
+    purpose: str
+    group: str
+    """Its heading in the navigation."""
+    icon: str
+    subject: str = ""
+    short_title: str = ""
+    """Its name in the navigation, if that is not its title."""
+    offers: tuple[OfferKind, ...] = ()
+    """What its result can give to another method, the fullest first."""
+    accepts: tuple[OfferKind, ...] = ()
+    step: str = ""
+    """The label of the button that sends a result to it."""
     pdf: str = "reports.pdf:render"
     xlsx: str = ""
     """A function of the result, where the workbook is not the report."""
 
+    @property
+    def page(self) -> str:
+        """The address of its page."""
+        return self.kind
 
-def _method(title: str, page: str, subject: str, name: str = "", **special: str) -> Method:
-    """``<Name>Job`` and ``evaluate_<name>`` in ``metro.<subject>``, and ``reports.<name>``."""
-    job = f"metro.{subject}:{(name or subject).title()}Job"
-    evaluate = f"metro.{subject}:evaluate" + (f"_{name}" if name else "")
-    return Method(title, page, job, evaluate, f"reports.{name or subject}:document", **special)
+    @property
+    def page_module(self) -> str:
+        """The module of its page, within ``metro_app.pages``."""
+        return f"{self.subject}.{self.kind}" if self.subject else f"{self.kind}.page"
+
+    @property
+    def job(self) -> str:
+        """The name of its job class."""
+        return f"metro.{self.subject or self.kind}:{self.kind.title()}Job"
+
+    @property
+    def evaluate(self) -> str:
+        """The name of its ``evaluate(job)``."""
+        return self._function("evaluate")
+
+    @property
+    def receive(self) -> str:
+        """The name of its ``receive(offer, job=None, **answers)``, if it accepts anything."""
+        return self._function("receive")
+
+    @property
+    def document(self) -> str:
+        """The name of its ``document(result)``."""
+        return f"reports.{self.kind}:document"
+
+    def takes_from(self, sender: "Method") -> OfferKind | None:
+        """What this method takes from the ``sender``, if anything."""
+        if sender is self:
+            return None
+        return next((kind for kind in sender.offers if kind in self.accepts), None)
+
+    def _function(self, name: str) -> str:
+        if self.subject:
+            return f"metro.{self.subject}:{name}_{self.kind}"
+        return f"metro.{self.kind}:{name}"
 
 
-METHODS = {
-    "comparison": _method("Key comparison", "comparison", "comparison"),
-    "budget": _method("Uncertainty budget", "budget", "uncertainty", "budget"),
-    "validation": _method("Validation", "validation", "validation"),
-    "weighing": _method("Weighing and molar mass", "weighing", "weighing"),
-    "coulometry": _method("Coulometric titration", "coulometry", "coulometry"),
-    "endpoint": _method("Titration endpoints", "endpoint", "titrimetry", "endpoint"),
-    "purity": _method("Purity by titration", "purity", "titrimetry", "purity"),
-    "harned": _method("pH by the Harned cell", "harned", "ph", "harned"),
-    "differential": _method("pH by the differential cell", "differential", "ph", "differential"),
-    "acidity": _method("Conversion of pH and pa⁰", "acidity", "ph", "acidity"),
-    "homogeneity": _method("Homogeneity", "homogeneity", "materials", "homogeneity"),
-    "stability": _method("Stability", "stability", "materials", "stability"),
-    "submission": _method(
-        "Submission", "submission", "submission", xlsx="reports.submission:workbook"
-    ),
-    "cmc": _method("CMC evidence", "cmc", "cmc"),
-    "certificate": _method(
-        "Certificate", "certificate", "certificate", pdf="reports.pdf:render_certificate"
-    ),
-    "selftest": _method("Self-test", "selftest", "selftest"),
-}
+# fmt: off
+_IN_ORDER = (
+    Method("coulometry", "Coulometric titration",
+           "Amount content from coulometric runs, one or a series.",
+           "Evaluate", "bolt", short_title="Coulometry", offers=("results",)),
+    Method("endpoint", "Titration endpoints", "Endpoints from a titrator's curves.",
+           "Evaluate", "show_chart", "titrimetry", "Endpoints", offers=("curves",)),
+    Method("purity", "Purity by titration",
+           "Purity by potentiometric titration: standardisation, then assay.",
+           "Evaluate", "percent", "titrimetry", "Purity",
+           offers=("results",), accepts=("curves",), step="Use for a purity"),
+    Method("harned", "pH by the Harned cell", "Primary pH from Harned-cell potentials.",
+           "Evaluate", "water_drop", "ph", "Harned cell", offers=("results",)),
+    Method("differential", "pH by the differential cell", "Secondary pH, against a primary buffer.",
+           "Evaluate", "compare_arrows", "ph", "Differential cell", offers=("results",)),
+    Method("acidity", "Conversion of pH and pa⁰", "Convert between pH and the acidity function.",
+           "Evaluate", "swap_horiz", "ph", "pH and pa⁰", offers=("results",)),
+    Method("budget", "Uncertainty budget",
+           "A GUM budget for any measurement equation, to first order and by Monte Carlo.",
+           "Evaluate", "functions", "uncertainty", offers=("results",)),
+    Method("validation", "Validation",
+           "Normality, variances, bias and the combined uncertainty of a series.",
+           "Evaluate", "fact_check", offers=("results",), accepts=("results",), step="Validate"),
+    Method("weighing", "Weighing and molar mass", "Air density, buoyancy and molar mass.",
+           "Evaluate", "balance", short_title="Weighing"),
+    Method("submission", "Submission",
+           "A participant's workbook for a comparison, and the coordinator's blank form.",
+           "Compare", "outbox", offers=("submission", "results"), accepts=("results",),
+           step="Make a submission", xlsx="reports.submission:workbook"),
+    Method("comparison", "Key comparison",
+           "Reference values, degrees of equivalence and the Draft A report.",
+           "Compare", "groups", offers=("comparison", "results"),
+           accepts=("submission", "results", "study"), step="Add to a comparison"),
+    Method("homogeneity", "Homogeneity", "How much a material differs between bottles.",
+           "Certify", "grid_view", "materials", offers=("study",)),
+    Method("stability", "Stability", "How much a material changes in its shelf life.",
+           "Certify", "hourglass_empty", "materials", offers=("study",)),
+    Method("certificate", "Certificate",
+           "Draft, issue and sign a reference material's certificate.",
+           "Certify", "workspace_premium", accepts=("results", "study"),
+           step="Use in a certificate", pdf="reports.pdf:render_certificate"),
+    Method("cmc", "CMC evidence", "Whether a comparison supports a laboratory's claims.",
+           "Certify", "verified", accepts=("comparison", "submission"), step="Make CMC evidence"),
+    Method("selftest", "Self-test",
+           "Recompute published figures, as evidence that this installation calculates correctly.",
+           "Records", "checklist"),
+)
+# fmt: on
+METHODS = {method.kind: method for method in _IN_ORDER}
+
+
+def receivers(kind: str) -> list[str]:
+    """The kinds of job that can take a result of this ``kind``."""
+    return [name for name, method in METHODS.items() if method.takes_from(METHODS[kind])]
+
+
+def senders(kind: str) -> list[str]:
+    """The kinds of result that a job of this ``kind`` can take."""
+    return [name for name, method in METHODS.items() if METHODS[kind].takes_from(method)]
 
 
 def job_from_dict(data: Mapping[str, Any], *, source: str = "") -> Job:

@@ -15,7 +15,7 @@ from metro.files import Source, SourceLike
 from metro_app import records, signing
 from metro_app.evaluation import ATTACHMENT, ATTACHMENT_FORMAT, Evaluation, evaluate
 from metro_app.methods import job_from_dict
-from metro_app.repeating import differences
+from metro_app.result_diff import differences
 from reports import document as doc
 
 __all__ = ["Check", "Verification", "verify"]

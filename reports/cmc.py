@@ -6,7 +6,7 @@ from metro import rounding, units
 from metro.cmc import Claim, CmcResult, Evidence, Performance, Verdict
 from metro.cmc._verdict import smallest_claim
 from metro.comparison import ESTIMATORS
-from metro.comparison._scope import scope_text
+from metro.comparison.scope import scope_text
 from reports import document as doc
 from reports.comparison._across import Point, by_name
 from reports.text import typeset

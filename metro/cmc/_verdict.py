@@ -8,7 +8,7 @@ from metro import rounding, units
 from metro.cmc._job import RELATIVE_UNITS, Claim
 from metro.cmc._units import convert
 from metro.comparison import Equivalence, Measurand, Outcome
-from metro.comparison._scope import span_text, with_unit
+from metro.comparison.scope import span_text, with_unit
 
 _NOISE = 1e-9  # a claim of exactly U_minCMC must not fail on the last bit of a conversion
 

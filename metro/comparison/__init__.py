@@ -14,7 +14,7 @@ from metro.comparison._coding import coded, codes
 from metro.comparison._estimators import ESTIMATORS
 from metro.comparison._evaluate import evaluate
 from metro.comparison._job import ComparisonJob, EarlierResult, Entry
-from metro.comparison._pile import with_submissions
+from metro.comparison._merge_submissions import with_submissions
 from metro.comparison._read import read
 from metro.comparison._results import (
     Alternative,
@@ -28,7 +28,6 @@ from metro.comparison._results import (
     Subset,
     TreeTest,
 )
-from metro.comparison._scope import Scope
 from metro.comparison._settings import (
     Correlation,
     Overruling,
@@ -36,6 +35,7 @@ from metro.comparison._settings import (
     ReferenceValue,
     SharedSource,
 )
+from metro.comparison.scope import Scope
 
 __all__ = [
     "ESTIMATORS", "Alternative", "Bilateral", "Candidate", "ComparisonJob", "Correlation", "Curve",

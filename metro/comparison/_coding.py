@@ -9,7 +9,7 @@ from typing import Any
 
 from metro import files, submission
 from metro.comparison._job import ComparisonJob
-from metro.comparison._pile import REASONS
+from metro.comparison._merge_submissions import REASONS
 from metro.errors import InputError
 from metro.files import Column, ReadOptions, SourceLike
 from metro.submission import SubmissionJob

@@ -7,8 +7,8 @@ from typing import ClassVar, Self
 from pydantic import Field, model_validator
 
 from metro import units
-from metro.comparison._scope import Scope
 from metro.comparison._settings import Settings
+from metro.comparison.scope import Scope
 from metro.errors import InputError
 from metro.job import Model
 from metro.materials import HomogeneityJob, StabilityJob

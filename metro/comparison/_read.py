@@ -10,8 +10,8 @@ from metro import files, units
 from metro.comparison import _files
 from metro.comparison._earlier import linked_through
 from metro.comparison._job import ComparisonJob
+from metro.comparison._merge_submissions import joined
 from metro.comparison._ncb import is_ncb
-from metro.comparison._pile import joined
 from metro.errors import InputError, Problem, Question
 from metro.files import Column, ReadOptions, Row, Source, SourceLike, Table
 from metro.submission import SubmissionJob, is_submission

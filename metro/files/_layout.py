@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from metro.errors import Problem, Question
-from metro.files._cells import not_reported
-from metro.files._columns import Column, Match, describe, is_qualifier, match_header
-from metro.files._grid import HEAD_ROWS, Line, RawCell, Sheet, as_text
-from metro.files._numbers import is_number
+from metro.files.cells import not_reported
+from metro.files.grid import HEAD_ROWS, Line, RawCell, Sheet, as_text
+from metro.files.headers import Column, Match, describe, is_qualifier, match_header
+from metro.files.numbers import is_number
 
 
 @dataclass(frozen=True)

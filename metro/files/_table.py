@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from metro.errors import InputError, Problem, Question
-from metro.files._cells import NO, CellReader, not_reported
-from metro.files._columns import Column, Match, describe, looks_expanded
-from metro.files._grid import MAX_ROWS, Line, RawCell, as_text, read_sheets, too_many_rows
 from metro.files._layout import Layout, assign, column_question, holds_number, locate, recognise
 from metro.files._options import ReadOptions
 from metro.files._source import Source, SourceLike, load
-from metro.files._summaries import last_block, summary_rows
+from metro.files.cells import NO, CellReader, not_reported
+from metro.files.grid import MAX_ROWS, Line, RawCell, as_text, read_sheets, too_many_rows
+from metro.files.headers import Column, Match, describe, looks_expanded
+from metro.files.summaries import last_block, summary_rows
 
 
 @dataclass(frozen=True, slots=True)

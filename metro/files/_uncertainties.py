@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from metro import units
 from metro.errors import InputError, Question
-from metro.files._columns import Column
 from metro.files._options import ReadOptions
 from metro.files._table import Row, Table
+from metro.files.headers import Column
 
 UNCERTAINTY_COLUMNS = (
     Column(

@@ -8,7 +8,6 @@ from pydantic import Field
 from metro import InputError, Quantity
 from metro.job import Result
 from metro.measured import Measured
-from metro.ph._handing_on import as_measured
 from metro.ph._job import (
     BY_TEMPERATURE,
     PhJob,
@@ -20,6 +19,7 @@ from metro.ph._job import (
 from metro.ph._physics import lg_gamma_chloride
 from metro.ph._plausibility import atypical
 from metro.ph._temperatures import MOST_TEMPERATURES
+from metro.ph._to_measured import as_measured
 from metro.uncertainty import Budget, Input, propagate
 
 _SYMBOLS = {"pH": "pH", "pa0": "pa⁰"}

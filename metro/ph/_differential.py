@@ -10,7 +10,6 @@ from pydantic import Field
 from metro import InputError, Quantity, rounding
 from metro.job import Model, Result
 from metro.measured import Measured
-from metro.ph._handing_on import as_measured
 from metro.ph._harned_job import MOST_CELLS
 from metro.ph._job import (
     BY_TEMPERATURE,
@@ -27,6 +26,7 @@ from metro.ph._job import (
 from metro.ph._physics import lg_gamma_chloride, nernst_slope
 from metro.ph._plausibility import atypical
 from metro.ph._temperatures import nominal_groups
+from metro.ph._to_measured import as_measured
 from metro.uncertainty import Budget, Input, propagate
 
 LARGEST_EMF_V = 0.012  # ten times what the method is meant for

@@ -6,9 +6,9 @@ from metro import Quantity
 from metro.job import Result
 from metro.measured import Measured
 from metro.ph._extrapolation import Extrapolation
-from metro.ph._handing_on import as_measured
 from metro.ph._harned_job import Cell, HarnedJob
 from metro.ph._job import label
+from metro.ph._to_measured import as_measured
 from metro.uncertainty import Budget
 
 _EQUATION = "pa = (E′ − E°)/k + lg m_Cl, extrapolated linearly to m_Cl = 0"

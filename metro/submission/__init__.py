@@ -10,7 +10,6 @@
 """
 
 from metro.submission._evaluate import SubmissionResult, evaluate
-from metro.submission._figures import BottleCheck, Reported
 from metro.submission._fill import fill
 from metro.submission._issue import addressed, blank
 from metro.submission._job import (
@@ -23,6 +22,7 @@ from metro.submission._job import (
     Term,
 )
 from metro.submission._read import is_submission, read
+from metro.submission.derived_values import BottleCheck, Reported
 
 __all__ = [
     "Bottle", "BottleCheck", "Constant", "CurvePoint", "Determination", "Reported",

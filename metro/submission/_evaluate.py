@@ -6,10 +6,10 @@ from typing import Any
 
 from metro.job import Result
 from metro.measured import BudgetLine, Measured, Replicate
-from metro.submission import _doubts, _figures
-from metro.submission._figures import BottleCheck, Reported
+from metro.submission import _consistency_checks, derived_values
+from metro.submission._completeness import lacks
 from metro.submission._job import SubmissionJob
-from metro.submission._lacks import lacks
+from metro.submission.derived_values import BottleCheck, Reported
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,15 +71,15 @@ def _budget(job: SubmissionJob, temperature: float | None) -> tuple[BudgetLine, 
             chemical=term.nature == "chemical",
             **term.model_dump(include={"value", "u", "unit", "sensitivity", "dof"}),
         )
-        for term in _figures.terms_at(job, temperature)
+        for term in derived_values.terms_at(job, temperature)
         if term.size is not None
     )
 
 
 def evaluate(job: SubmissionJob) -> SubmissionResult:
     """Recompute the means and totals, list what is lacking, and warn of what does not agree."""
-    results = _figures.reported(job)
-    bottles = tuple(filter(None, map(_figures.check_bottle, job.bottles)))
+    results = derived_values.reported(job)
+    bottles = tuple(filter(None, map(derived_values.check_bottle, job.bottles)))
     return SubmissionResult(
         job=job,
         lab=job.label,
@@ -87,5 +87,5 @@ def evaluate(job: SubmissionJob) -> SubmissionResult:
         results=tuple(results),
         bottles=bottles,
         lacks=tuple(lacks(job, results)),
-        warnings=(*job.input_warnings, *_doubts.doubts(job, results, bottles)),
+        warnings=(*job.input_warnings, *_consistency_checks.doubts(job, results, bottles)),
     )

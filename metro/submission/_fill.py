@@ -11,7 +11,7 @@ from typing import Any
 from metro import units
 from metro.errors import InputError
 from metro.measured import BudgetLine, Measured, Replicate
-from metro.submission import _figures
+from metro.submission import derived_values
 from metro.submission._job import Form, SubmissionJob, Technique, Temperature, Term
 
 _PH_QUANTITIES = ("pa⁰", "pH")
@@ -91,9 +91,9 @@ def _assay(measured: Measured, form: SubmissionJob) -> dict[str, Any]:
     results = [_determination(each, scale) for each in measured.replicates]
     budget = [_term(line, scale) for line in measured.budget]
     value, u = measured.value * scale, measured.u * scale
-    mean, _ = _figures.mean_and_sd([row["value"] for row in results])
+    mean, _ = derived_values.mean_and_sd([row["value"] for row in results])
     is_mean = mean is not None and abs(mean - value) <= max(1e-3 * u, 1e-12 * abs(value))
-    is_total = math.isclose(u, _figures.total(budget) or 0.0, rel_tol=1e-9)
+    is_total = math.isclose(u, derived_values.total(budget) or 0.0, rel_tol=1e-9)
     shown = _raw_replicate(measured)
     dates = sorted(row["date"] for row in results if row["date"])
     facts = [measured.facts, *(each.facts for each in measured.replicates)]

@@ -6,9 +6,9 @@ from typing import Any
 from metro import files, units
 from metro.errors import InputError
 from metro.files import Column, ReadOptions, SourceLike
-from metro.submission._figures import reported
 from metro.submission._job import Form, SubmissionJob
 from metro.submission._layout import REQUEST
+from metro.submission.derived_values import reported
 
 _DEFAULTS = {"assay": {"quantity": "amount content", "unit": "mol/kg"}, "pH": {"quantity": "pa⁰"}}
 _DISPATCH = (

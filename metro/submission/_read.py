@@ -11,8 +11,8 @@ from typing import Any, cast
 from metro import files, units
 from metro.errors import InputError, Problem
 from metro.files import ReadOptions, Sheet, Source, SourceLike
-from metro.files._grid import as_text
-from metro.submission import _figures
+from metro.files.grid import as_text
+from metro.submission import derived_values
 from metro.submission._job import MOST_RAW_ROWS, Form, SubmissionJob
 from metro.submission._layout import FORMAT, RAW_HINT, RAW_SHEET, TABS, Tab
 from metro.submission._sheets import Found, find
@@ -115,7 +115,7 @@ def _without_repeats(job: SubmissionJob) -> SubmissionJob:
             for row in job.temperatures
         ]
         return job.replace(temperatures=rows)
-    mean, sd = _figures.mean_and_sd([row.value for row in job.results])
+    mean, sd = derived_values.mean_and_sd([row.value for row in job.results])
     changes: dict[str, Any] = {}
     if mean is None and job.value is None:  # typed over the formula, with no results under it
         changes = {"value": job.stated_mean, "stated_mean": None}
@@ -125,7 +125,7 @@ def _without_repeats(job: SubmissionJob) -> SubmissionJob:
         changes["stated_sd"] = None
     if job.U is None or (job.u and job.k and _same(job.U, job.u * job.k)):
         changes["U"] = None
-        if _same(job.u, _figures.total(job.budget)):
+        if _same(job.u, derived_values.total(job.budget)):
             changes["u"] = None
     return job.replace(**changes)
 

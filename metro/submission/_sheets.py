@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 from metro.errors import Problem
 from metro.files import Column, Sheet
-from metro.files._columns import Match, match_header
-from metro.files._grid import Line, RawCell, as_text, tidy
-from metro.files._summaries import SUMMARY
+from metro.files.grid import Line, RawCell, as_text, tidy
+from metro.files.headers import Match, match_header
+from metro.files.summaries import SUMMARY
 from metro.submission._layout import FORMAT_LABEL, RESULT_UNIT, Entry, Grid, Tab
 
 _KINDS: dict[str, Literal["number", "dof", "date", "flag"]] = {

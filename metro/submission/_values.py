@@ -9,9 +9,10 @@ from pydantic import ValidationError
 
 from metro import units
 from metro.errors import InputError, Problem, Question
-from metro.files import ReadOptions, _dates
-from metro.files._cells import CellReader
-from metro.files._grid import RawCell, as_text
+from metro.files import ReadOptions
+from metro.files import dates as _dates
+from metro.files.cells import CellReader
+from metro.files.grid import RawCell, as_text
 from metro.submission._job import Form, SubmissionJob
 from metro.submission._layout import RESULT_UNIT, TABS, entries
 from metro.submission._sheets import Found, Slot, typed

@@ -1,15 +1,17 @@
 """An input quantity, in each of the forms in which its uncertainty may be stated."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from metro import units
 from metro.errors import InputError
-from metro.job import Model
+from metro.job import UncertainModel
 from metro.quantity import Quantity
+from metro.statistics import mean_and_sd
+from metro.uncertain import UncertainValue
 
 DIVISORS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "arcsine": math.sqrt(2)}
 """Half-width over standard deviation (JCGM 100, 4.3.7 and 4.3.9; JCGM 101, 6.4.6)."""
@@ -37,20 +39,7 @@ Distribution = Annotated[
 ]
 
 
-def mean_and_sd(values: Sequence[float]) -> tuple[float, float]:
-    """The mean and the experimental standard deviation of two or more values.
-
-    Assay data share their leading digits, so the first value is taken off before summing.
-    """
-    offset, n = values[0], len(values)
-    if not math.isfinite(max(values) - min(values)):
-        raise InputError("The values are too large to calculate with.")
-    shift = math.fsum((value - offset) / n for value in values)
-    root = math.sqrt(n - 1)
-    return offset + shift, math.hypot(*((value - offset - shift) / root for value in values))
-
-
-class Input(Model):
+class Input(UncertainModel):
     """A ``value`` with ``u``, ``U`` and ``k``, a ``half_width`` or nothing; or ``observations``.
 
     >>> Input(value=10, U=0.2, k=2).standard_uncertainty
@@ -75,11 +64,6 @@ class Input(Model):
     """Its branch in the cause-and-effect diagram."""
     chemical: bool = False
     """A chemical term, as opposed to an instrumental one."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _accept_a_bare_number(cls, data: Any) -> Any:
-        return {"value": data} if isinstance(data, int | float) else data
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -154,6 +138,13 @@ class Input(Model):
         """The estimate with its standard uncertainty."""
         u, dof = self.standard_uncertainty, self.degrees_of_freedom
         return Quantity(self.estimate, u, self.k or 2.0, dof, self.unit)
+
+    @property
+    def uncertain_value(self) -> UncertainValue:
+        """The estimate with its uncertainty: as it was stated, or else as a standard one."""
+        if self.observations is None and self.half_width is None:
+            return super().uncertain_value
+        return UncertainValue.parse(self.quantity)
 
     def in_unit(self, unit: str) -> "Input":
         """The same input in another unit. One without a unit is taken to be in ``unit`` already."""

@@ -129,14 +129,14 @@ def copy(
 def list_certificates(json: Json = False) -> None:
     """List the issued certificates, each in its latest version."""
     from metro_app import records
-    from metro_app.records import _views
+    from metro_app.records import views
     from reports import document as doc
 
     found = records.certificates()
     if json:
         show({"certificates": [record.to_dict() for record in found]})
     else:
-        show(doc.Document("Certificates", [_views.listing(found) if found else doc.Text("None.")]))
+        show(doc.Document("Certificates", [views.listing(found) if found else doc.Text("None.")]))
 
 
 @refusing_bad_input()

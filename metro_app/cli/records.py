@@ -48,7 +48,7 @@ def list_records(
 ) -> None:
     """List or search the records, newest first."""
     from metro_app import records
-    from metro_app.records import _views
+    from metro_app.records import views
     from reports import document as doc
 
     if unknown := [name for name in kind or () if name not in records.KINDS]:
@@ -59,7 +59,7 @@ def list_records(
     if json:
         show({"total": total, "records": [record.to_dict() for record in found]})
         return
-    blocks: list[doc.Block] = [_views.listing(found)] if found else []
+    blocks: list[doc.Block] = [views.listing(found)] if found else []
     blocks.append(doc.Text(f"{len(found)} of {total}." if found else "None found."))
     show(doc.Document("Records", blocks, str(records.store_path())))
 
@@ -68,7 +68,7 @@ def list_records(
 def show_record(number: _Number, json: Json = False) -> None:
     """Show a record. With --json, its job and its result are included as stored."""
     from metro_app import records
-    from metro_app.records import _views
+    from metro_app.records import views
     from reports import document as doc
 
     record = records.get(number)
@@ -77,7 +77,7 @@ def show_record(number: _Number, json: Json = False) -> None:
         inside = {"job": held.job, "result": held.result, "parents": held.parents}
         show(record.to_dict() | inside | {"files": _files(number)})
     else:
-        show(doc.Document(f"Record {number}", [_views.facts(record)], record.title))
+        show(doc.Document(f"Record {number}", [views.facts(record)], record.title))
 
 
 @refusing_bad_input()
@@ -89,7 +89,7 @@ def trace(
 ) -> None:
     """Trace a record back to its raw data."""
     from metro_app import records
-    from metro_app.records import _views
+    from metro_app.records import views
     from reports import document as doc
 
     numbered = record.isdecimal() and len(record) < 30
@@ -98,7 +98,7 @@ def trace(
         tree = records.trace(start.number)
         show({"records": [r.to_dict() | {"depth": d, "files": _files(r.number)} for d, r in tree]})
     else:
-        blocks = _views.lineage(start.number) or [doc.Text("It was made from no record or file.")]
+        blocks = views.lineage(start.number) or [doc.Text("It was made from no record or file.")]
         show(doc.Document(f"Record {start.number}", blocks, start.title))
 
 

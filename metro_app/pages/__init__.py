@@ -1,5 +1,5 @@
-"""The app. Each public module here is one page, drawn by its ``show()``."""
+"""The app: a framework that all pages share, and one package for each subject."""
 
-from metro_app.pages._navigation import run
+from metro_app.pages.framework.navigation import run
 
 __all__ = ["run"]

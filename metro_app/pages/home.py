@@ -3,8 +3,8 @@
 import streamlit as st
 
 from metro import __version__
-from metro_app.pages import _navigation, _render
-from metro_app.pages._navigation import PAGES
+from metro_app.pages.framework import navigation, render
+from metro_app.pages.framework.navigation import PAGES
 from reference_data import examples
 
 _STARTS = {
@@ -23,7 +23,7 @@ def show() -> None:
     ):
         with column:
             st.markdown(f"**{role}**  \n{task}")
-            page = _navigation.link(name)
+            page = navigation.link(name)
             st.page_link(page, label=PAGES[name].title, icon=":material/arrow_forward:")
     st.subheader("Open an example", anchor=False)
     columns = st.columns(3, gap="medium")
@@ -31,17 +31,17 @@ def show() -> None:
     for name, entry in PAGES.items():
         with groups.get(entry.group, columns[0]):
             _examples(name)
-    _render.caption(f"Metro {__version__}. It runs on this computer, and sends nothing anywhere.")
+    render.caption(f"Metro {__version__}. It runs on this computer, and sends nothing anywhere.")
 
 
 def _examples(page: str) -> None:
     if not (offered := examples(page)):
         return
     with st.container(gap=None, key=f"examples-{page}"):
-        _render.caption(PAGES[page].title)
+        render.caption(PAGES[page].title)
         for index, example in enumerate(offered):
             unlabelled = example.simulated and "simulated" not in example.title.lower()
-            label = _render.literal(example.title + " (simulated)" * unlabelled)
-            hint = _render.literal(example.description)
+            label = render.literal(f"{example.title} (simulated)" if unlabelled else example.title)
+            hint = render.literal(example.description)
             if st.button(label, f"example:{page}:{index}", hint, type="tertiary"):
-                _navigation.send(page, example)
+                navigation.send(page, example)

@@ -17,7 +17,7 @@ from metro.files._table import says_simulated
 from metro_app.evaluation import Evaluation, evaluate
 from metro_app.methods import METHODS, job_from_dict
 from metro_app.records import _record, _settings, _store
-from metro_app.repeating import differences
+from metro_app.result_diff import differences
 from reports import document as doc
 from reports.text import as_plain
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from metro import rounding
 from metro.comparison import Measurand, Outcome
-from metro.comparison._scope import scope_text
+from metro.comparison.scope import scope_text
 from reports import document as doc
 from reports import homogeneity, stability
 from reports.comparison import _submissions

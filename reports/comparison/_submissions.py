@@ -7,11 +7,11 @@ from numpy.polynomial.polynomial import polyval
 from metro import rounding, units
 from metro.rounding import exact, significant
 from metro.submission import SubmissionJob, SubmissionResult, Temperature
-from metro.submission._figures import MASS_LIMIT_PERCENT
+from metro.submission.derived_values import MASS_LIMIT_PERCENT
 from reference_data.ph import E0_POLYNOMIAL
 from reports import document as doc
 from reports.comparison._across import Point, by_name
-from reports.submission._report import beside, optional
+from reports.submission.report import beside, optional
 from reports.text import typeset
 
 Pile = Sequence[SubmissionResult]

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
-from metro.submission import SubmissionJob, Temperature, _figures
+from metro.submission import SubmissionJob, Temperature, derived_values
 from metro.submission._layout import TABS, Tab
 
 NOTHING = "–"
@@ -72,7 +72,7 @@ class Formulas:
     def __init__(self, job: SubmissionJob) -> None:
         self.job = job
         self.places = {tab.name: Places.of(tab, job) for tab in TABS[job.form]}
-        self.total = _figures.total(job.budget)
+        self.total = derived_values.total(job.budget)
 
     def field(self, key: str) -> Formula | float | None:
         """What goes in a labelled cell that has a formula unless a number was typed over it."""
@@ -87,7 +87,7 @@ class Formulas:
         ):
             return None
         values, terms = at.cells("value"), self.places["Budget"].cells("contribution")
-        mean, sd = _figures.mean_and_sd([row.value for row in job.results])
+        mean, sd = derived_values.mean_and_sd([row.value for row in job.results])
         u = job.u or (job.U / job.k if job.U and job.k else None)
         return {
             "n": Formula(f"=COUNT({values})", len(job.results)),
@@ -102,7 +102,7 @@ class Formulas:
         """Likewise for a cell of a table. ``row`` is None where the row is still empty."""
         if key == "change":
             sent, received = at.cell("dispatch_g", index), at.cell("receipt_g", index)
-            check = _figures.check_bottle(row) if row else None
+            check = derived_values.check_bottle(row) if row else None
             change = check.change_percent if check else None
             return _when(f"COUNT({sent},{received})=2", f"100*({received}-{sent})/{sent}", change)
         if key == "contribution" and (row is None or row.contribution is None):
@@ -121,7 +121,11 @@ class Formulas:
         budget = self.places["Budget"]
         where, terms = (f"Budget!{budget.cells(key)}" for key in ("temperature_C", "contribution"))
         squares = f'SUMPRODUCT(--((({where}={temperature})+({where}=""))>0),{terms},{terms})'
-        total = _figures.total(_figures.terms_at(self.job, row.temperature_C)) if row else None
+        total = (
+            derived_values.total(derived_values.terms_at(self.job, row.temperature_C))
+            if row
+            else None
+        )
         return _when(f"AND(ISNUMBER({temperature}),{squares}>0)", f"SQRT({squares})", total)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import xlsxwriter
 
 from metro import __version__, units
-from metro.submission import SubmissionJob, SubmissionResult, _figures
+from metro.submission import SubmissionJob, SubmissionResult, derived_values
 from metro.submission._layout import (
     FORMAT,
     FORMAT_LABEL,
@@ -62,7 +62,7 @@ class _Book:
     def __init__(self, file: Any, job: SubmissionJob) -> None:
         self.file, self.job, self.formulas = file, job, Formulas(job)
         self._styles: dict[str, Any] = {}
-        spreads = [r.result.u if r.result else r.sd for r in _figures.reported(job)]
+        spreads = [r.result.u if r.result else r.sd for r in derived_values.reported(job)]
         finest = min(filter(None, spreads), default=None)
         decimals = 2 - math.floor(math.log10(finest)) if finest else None
         # To the third digit of u. The cells keep every digit.

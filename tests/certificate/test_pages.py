@@ -44,7 +44,7 @@ def test_from_the_studies_to_a_signed_revised_and_withdrawn_certificate(app, cli
     app.sees("cannot be issued until it has: A certified value")
     app.click("Contents")
     app.click("From the records")
-    app.click("Take it")
+    app.click("Use this record")
     app.sees("5 °C: uncertainty from homogeneity, uncertainty from stability")
 
     app.go("Stability")

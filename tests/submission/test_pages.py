@@ -40,7 +40,7 @@ def test_from_the_blank_form_to_a_filled_workbook(app, server, monkeypatch):
     app.page.get_by_role("textbox", name="Search").fill("Harned")
     app.page.keyboard.press("Enter")
     app.settle()
-    app.click("Take it")
+    app.click("Use this record")
     app.sees("4.0940 ± 0.0019")
     app.fill("Institute", "**Our** <b>institute</b>")
     app.fill("Date of this report", "someday")

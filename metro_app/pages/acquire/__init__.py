@@ -1,0 +1,1 @@
+"""The pages that run a titration and describe the bench."""

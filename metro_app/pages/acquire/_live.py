@@ -1,0 +1,138 @@
+"""During a run: the stop button, the prompts, and a view that redraws itself."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from acquire import Answer, Prompt
+from metro import InputError
+from metro_app.pages.acquire import process
+from metro_app.pages.acquire._view import View, draw_curves, view
+from metro_app.pages.framework import render
+from metro_app.pages.framework.form import Form
+from reports import document as doc
+
+_REDRAW_S = 1.0
+_STYLE = """<style>
+.st-key-titrate-stop { position: fixed; top: 1.4rem; right: 3.5rem; width: auto; z-index: 999999; }
+.st-key-titrate-stop button, .st-key-titrate-stop button:hover {
+  background: #b3361f; border-color: #fff; color: #fff; padding: 0.5rem 1.6rem; }
+.st-key-titrate-alarm .metro-note { font-size: 1.3rem; font-weight: 700; color: #fff;
+  background: #b3361f; padding: 0.8rem 1rem; }
+</style>"""
+
+
+def stop_button() -> None:
+    """Drawn first and fixed to the window, so that no fault and no scrolling can hide it."""
+    st.html(_STYLE)
+    st.button(
+        "Stop", key="titrate-stop", icon=":material/stop_circle:", on_click=process.mailbox().stop
+    )
+
+
+def alarm(text: str) -> None:
+    """Say, so that it cannot be missed, that the current may be on."""
+    st.html(_STYLE)
+    with st.container(key="titrate-alarm"):
+        render.note(f"THE CURRENT MAY STILL BE ON. {text}", "bad")
+
+
+def show() -> None:
+    """Draw the run that is going on."""
+    stop_button()
+    runs = process.begun()
+    prompt = view(runs[-1]).prompt if runs else None
+    # Outside the part that redraws itself, so that typing is not disturbed.
+    with st.container():
+        if prompt:
+            _ask(runs[-1], prompt)
+    _watch(prompt)
+
+
+@st.fragment(run_every=_REDRAW_S)
+def _watch(asked: Prompt | None) -> None:
+    form, runs = Form("titrate:live"), process.begun()
+    if not process.is_busy():
+        st.rerun()
+    if not runs:
+        render.note("Starting…")
+        return
+    seen = view(runs[-1], whole=form.get("whole", True))
+    if seen.prompt != asked:
+        st.rerun()
+    with st.container():
+        if seen.alarm:
+            alarm(seen.alarm)
+    planned = len(process.planned())
+    series = f"Run {len(runs)} of {planned}. " * (planned > 1)
+    activity = seen.activity if seen.status == "running" else f"The run is {seen.status}"
+    heading = doc.Heading(f"{series}{activity}", level=2)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        render.blocks([heading])
+        _steer(runs[-1], seen)
+    with st.container():
+        render.blocks([*seen.warnings, seen.figures], "titrate:live")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        spans = {True: "Whole run", False: "Latest readings"}
+        form.choice("whole", "Charts", spans, radio=True, label_visibility="collapsed")
+        label = "Simulated data. " * seen.simulated
+        render.caption(f"{label}{runs[-1].name}. Closing this page does not affect the run.")
+    draw_curves(seen)
+
+
+def _steer(run: Path, seen: View) -> None:
+    post = process.mailbox().post
+    asked: set[str] = st.session_state.setdefault("titrate:pausing", set())
+
+    def pause() -> None:
+        asked.add(run.name)
+        post("pause", run.name)
+
+    def resume() -> None:
+        asked.discard(run.name)
+        post("resume", run.name)
+
+    if seen.paused:
+        st.button("Resume", type="primary", icon=":material/play_arrow:", on_click=resume)
+    elif run.name in asked:
+        st.button("Pausing before the next pulse: cancel", on_click=resume)
+    else:
+        st.button("Pause", icon=":material/pause:", on_click=pause)
+    if seen.step.kind == "wait" and not seen.paused:
+        number = seen.step.number
+        st.button(
+            "End this wait", key=f"titrate:skip:{number}",
+            on_click=lambda: post("skip", run.name, step=number),
+        )  # fmt: skip
+
+
+def _ask(run: Path, prompt: Prompt) -> None:
+    form = Form(f"titrate:prompt:{run.name}:{prompt.number}")
+    with st.container(border=True):
+        render.note(prompt.text, "warning" if prompt.topic == "no-timer" else "info")
+        if prompt.problem:
+            render.note(prompt.problem, "bad")
+        values = {}
+        for place, entry in zip(st.columns(4), prompt.entries, strict=False):
+            with place:
+                value = form.number(entry.name, entry.label, entry.suggested, unit=entry.unit)
+            if value is not None:
+                values[entry.name] = value
+        with st.container(horizontal=True):
+            pressed = [
+                choice
+                for index, (choice, label) in enumerate(prompt.choices.items())
+                if st.button(
+                    render.literal(label),
+                    key=f"{form.name}:{choice}",
+                    type="secondary" if index else "primary",
+                )
+            ]
+        try:
+            for choice in pressed:
+                form.check()
+                prompt.check(Answer(prompt.number, choice, values))
+                reply = {"number": prompt.number, "choice": choice, "values": values}
+                process.mailbox().post("answer", run.name, **reply)
+        except InputError as error:
+            render.error(error)

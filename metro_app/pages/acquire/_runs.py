@@ -1,0 +1,141 @@
+"""After a run: how it ended, its files, and the way on to its evaluation."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import streamlit as st
+
+import acquire
+from acquire._journal import glance
+from metro import InputError
+from metro.files import Source, load
+from metro_app import run_report
+from metro_app.pages.acquire import process
+from metro_app.pages.acquire._live import alarm
+from metro_app.pages.acquire._view import draw_curves, view
+from metro_app.pages.framework import exports, navigation, render
+from metro_app.pages.framework.form import Form
+from reports import document as doc
+
+
+@dataclass(frozen=True)
+class _Listed:
+    """An earlier run. Those of one ``series`` are of one sample on one day."""
+
+    path: Path
+    status: str
+    simulated: bool
+    series: tuple[object, ...]
+
+    @property
+    def label(self) -> str:
+        return self.path.stem + " (simulated)" * self.simulated
+
+
+def latest() -> None:
+    """How the latest start ended."""
+    planned, runs = process.planned(), process.begun()
+    if complaint := process.complaint():
+        render.note(complaint if runs else f"The run did not start. {complaint}", "bad")
+    if not runs:
+        return
+    finished = [run.path for run in _listed(runs) if run.status == "finished"]
+    title = f"{len(finished)} of {len(planned)} runs finished" if len(planned) > 1 else "Last run"
+    with st.container(border=True):
+        render.blocks([doc.Heading(f"{title}: {runs[-1].stem}", level=2)])
+        _outcome(runs[-1], finished, "latest")
+
+
+def earlier() -> None:
+    """Collect finished runs into a series, or look at any run again."""
+    runs = _listed(process.earlier())
+    if not runs:
+        return
+    form = Form(f"titrate:runs:{runs[0].path.name}")
+    render.blocks([doc.Heading("Earlier runs")])
+    render.caption(f"Run files and their journals are kept in {process.folder()}.")
+    finished = [run for run in runs if run.status == "finished"]
+    if finished:
+        alike = [run.path for run in reversed(finished) if run.series == finished[0].series]
+        options = {run.path: run.label for run in finished}
+        chosen = form.several("series", "Runs to evaluate as a series", options, alike)
+        if st.button("Evaluate the series", icon=":material/arrow_forward:", disabled=not chosen):
+            _evaluate(chosen)
+    statuses: dict[Path | None, str] = {run.path: f"{run.label}: {run.status}" for run in runs}
+    if path := form.choice("shown", "Look at a run", {None: "Choose one"} | statuses):
+        _outcome(path, [run.path for run in finished if run.path == path], "earlier")
+
+
+def _outcome(run: Path, finished: Sequence[Path], key: str) -> None:
+    try:
+        seen = view(run)
+    except InputError as error:
+        render.error(error)
+        return
+    if seen.alarm and key == "latest":
+        alarm(seen.alarm)
+    notes = seen.verdict[bool(seen.alarm and key == "latest") :]
+    render.blocks(doc.Document("", [*notes, *seen.warnings], simulated=seen.simulated).content, key)
+    with st.container(horizontal=True):
+        if finished:
+            label = (
+                f"Evaluate the {len(finished)} runs" if len(finished) > 1 else "Evaluate the run"
+            )
+            icon = ":material/arrow_forward:"
+            if st.button(label, key=f"{key}:evaluate", type="primary", icon=icon):
+                _evaluate(finished)
+        if (
+            seen.alarm
+            and not seen.simulated
+            and st.button("Switch the source off", key=f"{key}:off")
+        ):
+            _switch_off(run)
+        exports.download("Run file", lambda: _run_file(run).data, run.name, f"{key}:file")
+        exports.download(
+            "All readings",
+            lambda: run_report.readings_csv(run, acquire.read_journal(run)),
+            f"{run.stem}-readings.csv",
+            f"{key}:readings",
+        )
+    fold = st.expander("Curves, points and instruments", key=f"{key}:fold", on_change="rerun")
+    if fold.open:
+        with fold:
+            draw_curves(seen)
+            render.blocks(seen.details, f"{key}:details")
+
+
+def _evaluate(runs: Sequence[Path]) -> None:
+    navigation.send("coulometry", [_run_file(run) for run in runs])
+
+
+def _run_file(run: Path) -> Source:
+    """The file as it was stored; or made again from the journal, if it is gone or out of date."""
+    with suppress(InputError):
+        if b"# status: interrupted" not in (stored := load(run)).data:
+            return stored
+    return Source(run.name, acquire.as_run(acquire.read_journal(run)).to_text().encode())
+
+
+def _switch_off(run: Path) -> None:
+    try:
+        acquire.switch_off(acquire.read_journal(run).bench)
+    except (acquire.BenchError, InputError) as error:
+        render.note(str(error), "bad")
+    else:
+        render.note("The source confirms that its output is off.", "good")
+
+
+def _listed(paths: Sequence[Path]) -> list[_Listed]:
+    runs = []
+    for path in paths:
+        try:
+            header, status = glance(path)
+            method, truth = header["method"], header["simulation"] or {}
+            sample = (method["analyte"], method["sample"]["name"], method["sample"]["bottle"])
+            series = (*sample, header["started"][:10], truth.get("true_content_mol_per_kg"))
+            runs.append(_Listed(path, status, bool(truth), series))
+        except (InputError, KeyError):
+            runs.append(_Listed(path, "damaged", False, ()))
+    return runs

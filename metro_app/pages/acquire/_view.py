@@ -1,0 +1,125 @@
+"""What is drawn of a run: its figures, curves and points. None of it grows with the readings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import streamlit as st
+
+from acquire import Progress, Prompt, _plan
+from acquire._progress import Step
+from metro import rounding
+from metro_app import run_report
+from metro_app.pages.acquire import process
+from metro_app.pages.framework import render
+from reports import charts
+from reports import document as doc
+from reports.text import typeset
+
+
+@dataclass(frozen=True)
+class View:
+    """A run at one moment, copied so that it can be drawn while the run moves on."""
+
+    status: str
+    simulated: bool
+    activity: str
+    step: Step
+    prompt: Prompt | None
+    """What a person, and not the simulated operator, is being asked."""
+    paused: bool
+    alarm: str
+    verdict: Sequence[doc.Block]
+    warnings: Sequence[doc.Block]
+    figures: doc.KeyFigures
+    charts: Sequence[doc.Chart]
+    points: doc.Table
+    details: Sequence[doc.Block]
+
+
+def view(run: Path, *, whole: bool = True) -> View:
+    """Look at a run; at its whole length, or at the latest readings."""
+    with process.following(run) as progress:
+        prompt, step = progress.prompt, progress.step
+        if (
+            prompt
+            and prompt.topic != "manual"
+            and not (progress.simulation or {}).get("attended", 1)
+        ):
+            prompt = None
+        doing = "Paused, with the current off" if progress.paused else step.text
+        if step.until_s and step.kind != "settle" and not progress.paused:
+            doing += f", {run_report.span(step.until_s - progress.t)} to go"
+        return View(
+            status=progress.status,
+            simulated=progress.simulated,
+            activity=f"{run_report.STAGES[progress.stage]}: {doing}",
+            step=step,
+            prompt=prompt,
+            paused=progress.paused,
+            alarm=progress.alarm,
+            verdict=run_report.verdict(progress),
+            warnings=doc.warning_notes(progress.warnings),
+            figures=_figures(progress),
+            charts=_charts(progress, whole),
+            points=run_report.points_table(progress),
+            details=run_report.details(progress),
+        )
+
+
+def draw_curves(seen: View) -> None:
+    """The charts, two to a row, and the table of points."""
+    for start in range(0, len(seen.charts), 2):
+        for place, chart in zip(st.columns(2), seen.charts[start : start + 2], strict=False):
+            with place:
+                render.blocks([chart])
+    with st.container(height=300, border=False):
+        render.blocks([seen.points])
+
+
+def _figures(progress: Progress) -> doc.KeyFigures:
+    last = {name: trace.last for name, trace in progress.traces.items()}
+
+    def figure(label: str, value: float | None, scale: float, places: int, unit: str) -> doc.Figure:
+        if value is None:
+            return doc.Figure(label, "–")
+        return doc.Figure(label, rounding.fixed(value * scale, places), unit=unit)
+
+    label, unit = ("pH", "") if progress.method.signal == "pH" else ("Indicator current", "µA")
+    label += ", before the pulse" * bool(progress.flight)  # the current would disturb a reading
+    figures = [
+        figure(label, last["signal"], run_report.signal_scale(progress), 3, unit),
+        figure("Current", last["current_A"], 1000, 3, "mA"),
+        figure("Charge", progress.charge_C, 1, 4, "C"),
+    ]
+    if progress.bench.cell_voltmeter:
+        when = "" if progress.flight else ", last pulse"
+        figures.insert(2, figure(f"Cell potential{when}", last["cell_V"], 1, 3, "V"))
+    if (left := _plan.remaining_s(progress)) is not None:
+        figures.append(doc.Figure("Time remaining", f"about {max(round(left / 60), 1)} min"))
+    return doc.KeyFigures(figures)
+
+
+def _charts(progress: Progress, whole: bool) -> list[doc.Chart]:
+    signal, scale = run_report.signal_title(progress), run_report.signal_scale(progress)
+    points, layers = progress.points, []
+    for stage in ("initial", "final"):
+        curve = _plan.readings(points, stage)
+        name = run_report.STAGES[stage]
+        layers.append(charts.points([q for q, _ in curve], [y * scale for _, y in curve], name))
+    specs = [charts.xy(typeset("*Q* in the stage / C"), signal, layers, height=220)]
+    if sum(len(layer.values) for layer in layers) < 2:  # one point gives an axis no scale
+        specs.clear()
+    traces = [("signal", signal, scale), ("current_A", "current / mA", 1000.0)]
+    if progress.bench.cell_voltmeter:
+        traces.append(("cell_V", "cell potential in pulses / V", 1.0))
+    for name, title, factor in traces:
+        trace = progress.traces[name]
+        marks = trace.whole() if whole else list(trace.recent)
+        if len(marks) < 2:
+            continue
+        times, values = [t / 60 for t, _ in marks], [y * factor for _, y in marks]
+        # The potential is read only in pulses, so a line would bridge the time between them.
+        layer = (charts.points if name == "cell_V" else charts.line)(times, values)
+        specs.append(charts.xy("time / min", title, [layer], height=220))
+    return [doc.Chart("", spec.copy) for spec in specs]

@@ -1,0 +1,39 @@
+"""Run a coulometric titration."""
+
+import streamlit as st
+
+from metro_app.pages.acquire import _live, _runs, _setup, process
+from metro_app.pages.framework import navigation, render
+
+
+def show() -> None:
+    """Draw the run that is going on; or else how the last one ended, and the form for the next."""
+    navigation.title("titrate")
+    if process.is_busy():
+        with st.container(key="titrate-live"):
+            _live.show()
+        return
+    with st.container(key="titrate-latest"):
+        _runs.latest()
+    _setup.show()
+    _runs.earlier()
+
+
+def reminder() -> None:
+    """On every other page: a run's stop button, and its alarm until someone has dealt with it."""
+    busy, alarm = process.is_busy(), process.unheeded_alarm()
+    with st.container():
+        if alarm:
+            _live.alarm(alarm)
+        if busy:
+            _live.stop_button()
+            render.note("A titration is running. “Titrate” shows it.")
+            _watch(alarm)
+        elif alarm:
+            st.button("I have checked that the current is off", on_click=process.heed_alarm)
+
+
+@st.fragment(run_every=2)
+def _watch(alarm: str) -> None:
+    if not process.is_busy() or process.unheeded_alarm() != alarm:
+        st.rerun()

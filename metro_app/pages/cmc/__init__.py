@@ -1,0 +1,1 @@
+"""The page of evidence for calibration and measurement capabilities (CMCs)."""

@@ -1,0 +1,1 @@
+"""The pages of the Harned cell, the differential cell and the acidity function."""

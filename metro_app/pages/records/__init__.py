@@ -1,0 +1,1 @@
+"""The pages of the records, and of verifying a PDF."""

@@ -1,0 +1,113 @@
+"""The records page: search, reopen, trace; and sign or withdraw a certificate."""
+
+import io
+import zipfile
+from collections.abc import Callable
+
+import streamlit as st
+
+from metro import InputError
+from metro.files import Source
+from metro_app import records
+from metro_app.methods import METHODS
+from metro_app.pages.framework import exports, navigation, render
+from metro_app.pages.framework.form import Form
+from metro_app.pages.records import _maintenance, listing
+from metro_app.records import Record, views
+from reports import document as doc
+from reports.text import as_plain
+
+
+def show() -> None:
+    """Draw the page."""
+    form = Form("records")
+    navigation.title("records")
+    _maintenance.draw(form)
+    with st.container():
+        if news := st.session_state.pop("records:news", ""):
+            render.note(news, "good")
+        for warning in st.session_state.pop("records:warnings", ()):
+            render.note(warning, "warning")
+    if record := listing.choose(form):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            _actions(record)
+            name = f"record-{record.number}.zip"
+            exports.download("Job, result and files", lambda: _zipped(record.number), name)
+        render.blocks([doc.Heading(record.title, 2), views.facts(record)], "record")
+        render.blocks(views.lineage(record.number), "lineage")
+    render.caption(f"The records are in {records.store_path()}.")
+
+
+def _actions(record: Record) -> None:
+    if record.serial:
+        pdf = records.certificate_pdf(record.number)
+        exports.download("Certificate", pdf.data, pdf.name)
+    if record.status == "issued":
+        _folded("Sign", "signature", _sign, record)
+        _folded("Withdraw", "block", _withdraw, record)
+    if record.kind in METHODS:
+        label = "Revise" if record.status == "issued" else "Reopen"
+        if st.button(
+            label, type="secondary" if record.serial else "primary", icon=":material/edit:"
+        ):
+            with st.spinner("Evaluating…"):
+                evaluation = records.reopen(record.number)
+            navigation.send(METHODS[record.kind].page, evaluation)
+    elif record.kind == "run":
+        _folded("Evaluate", "bolt", _evaluate_runs, record)
+    elif st.button("Open the certificate", type="primary"):
+        listing.show_record(records.contents(record.number).parents[0])
+
+
+def _folded(label: str, icon: str, action: Callable[[Record], None], record: Record) -> None:
+    key = f"{label}:{record.number}:{Form('records').state.revision}"
+    with st.popover(label, icon=f":material/{icon}:", key=key):
+        try:
+            action(record)
+        except InputError as error:
+            render.error(error)
+
+
+def _sign(record: Record) -> None:
+    with st.form(f"sign:{record.number}:{Form('records').state.revision}", border=False, width=440):
+        upload = st.file_uploader("Your key, as a PKCS#12 file", ["p12", "pfx"])
+        password = st.text_input("Its password", type="password", autocomplete="off")
+        render.caption("Neither the key nor the password is kept.")
+        if not st.form_submit_button("Sign it", type="primary"):
+            return
+    if upload is None:
+        raise InputError("Choose the key's file first.")
+    from metro_app import certifying, signing
+
+    with st.spinner("Signing…"):
+        key = signing.read_key(Source(upload.name, upload.getvalue()), password)
+        certifying.sign(record.number, key)
+    news = f"Signed by {key.name}. “Certificate” now gives the signed copy."
+    listing.show_record(record.number, news)
+
+
+def _withdraw(record: Record) -> None:
+    with st.form(f"withdraw:{record.number}", border=False, width=440):
+        reason = st.text_area("Reason for the withdrawal")
+        render.caption(f"This withdraws {record.serial} in all its versions, and cannot be undone.")
+        if not st.form_submit_button("Withdraw it", type="primary"):
+            return
+    records.withdraw(record.serial, reason)
+    listing.show_record(record.number, f"{record.serial} is withdrawn.")
+
+
+def _evaluate_runs(record: Record) -> None:
+    runs = {each.number: as_plain(each.label) for each in (*records.find(kinds=["run"]), record)}
+    chosen = st.multiselect(
+        "Runs of one series", runs, [record.number], runs.__getitem__, width=520
+    )
+    if st.button("Evaluate them", type="primary", disabled=not chosen):
+        navigation.send("coulometry", [records.contents(n).raw[0] for n in sorted(chosen)])
+
+
+def _zipped(number: int) -> bytes:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for source in records.export(number):
+            archive.writestr(source.name, source.data)
+    return packed.getvalue()

@@ -1,0 +1,1 @@
+"""The page of air density, buoyancy and molar mass."""
