@@ -8,7 +8,7 @@ from metro.cmc._verdict import smallest_claim
 from metro.comparison import ESTIMATORS
 from metro.comparison.scope import scope_text
 from reports import document as doc
-from reports.comparison._across import Point, by_name
+from reports.comparison.lab_chart import Point, by_name
 from reports.text import typeset
 
 __all__ = ["document"]

@@ -8,7 +8,7 @@ from metro.comparison.scope import scope_text
 from reports import document as doc
 from reports import homogeneity, stability
 from reports.comparison import _submissions
-from reports.comparison._across import Point, by_name
+from reports.comparison.lab_chart import Point, by_name
 from reports.text import typeset
 
 _MOST_NAMED = 200

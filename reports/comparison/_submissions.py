@@ -10,7 +10,7 @@ from metro.submission import SubmissionJob, SubmissionResult, Temperature
 from metro.submission.derived_values import MASS_LIMIT_PERCENT
 from reference_data.ph import E0_POLYNOMIAL
 from reports import document as doc
-from reports.comparison._across import Point, by_name
+from reports.comparison.lab_chart import Point, by_name
 from reports.submission.report import beside, optional
 from reports.text import typeset
 
