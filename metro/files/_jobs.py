@@ -9,6 +9,7 @@ from typing import Any
 from metro.errors import InputError, Problem
 from metro.files._source import Source, SourceLike, load
 from metro.files._text import read_text
+from metro.notices import Notice
 
 
 def is_job_file(source: Source) -> bool:
@@ -19,7 +20,7 @@ def is_job_file(source: Source) -> bool:
 def read_job_file(file: SourceLike) -> dict[str, Any]:
     """The keys of a TOML or JSON file, not yet validated."""
     source = load(file)
-    doubts: list[str] = []
+    doubts: list[Notice] = []
     text = read_text(source, warnings=doubts)
     # A job's text goes into reports and certificates, and a settings file has no warnings to show.
     if doubts and not re.sub(r"(?m)^[ \t]*#.*", "", text).isascii():

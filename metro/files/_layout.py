@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from metro.errors import Problem, Question
+from metro.files._sheet import HEAD_ROWS, Line, RawCell, Sheet, as_text
 from metro.files.cells import not_reported
-from metro.files.grid import HEAD_ROWS, Line, RawCell, Sheet, as_text
 from metro.files.headers import Column, Match, describe, is_qualifier, match_header
 from metro.files.numbers import is_number
 
@@ -144,7 +144,7 @@ def column_question(
     named = [header for header in headers if header]
     listed = "the columns found are " + ", ".join(f"“{h[:40]}”" for h in named[:30]) + "."
     return Question(
-        [Problem(text, file, row) for text in (*problems, listed)],
+        [Problem(text, file, row, code="reader.columns") for text in (*problems, listed)],
         "columns",
         {header: header for header in named},
         {column.name: column.title for column in columns},

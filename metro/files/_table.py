@@ -9,11 +9,20 @@ from typing import Any, Literal
 from metro.errors import InputError, Problem, Question
 from metro.files._layout import Layout, assign, column_question, holds_number, locate, recognise
 from metro.files._options import ReadOptions
+from metro.files._sheet import MAX_ROWS, Line, RawCell, as_text, too_many_rows
 from metro.files._source import Source, SourceLike, load
-from metro.files.cells import NO, CellReader, not_reported
-from metro.files.grid import MAX_ROWS, Line, RawCell, as_text, read_sheets, too_many_rows
+from metro.files.cells import CellReader, not_reported, says_simulated
+from metro.files.grid import read_sheets
 from metro.files.headers import Column, Match, describe, looks_expanded
 from metro.files.summaries import last_block, summary_rows
+from metro.notices import Notice
+
+_WHY_LEFT_OUT = {
+    "reader.note-row": "as a note under the table",
+    "reader.comment-row": "as it is marked as a comment",
+    "reader.not-reported": "as no result was reported",
+    "reader.summary-row": "as it summarises the other rows",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +59,7 @@ class Table:
     """The ``# key: value`` lines above the header."""
     decimal: str | None
     """The file's decimal mark, ``"point"`` or ``"comma"``, if it shows one."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     _layout_headers: Sequence[str] = ()
     _columns: Sequence[Column] = ()
 
@@ -74,12 +83,6 @@ class Table:
     def ask_for_column(self, message: str) -> Question:
         """The error for a table that lacks one of several alternative columns."""
         return column_question([message], self._layout_headers, self._columns, self.name, None)
-
-
-def says_simulated(heading: Mapping[str, str]) -> bool:
-    """Whether a file's ``# key: value`` lines mark its data as simulated. Doubt counts as yes."""
-    said = {key.lower(): text for key, text in heading.items()}.get("simulated", "")
-    return bool(said) and said.lower() not in NO
 
 
 def read_table(
@@ -107,16 +110,24 @@ def read_table(
     if others == "numbers":
         assigned |= {h: (i, describe(h, Column(h, required=False))) for i, h in spare}
     elif others == "warn" and spare:
-        warnings.append(f"{name}: not used: " + ", ".join(f"column “{h}”" for _, h in spare) + ".")
+        unused = [header for _, header in spare]
+        listed = ", ".join(f"column “{header}”" for header in unused)
+        warnings.append(
+            Notice(f"not used: {listed}.", "reader.unused-columns", subjects=unused).at(name)
+        )
 
     body, notes = _without_notes(layout.body, assigned)
     if len(body) > MAX_ROWS:
         raise too_many_rows(source)
     lines, problems = _data_lines(layout, body, assigned, name, warnings, summaries)
-    warnings += [_left_out(line, "as a note under the table", name) for line in notes]
+    warnings += [_left_out(line, "reader.note-row", name) for line in notes]
     warnings += _set_apart(body, lines, name)
     if not lines and not problems:
-        raise InputError(Problem("the table has no rows of data.", name, layout.header_row))
+        raise InputError(
+            Problem(
+                "the table has no rows of data.", name, layout.header_row, code="reader.no-rows"
+            )
+        )
     cells = {key: [_cell(row, i) for _, row in lines] for key, (i, _) in assigned.items()}
     numeric = [
         key for key, (_, match) in assigned.items() if match.column.kind in ("number", "dof")
@@ -224,7 +235,7 @@ def _without_notes(
     return body, doubtful
 
 
-def _set_apart(body: Sequence[Line], kept: Sequence[Line], name: str) -> list[str]:
+def _set_apart(body: Sequence[Line], kept: Sequence[Line], name: str) -> list[Notice]:
     """A warning of bare numbers under an empty row, as a mean and an s with no label would be."""
     block = last_block(body, 3)
     above = body[: -len(block)] if block else ()
@@ -236,12 +247,14 @@ def _set_apart(body: Sequence[Line], kept: Sequence[Line], name: str) -> list[st
     text = (
         "it stands apart, and was read as data. If it is a summary, remove it or label it “Mean”."
     )
-    return [str(Problem(text, name, block[0][0]))]
+    return [Problem(text, name, block[0][0]).as_warning("reader.row-apart", severity="severe")]
 
 
-def _left_out(line: Line, why: str, name: str) -> str:
+def _left_out(line: Line, code: str, name: str) -> Notice:
     words = " ".join(as_text(cell) for cell in line[1] if cell != "" and not not_reported(cell))
-    return str(Problem(f"left out, {why} (“{words[:60]}”).", name, line[0]))
+    return Problem(f"left out, {_WHY_LEFT_OUT[code]} (“{words[:60]}”).", name, line[0]).as_warning(
+        code
+    )
 
 
 def _data_lines(
@@ -249,7 +262,7 @@ def _data_lines(
     body: Sequence[Line],
     assigned: Mapping[str, tuple[int, Match]],
     name: str,
-    warnings: list[str],
+    warnings: list[Notice],
     summaries: bool,
 ) -> tuple[list[Line], list[Problem]]:
     """The rows of data. Whatever else could be mistaken for one is named in a warning."""
@@ -258,8 +271,8 @@ def _data_lines(
     summarising = summary_rows(body, layout.headers, first_number) if summaries else set()
     kept, problems = [], []
 
-    def leave_out(line: Line, why: str) -> None:
-        warnings.append(_left_out(line, why, name))
+    def leave_out(line: Line, code: str) -> None:
+        warnings.append(_left_out(line, code, name))
 
     width, header = len(layout.headers), list(layout.headers)
     for line in body:
@@ -269,15 +282,15 @@ def _data_lines(
             continue
         if first.startswith("#") and (first[1:2] == " " or not any(cells[1:])):
             if any(map(holds_number, cells)):
-                leave_out(line, "as it is marked as a comment")
+                leave_out(line, "reader.comment-row")
         elif len(cells) > width and layout.sheet.delimiter in (",", " ") and any(cells[width:]):
             message = f"found {len(cells)} cells under {width} headers. A number or a text with a "
             message += f"“{layout.sheet.delimiter}” in it needs quotation marks around it."
             problems.append(Problem(message, name, number))
         elif any(not_reported(_cell(cells, i)) for i in optional):
-            leave_out(line, "as no result was reported")
+            leave_out(line, "reader.not-reported")
         elif number in summarising:
-            leave_out(line, "as it summarises the other rows")
+            leave_out(line, "reader.summary-row")
         else:
             kept.append(line)
     return kept, problems

@@ -7,6 +7,7 @@ from metro.errors import InputError, Problem, Question
 from metro.files._code_pages import CODE_PAGES, estimate, is_western
 from metro.files._options import ReadOptions
 from metro.files._source import Source, SourceLike, load
+from metro.notices import Notice
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -23,7 +24,9 @@ _NOT_TEXT = (
 
 
 def read_text(
-    file: SourceLike, options: ReadOptions | None = None, warnings: list[str] | None = None
+    file: SourceLike,
+    options: ReadOptions | None = None,
+    warnings: list[Notice] | list[str] | None = None,
 ) -> str:
     """A text file's content, with ``\\n`` for every kind of line end.
 
@@ -31,11 +34,11 @@ def read_text(
     """
     text, said = decode(load(file), options or ReadOptions())
     if warnings is not None:
-        warnings += said
+        warnings.extend(said)
     return text
 
 
-def decode(source: Source, options: ReadOptions) -> tuple[str, list[str]]:
+def decode(source: Source, options: ReadOptions) -> tuple[str, list[Notice]]:
     """The text, and a warning if its code page had to be estimated."""
     for magic, kind in _NOT_TEXT:
         if source.data.startswith(magic):
@@ -98,9 +101,11 @@ def _estimated(source: Source) -> str:
     raise Question(problem, "encoding", CODE_PAGES)
 
 
-def _estimate_warning(source: Source, encoding: str, text: str) -> str:
+def _estimate_warning(source: Source, encoding: str, text: str) -> Notice:
     word = re.search(r"\w{0,20}[^\0-\x7f][^\s,;\"]{0,20}", text)
-    return (
+    return Notice(
         f"{source.name} does not state its code page and was read as {encoding}. If names such as "
-        f"“{word[0] if word else ''}” are misspelt, save it as UTF-8 or XLSX."
+        f"“{word[0] if word else ''}” are misspelt, save it as UTF-8 or XLSX.",
+        "reader.code-page",
+        place=source.name,
     )

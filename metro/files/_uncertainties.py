@@ -7,6 +7,7 @@ from metro.errors import InputError, Question
 from metro.files._options import ReadOptions
 from metro.files._table import Row, Table
 from metro.files.headers import Column
+from metro.notices import Notice
 
 UNCERTAINTY_COLUMNS = (
     Column(
@@ -41,7 +42,7 @@ class Stated(NamedTuple):
 
 def stated_uncertainties(
     table: Table, options: ReadOptions | None = None, *, value: str = "value"
-) -> tuple[list[Stated], list[str]]:
+) -> tuple[list[Stated], list[Notice]]:
     """Each row's uncertainty in the unit of its ``value``, and warnings.
 
     The table must have been read with :data:`UNCERTAINTY_COLUMNS`. ``u`` is None for a row that
@@ -67,7 +68,11 @@ def stated_uncertainties(
             u = row.concise(value)
         elif (concise := row.concise(value)) and abs(concise - u) > 0.1 * abs(u):
             text = f"the value's own uncertainty, {concise:g}, differs from u = {u:g}; u is used."
-            warnings.append(str(table.problem(text, row)))
+            warnings.append(
+                table.problem(text, row).as_warning(
+                    "reader.uncertainties-disagree", severity="severe"
+                )
+            )
         if big is not None and u is not None and 0 < big < 0.9 * u:
             text = f"U = {big:g} is smaller than u = {u:g}. Are the two columns swapped?"
             problems.append(table.problem(text, row, "U"))
@@ -78,11 +83,15 @@ def stated_uncertainties(
             u = big / k
         elif big is not None and u is not None and k and abs(big / k - u) > 0.1 * abs(u):
             text = f"U/k = {big / k:.3g} differs from u = {u:g} by more than 10 %; u is used."
-            warnings.append(str(table.problem(text, row)))
+            warnings.append(
+                table.problem(text, row).as_warning(
+                    "reader.uncertainties-disagree", severity="severe"
+                )
+            )
         stated.append(Stated(u, None if k == 1 else big))
     if "u" in table and "k" in table and "U" not in table and "u" not in table.coverage:
         text = "read as a standard uncertainty, so k is not used. Head it “U” if it is expanded."
-        warnings.append(str(table.problem(text, column="u")))
+        warnings.append(table.problem(text, column="u").as_warning("reader.unused-coverage-factor"))
     if bare:
         text = (
             "this uncertainty has no coverage factor. Give k (1 if it is a standard uncertainty)."

@@ -13,8 +13,8 @@ import openpyxl
 from openpyxl.utils.cell import range_boundaries
 
 from metro.errors import InputError, Problem
+from metro.files._sheet import HEAD_ROWS, MAX_ROWS, Line, RawCell, Sheet, tidy, too_many_rows
 from metro.files._source import Source
-from metro.files.grid import HEAD_ROWS, MAX_ROWS, Line, RawCell, Sheet, tidy, too_many_rows
 
 _MAX_UNPACKED = 250_000_000
 _MAX_CELLS = 30_000_000  # a few stray cells far to the right would otherwise fill the memory

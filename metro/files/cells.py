@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from metro import units
@@ -10,8 +10,9 @@ from metro.errors import InputError, Problem, Question
 from metro.files import dates as _dates
 from metro.files import numbers
 from metro.files._options import ReadOptions
-from metro.files.grid import RawCell, as_text
+from metro.files._sheet import RawCell, as_text
 from metro.files.headers import Match
+from metro.notices import Notice, Severity
 
 _NOT_REPORTED = frozenset({"-", "--", "–", "—", "−", "n/a", "na", "n.a.", "n.r.", "not reported"})
 _INFINITE = frozenset({"inf", "+inf", "infinity", "infinite", "∞"})
@@ -24,6 +25,12 @@ def not_reported(cell: RawCell) -> bool:
     return isinstance(cell, str) and cell.lower() in _NOT_REPORTED
 
 
+def says_simulated(heading: Mapping[str, str]) -> bool:
+    """Whether a file's ``# key: value`` lines mark its data as simulated. Doubt counts as yes."""
+    said = {key.lower(): text for key, text in heading.items()}.get("simulated", "")
+    return bool(said) and said.lower() not in NO
+
+
 class CellReader:
     """Reads one table's columns, gathering every problem on the way."""
 
@@ -32,7 +39,7 @@ class CellReader:
     ) -> None:
         self.file, self.options = file, options
         self.problems: list[Problem] = []
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         self.question: tuple[str, dict[str, str]] | None = None
         marks = {numbers.decimal_evidence(c) for c in set(evidence) if isinstance(c, str)} - {None}
         self.decimal = options.decimal or (next(iter(marks)) if len(marks) == 1 else None)
@@ -57,7 +64,11 @@ class CellReader:
             hint = ", or “-” for a result that was not reported" if column.unreported else ""
             for i, cell in enumerate(cells):
                 if cell == "":
-                    self._refuse(i, f"the cell is empty; the {column.title} is needed{hint}.")
+                    self._refuse(
+                        i,
+                        f"the cell is empty; the {column.title} is needed{hint}.",
+                        "reader.empty-cell",
+                    )
         if column.kind == "text":
             texts = [re.sub(r"^'(?=[=+\-@])", "", as_text(cell)) or None for cell in cells]
             return texts, {}, match.unit
@@ -67,9 +78,13 @@ class CellReader:
             return self._date_column(cells), {}, ""
         return self._number_column(match, cells)
 
-    def _refuse(self, index: int | None, message: str) -> None:
+    def _refuse(self, index: int | None, message: str, code: str = "") -> None:
         row = None if index is None else self._rows[index]
-        self.problems.append(Problem(message, self.file, row, self._header))
+        self.problems.append(Problem(message, self.file, row, self._header, code))
+
+    def _warn(self, message: str, code: str, severity: Severity = "warning") -> None:
+        place = Problem(message, self.file, column=self._header)
+        self.warnings.append(place.as_warning(code, severity=severity, subjects=[self._header]))
 
     def _ask(self, index: int, message: str, option: str, choices: dict[str, str]) -> None:
         if self.question is None:
@@ -97,7 +112,7 @@ class CellReader:
                     if i in concise:
                         concise[i] = units.convert(concise[i], given, unit, difference=True)
         except InputError as error:
-            self._refuse(None, str(error))
+            self._refuse(None, str(error), "reader.unit")
         return values, concise, unit
 
     def _number(self, index: int, cell: RawCell, match: Match) -> numbers.Parsed | None:
@@ -119,13 +134,14 @@ class CellReader:
             return None
         if number is None:
             hint = " Give the uncertainty a column of its own." if "±" in text else ""
-            self._refuse(index, f"found “{text[:90]}”, but a number is needed.{hint}")
+            code = "reader.time-of-day" if re.match(r"\d\d?:\d\d", text) else "reader.not-a-number"
+            self._refuse(index, f"found “{text[:90]}”, but a number is needed.{hint}", code)
         elif number.grouped and not self.options.decimal:
             message = f"“{text}” was read as {number.value:g}, since other cells have a decimal"
             place = Problem(
                 f"{message} {self.decimal}.", self.file, self._rows[index], self._header
             )
-            self.warnings.append(str(place))
+            self.warnings.append(place.as_warning("reader.thousands-separator", severity="severe"))
         return number
 
     def _flags(self, cells: Sequence[RawCell]) -> list[bool | None]:
@@ -143,7 +159,7 @@ class CellReader:
                 flags[i] = False in written
         if "" in texts and len(written) == 1 and not set(texts) <= {"", "x", "✓", "✔"}:
             message = f"empty cells were read as “{'yes' if False in written else 'no'}”."
-            self.warnings.append(str(Problem(message, self.file, column=self._header)))
+            self._warn(message, "reader.empty-flags")
         return flags
 
     def _date_column(self, cells: Sequence[RawCell]) -> list[datetime.date | None]:
@@ -168,5 +184,5 @@ class CellReader:
         if scattered and all(_dates.could_start_with_year(text) for text in texts if text):
             message = f"the dates were read as running from {min(years)} to {max(years)}. "
             message += "If the year comes first, write it with four digits."
-            self.warnings.append(str(Problem(message, self.file, column=self._header)))
+            self._warn(message, "reader.two-digit-years", "severe")
         return dates

@@ -1,41 +1,30 @@
 """A file as sheets of cells, before anything is known about its columns."""
 
 import csv
-import datetime
 import io
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice
 
 from metro.errors import InputError, Problem
 from metro.files._options import ReadOptions
-from metro.files._source import Source, SourceLike, load
+from metro.files._sheet import (
+    HEAD_ROWS,
+    MAX_ROWS,
+    Line,
+    RawCell,
+    Sheet,
+    as_text,
+    tidy,
+    too_many_rows,
+)
+from metro.files._source import SourceLike, load
 from metro.files._text import decode
 
-MAX_ROWS = 1_000_000
-HEAD_ROWS = 200  # a header is looked for among this many rows
-
-RawCell = str | float | bool | datetime.date
-Line = tuple[int, Sequence[RawCell]]
+__all__ = ["Line", "RawCell", "Sheet", "as_text", "read_sheets", "tidy"]
 
 _ALIGNED, _SPACE, _NONE = "  ", " ", "\n"
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """The rows that are not empty, each with its number in the file. An empty cell is ``""``."""
-
-    name: str
-    lines: Sequence[Line]
-    delimiter: str = ""
-    """What separated the cells of a text file; empty for a workbook."""
-    warnings: tuple[str, ...] = ()
-    head: Sequence[str] = ()
-    """The first lines of a text file, as they were written."""
 
 
 def read_sheets(
@@ -68,26 +57,6 @@ def read_sheets(
     except _UnclosedQuoteError as error:
         message = "a quotation mark opens a cell and is never closed, or the cell is too long."
         raise InputError(Problem(message, source.name, error.args[0])) from None
-
-
-def too_many_rows(source: Source) -> InputError:
-    """The refusal of a file past the row limit."""
-    return InputError(Problem("it has more rows than the limit of 1,000,000.", source.name))
-
-
-def tidy(text: str) -> str:
-    """A cell's text without surrounding space or invisible characters."""
-    if text.isascii():
-        return text.strip()
-    text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
-    return re.sub("[\xa0\u2007\u2009\u200a\u202f]", " ", text).strip()
-
-
-def as_text(cell: RawCell) -> str:
-    """A cell as the text that a spreadsheet would show."""
-    if isinstance(cell, float):
-        return f"{cell:.15g}"
-    return str(cell).removesuffix(" 00:00:00") if isinstance(cell, datetime.date) else str(cell)
 
 
 class _UnclosedQuoteError(Exception):

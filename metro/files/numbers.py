@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from metro import units
 from metro.errors import InputError, Question
-from metro.files.grid import tidy
+from metro.files._sheet import tidy
 
 Mark = Literal["point", "comma"]
 DECIMAL_CHOICES = {

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from metro.files._layout import holds_number
-from metro.files.grid import Line, RawCell
+from metro.files._sheet import Line, RawCell
 
 SUMMARY = re.compile(
     r"(weighted |arithmetic |grand |overall )?(mean|average|avg)( value)?|median|total|sum|rsd|"

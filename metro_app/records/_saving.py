@@ -13,7 +13,7 @@ from typing import Any
 
 from metro import InputError, __version__, files
 from metro.files import Source, SourceLike
-from metro.files._table import says_simulated
+from metro.files.cells import says_simulated
 from metro_app.evaluation import Evaluation, evaluate
 from metro_app.methods import METHODS, job_from_dict
 from metro_app.records import _record, _settings, _store

@@ -231,3 +231,19 @@ def test_east_asian_dates():
 
     assert table("2024年4月3日").column("date") == [datetime.date(2024, 4, 3)]
     assert "four digits" in table("24/04/03", "24/05/21").warnings[0]
+
+
+def test_warnings_and_problems_carry_codes_and_places():
+    columns = [Column("lab", "text"), Column("value", unreported=True)]
+    data = b"lab,value,Day,Bottle\nA,1.5,x,1\nB,-,x,2\nC,1.7,x,3\nMean,1.6,,\n"
+    unused, *rows = read_table(Source("t.csv", data), columns).warnings
+    assert unused == "t.csv: not used: column “Day”, column “Bottle”."
+    assert (unused.code, unused.subjects) == ("reader.unused-columns", ("Day", "Bottle"))
+    assert [(row.code, row.place) for row in rows] == [
+        ("reader.not-reported", "t.csv, row 3"),
+        ("reader.summary-row", "t.csv, row 5"),
+    ]
+    with pytest.raises(InputError) as refusal:
+        read_table(Source("t.csv", b"lab,value\nA,12:30\nB,1x2\nC,\nD,1.5\n"), columns)
+    codes = [problem.code for problem in refusal.value.problems]
+    assert codes == ["reader.time-of-day", "reader.not-a-number", "reader.empty-cell"]
