@@ -56,8 +56,8 @@ def _refusal(detail: Any, declared: Setting | None) -> tuple[str, str]:
     stored = f"{worded(found, bound, declared.unit)} {declared.hint}".strip()
     if not declared.display_unit:
         return stored, ""
-    shown = map(declared.to_display, (found, bound))
-    return stored, worded(*shown, declared.display_unit)  # type: ignore[call-arg]
+    shown = declared.to_display
+    return stored, worded(shown(found), shown(bound), declared.display_unit)
 
 
 def _problem(

@@ -30,7 +30,7 @@ from metro.quantity import Quantity
 from metro.settings import Setting, describe, setting, settings_of
 from metro.uncertain import KEYS, UncertainValue, parse_uncertainty
 
-__all__ = ["JOB_FORMAT", "Job", "Model", "Notices", "Result", "UncertainModel", "plain"]
+__all__ = ["JOB_FORMAT", "Job", "Model", "Result", "plain"]
 
 JOB_FORMAT = "metro-job 1"
 """The format and version of a stored job."""
@@ -230,9 +230,8 @@ class Job(Model):
     def overridden(cls, stored: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
         """The ``stored`` fields under other ``settings``, which displace their alternatives."""
         displaced = {name for names in cls.alternatives if names & {*settings} for name in names}
-        return {name: value for name, value in stored.items() if name not in displaced} | {
-            **settings
-        }
+        kept = {name: value for name, value in stored.items() if name not in displaced}
+        return {**kept, **settings}
 
     @model_serializer(mode="wrap")
     def _store_warnings_as_text(self, handler: Any, info: SerializationInfo) -> Any:

@@ -101,7 +101,7 @@ def as_notice(given: object) -> Notice:
         return Notice(given)
     if not isinstance(given, Mapping) or not set(given) <= {"text", *_DEFAULTS}:
         raise ValueError("a warning is a text, or a table with its text, code and severity.")
-    stored = _DEFAULTS | {"text": None, **given}
+    stored: dict[str, Any] = _DEFAULTS | {"text": None, **given}
     subjects = stored["subjects"] if isinstance(stored["subjects"], list | tuple) else [None]
     texts = [*(stored[name] for name in ("text", "code", "place", "origin")), *subjects]
     if not all(isinstance(text, str) for text in texts):

@@ -23,6 +23,7 @@ Kind = Literal[
     "number",
     "integer",
     "text",
+    "texts",
     "flag",
     "date",
     "choice",
@@ -154,7 +155,7 @@ def coverage_probability(default: float | None = 0.95, **details: Any) -> Any:
         default: The probability when none is given.
         details: Other limits than 0.5 and 1, or anything else that :func:`setting` takes.
     """
-    usual = {
+    usual: dict[str, Any] = {
         "description": "The coverage factor is Student's t for this probability.",
         "display_unit": "%",
         "placeholder": "95",
@@ -171,7 +172,7 @@ def coverage_factor(default: float | None = None, **details: Any) -> Any:
         default: The factor when none is given. None means Student's t.
         details: Its limits, or anything else that :func:`setting` takes.
     """
-    usual = {
+    usual: dict[str, Any] = {
         "description": "If it is empty, Student's t is used.",
         "placeholder": "Student's t",
         "gt": 0,
@@ -265,6 +266,8 @@ def _kind(members: list[Any]) -> tuple[Kind, Any, tuple[Any, ...]]:
         kind, model, allowed = _kind(_unwrapped(arguments[0])[0])
         if kind == "choice":
             return "several", None, allowed
+        if kind == "text":
+            return "texts", None, ()
         return ("table", model, ()) if model else ("other", None, ())
     if origin is None and isinstance(held, type) and issubclass(held, BaseModel):
         return "uncertain" if hasattr(held, "uncertain_value") else "group", held, ()

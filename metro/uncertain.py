@@ -11,7 +11,7 @@ from metro.errors import InputError, Question
 from metro.files import numbers
 from metro.quantity import Quantity
 
-__all__ = ["UncertainValue", "parse_uncertainty"]
+__all__ = ["UncertainValue"]
 
 _FORMS = ("u", "U", "u_rel", "U_rel")
 _EXPANDED = {"u": "U", "u_rel": "U_rel"}

@@ -10,7 +10,7 @@ from metro_app.evaluation import Evaluation
 from metro_app.methods import METHODS
 from reports import document as doc
 
-__all__ = ["offer", "send"]
+__all__ = ["send"]
 
 
 def offer(evaluation: Evaluation, to: str) -> Offer:
@@ -55,9 +55,7 @@ def send(evaluation: Evaluation, to: str, job: Job | None = None, **answers: Any
 
 def summary(transfer: Transfer[Any]) -> list[doc.Block]:
     """What went where and what was left over, for a page or the terminal."""
-    rows: list[list[doc.Cell]] = [
-        *([each.what, each.where, each.conversion] for each in transfer.placed),
-        *([each.what, "Not used", each.reason] for each in transfer.left_over),
-    ]
+    rows = [(each.what, each.where, each.conversion) for each in transfer.placed]
+    rows += [(each.what, "Not used", each.reason) for each in transfer.left_over]
     unused = frozenset(range(len(transfer.placed), len(rows)))
     return [doc.Table("", ["Received", "Used as", "Note"], rows, strong=unused)] if rows else []

@@ -34,10 +34,14 @@ def flags(command, words):
         yield from flags(below, f"{words} {name}")
 
 
-def offered():
+def public_modules():
     guide = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    return re.findall(r"(?m)^\| `([\w.]+)` \|", guide)
+
+
+def offered():
     found = dict(flags(typer.main.get_command(build()), "metro"))
-    for module in map(importlib.import_module, re.findall(r"(?m)^\| `([\w.]+)` \|", guide)):
+    for module in map(importlib.import_module, public_modules()):
         found |= {f"{module.__name__}.{n}": members(getattr(module, n)) for n in module.__all__}
     return found
 

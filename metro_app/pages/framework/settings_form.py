@@ -26,7 +26,7 @@ from metro_app.pages.framework.form import Field, Form, as_shown, as_typed
 from reports.document import with_unit
 
 _Model = TypeVar("_Model", bound=Model)
-_IN_A_ROW = ("number", "integer", "text", "date", "choice", "several", "flag")
+_IN_A_ROW = ("number", "integer", "text", "texts", "date", "choice", "several", "flag")
 _UNCHANGED: Any = object()
 
 
@@ -263,6 +263,8 @@ def _text(declared: Setting, value: Any) -> str:
     """A value as its field shows it."""
     if declared.kind == "number" and value is not None:
         return as_shown(declared.to_display(value))
+    if declared.kind == "texts":
+        return "; ".join(value or ())
     return as_typed(value)
 
 
@@ -271,6 +273,8 @@ def _read(declared: Setting, typed: str) -> Any:
     text = typed.strip()
     if declared.kind == "text":
         return text or (None if declared.nullable else "")
+    if declared.kind == "texts":
+        return [part.strip() for part in text.split(";") if part.strip()]
     if not text:
         return None
     if declared.kind == "date":
