@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from metro.job import plain
 from metro.measured import BudgetLine
+from metro.notices import Notice
 from metro.quantity import Quantity
 from metro.uncertainty._correlation import Correlation
 
@@ -48,7 +49,7 @@ class Budget:
     dof_defined: bool
     """False where correlations leave the effective degrees of freedom undefined."""
     measurand: str
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     function: Callable[..., Any] = field(repr=False, compare=False)
     """The model, from the inputs in their units to the result in its unit."""
 
@@ -82,7 +83,7 @@ class Budget:
             "inputs": plain(self.lines),
             "correlations": plain(self.correlations),
             "correlation_percent": self.correlation_percent,
-            "warnings": list(self.warnings),
+            "warnings": plain(self.warnings),
         }
 
 

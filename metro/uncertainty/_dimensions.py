@@ -12,6 +12,7 @@ from typing import Literal
 
 from metro import rounding, units
 from metro.errors import InputError
+from metro.notices import Notice, unique
 from metro.uncertainty import _typeset
 from metro.uncertainty._steps import Step, calculate
 from metro.uncertainty._units import ONE, TEMPERATURE, Unit, read_unit
@@ -42,7 +43,7 @@ class _Value:
 
 def with_conversions(
     steps: Sequence[Step], input_units: Mapping[str, str], unit: str, sizes: Mapping[str, Size]
-) -> tuple[list[Step], str, list[str]]:
+) -> tuple[list[Step], str, tuple[Notice, ...]]:
     """The steps with conversions added, the result's unit, and warnings.
 
     ``sizes`` tells doubtful temperatures from plain ones. If ``unit`` is empty, it is worked out.
@@ -60,7 +61,7 @@ def with_conversions(
         raise InputError(problems)
     converter = _Converter(steps, {name: known[text] for name, text in input_units.items()}, sizes)
     unit = converter.finish(unit, known[unit])
-    return converter.converted, unit, converter.warnings
+    return converter.converted, unit, unique(converter.warnings)
 
 
 class _Converter:
@@ -69,7 +70,7 @@ class _Converter:
     ) -> None:
         self.steps, self.inputs, self.sizes = steps, inputs, sizes
         self.converted: list[Step] = []
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         self.corrections: list[str] = []
         """Celsius inputs in a subtraction that are small enough to be differences themselves."""
         self.rescaled = self.thermodynamic = False
@@ -90,24 +91,26 @@ class _Converter:
             )
         molar = any("mol" in x.text and x.dimensions for x in self.inputs.values())
         if units.are_unlike_ratios(value.unit.text, text) and not molar:
-            self.warnings.append(
+            self._warn(
+                "budget.unlike-ratios",
                 f"The model gives {value.unit.name}, and the result is stated in {wanted.name}. "
-                "Both are taken as pure numbers: check that the model turns one into the other."
+                "Both are taken as pure numbers: check that the model turns one into the other.",
             )
         if wanted.zero:
             self._on_scale(value, wanted)
         else:
             self._scaled(self._absolute(last, multiplied=False), wanted.scale)
-        self.warnings += (
-            f"“{name}” is taken as a temperature, so subtracting it gives a difference of "
-            "temperatures. If it is a correction, give its unit as K."
-            for name in dict.fromkeys(self.corrections)
-            if not wanted.zero
-        )
+            for name in self.corrections:
+                self._warn(
+                    "budget.temperature-scale",
+                    f"“{name}” is taken as a temperature, so subtracting it gives a difference of "
+                    "temperatures. If it is a correction, give its unit as K.",
+                )
         if self.rescaled and (factor := self._hand_factor()):
-            self.warnings.append(
+            self._warn(
+                "budget.converted-twice",
                 f"Units have been converted, and the model also has the factor {factor}. If that "
-                "is there to convert units, they are now converted twice: remove it."
+                "is there to convert units, they are now converted twice: remove it.",
             )
         return text
 
@@ -141,9 +144,10 @@ class _Converter:
         for one, other in (step.operands, step.operands[::-1]):
             self._check_term(i, self.steps[one], self.values[one], self.values[other])
         if units.are_unlike_ratios(left.unit.text, right.unit.text):
-            self.warnings.append(
+            self._warn(
+                "budget.unlike-ratios",
                 f"“{_typeset.excerpt(self.steps, i)}” has terms in {left.unit.name} and in "
-                f"{right.unit.name}. Both are taken as pure numbers: check that they are alike."
+                f"{right.unit.name}. Both are taken as pure numbers: check that they are alike.",
             )
         operands = (left.index, self._scaled(right, left.unit.scale))
         offset = calculate(step.operation, [left.offset, right.offset])
@@ -166,13 +170,15 @@ class _Converter:
             typed and number not in (0, 1) and not in_radians
         ):
             raise self._error(
-                i, f"{number:g} has no unit, and so is not {number:g} {other.unit.name}. Make it "
+                i,
+                f"{number:g} has no unit, and so is not {number:g} {other.unit.name}. Make it "
                 "an exact input in that unit, or write 1 for the whole.",
-            )  # fmt: skip
+            )
         if rough and typed:
-            self.warnings.append(
+            self._warn(
+                "budget.missing-unit",
                 f"“{step.text}” has no unit, and stands beside a term in {other.unit.name}. Its 1 "
-                f"counts as {1 / other.unit.scale:g} {other.unit.name}; if not, give its unit."
+                f"counts as {1 / other.unit.scale:g} {other.unit.name}; if not, give its unit.",
             )
 
     def _product(self, step: Step) -> _Value:
@@ -233,12 +239,12 @@ class _Converter:
                 "temperature or a difference of temperatures. Give every difference and correction "
                 "in K, and a temperature that is multiplied in K too."
             )
-        warning = (
-            f"“{shown}” is taken as a thermodynamic temperature, in which 0 °C is 273.15 K. If it "
-            "is a difference of temperatures, give its unit as K."
-        )
-        if multiplied and warning not in self.warnings:
-            self.warnings.append(warning)
+        if multiplied:
+            self._warn(
+                "budget.temperature-scale",
+                f"“{shown}” is taken as a thermodynamic temperature, in which 0 °C is 273.15 K. "
+                "If it is a difference of temperatures, give its unit as K.",
+            )
         self.thermodynamic = True
         return _Value(self._apply("+", self._scaled(value, 1.0), value.offset), read_unit("K"))
 
@@ -273,9 +279,10 @@ class _Converter:
         if value.zero and not offset:
             return  # a difference of two temperatures
         if not offset:
-            self.warnings.append(
+            self._warn(
+                "budget.temperature-scale",
                 f"The model gives a temperature in K, which has been converted to {wanted.name}. "
-                "If the result is a difference of temperatures, give its unit as K."
+                "If the result is a difference of temperatures, give its unit as K.",
             )
         self._apply("+", index, (offset - wanted.zero) / wanted.scale)
 
@@ -298,6 +305,10 @@ class _Converter:
         products = (step for step in self.steps if step.operation in ("*", "/"))
         found = (self.steps[j].value for step in products for j in step.operands)
         return next((str(rounding.exact(x)) for x in found if x and x in _HAND_FACTORS), "")
+
+    def _warn(self, code: str, text: str) -> None:
+        """A doubt about units is severe: the other reading gives quite another number."""
+        self.warnings.append(Notice(text, code, severity="severe"))
 
     def _error(self, i: int, message: str) -> InputError:
         return InputError(f"The units in “{_typeset.excerpt(self.steps, i)}”: {message} {_LABELS}")

@@ -99,6 +99,7 @@ class BudgetResult(Result):
             equation="; ".join(self.formula.text()),
             budget=self.budget.budget_lines(),
             simulated=self.job.simulated,
+            warnings=self.warnings,
         )
         return [measured]
 

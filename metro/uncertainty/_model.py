@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from metro.errors import InputError
+from metro.notices import Notice
 from metro.uncertainty import _typeset
 from metro.uncertainty._dimensions import Size, size, with_conversions
 from metro.uncertainty._formula import CONSTANTS, MOST_INPUTS, Formula, parse
@@ -21,7 +22,7 @@ class Bound:
 
     function: Callable[..., Any]
     unit: str
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     branches: Mapping[str, str] = field(default_factory=dict)
     steps: Sequence[Step] = ()
 
@@ -63,7 +64,9 @@ def _bound(
     formula, names = parse(text), [name for name, _, _ in inputs]
     _check_names(formula, names)
     warnings = [
-        f"The input “{name}” is not used by the model."
+        Notice(
+            f"The input “{name}” is not used by the model.", "budget.unused-input", subjects=[name]
+        )
         for name in names
         if name not in formula.symbols
     ]
@@ -71,8 +74,8 @@ def _bound(
     input_units = {name: text.strip() for name, text, _ in inputs if name in formula.symbols}
     if convert_units and any(input_units.values()):
         sizes = {name: rough for name, _, rough in inputs}
-        steps, unit, remarks = with_conversions(steps, input_units, unit.strip(), sizes)
-        warnings += remarks
+        steps, unit, unit_warnings = with_conversions(steps, input_units, unit.strip(), sizes)
+        warnings += unit_warnings
     return Bound(as_function(steps), unit, tuple(warnings), _branches(formula._steps), steps)
 
 

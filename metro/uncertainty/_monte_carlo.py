@@ -10,6 +10,7 @@ import numpy as np
 
 from metro import rounding
 from metro.errors import InputError
+from metro.notices import Notice
 from metro.uncertainty._budget import Budget
 from metro.uncertainty._sampling import Array, Sampler
 
@@ -42,7 +43,7 @@ class MonteCarlo:
     undefined_trials: int
     """The trials that left the model's domain. The figures are those of the others."""
     seed: int
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     _density: tuple[tuple[float, float], ...] = field(repr=False)
 
     def density(self) -> tuple[tuple[float, float], ...]:
@@ -219,28 +220,48 @@ def _summary(
     if verdict and 3 * scatter > max(tolerance, first.U / 40):
         verdict = None
     return MonteCarlo(
-        mean, u, (low, high), _shortest(values, probability), probability, verdict, differences,
-        tolerance, scatter, run.done, undefined, run.seed,
-        tuple(_warnings(budget, run, undefined, stable)), _density(values),
-    )  # fmt: skip
+        mean=mean,
+        u=u,
+        symmetric=(low, high),
+        shortest=_shortest(values, probability),
+        probability=probability,
+        validates_first_order=verdict,
+        differences=differences,
+        tolerance=tolerance,
+        scatter=scatter,
+        trials=run.done,
+        undefined_trials=undefined,
+        seed=run.seed,
+        warnings=tuple(_warnings(budget, run, undefined, stable)),
+        _density=_density(values),
+    )
 
 
-def _warnings(budget: Budget, run: _Run, undefined: int, stable: bool) -> Iterator[str]:
+def _warnings(budget: Budget, run: _Run, undefined: int, stable: bool) -> Iterator[Notice]:
     if undefined:
         share = rounding.significant(100 * undefined / run.done)
-        yield (
+        yield Notice(
             f"The model is undefined in {undefined} of {run.done} Monte Carlo trials ({share} %). "
-            "The Monte Carlo figures are those of the other trials."
+            "The Monte Carlo results are those of the other trials.",
+            "budget.undefined-trials",
+            severity="severe" if undefined > run.done // 1000 else "warning",
         )
     if not stable:
-        yield f"The adaptive Monte Carlo run reached its limit of {run.done} trials unsettled."
+        yield Notice(
+            f"The adaptive Monte Carlo run reached its limit of {run.done} trials before its "
+            "results were stable.",
+            "budget.not-stable",
+        )
     if not run.sampler.faithful:
-        yield (
+        yield Notice(
             "The inputs' distributions cannot have quite the stated correlations. The Monte Carlo "
-            "run uses weaker ones."
+            "run uses weaker ones.",
+            "budget.weaker-correlations",
         )
     if few := [line.name for line in budget.lines if line.distribution == "t" and line.dof <= 2]:
-        yield (
+        yield Notice(
             f"With two degrees of freedom or fewer ({', '.join(few)}), Student's distribution has "
-            "no variance. Use the Monte Carlo intervals, and not its mean or standard uncertainty."
+            "no variance. Use the Monte Carlo intervals, and not its mean or standard uncertainty.",
+            "budget.no-variance",
+            subjects=few,
         )

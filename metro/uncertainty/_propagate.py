@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from metro.errors import InputError, Problem
+from metro.notices import Notice, Severity
 from metro.quantity import Quantity
+from metro.statistics import effective_dof
 from metro.uncertainty._budget import Budget, Line, combine
 from metro.uncertainty._correlation import Correlation, resolve
-from metro.uncertainty._inputs import DIVISORS, Input, as_inputs
+from metro.uncertainty._inputs import DIVISORS, Input, InputLike, as_inputs
 from metro.uncertainty._model import Bound, bind
 
 
@@ -44,7 +46,7 @@ def coverage_factor(dof: float, probability: float = 0.95) -> float:
 
 def propagate(
     model: Callable[..., Any] | str,
-    inputs: Mapping[str, Input | Quantity | float],
+    inputs: Mapping[str, InputLike],
     *,
     unit: str = "",
     measurand: str = "",
@@ -158,11 +160,20 @@ def _line(
     else:
         distribution = "normal" if math.isinf(dof) else "t"
     return Line(
-        name, value, u, item.unit, item.description, distribution,
-        item.type or ("A" if item.observations else "B"), dof, slope, contribution,
-        100 * (contribution / total) ** 2 if total else 0.0,
-        item.branch or model.branches.get(name, ""), item.chemical,
-    )  # fmt: skip
+        name=name,
+        value=value,
+        u=u,
+        unit=item.unit,
+        description=item.description or item.origin,
+        distribution=distribution,
+        type=item.type or ("A" if item.observations else "B"),
+        dof=dof,
+        sensitivity=slope,
+        contribution=contribution,
+        percent=100 * (contribution / total) ** 2 if total else 0.0,
+        branch=item.branch or model.branches.get(name, ""),
+        chemical=item.chemical,
+    )
 
 
 def _unshared(
@@ -198,8 +209,7 @@ def _effective_dof(
     terms = [(c, dofs[name]) for name, c in contributions.items() if name not in grouped]
     for group in filter(None, groups):
         terms.append((combine({n: contributions[n] for n in group}, correlations), dofs[group[0]]))
-    total = math.fsum((c / u) ** 4 / dof for c, dof in terms)
-    return 1 / total if total else math.inf
+    return effective_dof(terms, u)
 
 
 def _truncated(dof: float) -> float:
@@ -207,12 +217,14 @@ def _truncated(dof: float) -> float:
     return dof if math.isinf(dof) else math.floor(dof + 1e-9)
 
 
-def _dof_warnings(unshared: Sequence[str], k: float | None) -> list[str]:
+def _dof_warnings(unshared: Sequence[str], k: float | None) -> list[Notice]:
     if not unshared:
         return []
     consequence = "" if k else " k takes no account of theirs, and so may be too small."
-    return [
+    text = (
         "The effective degrees of freedom are undefined, because correlated inputs have finite "
         f"degrees of freedom ({', '.join(unshared)}).{consequence} If they come from one sample or "
         "fit, mark them as obtained together."
-    ]
+    )
+    severity: Severity = "warning" if k else "severe"
+    return [Notice(text, "budget.dof-undefined", severity=severity, subjects=unshared)]

@@ -35,7 +35,7 @@ def test_each_way_to_state_an_uncertainty(stated, u):
 @pytest.mark.parametrize(
     ("stated", "cause"),
     [
-        ({"value": 1, "u": -0.1}, "u: found '-0.1'"),
+        ({"value": 1, "u": -0.1}, "u: found -0.1, but"),
         ({"value": 1, "U": 0.1}, "needs its coverage factor"),
         ({"value": 1, "u": 0.1, "k": 2}, "goes with an expanded"),
         ({"value": 1, "u": 0.1, "U": 0.2, "k": 2}, "only one of"),
