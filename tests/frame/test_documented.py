@@ -10,7 +10,7 @@ import pytest
 
 from metro.job import Model
 from metro.settings import settings_of
-from tests.frame.test_promises import public_modules
+from metro_app.reference import PUBLIC_MODULES, is_described, methods
 
 
 def gaps(name, item):
@@ -29,23 +29,26 @@ def gaps(name, item):
     for part in parts:
         if not part.startswith("_") and not re.search(rf"\b{part}\b", text):
             yield f"{name} does not describe “{part}”"
-    for member, value in vars(item).items() if inspect.isclass(item) else ():
-        inner = getattr(value, "fget", None) or getattr(value, "func", None) or value
-        inner = getattr(inner, "__func__", inner)
-        if inspect.isfunction(inner) and not member.startswith(("_", "model_")):
-            yield from gaps(f"{name}.{member}", inner)
+    for member, method in methods(item):
+        yield from gaps(f"{name}.{member}", method)
 
 
-@pytest.mark.parametrize("module", public_modules())
-def test_public_names_are_described(module):
-    items = {name: getattr(importlib.import_module(module), name)
-             for name in importlib.import_module(module).__all__}  # fmt: skip
+@pytest.mark.parametrize("name", PUBLIC_MODULES)
+def test_public_names_are_described(name):
+    module = importlib.import_module(name)
+    items = {member: getattr(module, member) for member in module.__all__}
     described = {
-        name: inspect.unwrap(item)
-        for name, item in items.items()
-        if inspect.isfunction(inspect.unwrap(item)) or inspect.isclass(item)
+        member: inspect.unwrap(item) for member, item in items.items() if is_described(item)
     }
-    assert not [gap for name, item in described.items() for gap in gaps(name, item)]
+    found = [gap for member, item in described.items() for gap in gaps(member, item)]
+    assert not found, "\n".join(found)
+
+
+def test_the_reference_is_made_from_the_declarations(cli):
+    text = " ".join(cli("reference", "metro.measured").stdout.split())
+    assert "k: Coverage factor k. It must be above 0. Default: 2.0." in text
+    assert "### `Measured.in_unit(unit)`" in text
+    assert cli("reference", "metro.nothing").exit_code == 2
 
 
 def models(base):
@@ -66,4 +69,4 @@ def test_every_field_is_declared(package):
                 faults.add(f"{place} is not declared with setting()")
             elif f"{name}: {declared.label}" not in " ".join((model.__doc__ or "").split()):
                 faults.add(f"{place} does not show in help()")
-    assert not sorted(faults)
+    assert not faults, "\n".join(sorted(faults))

@@ -9,8 +9,12 @@ from metro_app.evaluation import evaluate
 from metro_app.methods import METHODS, job_from_dict
 from reference_data import examples
 
-COMMANDS = {"comparison": ["compare"], "validation": ["validate"], "certificate": ["certify", "preview"],
-            "submission": ["submission", "check"]}  # fmt: skip
+COMMANDS = {
+    "comparison": ["compare"],
+    "validation": ["validate"],
+    "certificate": ["certify", "preview"],
+    "submission": ["submission", "check"],
+}
 EXAMPLES = [
     pytest.param(example, id=f"{example.page}-{example.files[0].name}")
     for example in examples()

@@ -12,6 +12,7 @@ import typer
 from pydantic import BaseModel
 
 from metro_app.cli import build
+from metro_app.reference import PUBLIC_MODULES
 
 ROOT = Path(__file__).parents[2]
 
@@ -34,14 +35,9 @@ def flags(command, words):
         yield from flags(below, f"{words} {name}")
 
 
-def public_modules():
-    guide = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    return re.findall(r"(?m)^\| `([\w.]+)` \|", guide)
-
-
 def offered():
     found = dict(flags(typer.main.get_command(build()), "metro"))
-    for module in map(importlib.import_module, public_modules()):
+    for module in map(importlib.import_module, PUBLIC_MODULES):
         found |= {f"{module.__name__}.{n}": members(getattr(module, n)) for n in module.__all__}
     return found
 
@@ -54,6 +50,11 @@ def test_nothing_released_is_gone():
         for name, parts in json.loads(release.read_text(encoding="utf-8")).items():
             assert name in now
             assert set(parts) <= set(now[name]), name
+
+
+def test_the_manual_lists_the_public_modules():
+    guide = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    assert re.findall(r"(?m)^\| `([\w.]+)` \|", guide) == list(PUBLIC_MODULES)
 
 
 if __name__ == "__main__":
