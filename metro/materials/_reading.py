@@ -46,60 +46,103 @@ _STABILITY = (
 def read_homogeneity(
     file: SourceLike, options: ReadOptions | None = None, *, by: str | None = None
 ) -> HomogeneityJob:
-    """Read a job file, or a table with ``bottle`` and ``value``, and optionally ``analyte``.
+    """Read a homogeneity study.
 
-    ``by`` names a further column whose values are evaluated apart.
+    Args:
+        file: A job file, or a table with ``bottle`` and ``value``, and optionally ``analyte``
+            and ``unit``.
+        options: Answers to the reader's questions.
+        by: A further column, such as the place in the bottle. Its values are evaluated apart.
+
+    Returns:
+        The job.
+
+    Raises:
+        InputError: With every cell that cannot be used.
+
+    >>> len(read_homogeneity("specimen-homogeneity.csv").observations)
+    36
     """
-    source = files.load(file)
-    if files.is_job_file(source):
-        return HomogeneityJob.from_dict(_job_file(source, by), source=source.name)
-    table = _table(source, _HOMOGENEITY, options, by)
+    return HomogeneityJob.load(
+        _groupable(file, by),
+        lambda source: _bottle_rows(_table(source, _HOMOGENEITY, options, by)).job(),
+    )
+
+
+def _bottle_rows(table: Table) -> "_Rows":
     bottle = "bottle" if "bottle" in table else "unit"
     if bottle not in table or (bottle == "unit" and _names_units(table.column("unit"))):
         raise table.ask_for_column("no column for the bottle (headed “bottle” or “unit”).")
     rows = _Rows(table, needed=[bottle], unit_column=bottle != "unit")
     for row in table.rows:
-        rows.add(BottleResult, row, bottle=row[bottle], filled=row["filled"],
-                 sequence=row["sequence"])  # fmt: skip
-    return HomogeneityJob.parse(rows.job(), source=table.name)
+        rows.add(
+            BottleResult, row, bottle=row[bottle], filled=row["filled"], sequence=row["sequence"]
+        )
+    return rows
 
 
 def read_stability(
-    file: SourceLike, options: ReadOptions | None = None, *, by: str | None = None, **settings: Any
+    file: SourceLike,
+    options: ReadOptions | None = None,
+    *,
+    by: str | None = None,
+    as_studied: bool = False,
+    **settings: Any,
 ) -> StabilityJob:
-    """Read a job file, or a table with ``date`` or ``months``, ``value``, and maybe ``analyte``.
+    """Read a stability study.
 
-    ``settings`` are fields of :class:`StabilityJob`; a table needs ``shelf_life``, in months.
-    ``by`` names a further column whose values are evaluated apart.
+    Args:
+        file: A job file, or a table with ``date`` or ``months``, ``value``, and optionally
+            ``analyte`` and ``unit``.
+        options: Answers to the reader's questions.
+        by: A further column, such as the storage temperature. Its values are evaluated apart.
+        as_studied: If no shelf life is given, take the length of the study, to 0.1 month.
+        settings: Fields of :class:`StabilityJob`. A table needs ``shelf_life``, in months.
+
+    Returns:
+        The job.
+
+    Raises:
+        InputError: With every cell and setting that cannot be used.
+
+    >>> read_stability("ccqm-k91-stability.csv", as_studied=True).shelf_life
+    1.6
     """
-    source = files.load(file)
-    if files.is_job_file(source):
-        stored = _job_file(source, by)
-        if settings.keys() & {"limit", "limit_percent"}:
-            stored |= {"limit": None, "limit_percent": None}
-        return StabilityJob.from_dict(stored | settings, source=source.name)
-    table = _timed_table(source, options or ReadOptions(), by)
+
+    def from_table(source: files.Source) -> dict[str, Any]:
+        fields = _timed_rows(_timed_table(source, options or ReadOptions(), by)).job()
+        if as_studied:
+            fields["shelf_life"] = _months_studied(fields["observations"])
+        return fields
+
+    return StabilityJob.load(_groupable(file, by), from_table, **settings)
+
+
+def _months_studied(results: Sequence[TimedResult]) -> float:
+    months = [r.date.toordinal() / DAYS_PER_MONTH if r.date else r.months or 0.0 for r in results]
+    return max(0.1, round(max(months, default=0) - min(months, default=0), 1))
+
+
+def _timed_rows(table: Table) -> "_Rows":
     times = [name for name in (*_MONTHS_IN, "time", "date") if name in table]
     times = [name for name in times if set(table.column(name)) != {None}] or times[:1]
     if not times:
         raise table.ask_for_column("no column for the time (headed “date” or “months”).")
     if "years" in times and all(1900 < (year or 0) < 2200 for year in table.column("years")):
         if set(times) <= {"years", "months"}:
-            return StabilityJob.parse(
-                _by_calendar(table, times).job() | settings, source=table.name
-            )
+            return _by_calendar(table, times)
         times = sorted(times, key=lambda name: name in ("years", "months"))
         if "date" not in times and "days" in times:
             raise InputError(table.problem("give the day, month and year in one column, “date”."))
     time, rows = times[0], _Rows(table, needed=times[:1])
     for other in times[1:]:
         text = f"not used, since the time is taken from “{table.headers[time]}”."
-        rows.warnings.append(str(table.problem(text, column=other)))
+        rows.warnings.append(table.problem(text, column=other).as_warning("stability.second-time"))
     factor = 1.0 if time == "date" else _months_in(table, time)
     for row in table.rows:
         when = {"date": row[time]} if time == "date" else {"months": (row[time] or 0) * factor}
         rows.add(TimedResult, row, **when)
-    return StabilityJob.parse(rows.job() | settings, source=table.name)
+    return rows
 
 
 def _timed_table(source: files.Source, options: ReadOptions, by: str | None) -> Table:
@@ -123,14 +166,15 @@ def _by_calendar(table: Table, times: Sequence[str]) -> "_Rows":
     for row, month in zip(table.rows, months, strict=True):
         rows.add(TimedResult, row, months=month - first)
     text = "the times are read as dates in the calendar, and counted from the earliest."
-    rows.warnings.append(str(table.problem(text, column="years")))
+    rows.warnings.append(table.problem(text, column="years").as_warning("stability.calendar"))
     return rows
 
 
-def _job_file(source: files.Source, by: str | None) -> dict[str, Any]:
-    if by:
+def _groupable(file: SourceLike, by: str | None) -> files.Source:
+    source = files.load(file)
+    if by and files.is_job_file(source):
         raise InputError(Problem(f"a job file has no column “{by}” to group by.", source.name))
-    return files.read_job_file(source)
+    return source
 
 
 def _table(
@@ -212,7 +256,8 @@ class _Rows:
     def _values(self, row: Row) -> Iterator[tuple[float, str]]:
         stated = units.normalise(row["unit"] or "") if self.unit_column else ""
         if all(row[name] is None for name in self.results):
-            self.warnings.append(str(self.table.problem("left out, as it has no result.", row)))
+            problem = self.table.problem("left out, as it has no result.", row)
+            self.warnings.append(problem.as_warning("materials.row-left-out"))
         for name in self.results:
             headed = self.table.units[name]
             if stated and headed and stated != headed:

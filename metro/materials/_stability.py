@@ -37,6 +37,7 @@ class StabilityJob(Job):
     """A stability study of one or more analytes, and the ``shelf_life`` wanted, in months."""
 
     kind: ClassVar[str] = "stability"
+    alternatives: ClassVar[tuple[set[str], ...]] = ({"limit", "limit_percent"},)
 
     title: str = ""
     shelf_life: float = Field(gt=0, le=_LONGEST)
