@@ -13,6 +13,7 @@ A setting that was not edited keeps exactly what the job held, whether it is dra
 
 import datetime
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
 import streamlit as st
@@ -58,9 +59,11 @@ class SettingsForm(Generic[_Model]):
         """Draw one setting, and return its value: None if it is empty or cannot be read.
 
         ``look`` takes Streamlit's ``width``, ``disabled`` and ``on_change``; ``radio`` for a
-        choice; and ``choices`` where they depend on the data.
+        choice; ``choices`` where they depend on the data; and a ``label`` where its own would
+        be unclear.
         """
         declared, name, held = self._declared(key), self._prefix + key, self._held(key)
+        declared = replace(declared, label=look.pop("label", declared.label))
         form, label = self.form, with_unit(declared.label, declared.shown_unit)
         look.setdefault("help", declared.description)
         choices = look.pop("choices", None) or declared.choices
@@ -188,7 +191,14 @@ class SettingsForm(Generic[_Model]):
                 return _rows(declared, typed)
             if declared.kind in ("flag", "choice", "several") or not isinstance(typed, str):
                 return typed
-            return held if typed == _text(declared, held) else _read(declared, typed)
+            if typed == _text(declared, held):
+                return held
+            # An optional group may be emptied whole; the model finds what it then lacks.
+            may_be_empty = declared.nullable or (declared.required and "." in key)
+            value = _read(declared, typed)
+            if value is None and not (may_be_empty or declared.placeholder):
+                raise InputError("a value is needed.")
+            return value
         except InputError as error:
             parts = key.split(".")
             labels = [self._declared(".".join(parts[: i + 1])).label for i in range(len(parts))]
