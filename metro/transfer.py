@@ -7,7 +7,7 @@ where, and what found no place. Where it cannot know what is meant, it raises
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, Literal, TypeVar
 
 from pydantic import BaseModel
@@ -94,11 +94,14 @@ class Transfer(Generic[_Job]):
         job: The receiving job, with what it took.
         placed: What went where.
         left_over: What found no place.
+        reevaluates: The job holds the whole job that was offered, and evaluates it again. Its
+            warnings then arise again too, and are not copied.
     """
 
     job: _Job
     placed: tuple[Placed, ...] = ()
     left_over: tuple[LeftOver, ...] = ()
+    reevaluates: bool = False
 
     def completed(self, offer: Offer) -> "Transfer[_Job]":
         """The same, with the mark of simulated data and with every warning of the ``offer``.
@@ -106,12 +109,12 @@ class Transfer(Generic[_Job]):
         A warning that the job does not yet hold anywhere joins its ``input_warnings``.
         """
         held = {notice.carried_from(offer.origin) for notice in _notices_in(self.job)}
-        missing = [warning for warning in offer.warnings if warning not in held]
+        missing = [] if self.reevaluates else [w for w in offer.warnings if w not in held]
         job = self.job.replace(
             input_warnings=unique(self.job.input_warnings, missing),
             simulated=self.job.simulated or offer.simulated,
         )
-        return Transfer(job, self.placed, self.left_over)
+        return replace(self, job=job)
 
 
 def _notices_in(item: Any) -> Iterator[Notice]:

@@ -80,9 +80,11 @@ class Method:
 
     def takes_from(self, sender: "Method") -> OfferKind | None:
         """What this method takes from the ``sender``, if anything."""
-        if sender is self:
-            return None
-        return next((kind for kind in sender.offers if kind in self.accepts), None)
+        for kind in sender.offers:
+            # From its own kind a method takes only the whole, as a comparison links to another.
+            if kind in self.accepts and (sender is not self or kind == self.kind):
+                return kind
+        return None
 
     def _function(self, name: str) -> str:
         if self.subject:
@@ -122,7 +124,8 @@ _IN_ORDER = (
     Method("comparison", "Key comparison",
            "Reference values, degrees of equivalence and the Draft A report.",
            "Compare", "groups", offers=("comparison", "results"),
-           accepts=("submission", "results", "study"), step="Add to a comparison"),
+           accepts=("comparison", "submission", "results", "study"),
+           step="Add to a comparison"),
     Method("homogeneity", "Homogeneity", "How much a material differs between bottles.",
            "Certify", "grid_view", "materials", offers=("study",)),
     Method("stability", "Stability", "How much a material changes in its shelf life.",
@@ -142,8 +145,8 @@ METHODS = {method.kind: method for method in _IN_ORDER}
 
 
 def receivers(kind: str) -> list[str]:
-    """The kinds of job that can take a result of this ``kind``."""
-    return [name for name, method in METHODS.items() if method.takes_from(METHODS[kind])]
+    """The other kinds of job that can take a result of this ``kind``."""
+    return [name for name in METHODS if name != kind and METHODS[name].takes_from(METHODS[kind])]
 
 
 def senders(kind: str) -> list[str]:

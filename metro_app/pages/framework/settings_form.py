@@ -59,11 +59,13 @@ class SettingsForm(Generic[_Model]):
         """Draw one setting, and return its value: None if it is empty or cannot be read.
 
         ``look`` takes Streamlit's ``width``, ``disabled`` and ``on_change``; ``radio`` for a
-        choice; ``choices`` where they depend on the data; and a ``label`` where its own would
-        be unclear.
+        choice; ``choices`` and ``unit`` where they depend on the data; and a ``label`` where its
+        own would be unclear.
         """
         declared, name, held = self._declared(key), self._prefix + key, self._held(key)
         declared = replace(declared, label=look.pop("label", declared.label))
+        if unit := look.pop("unit", ""):
+            declared = replace(declared, unit=unit)
         form, label = self.form, with_unit(declared.label, declared.shown_unit)
         look.setdefault("help", declared.description)
         choices = look.pop("choices", None) or declared.choices
