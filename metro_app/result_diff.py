@@ -1,10 +1,18 @@
-"""Whether a stored result is the one that its job gives today."""
+"""Whether a stored result is the one that its job gives today, and if it is not, why."""
 
 import math
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-__all__ = ["differences"]
+from metro import __version__
+from metro.job import Job
+from metro_app.corrections import Correction, corrections
+from metro_app.evaluation import Evaluation
+from reports import document as doc
+
+__all__ = ["Corrected", "Difference", "Differences", "applicable", "compare", "listed"]
 
 # Another computer's fit stops at a slightly different point. That is no change in the result as
 # long as it is far below the last digit that anyone would quote.
@@ -12,41 +20,163 @@ _OF_UNCERTAINTY = 1e-4
 _RELATIVE = 1e-6
 _SPREADS = {"value": ("u",), "d": ("u_d",), "mean": ("u", "sd", "u_hom", "s_residual")}
 """For a key, those beside it that may give its uncertainty."""
+_MOST_LISTED = 4
+_ABSENT = object()
 
 
-def differences(stored: Any, computed: Any, *, whole: bool = True) -> list[str]:
-    """Each place where the JSON form of a result differs from the one computed, as a sentence.
+@dataclass(frozen=True)
+class Difference:
+    """One place where a stored result is not the one that is computed today.
 
-    A result from another release is not compared ``whole``: its warnings may be worded otherwise,
-    and it may lack keys that were added since.
-
-    >>> differences({"mean": 1.0, "n": 3}, {"mean": 1.5, "n": 3, "new": 0}, whole=False)
-    ['mean is stated as 1.0, and comes out as 1.5.']
+    Attributes:
+        place: The way to it in the result's JSON, with the names of the entries of lists.
+        keys: The keys on that way.
+        stored: What the stored result has there.
+        computed: What today's result has there.
     """
-    return list(_compare(stored, computed, (), whole))
+
+    place: tuple[str, ...]
+    keys: tuple[str, ...]
+    stored: Any
+    computed: Any
+
+    @property
+    def name(self) -> str:
+        """The place, as text."""
+        return " → ".join(self.place) or "the result"
+
+    @property
+    def texts(self) -> tuple[str, str]:
+        """Both values. Numbers have six digits, or as many more as tell them apart."""
+        for digits in range(6, 18):
+            stored, computed = _text(self.stored, digits), _text(self.computed, digits)
+            if stored != computed:
+                break
+        return stored, computed
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form, in full precision."""
+        values = {"stored": _for_json(self.stored), "computed": _for_json(self.computed)}
+        return {"place": list(self.place), **values}
+
+    def __str__(self) -> str:
+        if self.stored is _ABSENT:
+            return f"{self.name} is left out."
+        if self.computed is _ABSENT:
+            return f"{self.name} is not part of the result."
+        stored, computed = self.texts
+        return f"{self.name} is stated as {stored}, and comes out as {computed}."
+
+
+@dataclass(frozen=True)
+class Corrected:
+    """A ``correction``, with the ``differences`` that it explains, the most important first."""
+
+    correction: Correction
+    differences: tuple[Difference, ...]
+
+    @property
+    def heading(self) -> str:
+        """The sentence that names the correction."""
+        title = self.correction.title.rstrip(".")
+        return f"Correction in Metro {self.correction.release}: “{title}.”"
+
+    @property
+    def table(self) -> doc.Table:
+        """The stored values beside the corrected ones."""
+        rows = [(each.name, *each.texts) for each in self.differences]
+        caption = "The names and the units are those of the result's JSON."
+        return doc.Table(self.heading, ["Value", "As stored", "Corrected"], rows, caption)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        return {
+            "title": self.correction.title,
+            "release": self.correction.release,
+            "differences": [each.to_dict() for each in self.differences],
+        }
+
+
+@dataclass(frozen=True)
+class Differences:
+    """Those that are ``corrected`` values, and those that are ``unexplained``."""
+
+    corrected: tuple[Corrected, ...] = ()
+    unexplained: tuple[Difference, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.corrected or self.unexplained)
+
+
+def compare(stored: Any, software: object, evaluation: Evaluation) -> Differences:
+    """Compare a stored result with today's evaluation of its job.
+
+    A result from another release may lack keys that were added since, and its warnings may be
+    worded otherwise. Neither is a difference.
+
+    Args:
+        stored: The JSON form of the result.
+        software: The release that made it, such as ``"0.1.0"``.
+        evaluation: The stored job, evaluated now.
+    """
+    same_release = software == __version__ or _release(software) is None
+    remaining = list(_compare(stored, evaluation.result.to_dict(), (), (), same_release))
+    corrected = []
+    for correction in applicable(evaluation.job, software) if remaining else ():
+        explained: list[Difference] = []
+        for key in correction.keys:
+            explained += [each for each in remaining if key in each.keys]
+            remaining = [each for each in remaining if key not in each.keys]
+        if explained:
+            corrected.append(Corrected(correction, tuple(explained)))
+    return Differences(tuple(corrected), tuple(remaining))
+
+
+def applicable(job: Job, software: object) -> list[Correction]:
+    """The corrections that change the result of a ``job``, and came after the ``software``."""
+    if software == __version__ or (made_by := _release(software)) is None:
+        return []
+    return [
+        each
+        for each in corrections()
+        if job.kind in each.kinds and made_by < (_release(each.release) or ()) and each.applies(job)
+    ]
+
+
+def listed(differences: Sequence[Difference]) -> str:
+    """The first few ``differences`` as sentences, and the number of the others."""
+    text = " ".join(map(str, differences[:_MOST_LISTED]))
+    if len(differences) > _MOST_LISTED:
+        text += f" Further differences: {len(differences) - _MOST_LISTED}."
+    return text
+
+
+def _release(software: object) -> tuple[int, ...] | None:
+    found = re.match(r"(\d{1,9})\.(\d{1,9})\.(\d{1,9})", str(software))
+    return tuple(map(int, found.groups())) if found else None
 
 
 def _compare(
-    stored: Any, computed: Any, path: tuple[str, ...], whole: bool, u: object = None
-) -> Iterator[str]:
-    place = " → ".join(path) or "the result"
+    stored: Any,
+    computed: Any,
+    place: tuple[str, ...],
+    keys: tuple[str, ...],
+    same_release: bool,
+    u: object = None,
+) -> Iterator[Difference]:
     if isinstance(stored, Mapping) and isinstance(computed, Mapping):
-        for key in {**computed, **stored} if whole else stored:
-            if key not in computed or key not in stored:
-                fault = "is left out" if key in computed else "is not part of the result"
-                yield f"{' → '.join((*path, key))} {fault}."
-            elif whole or key != "warnings":
+        for key in {**computed, **stored} if same_release else stored:
+            if same_release or key not in ("warnings", "input_warnings"):
                 spread = next(filter(None, map(computed.get, _SPREADS.get(key, ()))), None)
-                yield from _compare(stored[key], computed[key], (*path, key), whole, spread)
-    elif isinstance(stored, list) and isinstance(computed, list):
-        if len(stored) != len(computed):
-            yield f"{place} has {len(stored)} entries, and comes out with {len(computed)}."
-            return
+                old, new = stored.get(key, _ABSENT), computed.get(key, _ABSENT)
+                yield from _compare(old, new, (*place, key), (*keys, key), same_release, spread)
+    elif isinstance(stored, list) and isinstance(computed, list) and len(stored) == len(computed):
         for index, (old, new) in enumerate(zip(stored, computed, strict=True), 1):
             name = new.get("name") or new.get("lab") if isinstance(new, Mapping) else None
-            yield from _compare(old, new, (*path, str(name or f"no. {index}")), whole)
+            entry = (*place, str(name or f"no. {index}"))
+            yield from _compare(old, new, entry, keys, same_release)
     elif not _same(stored, computed, u):
-        yield f"{place} is stated as {str(stored)[:200]}, and comes out as {str(computed)[:200]}."
+        yield Difference(place, keys, stored, computed)
 
 
 def _same(stored: Any, computed: Any, u: object) -> bool:
@@ -58,3 +188,19 @@ def _same(stored: Any, computed: Any, u: object) -> bool:
     if isinstance(u, float):
         tolerance = _OF_UNCERTAINTY * u
     return math.isclose(stored, computed, rel_tol=1e-13, abs_tol=tolerance)
+
+
+def _text(value: Any, digits: int) -> str:
+    if value is None or value is _ABSENT:
+        return "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return str(float(f"{value:.{digits}g}"))
+    if isinstance(value, list | Mapping):
+        return f"a list of {len(value)}"
+    return str(value)[:200]
+
+
+def _for_json(value: Any) -> Any:
+    return None if value is _ABSENT else value

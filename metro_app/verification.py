@@ -9,13 +9,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from metro import InputError, Problem, __version__, files
+from metro import InputError, Notice, Problem, __version__, files
 from metro.certificate import CertificateResult
+from metro.errors import check_format
 from metro.files import Source, SourceLike
 from metro_app import records, signing
 from metro_app.evaluation import ATTACHMENT, ATTACHMENT_FORMAT, Evaluation, evaluate
 from metro_app.methods import job_from_dict
-from metro_app.result_diff import differences
+from metro_app.result_diff import Corrected, Differences, compare, listed
 from reports import document as doc
 
 __all__ = ["Check", "Verification", "verify"]
@@ -23,13 +24,23 @@ __all__ = ["Check", "Verification", "verify"]
 logging.getLogger("pypdf").addHandler(logging.NullHandler())  # damage is reported in words
 
 Outcome = Literal["confirmed", "failed", "not established"]
-_MOST_DIFFERENCES = 5
+_TITLES = {
+    "result": "Result",
+    "signature": "Signature",
+    "records": "These records",
+    "in_force": "In force",
+}
 _SIGNS_OF_SIGNING = (b"/ByteRange", b"/SigFlags", b"/ETSI.CAdES")
 
 
 @dataclass(frozen=True)
 class Check:
-    """One question about the file, and its answer."""
+    """The answer to one question about the file.
+
+    Attributes:
+        outcome: ``"confirmed"``, ``"failed"`` or ``"not established"``.
+        explanation: The reason, in sentences.
+    """
 
     outcome: Outcome
     explanation: str
@@ -37,13 +48,23 @@ class Check:
 
 @dataclass(frozen=True)
 class Verification:
-    """The ``checks`` of a file: ``result``, ``signature``, ``records``, and ``in_force``."""
+    """What is known about a PDF.
+
+    Attributes:
+        file: The name of the file.
+        sha256: Its SHA-256 hash.
+        checks: The checks ``result``, ``signature``, ``records`` and, for an issued certificate,
+            ``in_force``.
+        evaluation: The attached job, evaluated now. None if that is not possible.
+        corrections: Each correction of Metro that has changed the result since the file was
+            written, with the stored and the corrected values.
+    """
 
     file: str
     sha256: str
     checks: Mapping[str, Check]
     evaluation: Evaluation | None = field(repr=False)
-    """The attached job, evaluated now."""
+    corrections: tuple[Corrected, ...] = ()
 
     @property
     def passed(self) -> bool:
@@ -65,16 +86,16 @@ class Verification:
             "passed": self.passed,
             "pages_unchanged": self.pages_unchanged,
             "checks": {name: vars(check) for name, check in self.checks.items()},
-            "warnings": list(self._remarks()),
+            "corrections": [each.to_dict() for each in self.corrections],
+            "warnings": list(map(str, self._warnings())),
         }
 
     @property
     def document(self) -> doc.Document:
         """The verdict, each check, and the recomputed figures to hold against the pages."""
-        titles = {"result": "Result", "signature": "Signature", "records": "These records",
-                  "in_force": "In force"}  # fmt: skip
-        facts = [(f"{titles[name]}: {c.outcome}", c.explanation) for name, c in self.checks.items()]
-        blocks: list[doc.Block] = [self._verdict(), *doc.warning_notes(self._remarks())]
+        facts = [(f"{_TITLES[key]}: {c.outcome}", c.explanation) for key, c in self.checks.items()]
+        blocks: list[doc.Block] = [self._verdict(), *doc.warning_notes(self._warnings())]
+        blocks += [each.table for each in self.corrections]
         blocks.append(doc.Fields([*facts, ("SHA-256", self.sha256)]))
         if self.evaluation:
             report = self.evaluation.document
@@ -87,6 +108,15 @@ class Verification:
         if not self.passed:
             failed = (c.explanation for c in self.checks.values() if c.outcome == "failed")
             return doc.Note(f"This file does not verify. {next(failed)}", "bad")
+        if self.corrections:
+            pages = "Nothing shows that the pages are unchanged."
+            if self.pages_unchanged:
+                pages = "The pages are unchanged."
+            return doc.Note(
+                "Metro has been corrected since this file was written, and now gives another "
+                f"result. Both are shown below. {pages}",
+                "warning",
+            )
         if self.pages_unchanged:
             return doc.Note("The result recomputes, and the pages are unchanged.", "good")
         return doc.Note(
@@ -96,64 +126,94 @@ class Verification:
             "warning",
         )
 
-    def _remarks(self) -> Iterator[str]:
+    def _warnings(self) -> Iterator[Notice]:
         if self.evaluation is None:
             return
+        for each in self.corrections:
+            text = f"The result in the file is out of date. {each.heading}"
+            yield Notice(text, "verify.corrected", severity="severe")
         if self.evaluation.document.simulated:
-            yield "Its data are simulated."
+            yield Notice("Its data are simulated.", "verify.simulated")
         if isinstance(result := self.evaluation.result, CertificateResult):
             if result.job.specimen:
-                yield "It is a specimen, and certifies nothing."
+                yield Notice("It is a specimen, and certifies nothing.", "verify.specimen")
             if result.status == "draft":
-                yield "It is a draft, and has not been issued."
+                yield Notice("It is a draft, and has not been issued.", "verify.draft")
             elif (until := result.job.valid_until) and until < datetime.date.today():
-                yield f"Its validity ended on {until}."
+                yield Notice(f"Its validity ended on {until}.", "verify.expired")
 
 
 def verify(file: SourceLike, trust: Iterable[SourceLike] = ()) -> Verification:
     """Recompute a PDF's attached result, check its signatures, and look for it in the records.
 
-    ``trust`` holds the certificates of the authorities that may vouch for a signer. Nothing is
-    fetched from the network, so revocation is not checked.
+    Nothing is fetched from the network, so revocation is not checked. A value that differs
+    because of a correction of Metro fails no check, but the result is then ``not established``.
+
+    Args:
+        file: A PDF that Metro wrote.
+        trust: The certificates (PEM or DER) of the authorities that may vouch for a signer. If
+            any is given, the PDF must be signed under one of them.
+
+    Returns:
+        The outcome of each check.
+
+    Raises:
+        InputError: If the file is not a PDF, or has no attachment that this release can read.
+
+    >>> from metro import materials
+    >>> from reference_data import EXAMPLES
+    >>> study = evaluate(materials.read_homogeneity(EXAMPLES / "ccqm-k91-homogeneity.csv"))
+    >>> found = verify(Source("study.pdf", study.pdf()))
+    >>> found.checks["result"].outcome, found.pages_unchanged
+    ('confirmed', False)
     """
     source = files.load(file)
     authorities = signing.read_authorities(trust)
     if b"%PDF-" not in source.data[:1024] and b"startxref" not in source.data[-1024:]:
         raise InputError(Problem("this is not a PDF file.", source.name))
     signature = _signature(source.data, authorities)
-    result, evaluation = _result(source, signature.outcome == "failed")
+    result, evaluation, corrected = _result(source, signature.outcome == "failed")
     checks = {"result": result, "signature": signature, **_in_records(source.data, evaluation)}
-    return Verification(source.name, hashlib.sha256(source.data).hexdigest(), checks, evaluation)
+    digest = hashlib.sha256(source.data).hexdigest()
+    return Verification(source.name, digest, checks, evaluation, corrected)
 
 
-def _result(source: Source, altered: bool) -> tuple[Check, Evaluation | None]:
+def _result(
+    source: Source, altered: bool
+) -> tuple[Check, Evaluation | None, tuple[Corrected, ...]]:
     try:
         carried = _attached(source.data)
     except Exception:  # a damaged file can fail anywhere in the parser
-        return Check("failed", "The file or its attachment is damaged, and cannot be read."), None
-    if carried is None or carried["format"] != ATTACHMENT_FORMAT:
-        if altered:
-            return Check("failed", "No job that this release can read is attached."), None
+        text = "The file or its attachment is damaged, and cannot be read."
+        return Check("failed", text), None, ()
+    if altered and (carried is None or carried["format"] != ATTACHMENT_FORMAT):
+        return Check("failed", "No job that this release can read is attached."), None, ()
+    if carried is None:
         text = "no job is attached. Metro did not write it, or another program has saved it since."
-        if carried:
-            text = f"its attachment is in the format “{carried['format']}”, and this release reads "
-            text += f"“{ATTACHMENT_FORMAT}”. A newer release may verify it."
         raise InputError(Problem(text, source.name))
+    check_format(carried["format"], ATTACHMENT_FORMAT, source=f"{source.name}, its attachment")
     try:
         evaluation = evaluate(job_from_dict(carried["job"]))
     except InputError as error:
-        return Check("failed", f"The attached job cannot be evaluated: {error}"), None
-    versions = f"written by Metro {carried.get('software')}, recomputed by Metro {__version__}"
-    computed = evaluation.result.to_dict()
-    changes = differences(carried["result"], computed, whole=carried.get("software") == __version__)
-    if not changes:
+        return Check("failed", f"The attached job cannot be evaluated: {error}"), None, ()
+    software = carried.get("software")
+    differences = compare(carried["result"], software, evaluation)
+    return _recomputed(differences, software), evaluation, differences.corrected
+
+
+def _recomputed(differences: Differences, software: object) -> Check:
+    versions = f"written by Metro {software}, recomputed by Metro {__version__}"
+    if differences.unexplained:
+        text = f"The attached job does not give the attached result ({versions}), and no listed "
+        return Check("failed", f"{text}correction explains this: {listed(differences.unexplained)}")
+    if differences.corrected:
         return Check(
-            "confirmed", f"The attached job gives the attached result ({versions})."
-        ), evaluation
-    listed = " ".join(changes[:_MOST_DIFFERENCES])
-    more = f" And {len(changes) - _MOST_DIFFERENCES} more." * (len(changes) > _MOST_DIFFERENCES)
-    text = f"The attached job does not give the attached result ({versions}): {listed}{more}"
-    return Check("failed", text), evaluation
+            "not established",
+            f"The attached job gives the attached result, except for values that Metro has since "
+            f"corrected ({versions}). Recomputing cannot confirm the stored values of these. Only "
+            "a trusted signature, or the issuer's records, can show that nobody has changed them.",
+        )
+    return Check("confirmed", f"The attached job gives the attached result ({versions}).")
 
 
 def _attached(pdf: bytes) -> dict[str, Any] | None:
@@ -164,6 +224,7 @@ def _attached(pdf: bytes) -> dict[str, Any] | None:
         return None
     (data,) = found  # of two under one name, a viewer might show the one that was not checked
     carried = dict(json.loads(data))
+    json.dumps(carried, allow_nan=False)  # Metro never writes NaN or infinity
     if carried["format"] == ATTACHMENT_FORMAT and not (dict(carried["job"]) and carried["result"]):
         raise ValueError("The attachment is incomplete.")
     return carried | {"job": dict(carried.get("job", {}))}
@@ -204,20 +265,20 @@ def _in_records(pdf: bytes, evaluation: Evaluation | None) -> dict[str, Check]:
     serial = getattr(evaluation.result, "serial", None) if evaluation else None
     try:
         record = records.certificate_of(pdf)
-        namesake = _namesake(evaluation, serial) if evaluation and serial and not record else None
+        issued = _same_serial(evaluation, serial) if evaluation and serial and not record else None
     except InputError as error:
         return {"records": Check("not established", f"They could not be read: {error}")}
     if record:
         text = f"It is, byte for byte, {record.serial}, version {record.version}"
         return {"records": Check("confirmed", f"{text}."), "in_force": _in_force(record)}
-    if namesake:
-        name = f"{namesake.serial}, version {namesake.version}"
-        if _only_signed(pdf, namesake):
+    if issued:
+        name = f"{issued.serial}, version {issued.version}"
+        if _only_signed(pdf, issued):
             text = f"It begins as {name}, and has a signed addition that is not on record."
             check = Check("not established", text)
         else:
             check = Check("failed", f"It differs from the file that was issued as {name}.")
-        return {"records": check, "in_force": _in_force(namesake)}
+        return {"records": check, "in_force": _in_force(issued)}
     if not serial:
         return {"records": Check("not established", "They keep only issued certificates' PDFs.")}
     return {
@@ -226,7 +287,7 @@ def _in_records(pdf: bytes, evaluation: Evaluation | None) -> dict[str, Check]:
     }
 
 
-def _namesake(evaluation: Evaluation, serial: str) -> records.Record | None:
+def _same_serial(evaluation: Evaluation, serial: str) -> records.Record | None:
     """The certificate of this serial number and producer. Another producer may use the number."""
     if not any(record.serial == serial for record in records.certificates()):
         return None
@@ -259,7 +320,8 @@ def _in_force(record: records.Record) -> Check:
 def _headlines(report: doc.Document) -> Iterator[doc.Block]:
     """A certificate's values; or each group of key figures, under its heading."""
     if isinstance(values := getattr(report, "values", None), doc.Table):
-        yield from [values] * bool(values.rows)
+        if values.rows:
+            yield values
         return
     for block in report.blocks:
         if isinstance(block, doc.KeyFigures):

@@ -10,13 +10,30 @@ from functools import cached_property
 from typing import Any, Literal, TypeVar
 
 from metro import Quantity, rounding, units
+from metro.notices import as_notice
 from metro.rounding import Number
 
 __all__ = [
-    "Block", "Cell", "Chart", "Deferred", "Document", "Fields", "Figure", "Formula", "Heading",
-    "KeyFigures", "Note", "Part", "Parts", "Table", "Text", "cell_text", "walk", "warning_notes",
+    "Block",
+    "Cell",
+    "Chart",
+    "Deferred",
+    "Document",
+    "Fields",
+    "Figure",
+    "Formula",
+    "Heading",
+    "KeyFigures",
+    "Note",
+    "Part",
+    "Parts",
+    "Table",
+    "Text",
+    "cell_text",
+    "walk",
+    "warning_notes",
     "with_unit",
-]  # fmt: skip
+]
 
 Cell = Number | int | str | None
 """A bare float is not a cell: say how it is rounded. ``None`` is shown as a dash."""
@@ -60,7 +77,12 @@ class Note:
     """A sentence that must not be missed: a verdict, a warning or a remark."""
 
     text: str
-    tone: Literal["info", "good", "warning", "bad"] = "info"
+    tone: Literal["info", "good", "warning", "severe", "bad"] = "info"
+
+    @property
+    def labelled(self) -> str:
+        """The text. A severe warning says that it is one, as its colour is lost in grey print."""
+        return f"Severe warning: {self.text}" if self.tone == "severe" else self.text
 
 
 @dataclass(frozen=True)
@@ -79,7 +101,8 @@ class Figure:
     def text(self) -> str:
         """The value as it is printed."""
         if isinstance(self.value, Quantity):
-            return self.value.text(upward=self.upward).replace("-", "−", self.value.value < 0)
+            text = self.value.text(upward=self.upward)
+            return text.replace("-", "−", 1) if self.value.value < 0 else text
         return f"{cell_text(self.value)} {units.pretty(self.unit)}".rstrip()
 
     @property
@@ -212,5 +235,6 @@ def with_unit(symbol: str, unit: str) -> str:
 
 
 def warning_notes(warnings: Iterable[str]) -> list[Block]:
-    """One note for each of a result's warnings."""
-    return [Note(text, "warning") for text in warnings]
+    """One note for each of a result's warnings, the severe ones first."""
+    notices = sorted(map(as_notice, warnings), key=lambda notice: not notice.severe)
+    return [Note(notice, notice.severity) for notice in notices]

@@ -9,7 +9,13 @@ from reports.text import as_plain
 
 __all__ = ["render"]
 
-_TONES = {"info": "Note", "good": "OK", "warning": "Warning", "bad": "Not met"}
+_TONES = {
+    "info": "Note",
+    "good": "OK",
+    "warning": "Warning",
+    "severe": "Severe warning",
+    "bad": "Not met",
+}
 
 
 def render(document: doc.Document, width: int = 100) -> str:
@@ -67,9 +73,12 @@ def _table(table: doc.Table) -> Iterator[str]:
 def _wrap(text: str, width: int, indent: str = "") -> Iterator[str]:
     for paragraph in as_plain(text).splitlines():
         yield from textwrap.wrap(
-            paragraph, width, subsequent_indent=indent, break_on_hyphens=False,
+            paragraph,
+            width,
+            subsequent_indent=indent,
+            break_on_hyphens=False,
             break_long_words=False,
-        )  # fmt: skip
+        )
 
 
 def _width(text: str) -> int:

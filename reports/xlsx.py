@@ -17,7 +17,13 @@ from reports.text import as_plain
 __all__ = ["render"]
 
 _BLUE = "#0b3d62"
-_TONES = {"info": "#e8f1f8", "good": "#e5f4ec", "warning": "#fdf3dc", "bad": "#fbe7e3"}
+_TONES = {
+    "info": "#e8f1f8",
+    "good": "#e5f4ec",
+    "warning": "#fdf3dc",
+    "severe": "#fbe7e3",
+    "bad": "#fbe7e3",
+}
 _PROSE_COLUMNS, _PROSE_CHARACTERS = 8, 115
 _MOST_CHARACTERS = 32_767  # in one cell
 
@@ -73,7 +79,7 @@ class _Sheet:
             case doc.Text():
                 self.prose(block.text)
             case doc.Note():
-                self.prose(block.text, bg_color=_TONES[block.tone])
+                self.prose(block.labelled, bg_color=_TONES[block.tone], bold=block.tone == "severe")
             case doc.KeyFigures():
                 self._table(doc.Table("", _FIGURE_HEADERS, [_row(f) for f in block.figures]))
             case doc.Fields():

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 import metro
+from metro_app.cli._common import Command
 
 __all__ = ["build", "main"]
 
@@ -26,7 +27,16 @@ def build() -> typer.Typer:
     for module in pkgutil.iter_modules(__path__):
         if not module.name.startswith("_"):
             importlib.import_module(f"{__name__}.{module.name}").register(app)
+    _set_command_class(app)
     return app
+
+
+def _set_command_class(app: typer.Typer) -> None:
+    for command in app.registered_commands:
+        command.cls = Command
+    for group in app.registered_groups:
+        if group.typer_instance:
+            _set_command_class(group.typer_instance)
 
 
 def main() -> None:

@@ -2,12 +2,15 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
+from typer.core import TyperCommand
 
 from metro import InputError, Problem, Question
 from metro_app.cli._printing import show
@@ -17,14 +20,21 @@ if TYPE_CHECKING:
     from metro.job import Job
     from metro_app.evaluation import Evaluation
 
-_ANSWERS = {
-    "decimal": "--decimal point or --decimal comma",
-    "date_order": "--date-order dmy or --date-order mdy",
-    "k": "--k, as in --k 2",
-    "sheet": "--sheet NAME",
-    "encoding": "--encoding, as in --encoding cp1251",
-    "columns": "--column NAME=HEADER",
-}
+_EXAMPLES = {"k": "2", "encoding": "cp1251"}
+_MOST_CHOICES = 6
+_running: ContextVar[TyperCommand | None] = ContextVar("running", default=None)
+
+
+class Command(TyperCommand):
+    """A command that is known while it runs, so that a question can name one of its flags."""
+
+    def invoke(self, ctx: Any) -> Any:
+        """Run the command."""
+        token = _running.set(self)
+        try:
+            return super().invoke(ctx)
+        finally:
+            _running.reset(token)
 
 
 @contextmanager
@@ -36,10 +46,38 @@ def refusing_bad_input() -> Iterator[None]:
         from reports.text import as_plain
 
         typer.echo(as_plain(f"Error: {error}"), err=True)
-        if isinstance(error, Question) and error.option in _ANSWERS:
-            names = f" (names: {', '.join(error.wanted)})" if error.wanted else ""
-            typer.echo(f"Settle it with {_ANSWERS[error.option]}{names}.", err=True)
+        if isinstance(error, Question) and (flags := _how_to_answer(error)):
+            typer.echo(as_plain(f"Settle it with {flags}."), err=True)
         raise typer.Exit(2) from None
+
+
+def _how_to_answer(question: Question) -> str:
+    """The flags of the running command that answer a question; empty if it has none."""
+    command = _running.get()
+    flags: dict[str, str] = {}
+    for parameter in command.params if command else ():
+        for flag in (each for each in parameter.opts if each.startswith("--")):
+            flags[flag[2:].replace("-", "_")] = flag
+            flags.setdefault(parameter.name or "", flag)
+    if question.option == "columns":
+        names = f" (names: {', '.join(question.wanted)})" if question.wanted else ""
+        return f"--column NAME=HEADER{names}" if "column" in flags else ""
+    if question.option not in flags:
+        return ""
+    flag = flags[question.option]
+    if question.option in _EXAMPLES:
+        return f"{flag}, as in {flag} {_EXAMPLES[question.option]}"
+    if not question.choices:
+        return " and ".join(
+            flags[name] for name in {question.option: "", **question.wanted} if name in flags
+        )
+    answers = [
+        choice if re.fullmatch(r"[\w./-]+", choice) else f'"{choice}"'
+        for choice in question.choices
+    ]
+    if len(answers) > _MOST_CHOICES:
+        return f"{flag}, as in {flag} {answers[0]}"
+    return " or ".join(f"{flag} {answer}" for answer in answers)
 
 
 def given(**settings: Any) -> dict[str, Any]:
@@ -124,7 +162,8 @@ def _reading(
         typer.Option(help="Decimal mark, if the file leaves doubt."),
     ] = None,
     date_order: Annotated[
-        Literal["dmy", "mdy"] | None, typer.Option(help="Order of day and month, likewise.")
+        Literal["dmy", "mdy"] | None,
+        typer.Option(help="Order of day and month, if the file leaves doubt."),
     ] = None,
     sheet: Annotated[str | None, typer.Option(help="The sheet that holds the table.")] = None,
     encoding: Annotated[str | None, typer.Option(help="Code page of a text file.")] = None,

@@ -1,5 +1,6 @@
 """``metro records``."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,11 +21,19 @@ def register(app: typer.Typer) -> None:
     """Add the command, with its own subcommands."""
     group = typer.Typer(rich_markup_mode=None)
     group.callback(invoke_without_command=True)(_records)
-    for name, command in (
-        ("list", list_records), ("show", show_record), ("trace", trace), ("report", report),
-        ("export", export), ("add-run", add_run), ("backup", backup), ("restore", restore),
-        ("check", check), ("operator", operator),
-    ):  # fmt: skip
+    commands: dict[str, Callable[..., None]] = {
+        "list": list_records,
+        "show": show_record,
+        "trace": trace,
+        "report": report,
+        "export": export,
+        "add-run": add_run,
+        "backup": backup,
+        "restore": restore,
+        "check": check,
+        "operator": operator,
+    }
+    for name, command in commands.items():
         group.command(name)(command)
     app.add_typer(group, name="records")
 
@@ -52,7 +61,7 @@ def list_records(
     from reports import document as doc
 
     if unknown := [name for name in kind or () if name not in records.KINDS]:
-        raise InputError(f"“{unknown[0]}” is no kind of record. Use {', '.join(records.KINDS)}.")
+        raise InputError(f"“{unknown[0]}” is not a kind of record. Use {', '.join(records.KINDS)}.")
     search = " ".join(words or ())
     found = records.find(search, kinds=kind or None, limit=limit or None)
     total = records.count(search, kinds=kind or None)
@@ -71,13 +80,15 @@ def show_record(number: _Number, json: Json = False) -> None:
     from metro_app.records import views
     from reports import document as doc
 
-    record = records.get(number)
+    record, corrected = records.get(number), records.corrections_of(number)
     if json:
         held = records.contents(number)
         inside = {"job": held.job, "result": held.result, "parents": held.parents}
-        show(record.to_dict() | inside | {"files": _files(number)})
+        corrections = [each.to_dict() for each in corrected]
+        show(record.to_dict() | inside | {"files": _files(number), "corrections": corrections})
     else:
-        show(doc.Document(f"Record {number}", [views.facts(record)], record.title))
+        blocks = [views.facts(record), *views.corrections(corrected)]
+        show(doc.Document(f"Record {number}", blocks, record.title))
 
 
 @refusing_bad_input()
@@ -109,7 +120,7 @@ def report(number: _Number) -> "Evaluation":
 
     if records.get(number).serial:
         raise InputError(
-            f"Record {number} is an issued certificate, which is never drawn again. "
+            f"Record {number} is an issued certificate, so its PDF is never made again. "
             f"“metro records export {number} FOLDER” gives its PDF."
         )
     return records.reopen(number)
@@ -178,7 +189,7 @@ def check() -> None:
     if faults := records.check():
         show("\n".join(f"Damaged: {fault}" for fault in faults))
         raise typer.Exit(1)
-    show(f"The store is whole. Records: {records.count()}.")
+    show(f"The store is undamaged. Records: {records.count()}.")
 
 
 @refusing_bad_input()

@@ -28,7 +28,8 @@ def verify(
 ) -> None:
     """Recompute a PDF's result, check its signature, and look for it in the records.
 
-    Nothing is fetched from the network. Exit status 1 means that a check failed.
+    Nothing is fetched from the network. Exit status 1 means that a check failed. A value that
+    differs because Metro has been corrected fails no check: both values are shown.
     """
     from metro_app import verification
 

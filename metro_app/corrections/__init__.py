@@ -27,7 +27,10 @@ class Correction:
     kinds: tuple[str, ...]
     """The kinds of job."""
     keys: tuple[str, ...]
-    """The keys of the result's JSON, at any depth, whose contents it can change."""
+    """The keys of the result's JSON, at any depth, whose contents it can change.
+
+    The most important comes first, since a warning has room for the first few differences only.
+    """
     applies: Callable[[Any], bool]
     """Whether it changes the result of this job."""
 

@@ -40,14 +40,44 @@ from metro_app.records._record import (
     trace,
     used_by,
 )
-from metro_app.records._saving import number_of, reopen, save, save_run
+from metro_app.records._saving import corrections_of, number_of, reopen, save, save_run
 from metro_app.records._settings import operator, set_operator
 from metro_app.records._store import data_folder, store_path
 
 __all__ = [
-    "KINDS", "Contents", "Record", "Restored", "backup", "certificate", "certificate_of",
-    "certificate_pdf", "certificates", "check", "contents", "count", "data_folder", "export",
-    "file_hashes", "find", "get", "issue", "number_of", "operator", "producer", "reopen", "restore",
-    "revise", "save", "save_run", "save_signed", "set_operator", "set_producer", "store_path",
-    "trace", "used_by", "withdraw", "withdrawal",
-]  # fmt: skip
+    "KINDS",
+    "Contents",
+    "Record",
+    "Restored",
+    "backup",
+    "certificate",
+    "certificate_of",
+    "certificate_pdf",
+    "certificates",
+    "check",
+    "contents",
+    "corrections_of",
+    "count",
+    "data_folder",
+    "export",
+    "file_hashes",
+    "find",
+    "get",
+    "issue",
+    "number_of",
+    "operator",
+    "producer",
+    "reopen",
+    "restore",
+    "revise",
+    "save",
+    "save_run",
+    "save_signed",
+    "set_operator",
+    "set_producer",
+    "store_path",
+    "trace",
+    "used_by",
+    "withdraw",
+    "withdrawal",
+]

@@ -11,13 +11,13 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from metro import InputError, __version__, files
+from metro import InputError, Notice, __version__, files
 from metro.files import Source, SourceLike
 from metro.files.cells import says_simulated
 from metro_app.evaluation import Evaluation, evaluate
 from metro_app.methods import METHODS, job_from_dict
 from metro_app.records import _record, _settings, _store
-from metro_app.result_diff import differences
+from metro_app.result_diff import Corrected, Differences, applicable, compare, listed
 from reports import document as doc
 from reports.text import as_plain
 
@@ -44,10 +44,19 @@ class Entry:
 
 
 def save(evaluation: Evaluation) -> int:
-    """Keep an evaluation, and return its record's number.
+    """Keep an evaluation in the records.
 
     Its parents that are not yet stored are stored with it, and a raw file that is a stored run is
     linked to that run. The same ``Evaluation`` object is never stored twice.
+
+    Args:
+        evaluation: The job, its result and its raw files.
+
+    Returns:
+        The number of its record.
+
+    Raises:
+        InputError: If the store cannot be written.
     """
     _ = evaluation.document  # built before other writers are kept waiting
     with _store.writing() as database:
@@ -60,9 +69,15 @@ def save_run(
     job: Mapping[str, Any] | None = None,
     result: Mapping[str, Any] | None = None,
 ) -> int:
-    """Keep a run file, with the method that it followed as ``job`` and its summary as ``result``.
+    """Keep a run file in the records. A file that is already a stored run is not stored again.
 
-    A file that is already a stored run is not stored again: that record's number is returned.
+    Args:
+        file: The run file.
+        job: The method that the run followed. Default: the file's ``# key: value`` lines.
+        result: A summary of the run.
+
+    Returns:
+        The number of its record.
     """
     source = files.load(file)
     lines = re.findall(
@@ -83,16 +98,27 @@ def save_run(
 
 
 def number_of(evaluation: Evaluation) -> int | None:
-    """The record that holds this ``Evaluation`` object, if it was saved or reopened."""
+    """The number of the record that holds this ``evaluation``, if it was saved or reopened."""
     with _store.reading() as database:
         return _stored(database, evaluation)
 
 
 def reopen(number: int) -> Evaluation:
-    """Evaluate a record's job again. Handed on as a parent, it links to that record.
+    """Evaluate a record's job again. The record itself stays as it is.
 
-    If this release does not give the stored result, the evaluation has a warning that says so, and
-    counts as a new one made from the record.
+    If the result is not the stored one, a warning gives both values. Its code is
+    ``records.corrected`` if a correction of Metro explains the difference, and otherwise
+    ``records.differs``, which is severe. The evaluation then counts as a new one, made from the
+    record.
+
+    Args:
+        number: The number of the record.
+
+    Returns:
+        The evaluation. Used as a parent of another, it links that one to the record.
+
+    Raises:
+        InputError: If there is no such record, or it is not an evaluation.
     """
     with _store.reading() as database:
         record, held = _record.one(database, number), _record.contents_in(database, number)
@@ -101,17 +127,51 @@ def reopen(number: int) -> Evaluation:
         raise InputError(f"Record {number} is a {record.kind_title.lower()}, not an evaluation.")
     job = job_from_dict(held.job, source=f"record {number}")
     evaluation = evaluate(job, held.raw, held.parents)
-    whole = record.software == __version__
-    if changed := differences(held.result, evaluation.result.to_dict(), whole=whole):
-        warning = (
-            f"Record {number} was made by Metro {record.software}, and its result differs from "
-            f"this one, which Metro {__version__} computed from the same job: {changed[0]}"
-        )
-        job = job.replace(input_warnings=(*job.input_warnings, warning))
-        return evaluate(job, held.raw, (number,))
+    if differences := compare(held.result, record.software, evaluation):
+        warnings = (*_differences_as_warnings(record, differences), *job.input_warnings)
+        return evaluate(job.replace(input_warnings=warnings), held.raw, (number,))
     with _LOCK:
         _identities[evaluation] = uid
     return evaluation
+
+
+def corrections_of(number: int) -> tuple[Corrected, ...]:
+    """The corrections of Metro that have changed a record's result since it was stored.
+
+    Args:
+        number: The number of the record.
+
+    Returns:
+        Each ``correction`` with its ``differences``: the stored and the corrected values. The job
+        is evaluated only if a correction applies to it.
+    """
+    record = _record.get(number)
+    if record.kind not in METHODS or record.software == __version__:
+        return ()
+    held = _record.contents(number)
+    try:
+        job = job_from_dict(held.job)
+        if not applicable(job, record.software):
+            return ()
+        return compare(held.result, record.software, evaluate(job)).corrected
+    except InputError:  # such a record can still be shown; reopening it gives the cause
+        return ()
+
+
+def _differences_as_warnings(record: _record.Record, differences: Differences) -> Iterator[Notice]:
+    made = f"Record {record.number} was made by Metro {record.software}"
+    if differences.unexplained:
+        text = (
+            f"{made}. Its result differs from the one that Metro {__version__} computes from the "
+            f"same job, and no listed correction explains this: {listed(differences.unexplained)}"
+        )
+        yield Notice(text, "records.differs", severity="severe")
+    for each in differences.corrected:
+        text = (
+            f"{made}, and stays as it was stored. This is the corrected result. {each.heading} "
+            f"In the record, {listed(each.differences)}"
+        )
+        yield Notice(text, "records.corrected", subjects=[each.correction.title])
 
 
 def add_evaluation(database: sqlite3.Connection, evaluation: Evaluation) -> int:
@@ -123,11 +183,11 @@ def add_evaluation(database: sqlite3.Connection, evaluation: Evaluation) -> int:
 
 def add_parents(database: sqlite3.Connection, evaluation: Evaluation) -> list[int]:
     """The numbers of all that an evaluation was made from, storing what is not yet stored."""
-    handed_on = [
+    given = [
         parent if isinstance(parent, int) else add_evaluation(database, parent)
         for parent in evaluation.parents
     ]
-    return [*handed_on, *_runs(database, evaluation.raw)]
+    return [*given, *_runs(database, evaluation.raw)]
 
 
 def entry_for(evaluation: Evaluation) -> Entry:
@@ -152,13 +212,23 @@ def add(database: sqlite3.Connection, entry: Entry, parents: Iterable[int]) -> i
     origins = [_record.one(database, parent) for parent in dict.fromkeys(parents)]
     simulated = entry.simulated or any(origin.simulated for origin in origins)
     created, operator = _settings.now(), _settings.operator_in(database)
-    words = [
-        entry.title, entry.summary, _record.KINDS[entry.kind], created[:10], operator,
-        *(source.name for _, source in entry.files), "simulated" * simulated, _words(entry.job),
-    ]  # fmt: skip
-    row = (entry.uid, entry.kind, *map(_record.storable, (entry.title, entry.summary)), created,
-           _record.storable(operator), __version__, simulated,
-           _record.folded(" ".join(words)))  # fmt: skip
+    words = [entry.title, entry.summary, _record.KINDS[entry.kind], created[:10], operator]
+    words += [source.name for _, source in entry.files]
+    if simulated:
+        words.append("simulated")
+    searched = _record.folded(" ".join([*words, _words(entry.job)]))
+    title, summary, operator = map(_record.storable, (entry.title, entry.summary, operator))
+    row = (
+        entry.uid,
+        entry.kind,
+        title,
+        summary,
+        created,
+        operator,
+        __version__,
+        simulated,
+        searched,
+    )
     query = "INSERT INTO records VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
     number = int(database.execute(query, row).lastrowid or 0)
     job, result = (
@@ -205,7 +275,10 @@ def _words(job: Mapping[str, Any]) -> str:
     while level:
         texts = (item for item in level if isinstance(item, str))
         found |= dict.fromkeys(word for text in texts for word in text.split() if len(word) < 80)
-        inner = (item.values() if isinstance(item, dict) else item for item in level
-                 if isinstance(item, dict | list))  # fmt: skip
+        inner = (
+            item.values() if isinstance(item, dict) else item
+            for item in level
+            if isinstance(item, dict | list)
+        )
         level = [item for items in inner for item in items]
     return " ".join(found)[:_SEARCHED]

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 from metro_app.records import _certificates, _record
 from metro_app.records._record import Record
+from metro_app.result_diff import Corrected
 from reports import document as doc
 
 
 def state(record: Record) -> str:
     """A certificate's status, and whether the data are simulated."""
-    return ", ".join(filter(None, (record.status, "simulated" * record.simulated)))
+    return ", ".join(filter(None, (record.status, "simulated" if record.simulated else "")))
 
 
 def listing(found: Sequence[Record]) -> doc.Table:
@@ -24,11 +25,13 @@ def facts(record: Record) -> doc.Fields:
     """Who made a record, when and with what, and what has become of it."""
     later = _record.used_by(record.number)
     signed = [f"{each.summary}, {each.time}" for each in later if each.kind == "signature"]
+    if record.serial and not signed:
+        signed = ["Not signed"]
     items = [
         ("Kind", record.kind_title),
         ("Summary", record.summary),
         ("Status", state(record)),
-        ("Signature", "; ".join(signed) or "Not signed" * bool(record.serial)),
+        ("Signature", "; ".join(signed)),
         ("Made", f"{record.created.astimezone():%Y-%m-%d %H:%M:%S %Z}"),
         ("Operator", record.operator),
         ("Software", f"Metro {record.software}"),
@@ -44,17 +47,34 @@ def lineage(number: int) -> list[doc.Block]:
     """The tree of what a record was made from, and every file in it with its hash."""
     tree = _record.trace(number)
     rows: list[list[doc.Cell]] = [
-        [r.number, "· " * max(depth - 1, 0) + "↳ " * bool(depth) + _shortened(r.title),
-         r.time, r.operator, state(r)]
+        [r.number, _indent(depth) + _shortened(r.title), r.time, r.operator, state(r)]
         for depth, r in tree
-    ]  # fmt: skip
+    ]
     held: dict[str, list[doc.Cell]] = {}
     for _, record in tree:  # a run's file is shown once, with the run, which comes last
         for name, digest in _record.file_hashes(record.number):
             held[digest] = [record.number, name, digest]
-    made_from = doc.Table("Made from", ["No.", "Record", "Time", "Operator", "Status"], rows)
-    files = doc.Table("Files", ["No.", "File", "SHA-256"], list(held.values()))
-    return [*[made_from] * (len(tree) > 1), *[files] * bool(held)]
+    blocks: list[doc.Block] = []
+    if len(tree) > 1:
+        blocks.append(doc.Table("Made from", ["No.", "Record", "Time", "Operator", "Status"], rows))
+    if held:
+        blocks.append(doc.Table("Files", ["No.", "File", "SHA-256"], list(held.values())))
+    return blocks
+
+
+def corrections(corrected: Sequence[Corrected]) -> list[doc.Block]:
+    """The values of a record that Metro has corrected since, beside the corrected ones."""
+    if not corrected:
+        return []
+    text = (
+        "Metro has been corrected since this record was made, and now gives another result. "
+        "The record stays as it was stored. Review anything that was made from it."
+    )
+    return [doc.Note(text, "severe"), *(each.table for each in corrected)]
+
+
+def _indent(depth: int) -> str:
+    return "· " * (depth - 1) + "↳ " if depth else ""
 
 
 def _numbers(numbers: Sequence[int]) -> str:

@@ -18,6 +18,7 @@ _TONES = {
     "info": ("#e8f1f8", BLUE),
     "good": ("#e5f4ec", "#00734f"),
     "warning": ("#fdf3dc", "#b07400"),
+    "severe": ("#fbe7e3", "#b3361f"),
     "bad": ("#fbe7e3", "#b3361f"),
 }
 _TALLEST_CHART = 600.0
@@ -58,7 +59,8 @@ class Layout:
                 fill, edge = _TONES[block.tone]
                 style = [("BACKGROUND", (0, 0), (0, 0), fill)]
                 style += [("LINEBEFORE", (0, 0), (0, 0), 2.5, edge)]  # type: ignore[list-item]
-                yield Table([[paragraph(block.text, 8.5)]], [self.width], style=style, splitInRow=1)
+                text = paragraph(block.labelled, 8.5, bold=block.tone == "severe")
+                yield Table([[text]], [self.width], style=style, splitInRow=1)
             case doc.KeyFigures():
                 yield from self._key_figures(block)
             case doc.Fields() if block.items:

@@ -5,7 +5,14 @@ import subprocess
 import sys
 import tomllib
 from pathlib import Path
+from typing import Annotated
 
+import pytest
+import typer
+from typer.testing import CliRunner
+
+from metro import Question
+from metro_app.cli._common import Command, refusing_bad_input
 from metro_app.cli.app import SETTINGS
 from reference_data import EXAMPLES
 
@@ -88,3 +95,25 @@ def test_the_app_opens_a_session_for_no_other_host_name(server):
         return answer
 
     assert (status("localhost"), status("elsewhere.invalid")) == (101, 403)
+
+
+@pytest.mark.parametrize(
+    ("question", "hint"),
+    [
+        (Question("Who?", "lab", {"PTB": "", "A B": ""}), 'with --lab PTB or --lab "A B".'),
+        (Question("Which?", "result_unit", wanted={"result_unit": "Unit"}), "with --unit."),
+        (Question("How?", "lab", dict.fromkeys("ABCDEFG", "")), "with --lab, as in --lab A."),
+        (Question("Which mark?", "decimal", {"point": "", "comma": ""}), None),
+    ],
+)
+def test_a_question_names_a_flag_only_if_the_command_has_it(question, hint):
+    app = typer.Typer()
+
+    @app.command(cls=Command)
+    def ask(lab: str = "", result_unit: Annotated[str, typer.Option("--unit")] = ""):
+        with refusing_bad_input():
+            raise question
+
+    done = CliRunner().invoke(app)
+    assert done.exit_code == 2
+    assert done.stderr.splitlines()[1:] == ([f"Settle it {hint}"] if hint else [])

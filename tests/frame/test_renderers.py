@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 from pypdf import PdfReader
 
-from metro import InputError, Quantity, rounding
+from metro import InputError, Notice, Quantity, rounding
 from metro.files import csv_bytes
 from reports import document as doc
 from reports import pdf, terminal, xlsx
@@ -63,3 +63,16 @@ def test_a_report_carries_its_job(cli, tmp_path):
     carried = json.loads(PdfReader(tmp_path / "t.pdf").attachments["metro.json"][0])
     assert [entry["value"] for entry in carried["job"]["entries"]] == [1, 3]
     assert carried["result"]["measurands"][0]["kcrv"]["value"] == 2
+
+
+def test_a_severe_warning_comes_first_and_says_so_in_every_medium():
+    warnings = ["A plain text.", Notice("The model does not fit.", "a.b", severity="severe")]
+    document = doc.Document("T", doc.warning_notes(warnings))
+    sheet = openpyxl.load_workbook(io.BytesIO(xlsx.render(document))).active
+    for text in (
+        terminal.render(document),
+        PdfReader(io.BytesIO(pdf.render(document))).pages[0].extract_text(),
+        " ".join(str(row[0].value) for row in sheet.iter_rows()),
+    ):
+        assert text.count("Severe") == 1
+        assert text.index("Severe warning: The model does not fit.") < text.index("A plain text.")

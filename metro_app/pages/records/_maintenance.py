@@ -1,4 +1,4 @@
-"""The records page's housekeeping: the operator's name, backup and restore."""
+"""The records page's maintenance: the operator's name, backup and restore."""
 
 import datetime
 import tempfile
@@ -37,7 +37,7 @@ def draw(form: Form) -> None:
         if faults:
             render.error(InputError([f"Damaged: {fault}" for fault in faults]))
         else:
-            render.note("The store is whole, and every file matches its hash.", "good")
+            render.note("The store is undamaged, and every file matches its hash.", "good")
 
 
 def _backup() -> bytes:
@@ -61,7 +61,7 @@ def _restore(form: Form) -> None:
     with tempfile.TemporaryDirectory() as folder, st.spinner("Restoring…"):
         (file := Path(folder, "The backup")).write_bytes(upload.getvalue())
         done = records.restore(file, replace=replace)
-    kept = f" Those from before are kept in {done.kept}." * bool(done.kept)
+    kept = f" Those from before are kept in {done.kept}." if done.kept else ""
     st.session_state["records:news"] = f"Restored. Records: {done.records}.{kept}"
     st.session_state["records:warnings"] = done.warnings
     form.clear()

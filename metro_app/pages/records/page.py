@@ -33,9 +33,19 @@ def show() -> None:
             _actions(record)
             name = f"record-{record.number}.zip"
             exports.download("Job, result and files", lambda: _zipped(record.number), name)
-        render.blocks([doc.Heading(record.title, 2), views.facts(record)], "record")
+        heading = doc.Heading(record.title, 2)
+        render.blocks([heading, *_corrections(record), views.facts(record)], "record")
         render.blocks(views.lineage(record.number), "lineage")
     render.caption(f"The records are in {records.store_path()}.")
+
+
+def _corrections(record: Record) -> list[doc.Block]:
+    """They may take an evaluation to find, so they are found once, and not at every redraw."""
+    known: dict[Record, list[doc.Block]] = st.session_state.setdefault("records:corrections", {})
+    if record not in known:
+        with st.spinner("Looking for corrections…"):
+            known[record] = views.corrections(records.corrections_of(record.number))
+    return known[record]
 
 
 def _actions(record: Record) -> None:
