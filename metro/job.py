@@ -140,7 +140,10 @@ class UncertainModel(Model):
                 return data
             other = {key: value for key, value in data.items() if key not in KEYS}
             if isinstance(own.get("value"), str):
-                own = UncertainValue.parse(own.pop("value"), own.pop("unit", "")).to_dict() | own
+                written = UncertainValue.parse(own.pop("value"), own.pop("unit", ""))
+                if written.is_stated and own.keys() - {"dof", "origin"}:
+                    raise InputError("the uncertainty is given twice: in the value, and beside it.")
+                own |= written.to_dict()
             elif "value" not in own and not fields["value"].is_required():
                 own["value"] = fields["value"].default
             stated = UncertainValue.parse(own, unit)

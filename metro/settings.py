@@ -56,6 +56,7 @@ class Setting:
         placeholder: What a form shows while the field is empty.
         lines: The height of a field for text.
         hint: A sentence added to the message about a value outside the limits.
+        typed_above: A form refuses a number that is not above this, in the unit that it shows.
         uncertainty_of: For a standard uncertainty, the field that holds its value, or ``""`` if
             none does. None for other fields.
         relative: The standard uncertainty is stored as a fraction of its value.
@@ -76,6 +77,7 @@ class Setting:
     placeholder: str = ""
     lines: int = 1
     hint: str = ""
+    typed_above: float | None = None
     uncertainty_of: str | None = None
     relative: bool = False
     certified: bool = False
@@ -159,6 +161,7 @@ def coverage_probability(default: float | None = 0.95, **details: Any) -> Any:
         "description": "The coverage factor is Student's t for this probability.",
         "display_unit": "%",
         "placeholder": "95",
+        "typed_above": 1,  # 0.95 % is a fraction that was typed in place of per cent
         "ge": 0.5,
         "lt": 1,
     }

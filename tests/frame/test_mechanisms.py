@@ -12,10 +12,11 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
-from metro import InputError, Notice, Question, statistics, units
+from metro import InputError, Notice, Quantity, Question, statistics, units
 from metro.comparison import ComparisonJob
 from metro.notices import unique
 from metro.uncertain import UncertainValue
+from metro.uncertainty import Input
 
 
 @pytest.mark.parametrize(
@@ -113,3 +114,9 @@ def test_the_line_and_the_anova_agree_with_scipy_in_any_unit(seed, offset, scale
     assert found == approx((peer.slope, peer.stderr, peer.intercept_stderr, peer.pvalue), abs=1e-7)
     table = statistics.anova(x.tolist(), ((y + offset) * scale).tolist())
     assert approx(tuple(stats.f_oneway(*y.reshape(4, 3))), rel=1e-6) == (table.F, table.p)
+
+
+def test_an_uncertainty_stated_twice_is_refused():
+    assert Input.parse({"value": "10.0(3) mg", "dof": 4}).quantity == Quantity(10, 0.3, 2, 4, "mg")
+    with pytest.raises(InputError, match="twice"):
+        Input.parse({"value": "10.0(3)", "u": 0.5})

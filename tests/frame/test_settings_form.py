@@ -128,7 +128,8 @@ def test_emptied_fields_remove_what_is_optional():
     [
         ({"current_A": "2000"}, "Current: found 2000 mA, but it must be at most 1000 mA."),
         ({"current_A": ""}, "Current: a value is needed."),
-        ({"probability": "0.95"}, "found 0.95 %, but it must be at least 50 %."),
+        ({"probability": "0.95"}, "found 0.95 %. Give it in %, as 95."),
+        ({"probability": "9.5"}, "found 9.5 %, but it must be at least 50 %."),
         ({"air__pressure_Pa": "high"}, "Air → Pressure: found “high”"),
         ({"purity__value": "99.9", "purity__u": "0.1"}, "Purity: the coverage factor k is needed"),
         ({"purity__value": "99.9", "purity__u": "0.1 %", "purity__k": "1"}, "relative or absolute"),

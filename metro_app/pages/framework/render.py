@@ -28,7 +28,7 @@ def literal(text: str) -> str:
     return _MARKDOWN.sub(r"\\\g<0>", joined)
 
 
-def note(text: str, tone: Literal["info", "good", "warning", "bad"] = "info") -> None:
+def note(text: str, tone: Literal["info", "good", "warning", "severe", "bad"] = "info") -> None:
     """A sentence that must not be missed."""
     st.html(_note(doc.Note(text, tone)))
 
@@ -137,7 +137,7 @@ def _block(block: doc.Block, key: str) -> None:
 
 
 def _note(block: doc.Note) -> str:
-    return f'<div class="metro-note {block.tone}">{as_html(block.text)}</div>'
+    return f'<div class="metro-note {block.tone}">{as_html(block.labelled)}</div>'
 
 
 def _title(text: str) -> str:

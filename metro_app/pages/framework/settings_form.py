@@ -297,6 +297,9 @@ def _read(declared: Setting, typed: str) -> Any:
     if declared.uncertainty_of is not None:
         return uncertain_field.read_apart(declared, text)
     number = parse_number(text)
+    if declared.typed_above is not None and number <= declared.typed_above:
+        unit = declared.shown_unit
+        raise InputError(f"found {number:g} {unit}. Give it in {unit}, as {declared.placeholder}.")
     if declared.kind == "number":
         return declared.from_display(number)
     if number != int(number) or abs(number) > 2**53:
