@@ -23,7 +23,12 @@ _PLAIN_EXPONENTS = range(-6, 9)  # outside these, a power of ten is easier to re
 
 @dataclass(frozen=True)
 class Number:
-    """A full-precision ``value`` with the digits that are ``shown`` for it."""
+    """A rounded number that keeps its full precision. It prints as its rounded digits.
+
+    Attributes:
+        value: The number in full precision.
+        shown: The digits that are shown.
+    """
 
     value: float
     shown: Decimal
@@ -46,7 +51,13 @@ class Number:
 
 
 def significant(value: float, digits: int = 2, *, upward: bool = False) -> Number:
-    """Round to significant digits; with ``upward``, away from zero."""
+    """Round to significant digits.
+
+    Args:
+        value: The number.
+        digits: The number of significant digits.
+        upward: Round away from zero, and not to the nearest.
+    """
     number = _decimal(value)
     if not number or number.is_infinite():
         return Number(float(value), number.normalize())
@@ -57,24 +68,37 @@ def significant(value: float, digits: int = 2, *, upward: bool = False) -> Numbe
 
 
 def fixed(value: float, decimals: int) -> Number:
-    """Round to a number of decimal places."""
+    """Round a ``value`` to a number of ``decimals``. A negative number rounds to tens, and so on."""
     return Number(float(value), _to_place(_decimal(value), -decimals))
 
 
 def exact(value: float, digits: int = 12) -> Number:
-    """Show a number as it was typed: no trailing zeros, and no binary noise past ``digits``."""
+    """Show a ``value`` as it was typed: no trailing zeros, and at most ``digits`` digits."""
     return Number(float(value), significant(value, digits).shown.normalize())
 
 
 def probability(p: float) -> Number:
-    """Round a p-value to two significant digits."""
+    """Round the p-value ``p`` to two significant digits."""
     return significant(p, 2)
 
 
 def pair(
     value: float, uncertainty: float, *, digits: int = 2, upward: bool = False
 ) -> tuple[Number, Number]:
-    """Round an uncertainty to ``digits`` significant digits, and its value to the same place."""
+    """Round an uncertainty, and its value to the same decimal place (JCGM 100, 7.2.6).
+
+    Args:
+        value: The value.
+        uncertainty: Its standard or expanded uncertainty, in the same unit.
+        digits: The number of significant digits of the uncertainty.
+        upward: Round the uncertainty up, and not to the nearest.
+
+    Returns:
+        The value and the uncertainty.
+
+    >>> [str(number) for number in pair(4.093547, 0.000411, upward=True)]
+    ['4.09355', '0.00042']
+    """
     spread = significant(uncertainty, digits, upward=upward)
     if not spread.shown or spread.shown.is_infinite():
         return exact(value), spread
@@ -82,7 +106,13 @@ def pair(
 
 
 def plus_minus(value: float, uncertainty: float, *, upward: bool = False) -> str:
-    """Write ``value ± uncertainty``; an exact value is written alone."""
+    """Write ``value ± uncertainty``, rounded as by :func:`pair`. An exact value is written alone.
+
+    Args:
+        value: The value.
+        uncertainty: Its standard or expanded uncertainty, in the same unit.
+        upward: Round the uncertainty up, and not to the nearest.
+    """
     centre, spread = pair(value, uncertainty, upward=upward)
     if not spread.shown:
         return str(centre)

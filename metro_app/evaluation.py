@@ -20,13 +20,19 @@ ATTACHMENT_FORMAT = "metro-evaluation 1"
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """A result, the job that gave it, the ``raw`` files read, and what it was made from."""
+    """A result with all that it came from. It can be shown, exported, transferred and saved.
+
+    Attributes:
+        job: The job.
+        result: Its result.
+        raw: The files that were read.
+        parents: The evaluations that it was made from, or the numbers of their records.
+    """
 
     job: Job
     result: Result
     raw: tuple[Source, ...] = ()
     parents: tuple["Evaluation | int", ...] = ()
-    """Evaluations handed on from other pages, or the numbers of stored records."""
 
     @cached_property
     def document(self) -> Document:
@@ -62,6 +68,24 @@ class Evaluation:
 def evaluate(
     job: Job, raw: Iterable[Source] = (), parents: Iterable[Evaluation | int] = ()
 ) -> Evaluation:
-    """Evaluate a job of any kind."""
+    """Evaluate a job of any kind.
+
+    Args:
+        job: The job.
+        raw: The files that it was read from (see :func:`metro.files.recording`).
+        parents: The evaluations that it was made from, or the numbers of their records.
+
+    Returns:
+        The evaluation, which gives the report, the PDF, the workbook and the JSON.
+
+    Raises:
+        InputError: If the job cannot give a trustworthy result.
+
+    >>> from metro import materials
+    >>> from reference_data import EXAMPLES
+    >>> study = evaluate(materials.read_homogeneity(EXAMPLES / "ccqm-k91-homogeneity.csv"))
+    >>> study.document.title
+    'Homogeneity'
+    """
     result = resolve_name(METHODS[job.kind].evaluate)(job)
     return Evaluation(job, result, tuple(raw), tuple(parents))

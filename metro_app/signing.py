@@ -34,22 +34,37 @@ class Key:
 
 @dataclass(frozen=True)
 class Signature:
-    """What checking one signature found."""
+    """What checking one signature found.
+
+    Attributes:
+        signer: The name in the signer's certificate.
+        authority: The name of the authority that issued that certificate.
+        time: The time of signing, by the signer's own clock.
+        intact: The bytes that it covers are unchanged.
+        whole_file: It covers the whole file.
+        trusted: It is intact, and its certificate leads to one of the authorities that were given.
+        expired: The signer's certificate is not valid today.
+    """
 
     signer: str
     authority: str
     time: datetime.datetime | None
-    """By the signer's own clock."""
     intact: bool
-    """It is a sound signature of the bytes that it covers."""
     whole_file: bool
     trusted: bool
-    """It is intact, and its certificate leads to one of the authorities that were given."""
     expired: bool
 
 
 def read_key(file: SourceLike, password: str = "") -> Key:
-    """Unlock a PKCS#12 file (.p12 or .pfx). Neither it nor the password is kept anywhere."""
+    """Unlock a private key. Neither the key nor the password is stored.
+
+    Args:
+        file: A PKCS#12 file (.p12 or .pfx), with the key and its certificate.
+        password: The password of that file.
+
+    Raises:
+        InputError: If the password is wrong, or the certificate is out of date or not for signing.
+    """
     from pyhanko.sign.signers import SimpleSigner
 
     # Read outside any recording of raw input, which would put the key into the records.
@@ -72,7 +87,15 @@ def read_key(file: SourceLike, password: str = "") -> Key:
 
 
 def sign(pdf: bytes, key: Key) -> bytes:
-    """Append a PAdES signature that covers the whole file, with its attachment."""
+    """Append a PAdES signature that covers the whole file, with its attachment.
+
+    Args:
+        pdf: The bytes of the PDF.
+        key: A key from :func:`read_key`.
+
+    Returns:
+        The bytes of the signed PDF.
+    """
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
     from pyhanko.sign import fields, signers
 
@@ -82,11 +105,18 @@ def sign(pdf: bytes, key: Key) -> bytes:
         subfilter=fields.SigSeedSubFilter.PADES,
         reason="Approved for issue",
     )
-    return bytes(_apart(lambda: signers.sign_pdf(writer, details, key._signer)).getvalue())
+    return bytes(_in_own_thread(lambda: signers.sign_pdf(writer, details, key._signer)).getvalue())
 
 
 def read_authorities(sources: Iterable[SourceLike]) -> list[Any]:
-    """The certificates in PEM or DER files, as authorities to trust."""
+    """Read the certificates of the authorities to trust.
+
+    Args:
+        sources: Files in PEM or DER form.
+
+    Raises:
+        InputError: If a file holds no certificate.
+    """
     from pyhanko.keys import load_certs_from_pemder_data
 
     authorities = []
@@ -102,7 +132,18 @@ def read_authorities(sources: Iterable[SourceLike]) -> list[Any]:
 
 
 def signatures(pdf: bytes, authorities: Sequence[Any] = ()) -> list[Signature]:
-    """Check each signature in a PDF, oldest first. Raises ValueError if one cannot be read."""
+    """Check each signature in a PDF. Nothing is fetched, so revocation is not checked.
+
+    Args:
+        pdf: The bytes of the PDF.
+        authorities: The authorities to trust, from :func:`read_authorities`.
+
+    Returns:
+        What was found for each signature, the oldest first.
+
+    Raises:
+        ValueError: If a signature cannot be read.
+    """
     from pyhanko.pdf_utils.reader import PdfFileReader
 
     try:
@@ -120,7 +161,9 @@ def _checked(embedded: Any, pdf: bytes, authorities: Sequence[Any]) -> Signature
     # An explicit list, even an empty one, keeps out the system's roots, which are for web sites.
     context = ValidationContext(trust_roots=list(authorities), allow_fetching=False)
     usage = KeyUsageConstraints(key_usage=_USAGES)
-    status = _apart(lambda: validate_pdf_signature(embedded, context, key_usage_settings=usage))
+    status = _in_own_thread(
+        lambda: validate_pdf_signature(embedded, context, key_usage_settings=usage)
+    )
     # "valid" alone stays true for an altered file: it says only that the signature's parts agree.
     intact = bool(status.intact and status.valid and _envelope_is_sound(embedded, pdf))
     return Signature(
@@ -134,7 +177,7 @@ def _checked(embedded: Any, pdf: bytes, authorities: Sequence[Any]) -> Signature
     )
 
 
-def _apart(task: Callable[[], Any]) -> Any:
+def _in_own_thread(task: Callable[[], Any]) -> Any:
     """pyHanko starts an event loop, which it cannot in a thread that has one, as a notebook's."""
     with ThreadPoolExecutor(1) as pool:
         return pool.submit(task).result()

@@ -14,7 +14,16 @@ PUBLISHED = Path(__file__).with_name("published")
 
 @dataclass(frozen=True)
 class Example:
-    """An example that a page of the app opens in one click."""
+    """An example that a page of the app opens in one click.
+
+    Attributes:
+        page: The address of the page.
+        title: Its name in the list of examples.
+        description: What it shows.
+        origin: Where its data come from.
+        files: Its input files.
+        simulated: Whether its data are simulated.
+    """
 
     page: str
     title: str
@@ -25,7 +34,7 @@ class Example:
 
 
 def examples(page: str = "*") -> list[Example]:
-    """The examples of one page, or of all, from ``catalogue/<page>[-<subject>].toml``."""
+    """The examples of one ``page``, or of all, from ``catalogue/<page>[-<subject>].toml``."""
     paths = sorted(Path(__file__).with_name("catalogue").glob("*.toml"), key=lambda p: p.stem)
     return [
         Example(name, **{**entry, "files": tuple(EXAMPLES / file for file in entry["files"])})

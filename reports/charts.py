@@ -12,9 +12,19 @@ from typing import Any
 from reports.text import as_plain
 
 __all__ = [
-    "COLOURS", "GREY", "Layer", "Spec", "band", "bars", "hline", "line", "points", "styled",
-    "vline", "xy",
-]  # fmt: skip
+    "COLOURS",
+    "GREY",
+    "Layer",
+    "Spec",
+    "band",
+    "bars",
+    "hline",
+    "line",
+    "points",
+    "styled",
+    "vline",
+    "xy",
+]
 
 Spec = dict[str, Any]
 COLOURS = ("#0b5c94", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -123,24 +133,32 @@ def xy(
 def bars(labels: Sequence[str], values: Iterable[float], title: str) -> Spec:
     """Horizontal bars, in the order given."""
     records = [{"label": as_plain(k), "x": float(v)} for k, v in zip(labels, values, strict=True)]
-    return styled({
-        "data": {"values": records},
-        "mark": {"type": "bar", "color": COLOURS[0], "tooltip": True},
-        "height": 22 * len(records) + 50,
-        "encoding": {
-            "y": {"field": "label", "type": "nominal", "sort": None, "title": None},
-            "x": {"field": "x", "type": "quantitative", "title": as_plain(title)},
-        },
-    })  # fmt: skip
+    return styled(
+        {
+            "data": {"values": records},
+            "mark": {"type": "bar", "color": COLOURS[0], "tooltip": True},
+            "height": 22 * len(records) + 50,
+            "encoding": {
+                "y": {"field": "label", "type": "nominal", "sort": None, "title": None},
+                "x": {"field": "x", "type": "quantitative", "title": as_plain(title)},
+            },
+        }
+    )
 
 
 def styled(spec: Spec) -> Spec:
     """Give a specification the house style. The renderer sets its width."""
     axis = {
-        "labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal", "labelLimit": 220,
-        "labelColor": "#1f2933", "titleColor": "#1f2933", "gridColor": "#e8ebef",
-        "domainColor": GREY, "tickColor": GREY,
-    }  # fmt: skip
+        "labelFontSize": 11,
+        "titleFontSize": 12,
+        "titleFontWeight": "normal",
+        "labelLimit": 220,
+        "labelColor": "#1f2933",
+        "titleColor": "#1f2933",
+        "gridColor": "#e8ebef",
+        "domainColor": GREY,
+        "tickColor": GREY,
+    }
     legend = {"orient": "top", "title": None, "labelFontSize": 11, "labelLimit": 260}
     config = {"axis": axis, "legend": legend, "view": {"stroke": None}, "background": "white"}
     return {"autosize": {"type": "fit", "contains": "padding"}, **spec, "config": config}

@@ -55,16 +55,18 @@ def _figures(checks: list[Check]) -> list[doc.Block]:
     rows: list[list[doc.Cell]] = []
     for check in checks:
         decimals = 2 - int(Decimal(check.corrected or check.printed).as_tuple().exponent)
-        rows.append([
-            check.name,
-            check.source.partition(", ")[2],
-            _as_printed(check.printed),
-            _as_printed(check.corrected) if check.corrected else "",
-            None if check.computed is None else rounding.fixed(check.computed, decimals),
-            rounding.exact(check.tolerance, 2),
-            "agrees" if check.agrees else "DIFFERS",
-            notes.index(check.explanation) + 1 if check.explanation else "",
-        ])  # fmt: skip
+        rows.append(
+            [
+                check.name,
+                check.source.partition(", ")[2],
+                _as_printed(check.printed),
+                _as_printed(check.corrected) if check.corrected else "",
+                None if check.computed is None else rounding.fixed(check.computed, decimals),
+                rounding.exact(check.tolerance, 2),
+                "agrees" if check.agrees else "DIFFERS",
+                notes.index(check.explanation) + 1 if check.explanation else "",
+            ]
+        )
     used = [i for i in range(len(_HEADERS)) if any(row[i] != "" for row in rows)]
     failed = frozenset(i for i, check in enumerate(checks) if not check.agrees)
     cells = [[row[i] for i in used] for row in rows]

@@ -12,9 +12,9 @@ __all__ = ["as_html", "as_plain", "typeset"]
 
 _SUB, _SUB_END, _SUP, _SUP_END, _ITALIC, _ITALIC_END = (chr(0xF8E0 + i) for i in range(6))
 _SPANS = {"sub": (_SUB, _SUB_END), "sup": (_SUP, _SUP_END), "i": (_ITALIC, _ITALIC_END)}
-_PLAIN = str.maketrans({_SUB: "_", _SUP: "^"} | dict.fromkeys(
-    (_SUB_END, _SUP_END, _ITALIC, _ITALIC_END), ""
-))  # fmt: skip
+_PLAIN = str.maketrans(
+    {_SUB: "_", _SUP: "^"} | dict.fromkeys((_SUB_END, _SUP_END, _ITALIC, _ITALIC_END), "")
+)
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 

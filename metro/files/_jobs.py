@@ -13,12 +13,19 @@ from metro.notices import Notice
 
 
 def is_job_file(source: Source) -> bool:
-    """Whether a file's name marks it as a job and not as a table."""
+    """Whether the name of the ``source`` marks it as a job and not as a table."""
     return source.name.lower().endswith((".toml", ".json", ".toml.txt"))
 
 
 def read_job_file(file: SourceLike) -> dict[str, Any]:
-    """The keys of a TOML or JSON file, not yet validated."""
+    """Read the keys of a job, without validating them.
+
+    Args:
+        file: A TOML or JSON file.
+
+    Raises:
+        InputError: If its syntax is wrong, or its code page is in doubt.
+    """
     source = load(file)
     doubts: list[Notice] = []
     text = read_text(source, warnings=doubts)
@@ -36,13 +43,16 @@ def read_job_file(file: SourceLike) -> dict[str, Any]:
 
 
 def take_names(fields: dict[str, Any], key: str = "data") -> list[str]:
-    """Take out of a job file's keys one that names a file, or several."""
+    """Remove the ``key`` that names files from a job file's ``fields``, and return the names."""
     named = fields.pop(key, [])
     return [str(name) for name in (named if isinstance(named, list) else [named])]
 
 
 def extend_field(fields: dict[str, Any], key: str, more: Iterable[Any]) -> None:
-    """Add what tables gave to a job file's list. A job will refuse what is not a list."""
+    """Add ``more`` items to the list under ``key`` in a job file's ``fields``.
+
+    If the key holds something else, it is left for the job to refuse.
+    """
     if isinstance(held := fields.get(key, []), list):
         fields[key] = [*held, *more]
 

@@ -21,15 +21,21 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows that are not empty, each with its number in the file. An empty cell is ``""``."""
+    """The cells of one worksheet, or of a text file.
+
+    Attributes:
+        name: The name of the worksheet; empty for a text file.
+        lines: The rows that are not empty, each with its number. An empty cell is ``""``.
+        delimiter: What separated the cells of a text file; empty for a workbook.
+        warnings: Those about the file's code page.
+        head: The first lines of a text file, as they were written.
+    """
 
     name: str
     lines: Sequence[Line]
     delimiter: str = ""
-    """What separated the cells of a text file; empty for a workbook."""
     warnings: tuple[Notice, ...] = ()
     head: Sequence[str] = ()
-    """The first lines of a text file, as they were written."""
 
 
 def too_many_rows(source: Source) -> InputError:

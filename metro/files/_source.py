@@ -16,7 +16,13 @@ MAX_BYTES = 50_000_000
 
 @dataclass(frozen=True)
 class Source:
-    """A file's ``name`` and ``data``, and the ``folder`` it was in, if it came from a disk."""
+    """A file in memory.
+
+    Attributes:
+        name: The name of the file, for messages.
+        data: Its bytes.
+        folder: The folder that it was in, if it came from a disk.
+    """
 
     name: str
     data: bytes = field(repr=False)
@@ -24,13 +30,21 @@ class Source:
 
     @classmethod
     def from_rows(cls, name: str, rows: Iterable[Sequence[object]]) -> "Source":
-        """A table typed into a form, header first, to be read as a file would be."""
+        """Make a file called ``name`` from the ``rows`` of a table, with the header first."""
         text = io.StringIO()
         csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
         return cls(name, text.getvalue().encode())
 
     def sibling(self, name: str, uploaded: Iterable["Source"] = ()) -> "Source":
-        """The file that this one refers to: among those ``uploaded`` with it, or beside it."""
+        """Find a file that this one refers to.
+
+        Args:
+            name: The name or the relative path of that file.
+            uploaded: The files that came with this one. They are searched before its folder.
+
+        Raises:
+            InputError: If the file is not found.
+        """
         wanted = PureWindowsPath(name)
         for other in uploaded:
             if other.name.casefold() == wanted.name.casefold():
@@ -45,7 +59,17 @@ _recorded: ContextVar[list[Source] | None] = ContextVar("recorded", default=None
 
 
 def load(file: SourceLike) -> Source:
-    """Read a file into memory, refusing one that is missing, empty or past the size limit."""
+    """Read a file into memory.
+
+    Args:
+        file: A path, or a :class:`Source`.
+
+    Returns:
+        Its name and its bytes.
+
+    Raises:
+        InputError: If it is missing, empty or larger than 50 MB.
+    """
     source = file if isinstance(file, Source) else _from_disk(Path(file))
     if len(source.data) > MAX_BYTES:
         raise InputError(Problem("the file is larger than the limit of 50 MB.", source.name))

@@ -27,10 +27,13 @@ _WHY_LEFT_OUT = {
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """One row. ``row["value"]`` is None for an empty cell or a column that the table lacks."""
+    """One row. ``row["value"]`` is None for an empty cell or a column that the table lacks.
+
+    Attributes:
+        number: The row's number in the file, as a spreadsheet shows it.
+    """
 
     number: int
-    """The row's number in the file, as a spreadsheet shows it."""
     _index: int
     _values: Mapping[str, Sequence[Any]]
     _concise: Mapping[str, Mapping[int, float]]
@@ -39,26 +42,32 @@ class Row:
         return self._values[name][self._index] if name in self._values else None
 
     def concise(self, name: str) -> float | None:
-        """The standard uncertainty that a cell such as ``4.0935(4)`` gave."""
+        """The standard uncertainty that a cell such as ``4.0935(4)`` gave in column ``name``."""
         return self._concise.get(name, {}).get(self._index)
 
 
 @dataclass(frozen=True)
 class Table:
-    """The rows of a table, with what its headers and its heading said."""
+    """The rows of a table, with what its headers and its heading said.
+
+    Attributes:
+        name: The file, and the sheet if it has several, for messages.
+        rows: The rows of data.
+        headers: For each column that was found, its header in the file.
+        units: The unit that each column's values are in; empty where none is known.
+        coverage: The coverage factors that headers such as ``U (k=2)`` state.
+        metadata: The ``# key: value`` lines above the header.
+        decimal: The file's decimal mark, ``"point"`` or ``"comma"``, if it shows one.
+        warnings: What was left out or assumed. Each has a code that begins with ``reader.``.
+    """
 
     name: str
     rows: Sequence[Row]
     headers: Mapping[str, str]
-    """For each column that was found, its header in the file."""
     units: Mapping[str, str]
-    """The unit that each column's values are in; empty where none is known."""
     coverage: Mapping[str, float]
-    """The coverage factors that headers such as ``U (k=2)`` state."""
     metadata: Mapping[str, str]
-    """The ``# key: value`` lines above the header."""
     decimal: str | None
-    """The file's decimal mark, ``"point"`` or ``"comma"``, if it shows one."""
     warnings: tuple[Notice, ...]
     _layout_headers: Sequence[str] = ()
     _columns: Sequence[Column] = ()
@@ -72,16 +81,16 @@ class Table:
         return says_simulated(self.metadata)
 
     def column(self, name: str) -> list[Any]:
-        """One column's values, from top to bottom."""
+        """The values of the column ``name``, from top to bottom."""
         return [row[name] for row in self.rows]
 
     def problem(self, message: str, row: Row | None = None, column: str = "") -> Problem:
-        """A problem placed in this table, for a method's own checks."""
+        """A problem with this ``message``, placed at a ``row`` and a ``column`` of this table."""
         number = row.number if row else None
         return Problem(message, self.name, number, self.headers.get(column, column))
 
     def ask_for_column(self, message: str) -> Question:
-        """The error for a table that lacks one of several alternative columns."""
+        """The question, with this ``message``, for a table that has none of several columns."""
         return column_question([message], self._layout_headers, self._columns, self.name, None)
 
 
@@ -93,13 +102,29 @@ def read_table(
     others: Literal["warn", "ignore", "numbers"] = "warn",
     summaries: bool = True,
 ) -> Table:
-    """Read the ``columns`` of the table in a CSV, TSV, text or XLSX file.
+    """Read the table in a file.
 
-    ``others`` says what becomes of further columns: ``"warn"`` names them in a warning,
-    ``"ignore"`` passes over them, and ``"numbers"`` reads them as numbers under their own headers.
-    A row headed like a summary, such as "Mean", is left out unless ``summaries`` is false.
-    Raises an :class:`~metro.InputError` with all the problems found, which is a
-    :class:`~metro.Question` if one of the ``options`` would settle the matter.
+    Args:
+        file: A CSV, TSV, text or XLSX file.
+        columns: The columns to read.
+        options: Answers to the questions that the file leaves open.
+        others: What to do with further columns. ``"warn"`` names them in a warning, ``"ignore"``
+            skips them, and ``"numbers"`` reads them as numbers under their own headers.
+        summaries: Leave out each row that is labelled as a summary, such as "Mean".
+
+    Returns:
+        The rows, with each column converted to its unit.
+
+    Raises:
+        Question: If one of the ``options`` is needed.
+        InputError: With every problem that was found.
+
+    >>> file = Source("masses.csv", b"Mass / mg;Day\\n12,5;Mon\\n13,0;Tue\\n")
+    >>> table = read_table(file, [Column("mass", unit="g")])
+    >>> table.column("mass")
+    [0.0125, 0.013]
+    >>> table.warnings[0].code, table.warnings[0].subjects
+    ('reader.unused-columns', ('Day',))
     """
     source, options = load(file), options or ReadOptions()
     layout, name = _find(source, columns, options)

@@ -28,9 +28,19 @@ def read_text(
     options: ReadOptions | None = None,
     warnings: list[Notice] | list[str] | None = None,
 ) -> str:
-    """A text file's content, with ``\\n`` for every kind of line end.
+    """Read a text file, whatever program saved it.
 
-    If its code page had to be estimated, a warning is added to ``warnings``.
+    Args:
+        file: The file.
+        options: Answers to questions. Only the encoding is used.
+        warnings: A list to which a warning is added if the code page had to be estimated.
+
+    Returns:
+        The text, with ``\\n`` for every kind of line end.
+
+    Raises:
+        Question: If the code page cannot be estimated.
+        InputError: If it is not a text file.
     """
     text, said = decode(load(file), options or ReadOptions())
     if warnings is not None:

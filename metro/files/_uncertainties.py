@@ -34,7 +34,7 @@ UNCERTAINTY_COLUMNS = (
 
 
 class Stated(NamedTuple):
-    """A row's standard uncertainty, and the expanded one if the row reported it."""
+    """A row's standard uncertainty ``u``, and the expanded one ``U`` if the row reported it."""
 
     u: float | None
     U: float | None
@@ -43,10 +43,20 @@ class Stated(NamedTuple):
 def stated_uncertainties(
     table: Table, options: ReadOptions | None = None, *, value: str = "value"
 ) -> tuple[list[Stated], list[Notice]]:
-    """Each row's uncertainty in the unit of its ``value``, and warnings.
+    """Find each row's standard uncertainty, from ``u``, ``U`` with ``k``, or ``4.0935(4)``.
 
-    The table must have been read with :data:`UNCERTAINTY_COLUMNS`. ``u`` is None for a row that
-    states none. The signs are left for the caller to check.
+    Args:
+        table: A table that was read with :data:`UNCERTAINTY_COLUMNS`.
+        options: Answers to questions. Only the coverage factor is used.
+        value: The name of the column of values.
+
+    Returns:
+        Each row's uncertainty in the unit of its value, and the warnings. ``u`` is None for a row
+        that states none. The caller must check the signs.
+
+    Raises:
+        Question: If an expanded uncertainty has no coverage factor.
+        InputError: If a unit cannot be converted, or U is smaller than u.
     """
     default_k = (options or ReadOptions()).k
     if default_k is not None and not 0 < default_k < 1000:

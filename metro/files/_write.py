@@ -11,7 +11,15 @@ from metro.errors import InputError, Problem
 
 
 def write_file(path: str | os.PathLike[str], data: bytes) -> None:
-    """Write aside, flush to the disk, and rename over ``path``."""
+    """Write a file whole or not at all: under another name first, which is then changed.
+
+    Args:
+        path: The file. One that exists is replaced.
+        data: Its bytes.
+
+    Raises:
+        InputError: If it cannot be written.
+    """
     target = Path(path)
     aside = target.parent / f".{target.name}.{secrets.token_hex(4)}.part"
     try:
@@ -30,7 +38,7 @@ def write_file(path: str | os.PathLike[str], data: bytes) -> None:
 
 
 def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
-    """A CSV file that Excel opens as UTF-8, and in which it finds no formula."""
+    """The ``rows`` as a CSV file that Excel opens as UTF-8, and in which it finds no formula."""
     text = io.StringIO()
     csv.writer(text).writerows([_guarded(cell) for cell in row] for row in rows)
     return text.getvalue().encode("utf-8-sig")

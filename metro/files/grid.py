@@ -35,7 +35,17 @@ def read_sheets(
 ) -> list[Sheet]:
     """Split a workbook or a text file into cells, for layouts that are not one plain table.
 
-    ``recognised`` counts the known headers in a row, which helps to find a text file's delimiter.
+    Args:
+        file: A CSV, TSV, text or XLSX file.
+        options: Answers to questions. Only the encoding is used.
+        recognised: A function that counts the known headers in a row. It helps to find the
+            delimiter of a text file.
+
+    Returns:
+        Each visible worksheet, or one sheet for a text file.
+
+    Raises:
+        InputError: If the file is damaged, of another kind or too large.
     """
     source = load(file)
     if source.data.startswith(b"PK\x03\x04"):

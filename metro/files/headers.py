@@ -23,24 +23,29 @@ class Column:
 
     A header matches the ``name`` or one of the ``synonyms`` in any case and with any punctuation,
     except that ``u`` and ``U`` are told apart. It may go on to give a unit.
+
+    Attributes:
+        name: The key of its values in a :class:`Row`.
+        kind: What its cells hold. ``dof`` is a number that may be infinite, and is then None.
+        required: The table must have the column, and every row a value in it.
+        synonyms: Other headers that mean the same, the preferred ones first.
+        label: What to call it in messages and in the column chooser.
+        unit: The unit to convert to, which is also assumed when the file states none.
+        difference: Convert as a difference, as for the uncertainty of a temperature.
+        unreported: A dash means "not reported", and leaves the row out with a warning.
+        standard: It is a standard uncertainty. Under the header of an expanded one, it is
+            divided by k.
     """
 
     name: str
     kind: Literal["number", "text", "flag", "date", "dof"] = "number"
-    """``dof`` is a number that may be infinite, and is then read as None."""
     required: bool = True
-    """The table must have the column, and every row a value in it."""
     synonyms: tuple[str, ...] = ()
     label: str = ""
-    """What to call it in messages and in the column chooser."""
     unit: str | None = None
-    """Convert to this unit, which is also assumed when the file states none."""
     difference: bool = False
-    """Convert as a difference, as for the uncertainty of a temperature."""
     unreported: bool = False
-    """A dash means "not reported", and leaves the row out with a warning."""
     standard: bool = False
-    """It is a standard uncertainty: under a header of an expanded one, it is divided by k."""
 
     @property
     def title(self) -> str:
@@ -59,7 +64,16 @@ class Match(NamedTuple):
 
 
 def match_header(header: str, columns: Sequence[Column]) -> Match | None:
-    """The column that a header names, with the unit and the coverage factor that it states."""
+    """Find the column that a header names.
+
+    Args:
+        header: The text of the header, such as ``"U (k=2) / mg"``.
+        columns: The columns that it could be.
+
+    Returns:
+        The ``column``, with the ``unit`` and the coverage factor ``k`` that the header states.
+        None if it names none of them.
+    """
     if not header or len(header) > 200 or header[0] in "0123456789+-":
         return None
     names = _names(tuple(columns))

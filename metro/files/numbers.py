@@ -45,7 +45,15 @@ class AmbiguousMarkError(ValueError):
 
 
 def parse_number(text: str, decimal: Mark | None = None) -> float:
-    """Read one number typed into a form or written in a file's heading.
+    """Read one number that was typed into a form or written in a file's heading.
+
+    Args:
+        text: The number, with no unit.
+        decimal: The decimal mark, ``"point"`` or ``"comma"``, if it is known.
+
+    Raises:
+        Question: If a comma could be a decimal mark or a thousands separator.
+        InputError: If the text is not a number.
 
     >>> parse_number("3.399 021"), parse_number("−1,2×10⁻³")
     (3.399021, -0.0012)

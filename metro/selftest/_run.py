@@ -13,11 +13,12 @@ from importlib import metadata
 from pathlib import Path
 from typing import ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from metro import __version__
+from metro import Notice, __version__
 from metro.comparison._evaluate import _remembered
 from metro.job import Job, Model, Result
+from metro.settings import setting
 from reference_data import PUBLISHED
 
 
@@ -40,34 +41,55 @@ class SelftestJob(Job):
 
     kind: ClassVar[str] = "selftest"
 
-    time: str = Field(
-        default_factory=lambda: datetime.datetime.now().astimezone().isoformat(" ", "seconds")
+    time: str = setting(
+        "Time",
+        "When the test is run.",
+        default_factory=lambda: datetime.datetime.now().astimezone().isoformat(" ", "seconds"),
     )
-    system: str = Field(default_factory=lambda: platform.platform(terse=True))
-    versions: dict[str, str] = Field(default_factory=_installed)
+    system: str = setting("Operating system", default_factory=lambda: platform.platform(terse=True))
+    versions: dict[str, str] = setting(
+        "Versions", "Those of Metro, Python and the libraries.", default_factory=_installed
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
-    """One published figure, and what Metro makes of it."""
+    """One published figure, and the value that Metro computes for it.
+
+    Attributes:
+        name: What the figure is.
+        source: The publication, and the place in it.
+        published: The published figure, in its source's unit.
+        printed: The same figure with its own digits.
+        corrected: Where the source is in error, the right figure, which is then the one checked.
+        tolerance: The greatest difference that is allowed.
+        computed: Metro's value; None if the calculation failed.
+        agrees: Whether the difference is within the tolerance.
+        explanation: The reason for a correction, or for a tolerance that is not half a last digit.
+    """
 
     name: str
     source: str
     published: float
     printed: str
-    """The published figure with its own digits."""
     corrected: str | None
-    """Where the source is in error, the right figure, which the check is then against."""
     tolerance: float
     computed: float | None
-    """None if the calculation failed."""
     agrees: bool
     explanation: str
 
 
 @dataclass(frozen=True, kw_only=True)
 class Selftest(Result):
-    """All the checks. It has ``passed`` if every one agrees."""
+    """The outcome of the self-test.
+
+    Attributes:
+        job: When and where it was run.
+        passed: Whether every figure agrees.
+        time: When it was run.
+        versions: The versions of Metro, Python and the libraries.
+        checks: One for each published figure.
+    """
 
     job: SelftestJob
     passed: bool
@@ -77,13 +99,13 @@ class Selftest(Result):
 
 
 class _Figure(Model):
-    id: str
-    name: str
-    source: str
-    published: str
-    corrected: str | None = None
-    tolerance: float | None = Field(default=None, gt=0)
-    explanation: str = ""
+    id: str = setting("Key", "Its key among the computed values.")
+    name: str = setting("Name")
+    source: str = setting("Source", "The publication, and the place in it.")
+    published: str = setting("Published figure", "With its own digits.")
+    corrected: str | None = setting("Corrected figure", default=None)
+    tolerance: float | None = setting("Tolerance", default=None, gt=0)
+    explanation: str = setting("Explanation", default="")
 
     @model_validator(mode="after")
     def _explained(self) -> Self:
@@ -93,9 +115,16 @@ class _Figure(Model):
 
 
 def evaluate(job: SelftestJob | None = None) -> Selftest:
-    """Recompute every figure."""
+    """Recompute every published figure that Metro ships.
+
+    Args:
+        job: When and where the test is run. Default: now, on this computer.
+
+    Returns:
+        Each check. A calculation that fails gives a failed check and a warning, not an error.
+    """
     job = job or SelftestJob()
-    warnings: list[str] = []
+    warnings = list(job.input_warnings)
     _remembered.cache_clear()  # a proof takes nothing from memory
     checks = tuple(c for path in sorted(PUBLISHED.glob("*.toml")) for c in _checks(path, warnings))
     return Selftest(
@@ -108,11 +137,12 @@ def evaluate(job: SelftestJob | None = None) -> Selftest:
     )
 
 
-def _checks(path: Path, warnings: list[str]) -> Iterator[Check]:
+def _checks(path: Path, warnings: list[Notice]) -> Iterator[Check]:
     try:
         computed = importlib.import_module(f"{__package__}._{path.stem}").computed()
     except Exception as error:  # a broken installation is what this test is for: report it
-        warnings.append(f"The figures for {path.stem} could not be computed: {error!r}")
+        text = f"The figures for {path.stem} could not be computed: {error!r}"
+        warnings.append(Notice(text, "selftest.not-computed", severity="severe", place=path.stem))
         computed = {}
     for entry in tomllib.loads(path.read_text(encoding="utf-8"))["figure"]:
         figure = _Figure.parse(entry, source=path.name)

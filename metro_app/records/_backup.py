@@ -11,21 +11,37 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from metro import InputError, Problem
+from metro import InputError, Notice, Problem
 from metro_app.records import _certificates, _record, _settings, _store
 
 
 @dataclass(frozen=True)
 class Restored:
-    """How many ``records`` there are now, and where those from before were ``kept``."""
+    """The outcome of a restore.
+
+    Attributes:
+        records: How many records there are now.
+        kept: The file that holds the records from before, if there were any.
+        warnings: Those about certificates and serial numbers that the backup does not know.
+    """
 
     records: int
     kept: Path | None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
 
 def backup(file: str | os.PathLike[str]) -> int:
-    """Write the records to one file, even while others are saving. Returns how many it holds."""
+    """Write all the records to one file. Others may go on saving meanwhile.
+
+    Args:
+        file: The path of a file that does not exist yet.
+
+    Returns:
+        The number of records in it.
+
+    Raises:
+        InputError: If the file exists, or the store is missing or damaged.
+    """
     target, store = Path(file), _store.store_path()
     if not store.exists():
         raise InputError("There are no records to back up yet.")
@@ -56,8 +72,14 @@ def check() -> list[str]:
 def restore(file: str | os.PathLike[str], *, replace: bool = False) -> Restored:
     """Put a backup in place of the records, which are first copied beside the store.
 
-    Unless ``replace`` is given, it is refused if the store has records that the backup lacks.
     No serial number and no record's number that was ever given is given again.
+
+    Args:
+        file: The backup.
+        replace: Restore it even if the store is damaged, or has records that the backup lacks.
+
+    Raises:
+        InputError: If the backup is damaged, or ``replace`` is needed. Nothing is changed then.
     """
     store = _store.store_path()
     with _working_copy(Path(file)) as incoming, _store.explained(store):
@@ -78,7 +100,7 @@ def restore(file: str | os.PathLike[str], *, replace: bool = False) -> Restored:
             if _count(database):
                 backup(kept := _unused_name(store, "before-restore"))
             warnings += _lost_withdrawals(database, incoming)
-            _take_over(database, incoming)
+            _replace_contents(database, incoming)
             database.execute("COMMIT")
         return Restored(_count(incoming), kept, tuple(warnings))
 
@@ -103,7 +125,7 @@ def _working_copy(path: Path) -> Iterator[sqlite3.Connection]:
             yield database
 
 
-def _set_aside_if_damaged(store: Path, replace: bool) -> tuple[Path | None, list[str]]:
+def _set_aside_if_damaged(store: Path, replace: bool) -> tuple[Path | None, list[Notice]]:
     if not store.exists():
         return None, []
     try:
@@ -121,27 +143,36 @@ def _set_aside_if_damaged(store: Path, replace: bool) -> tuple[Path | None, list
         if Path(f"{store}{suffix}").exists():
             Path(f"{store}{suffix}").rename(f"{kept}{suffix}")
     return kept, [
-        "The damaged records could not be read for their serial numbers. If a certificate was "
-        "issued after this backup was made, change the serial prefix before issuing another."
+        Notice(
+            "The damaged records could not be read for their serial numbers. If a certificate was "
+            "issued after this backup was made, change the serial prefix before issuing another.",
+            "records.serials-unknown",
+            severity="severe",
+        )
     ]
 
 
-def _lost_withdrawals(database: sqlite3.Connection, incoming: sqlite3.Connection) -> list[str]:
+def _lost_withdrawals(database: sqlite3.Connection, incoming: sqlite3.Connection) -> list[Notice]:
     """Warnings for certificates that the backup would put back in force."""
     then = {
         r.serial: r for r in _record.select(incoming, "c.serial IS NOT NULL ORDER BY c.version")
     }
     now = {r.serial: r for r in _record.select(database, "c.serial IS NOT NULL ORDER BY c.version")}
     return [
-        f"{serial} was {'withdrawn' if record.status == 'withdrawn' else 'revised'} after this "
-        f"backup was made, and its version {then[serial].version} now shows as in force."
+        Notice(
+            f"{serial} was {'withdrawn' if record.status == 'withdrawn' else 'revised'} after this "
+            f"backup was made, and its version {then[serial].version} now shows as in force.",
+            "records.in-force-again",
+            severity="severe",
+            subjects=[serial],
+        )
         for serial, record in now.items()
         if serial in then and then[serial].status == "issued"
         if record.status == "withdrawn" or (record.version or 0) > (then[serial].version or 0)
     ]
 
 
-def _take_over(database: sqlite3.Connection, incoming: sqlite3.Connection) -> None:
+def _replace_contents(database: sqlite3.Connection, incoming: sqlite3.Connection) -> None:
     """Exchange the contents within one transaction. SQLite goes on counting records upward."""
     used = _certificates.used_versions(database)
     guards = database.execute(

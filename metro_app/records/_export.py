@@ -9,7 +9,7 @@ from metro_app.records import _record
 
 
 def export(number: int) -> list[Source]:
-    """A record's job, its result and its files as stored, under safe and distinct names."""
+    """The job, the result and the files of record ``number``, as stored, under safe file names."""
     held = _record.contents(number)
     stored = [
         Source(f"record-{number}-{name}.json", json.dumps(data, indent=1).encode() + b"\n")

@@ -39,7 +39,21 @@ _LARGEST = 2**63 - 1  # of SQLite's integers
 
 @dataclass(frozen=True)
 class Record:
-    """What a list shows of a record. ``contents(number)`` gives the rest."""
+    """What a list shows of a record. :func:`contents` gives the rest.
+
+    Attributes:
+        number: Its number in the store.
+        kind: One of :data:`KINDS`.
+        title: The title of its report.
+        summary: Its main values.
+        created: When it was stored.
+        operator: Who stored it.
+        software: The release of Metro that made it.
+        simulated: Whether it, or any record that it was made from, rests on simulated data.
+        serial: The serial number of an issued certificate.
+        version: The version of an issued certificate.
+        status: For a certificate: ``draft``, ``issued``, ``replaced`` or ``withdrawn``.
+    """
 
     number: int
     kind: str
@@ -49,11 +63,9 @@ class Record:
     operator: str
     software: str
     simulated: bool
-    """Whether it, or any record that it was made from, rests on simulated data."""
     serial: str = ""
     version: int | None = None
     status: str = ""
-    """Of a certificate: ``draft``, ``issued``, ``replaced`` or ``withdrawn``."""
 
     @property
     def kind_title(self) -> str:
@@ -68,7 +80,8 @@ class Record:
     @property
     def label(self) -> str:
         """One line for a list to choose from."""
-        return f"No. {self.number} · {self.time} · {self.title}" + " (simulated)" * self.simulated
+        label = f"No. {self.number} · {self.time} · {self.title}"
+        return f"{label} (simulated)" if self.simulated else label
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
@@ -77,14 +90,20 @@ class Record:
 
 @dataclass(frozen=True)
 class Contents:
-    """A record's ``job`` and ``result`` as they were stored, its files, and its ``parents``."""
+    """What a record holds, as it was stored.
+
+    Attributes:
+        job: The JSON form of the job.
+        result: The JSON form of the result.
+        raw: The files that were read; for a run, the run file.
+        pdf: An issued certificate or its signed copy, byte for byte.
+        parents: The numbers of the records that it was made from.
+    """
 
     job: dict[str, Any]
     result: dict[str, Any]
     raw: tuple[Source, ...]
-    """The files that were read; for a run, the run file."""
     pdf: Source | None
-    """An issued certificate or its signed copy, byte for byte."""
     parents: tuple[int, ...]
 
 
@@ -95,7 +114,17 @@ def find(
     limit: int | None = 200,
     offset: int = 0,
 ) -> list[Record]:
-    """The records of some ``kinds`` that hold every word of ``search``, newest first."""
+    """Search the records.
+
+    Args:
+        search: Words that must all occur, in any case. ``#12`` finds record 12.
+        kinds: The kinds of record to search, from :data:`KINDS`. Default: all.
+        limit: The greatest number of records to return; None for all.
+        offset: The number of records to skip.
+
+    Returns:
+        The records, the newest first.
+    """
     where, values = _condition(search, kinds)
     page = (-1 if limit is None else min(limit, _LARGEST), min(offset, _LARGEST))
     with _store.reading() as database:
@@ -103,7 +132,7 @@ def find(
 
 
 def count(search: str = "", *, kinds: Iterable[str] | None = None) -> int:
-    """How many records :func:`find` would give with no limit."""
+    """How many records :func:`find` gives for this ``search`` and these ``kinds``, in all."""
     where, values = _condition(search, kinds)
     with _store.reading() as database:
         query = f"SELECT count(*) FROM records AS r WHERE {where}"
@@ -111,19 +140,19 @@ def count(search: str = "", *, kinds: Iterable[str] | None = None) -> int:
 
 
 def get(number: int) -> Record:
-    """The record with this number."""
+    """The record with this ``number``. Raises an ``InputError`` if there is none."""
     with _store.reading() as database:
         return one(database, number)
 
 
 def contents(number: int) -> Contents:
-    """Everything that a record holds."""
+    """What the record with this ``number`` holds. Each file is checked against its hash."""
     with _store.reading() as database:
         return contents_in(database, number)
 
 
 def trace(number: int) -> list[tuple[int, Record]]:
-    """A record and all that it was made from, each once, with its depth in the tree."""
+    """The record with this ``number`` and all that it was made from, each with its depth."""
     found: dict[int, tuple[int, Record]] = {}
     waiting = [(0, number)]
     with _store.reading() as database:
@@ -142,14 +171,14 @@ def parents(number: int) -> tuple[int, ...]:
 
 
 def used_by(number: int) -> list[Record]:
-    """The records that were made directly from this one."""
+    """The records that were made directly from the one with this ``number``."""
     where = "r.number IN (SELECT record FROM links WHERE parent = ?) ORDER BY r.number"
     with _store.reading() as database:
         return select(database, where, one(database, number).number)
 
 
 def file_hashes(number: int) -> list[tuple[str, str]]:
-    """The name and the SHA-256 of each of a record's files."""
+    """The name and the SHA-256 of each file of the record with this ``number``."""
     query = "SELECT name, sha256 FROM files WHERE record = ? ORDER BY position"
     with _store.reading() as database:
         return database.execute(query, (one(database, number).number,)).fetchall()
@@ -157,12 +186,14 @@ def file_hashes(number: int) -> list[tuple[str, str]]:
 
 def select(database: sqlite3.Connection, where: str, *values: object) -> list[Record]:
     """The records that meet an SQL condition on ``r`` (records) and ``c`` (certificates)."""
-    return [
-        Record(n, kind, title, summary, datetime.datetime.fromisoformat(created), operator,
-               software, bool(simulated), *certificate)
-        for n, kind, title, summary, created, operator, software, simulated, *certificate
-        in database.execute(f"{_SELECT} WHERE {where}", values)
-    ]  # fmt: skip
+    found = []
+    for row in database.execute(f"{_SELECT} WHERE {where}", values):
+        number, kind, title, summary, created, operator, software, simulated, *issue = row
+        time = datetime.datetime.fromisoformat(created)
+        found.append(
+            Record(number, kind, title, summary, time, operator, software, bool(simulated), *issue)
+        )
+    return found
 
 
 def one(database: sqlite3.Connection, number: int) -> Record:

@@ -72,15 +72,19 @@ def _piece(
 ) -> Any:
     align = {i: TA_RIGHT if block.numeric(i) else TA_LEFT for i in columns}
     cells = [
-        [paragraph(block.headers[i], _SIZE, bold=True, colour=BLUE, alignment=align[i])
-         for i in columns]
-    ]  # fmt: skip
+        [
+            paragraph(block.headers[i], _SIZE, bold=True, colour=BLUE, alignment=align[i])
+            for i in columns
+        ]
+    ]
     for r in rows:
         bold, colour = r in block.strong, MUTED if r in block.muted else INK
         cells.append(
-            [paragraph(texts[r][i], _SIZE, bold=bold, colour=colour, alignment=align[i])
-             for i in columns]
-        )  # fmt: skip
+            [
+                paragraph(texts[r][i], _SIZE, bold=bold, colour=colour, alignment=align[i])
+                for i in columns
+            ]
+        )
     style = [
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),

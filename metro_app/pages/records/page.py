@@ -26,8 +26,7 @@ def show() -> None:
     with st.container():
         if news := st.session_state.pop("records:news", ""):
             render.note(news, "good")
-        for warning in st.session_state.pop("records:warnings", ()):
-            render.note(warning, "warning")
+        render.blocks(doc.warning_notes(st.session_state.pop("records:warnings", ())), "restored")
     if record := listing.choose(form):
         with st.container(horizontal=True, vertical_alignment="center"):
             _actions(record)
