@@ -68,7 +68,7 @@ def significant(value: float, digits: int = 2, *, upward: bool = False) -> Numbe
 
 
 def fixed(value: float, decimals: int) -> Number:
-    """Round a ``value`` to a number of ``decimals``. A negative number rounds to tens, and so on."""
+    """Round a ``value`` to a number of ``decimals``. With -1, it is rounded to tens."""
     return Number(float(value), _to_place(_decimal(value), -decimals))
 
 

@@ -54,6 +54,10 @@ class Difference:
                 break
         return stored, computed
 
+    def is_within(self, key: str) -> bool:
+        """Whether it lies under a ``key``, such as ``dof`` or ``kcrv.dof``, at any depth."""
+        return f".{key}." in f".{'.'.join(self.keys)}."
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, in full precision."""
         values = {"stored": _for_json(self.stored), "computed": _for_json(self.computed)}
@@ -125,8 +129,8 @@ def compare(stored: Any, software: object, evaluation: Evaluation) -> Difference
     for correction in applicable(evaluation.job, software) if remaining else ():
         explained: list[Difference] = []
         for key in correction.keys:
-            explained += [each for each in remaining if key in each.keys]
-            remaining = [each for each in remaining if key not in each.keys]
+            explained += [each for each in remaining if each.is_within(key)]
+            remaining = [each for each in remaining if not each.is_within(key)]
         if explained:
             corrected.append(Corrected(correction, tuple(explained)))
     return Differences(tuple(corrected), tuple(remaining))

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from metro.errors import Problem, Question
@@ -115,7 +115,8 @@ def assign(layout: Layout, columns: Sequence[Column], file: str) -> dict[str, tu
         if not options:
             if column.required:
                 known = ", ".join(f"“{name}”" for name in (column.name, *column.synonyms[:3]))
-                problems.append(f"no column for the {column.title} (headed {known}).")
+                text = f"no column for the {column.title} (headed {known})."
+                problems.append(Problem(text, key=(column.name,)))
             continue
         best = options[0][1].rank
         # Of "Acronym" and "Institute" either names the lab; of "Result" and "Mean" one is wrong.
@@ -126,7 +127,7 @@ def assign(layout: Layout, columns: Sequence[Column], file: str) -> dict[str, tu
         ]
         if len(rivals) > 1:
             names = " and ".join(f"“{layout.headers[position]}”" for position in rivals)
-            problems.append(f"{names} could each be the {column.title}.")
+            problems.append(Problem(f"{names} could each be the {column.title}."))
         assigned[column.name] = options[0]
     if problems:
         raise column_question(problems, layout.headers, columns, file, layout.header_row)
@@ -134,17 +135,20 @@ def assign(layout: Layout, columns: Sequence[Column], file: str) -> dict[str, tu
 
 
 def column_question(
-    problems: Sequence[str],
+    problems: Sequence[Problem],
     headers: Sequence[str],
     columns: Sequence[Column],
     file: str,
     row: int | None,
 ) -> Question:
-    """The question that leads to the column chooser."""
+    """The question that leads to the column chooser. A missing column is its problem's ``key``."""
     named = [header for header in headers if header]
     listed = "the columns found are " + ", ".join(f"“{h[:40]}”" for h in named[:30]) + "."
     return Question(
-        [Problem(text, file, row, code="reader.columns") for text in (*problems, listed)],
+        [
+            replace(each, file=file, row=row, code="reader.columns")
+            for each in (*problems, Problem(listed))
+        ],
         "columns",
         {header: header for header in named},
         {column.name: column.title for column in columns},

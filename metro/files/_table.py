@@ -91,7 +91,9 @@ class Table:
 
     def ask_for_column(self, message: str) -> Question:
         """The question, with this ``message``, for a table that has none of several columns."""
-        return column_question([message], self._layout_headers, self._columns, self.name, None)
+        return column_question(
+            [Problem(message)], self._layout_headers, self._columns, self.name, None
+        )
 
 
 def read_table(
@@ -242,8 +244,10 @@ def _without_notes(
 ) -> tuple[list[Line], list[Line]]:
     """The rows above the notes, and those of the notes that could be mistaken for data."""
     body, numeric = list(lines), _numeric(assigned)
+    required = {match.column.kind for _, match in assigned.values() if match.column.required}
+    names_suffice = required == {"text"}
     first = None
-    while body and numeric and _is_note(body[-1][1], numeric, len(assigned)):
+    while body and numeric and _is_note(body[-1][1], numeric, len(assigned), names_suffice):
         first = body.pop()
     touches = first and body and first[0] == body[-1][0] + 1
     plain = first and not re.search(r"[:*#]|\S+ \S+ \S+", as_text(first[1][0]))
@@ -321,13 +325,15 @@ def _data_lines(
     return kept, problems
 
 
-def _is_note(cells: Sequence[RawCell], numeric: Sequence[int], columns: int) -> bool:
+def _is_note(
+    cells: Sequence[RawCell], numeric: Sequence[int], columns: int, names_suffice: bool
+) -> bool:
     """Whether a row at the foot of the table is words, and not data with a slip in it."""
     filled = [(i, as_text(cell)) for i, cell in enumerate(cells) if cell != ""]
     first = filled[0][1]
     sentence = bool(re.search(r"^[*#]|: |:$|\S+ \S+ \S+ \S+", first))
     if any(holds_number(_cell(cells, i)) or not_reported(_cell(cells, i)) for i in numeric):
         return False
-    if len(filled) > 1:
+    if len(filled) > 1 or names_suffice:
         return sentence
     return sentence or (not re.match(r"[<>~+\-−]?\d", first) and (columns > 1 or " " in first))

@@ -29,7 +29,8 @@ class Correction:
     keys: tuple[str, ...]
     """The keys of the result's JSON, at any depth, whose contents it can change.
 
-    The most important comes first, since a warning has room for the first few differences only.
+    ``kcrv.dof`` is only the ``dof`` of a ``kcrv``. The most important key comes first, since a
+    warning has room for the first few differences only.
     """
     applies: Callable[[Any], bool]
     """Whether it changes the result of this job."""

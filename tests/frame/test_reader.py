@@ -247,3 +247,15 @@ def test_warnings_and_problems_carry_codes_and_places():
         read_table(Source("t.csv", b"lab,value\nA,12:30\nB,1x2\nC,\nD,1.5\n"), columns)
     codes = [problem.code for problem in refusal.value.problems]
     assert codes == ["reader.time-of-day", "reader.not-a-number", "reader.empty-cell"]
+
+
+def test_a_name_alone_is_a_row_where_only_a_name_is_required():
+    columns = [Column("lab", "text"), Column("mass", required=False)]
+    data = b"lab,mass\nPTB,1.5\n\nNMI,\n\nNote: sent by air,\n"
+    assert read_table(Source("t.csv", data), columns).column("lab") == ["PTB", "NMI"]
+
+
+def test_a_missing_column_is_the_key_of_its_problem():
+    with pytest.raises(Question) as question:
+        read_table(Source("t.csv", b"lab,x\nA,1\n"), [Column("lab", "text"), Column("value")])
+    assert [problem.key for problem in question.value.problems] == [("value",), ()]
