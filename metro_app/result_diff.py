@@ -20,6 +20,9 @@ _OF_UNCERTAINTY = 1e-4
 _RELATIVE = 1e-6
 _SPREADS = {"value": ("u",), "d": ("u_d",), "mean": ("u", "sd", "u_hom", "s_residual")}
 """For a key, those beside it that may give its uncertainty."""
+_WARNINGS = ("warnings", "input_warnings")
+_EXPLANATIONS = ("description", "explanation", "lacks", "missing", "reasons", "remarks", "title")
+"""Keys whose sentences another release may word otherwise. Their number must stay the same."""
 _MOST_LISTED = 4
 _ABSENT = object()
 
@@ -115,8 +118,8 @@ class Differences:
 def compare(stored: Any, software: object, evaluation: Evaluation) -> Differences:
     """Compare a stored result with today's evaluation of its job.
 
-    A result from another release may lack keys that were added since, and its warnings may be
-    worded otherwise. Neither is a difference.
+    A result from another release may lack keys that were added since, and its warnings and
+    explanations may be worded otherwise. Neither is a difference.
 
     Args:
         stored: The JSON form of the result.
@@ -170,7 +173,7 @@ def _compare(
 ) -> Iterator[Difference]:
     if isinstance(stored, Mapping) and isinstance(computed, Mapping):
         for key in {**computed, **stored} if same_release else stored:
-            if same_release or key not in ("warnings", "input_warnings"):
+            if same_release or key not in _WARNINGS:
                 spread = next(filter(None, map(computed.get, _SPREADS.get(key, ()))), None)
                 old, new = stored.get(key, _ABSENT), computed.get(key, _ABSENT)
                 yield from _compare(old, new, (*place, key), (*keys, key), same_release, spread)
@@ -179,6 +182,9 @@ def _compare(
             name = new.get("name") or new.get("lab") if isinstance(new, Mapping) else None
             entry = (*place, str(name or f"no. {index}"))
             yield from _compare(old, new, entry, keys, same_release)
+    elif isinstance(stored, str) and isinstance(computed, str) and not same_release:
+        if stored != computed and keys[-1] not in _EXPLANATIONS:
+            yield Difference(place, keys, stored, computed)
     elif not _same(stored, computed, u):
         yield Difference(place, keys, stored, computed)
 

@@ -3,12 +3,15 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import typer
 
 from metro import InputError, Problem
 
 if TYPE_CHECKING:
     from metro.files import Source
+    from metro.transfer import Transfer
     from metro_app.evaluation import Evaluation
 
 
@@ -28,6 +31,16 @@ def evaluations(numbers: Iterable[int], jobs: Iterable[Path]) -> list["Evaluatio
             raise InputError(Problem(message, source.name))
         found.append(evaluate(job_from_dict(data, source=source.name), [source]))
     return found
+
+
+def show_transfer(transfer: "Transfer[Any]") -> None:
+    """Print what went where, and what was left over. It goes to stderr, so JSON stays alone."""
+    from metro_app import transfers
+    from reports import terminal
+    from reports.document import Document
+
+    if blocks := transfers.summary(transfer):
+        typer.echo(terminal.render(Document("What was received", blocks)), err=True)
 
 
 @contextmanager
