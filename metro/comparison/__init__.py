@@ -10,12 +10,12 @@
 False
 """
 
-from metro.comparison._coding import coded, codes
-from metro.comparison._estimators import ESTIMATORS
+from metro.comparison._evaluate import clear_cache as clear_cache
 from metro.comparison._evaluate import evaluate
 from metro.comparison._job import ComparisonJob, EarlierResult, Entry
 from metro.comparison._merge_submissions import with_submissions
 from metro.comparison._read import read
+from metro.comparison._receive import receive
 from metro.comparison._results import (
     Alternative,
     Bilateral,
@@ -29,17 +29,41 @@ from metro.comparison._results import (
     TreeTest,
 )
 from metro.comparison._settings import (
+    ESTIMATORS,
     Correlation,
     Overruling,
     PoolWeight,
     ReferenceValue,
     SharedSource,
 )
+from metro.comparison.coding import coded, codes
 from metro.comparison.scope import Scope
 
 __all__ = [
-    "ESTIMATORS", "Alternative", "Bilateral", "Candidate", "ComparisonJob", "Correlation", "Curve",
-    "EarlierResult", "Entry", "Equivalence", "Measurand", "Outcome", "Overruling", "PoolWeight",
-    "Posterior", "ReferenceValue", "Scope", "SharedSource", "Subset", "TreeTest", "coded", "codes",
-    "evaluate", "read", "with_submissions",
-]  # fmt: skip
+    "ESTIMATORS",
+    "Alternative",
+    "Bilateral",
+    "Candidate",
+    "ComparisonJob",
+    "Correlation",
+    "Curve",
+    "EarlierResult",
+    "Entry",
+    "Equivalence",
+    "Measurand",
+    "Outcome",
+    "Overruling",
+    "PoolWeight",
+    "Posterior",
+    "ReferenceValue",
+    "Scope",
+    "SharedSource",
+    "Subset",
+    "TreeTest",
+    "coded",
+    "codes",
+    "evaluate",
+    "read",
+    "receive",
+    "with_submissions",
+]

@@ -7,10 +7,10 @@ import numpy as np
 
 from metro.comparison._consensus import subset
 from metro.comparison._distributions import Ordered
-from metro.comparison._estimators import CLASSICAL, ESTIMATORS, Estimate
+from metro.comparison._estimators import CLASSICAL, Estimate
 from metro.comparison._reference import Results
 from metro.comparison._results import Alternative, Candidate, Subset
-from metro.comparison._settings import Settings
+from metro.comparison._settings import ESTIMATORS, Settings
 from metro.errors import InputError
 from metro.quantity import Quantity
 
@@ -57,7 +57,7 @@ class Estimates:
     def by_estimator(self) -> Iterator[Alternative]:
         """The degrees of equivalence under every estimator, in the job's own convention."""
         external = any(each.measurand == self._results.name for each in self._settings.references)
-        for name in self._names + ["external"] * external:
+        for name in [*self._names, "external"] if external else self._names:
             yield self._alternative(name, self._settings, self._estimate(name))
 
     def by_convention(self) -> Iterator[Alternative]:

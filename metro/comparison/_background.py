@@ -9,6 +9,7 @@ from metro.comparison._job import ComparisonJob
 from metro.errors import InputError
 from metro.job import Result
 from metro.materials import HomogeneityResult, StabilityResult
+from metro.notices import Notice, as_notice, unique
 from metro.submission import SubmissionResult
 
 
@@ -18,15 +19,14 @@ class Background(Result):
 
     job: ComparisonJob
     submissions: tuple[SubmissionResult, ...] = ()
-    """Each with its recomputed mean, and what it lacks."""
     homogeneity: HomogeneityResult | None = None
     stability: StabilityResult | None = None
 
 
-Whole = TypeVar("Whole", bound=Background)
+_Outcome = TypeVar("_Outcome", bound=Background)
 
 
-def with_background(outcome: Whole) -> Whole:
+def with_background(outcome: _Outcome) -> _Outcome:
     """Add the checks of the submissions and the studies of the sample to an outcome."""
     job = outcome.job
     checked = tuple(map(submission.evaluate, job.submissions))
@@ -35,23 +35,27 @@ def with_background(outcome: Whole) -> Whole:
         stability = materials.evaluate_stability(job.stability) if job.stability else None
     except InputError as error:
         raise InputError(f"The study of the sample: {each}" for each in error.problems) from None
-    warnings = [*_about(checked), *_departures(job, checked), *_unmatched(job)]
+    warnings = [*_of_submissions(checked), *_edited_results(job, checked), *_of_earlier(job)]
+    for origin, study in (("Homogeneity study", homogeneity), ("Stability study", stability)):
+        if study:
+            warnings += [as_notice(each).carried_from(origin) for each in study.warnings]
     return replace(
         outcome,
         submissions=checked,
         homogeneity=homogeneity,
         stability=stability,
-        warnings=(*outcome.warnings, *warnings),
+        warnings=unique(outcome.warnings, warnings),
     )
 
 
-def _about(checked: Sequence[SubmissionResult]) -> Iterator[str]:
+def _of_submissions(checked: Sequence[SubmissionResult]) -> Iterator[Notice]:
     if lacking := [each.lab for each in checked if each.lacks]:
-        yield f"Not all that the protocol asks for is in the submission of {', '.join(lacking)}."
-    yield from (f"{each.lab}: {text}" for each in checked for text in each.warnings)
+        text = f"Not all that the protocol asks for is in the submission of {', '.join(lacking)}."
+        yield Notice(text, "comparison.incomplete-submission", subjects=lacking)
+    yield from (as_notice(warning).at(each.lab) for each in checked for warning in each.warnings)
 
 
-def _departures(job: ComparisonJob, checked: Sequence[SubmissionResult]) -> Iterator[str]:
+def _edited_results(job: ComparisonJob, checked: Sequence[SubmissionResult]) -> Iterator[Notice]:
     """Rows of the comparison that no longer say what the laboratory submitted."""
     by_label = {each.lab: each for each in checked}
     for entry in job.entries:
@@ -66,25 +70,29 @@ def _departures(job: ComparisonJob, checked: Sequence[SubmissionResult]) -> Iter
             value = units.convert(stated.value, stated.unit, entry.unit)
             u = units.convert(stated.u, stated.unit, entry.unit, difference=True)
         except InputError:
-            yield f"{entry.lab}: the unit evaluated is not that of its submission."
+            text = "the unit evaluated is not that of its submission."
+            yield Notice(text, "comparison.not-as-submitted", severity="severe").at(entry.lab)
             continue
         if max(abs(value - entry.value), abs(u - entry.u)) > 1e-6 * u + 1e-14 * abs(value):
             shown = rounding.pair(value, u, digits=3)
-            where = f" at {entry.measurand}" * (own.job.form == "pH")
-            yield (
-                f"{entry.lab}: the result evaluated{where} is not the one submitted, which is "
-                f"{shown[0]} with u = {shown[1]}."
+            where = f" at {entry.measurand}" if own.job.form == "pH" else ""
+            text = (
+                f"the result evaluated{where} is not the one submitted, which is {shown[0]} with "
+                f"u = {shown[1]}."
             )
+            yield Notice(text, "comparison.not-as-submitted", severity="severe").at(entry.lab)
 
 
-def _unmatched(job: ComparisonJob) -> Iterator[str]:
+def _of_earlier(job: ComparisonJob) -> Iterator[Notice]:
     names = job.measurands()
     if stray := sorted({e.measurand for e in job.earlier if job.measurand_of(e) not in names}):
         listed = ", ".join(f"“{name}”" for name in stray)
-        yield f"The earlier results for {listed} are not shown, as no measurand has that name."
+        text = f"The earlier results for {listed} are not shown, as no measurand has that name."
+        yield Notice(text, "comparison.earlier-not-shown", subjects=stray)
     for name, entries in names.items():
         earlier = {lab: (d, U_d) for lab, d, U_d in job.earlier_for(name)}
         for entry in entries:
             d, U_d = earlier.get(entry.lab, (None, 0.0))
             if d is not None and entry.link_d is not None and abs(entry.link_d - d) > 0.05 * U_d:
-                yield f"{entry.lab}: link_d is not its degree of equivalence in the earlier table."
+                text = "link_d is not its degree of equivalence in the earlier table."
+                yield Notice(text, "comparison.link-differs", severity="severe").at(entry.lab)

@@ -12,9 +12,13 @@ from metro.comparison._estimators import Estimate, Sample
 from metro.comparison._job import ComparisonJob, Entry
 from metro.comparison._settings import Settings
 from metro.errors import InputError
+from metro.notices import Notice
 
 MAX_CORRELATED = 200
 GENERALISED = ("weighted-mean", "dersimonian-laird", "mandel-paule", "reml")
+_NEGATIVE_WEIGHT = Notice(
+    "the correlations give a result a negative weight. Check them.", "comparison.negative-weight"
+)
 
 
 class Covariance:
@@ -100,10 +104,11 @@ def generalised(
         raise InputError("it needs at least two included results.")
     tau2 = None if name == "weighted-mean" else getattr(squares, name.replace("-", "_"))()
     value, variance, weights, chi2 = squares.fit(tau2 or 0.0)
-    if tau2 is None and settings.birge_expansion and m > 1:
-        variance *= max(1.0, chi2 / (m - 1))
+    expanded = tau2 is None and settings.birge_expansion and chi2 > m - 1 > 0
+    if expanded:
+        variance *= chi2 / (m - 1)
     u, tau = sample.scale * math.sqrt(variance), sample.scale * math.sqrt(tau2 or 0.0)
-    dark = tau * settings.dark_uncertainty
+    dark = tau if settings.dark_uncertainty else 0.0
     weight_of = {entry.lab: float(w) for entry, w in zip(included, weights, strict=True)}
 
     def deviation(entry: Entry, inside: bool) -> float:
@@ -122,13 +127,12 @@ def generalised(
         weights,
         deviation=deviation,
         pair_widths=lambda entries: covariance.pair_widths(entries, dark),
-        notes=("the correlations give a result a negative weight. Check them.",)
-        if weights.min() < -1e-9
-        else (),
+        from_scatter=expanded or tau > 0,
+        notes=(_NEGATIVE_WEIGHT,) if weights.min() < -1e-9 else (),
     )
 
 
-def misnamed(job: ComparisonJob) -> Iterator[str]:
+def unknown_names(job: ComparisonJob) -> Iterator[str]:
     """What is wrong with the settings that name laboratories or measurands."""
     labs = {name: {e.lab for e in entries} for name, entries in job.measurands().items()}
     labs[""] = {entry.lab for entry in job.entries}

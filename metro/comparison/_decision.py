@@ -11,6 +11,7 @@ from metro.comparison._job import Entry
 from metro.comparison._results import TreeTest
 from metro.comparison._settings import Settings
 from metro.errors import InputError
+from metro.notices import Notice
 
 
 def decide(included: Sequence[Entry], settings: Settings) -> tuple[str, tuple[TreeTest, ...]]:
@@ -46,13 +47,16 @@ def decide(included: Sequence[Entry], settings: Settings) -> tuple[str, tuple[Tr
     return tree.procedure(**answers), tests
 
 
-def doubts(tests: Sequence[TreeTest], m: int) -> Iterator[str]:
+def warnings(tests: Sequence[TreeTest], m: int) -> Iterator[Notice]:
     """What a reader must know of the tests on the path."""
     for test in (test for test in tests if test.on_path):
         if test.answer != test.tested:
             taken = test.question if test.answer else f"not {test.question}"
-            yield f"the Decision Tree's test was overruled: the results are taken as {taken}."
+            text = f"the Decision Tree's test was overruled: the results are taken as {taken}."
+            yield Notice(text, "comparison.test-overruled", subjects=[test.question])
         elif test.question == "symmetric" and 2.0 ** (1 - m) >= test.level:
-            yield f"with only {m} results, the test of symmetry cannot fail at its level."
+            text = f"with only {m} results, the test of symmetry cannot fail at its level."
+            yield Notice(text, "comparison.test-cannot-fail")
         elif test.question == "normal" and m > 5000:
-            yield "with over 5000 results, the p of the Shapiro-Wilk test is approximate."
+            text = "with over 5000 results, the p of the Shapiro-Wilk test is approximate."
+            yield Notice(text, "comparison.test-approximate")

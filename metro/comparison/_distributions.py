@@ -15,14 +15,16 @@ from metro.comparison._job import Entry
 from metro.comparison._results import Curve, Posterior
 from metro.comparison._settings import Settings
 from metro.errors import InputError
+from metro.notices import Notice
 
 BAYESIAN = ("bayes-gauss", "bayes-laplace", "bayes-skew")
 SAMPLED = ("mc-median", "weighted-median", "linear-pool")
 _CURVE_POINTS = 81
 _ROUGH = 0.02  # a numerical error above this fraction of u can reach the printed digits
-_LONG_TAILS = (
+_LONG_TAILS = Notice(
     "the KCRV's distribution is far from Gaussian, and its 95 % interval is much wider than ± 2u. "
-    "Quote U, and do not derive it from u."
+    "Quote U, and do not derive it from u.",
+    "comparison.long-tails",
 )
 
 
@@ -69,22 +71,27 @@ def bayesian(name: str, included: Sequence[Entry], settings: Settings) -> Estima
         interval=(low, high),
         numerical_error=found.error * found.u,
         posterior=lambda: _described(found, settings),
-        notes=(*model.notes, *_doubts(found, data, settings)),
+        notes=(*model.notes, *_warnings(found, data, settings)),
     )
 
 
-def _doubts(found: posterior.Posterior, data: Ordered, settings: Settings) -> Iterator[str]:
+def _warnings(found: posterior.Posterior, data: Ordered, settings: Settings) -> Iterator[Notice]:
     if found.error > _ROUGH:
-        yield f"the numerical error is {100 * found.error:.0f} % of u, so the last digit is unsure."
+        yield Notice(
+            f"the numerical error is {100 * found.error:.0f} % of u, so the last digit is unsure.",
+            "comparison.numerical-error",
+        )
     if settings.doe != "correlated":
         return
     for i, entry in enumerate(data.entries):
         # With few dof the model can put a far result down to its σ, and it then looks consistent.
         if entry.dof and found.sigma_median(i) > 3 * entry.u:
-            yield (
+            yield Notice(
                 f"the model takes the uncertainty of {entry.lab} to be over three times its stated "
                 "u, and U(d) includes that. To test the stated u, take each result as independent "
-                "of the KCRV."
+                "of the KCRV.",
+                "comparison.uncertainty-enlarged",
+                subjects=[entry.lab],
             )
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -18,29 +17,10 @@ from metro.comparison._job import Entry
 from metro.comparison._results import Posterior
 from metro.comparison._settings import Settings
 from metro.errors import InputError
+from metro.notices import Notice
 
 Array = NDArray[np.float64]
 MAD_TO_SD = 1.4826
-
-ESTIMATORS = MappingProxyType({
-    "weighted-mean": "Weighted mean",
-    "mean": "Arithmetic mean",
-    "median": "Median",
-    "dersimonian-laird": "DerSimonian-Laird",
-    "mandel-paule": "Mandel-Paule",
-    "reml": "Restricted maximum likelihood",
-    "power-moderated": "Power-moderated mean",
-    "mc-median": "Monte Carlo median",
-    "weighted-median": "Weighted median",
-    "huber": "Huber (Algorithm A)",
-    "linear-pool": "Linear pool",
-    "bayes-gauss": "Hierarchical Bayes, Gauss",
-    "bayes-laplace": "Hierarchical Bayes, Laplace",
-    "bayes-skew": "Hierarchical Bayes, skew-Student",
-    "decision-tree": "Decision Tree",
-    "external": "Value given from outside",
-})  # fmt: skip
-"""The name of each estimator, and its title."""
 
 
 class Sample(NamedTuple):
@@ -77,6 +57,8 @@ class Estimate:
     """The a of u²(d) = a·u² + b for an included result."""
     k: float = 2.0
     dof: float = math.inf
+    from_scatter: bool = False
+    """Whether u depends on the scatter of the results, and not on their uncertainties alone."""
     deviation: Callable[[Entry, bool], Mixture | float] | None = None
     """In place of the formulas: the distribution of a result's d, or its variance. The second
     argument says whether to allow for the result's share in the value."""
@@ -88,7 +70,7 @@ class Estimate:
     numerical_error: float | None = None
     trials: int | None = None
     posterior: Callable[[], Posterior] | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Notice, ...] = ()
 
 
 def estimate(name: str, sample: Sample, settings: Settings) -> Estimate:
@@ -109,10 +91,16 @@ def estimate(name: str, sample: Sample, settings: Settings) -> Estimate:
 def _weighted_mean(x: Array, u: Array, settings: Settings) -> Estimate:
     value, variance, weights = weighted(x, u**2)
     birge2 = _dispersion.chi_squared(x, u**2) / max(len(x) - 1, 1)
-    excess = variance * max(birge2 - 1, 0) * settings.birge_expansion
+    excess = variance * max(birge2 - 1, 0) if settings.birge_expansion else 0.0
     # (1 − 2w)uᵢ² + u², in a form that keeps its digits when one result has nearly all the weight.
     variance_d = others(weights) * u**2 + excess
-    return Estimate(value, math.sqrt(variance + excess), weights=weights, variance_d=variance_d)
+    return Estimate(
+        value,
+        math.sqrt(variance + excess),
+        weights=weights,
+        variance_d=variance_d,
+        from_scatter=excess > 0,
+    )
 
 
 def _mean(x: Array, u: Array, settings: Settings) -> Estimate:
@@ -126,6 +114,7 @@ def _mean(x: Array, u: Array, settings: Settings) -> Estimate:
         weights=np.full(m, 1 / m),
         variance_d=slope * u**2 + variance,
         slope=slope,
+        from_scatter=True,
     )
 
 
@@ -134,8 +123,8 @@ def _median(x: Array, u: Array, settings: Settings) -> Estimate:
     if not (mad := float(np.median(abs(x - value)))):
         raise InputError("over half of the results are equal, so the MAD gives it no uncertainty.")
     if settings.median_uncertainty == "mad":
-        return Estimate(value, 1.9 * mad / math.sqrt(m - 1))
-    return Estimate(value, MAD_TO_SD * mad * math.sqrt(math.pi / (2 * m)))
+        return Estimate(value, 1.9 * mad / math.sqrt(m - 1), from_scatter=True)  # CCQM-K91
+    return Estimate(value, MAD_TO_SD * mad * math.sqrt(math.pi / (2 * m)), from_scatter=True)
 
 
 def _random_effects(x: Array, u: Array, tau2: float, settings: Settings) -> Estimate:
@@ -143,8 +132,10 @@ def _random_effects(x: Array, u: Array, tau2: float, settings: Settings) -> Esti
     rest = others(weights)
     variance_d = rest * u**2 + tau2 * (rest if settings.dark_uncertainty else weights)
     tau = math.sqrt(tau2)
-    dark = tau * settings.dark_uncertainty
-    return Estimate(value, math.sqrt(variance), tau, dark, weights, variance_d)
+    dark = tau if settings.dark_uncertainty else 0.0
+    return Estimate(
+        value, math.sqrt(variance), tau, dark, weights, variance_d, from_scatter=tau > 0
+    )
 
 
 def _dersimonian_laird(x: Array, u: Array, settings: Settings) -> Estimate:
@@ -156,14 +147,24 @@ def _dersimonian_laird(x: Array, u: Array, settings: Settings) -> Estimate:
         ratio = max(1.0, _dispersion.chi_squared(x, u**2 + found.tau**2) / dof)
         variance_d = found.variance_d + (ratio - 1) * found.u**2
         k = float(stdtrit(dof, 0.975))
-        return replace(found, u=found.u * math.sqrt(ratio), variance_d=variance_d, k=k, dof=dof)
+        return replace(
+            found,
+            u=found.u * math.sqrt(ratio),
+            variance_d=variance_d,
+            k=k,
+            dof=dof,
+            from_scatter=True,
+        )
     if settings.dl_uncertainty != "scatter":
         return found
     if not np.ptp(x):
         raise InputError("the results are all equal, so their scatter gives it no uncertainty.")
     variance = float(np.sum((found.weights * (x - found.value)) ** 2 / others(found.weights)))
     return replace(
-        found, u=math.sqrt(variance), variance_d=found.variance_d + variance - found.u**2
+        found,
+        u=math.sqrt(variance),
+        variance_d=found.variance_d + variance - found.u**2,
+        from_scatter=True,
     )
 
 
@@ -176,17 +177,27 @@ def _reml(x: Array, u: Array, settings: Settings) -> Estimate:
 
 
 def _power_moderated(x: Array, u: Array, settings: Settings) -> Estimate:
+    # Pommé and Keightley's power-moderated mean, with α = 2 − 3/m.
     m, s2 = len(x), _dispersion.mandel_paule(x, u**2)
     power = 1 - 1.5 / m  # α/2
     spread2 = max(float(x.var(ddof=1)), m * weighted(x, u**2 + s2)[1])
     value, variance, weights = weighted(x, (u**2 + s2) ** power * spread2 ** (1 - power))
     variance_d = (1 - 2 * weights) * u**2 + variance
-    return Estimate(value, math.sqrt(variance), math.sqrt(s2), 0.0, weights, variance_d)
+    from_scatter = s2 > 0 or spread2 == float(x.var(ddof=1))
+    return Estimate(
+        value,
+        math.sqrt(variance),
+        math.sqrt(s2),
+        0.0,
+        weights,
+        variance_d,
+        from_scatter=from_scatter,
+    )
 
 
 def _huber(x: Array, u: Array, settings: Settings) -> Estimate:
     value, scatter = algorithm_a(x)
-    return Estimate(value, 1.25 * scatter / math.sqrt(len(x)))
+    return Estimate(value, 1.25 * scatter / math.sqrt(len(x)), from_scatter=True)  # ISO 13528
 
 
 _FUNCTIONS: dict[str, Callable[[Array, Array, Settings], Estimate]] = {

@@ -2,39 +2,78 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from metro import units
 from metro.comparison._settings import Settings
 from metro.comparison.scope import Scope
 from metro.errors import InputError
-from metro.job import Model
+from metro.job import Model, UncertainModel
 from metro.materials import HomogeneityJob, StabilityJob
+from metro.settings import setting
 from metro.submission import SubmissionJob
+from metro.uncertain import UncertainValue
 
 MAX_RESULTS = 10_000
 
 
-class Entry(Model):
-    """One laboratory's result for one measurand. ``u``, ``U`` and the link are in ``unit``."""
+class Entry(UncertainModel):
+    """One laboratory's result for one measurand.
 
-    measurand: str = ""
-    lab: str = Field(min_length=1)
-    value: float = Field(gt=-1e100, lt=1e100)
-    u: float = Field(gt=1e-100, lt=1e100)
-    U: float | None = Field(default=None, gt=0, lt=1e100)
-    """The expanded uncertainty as it was reported, if it was."""
-    dof: float | None = Field(default=None, gt=0)
-    unit: str = ""
-    include: bool = True
-    note: str = ""
-    """For an excluded result, the reason."""
-    link_d: float | None = Field(default=None, gt=-1e100, lt=1e100)
-    """The laboratory's degree of equivalence in the earlier comparison."""
-    link_u: float | None = Field(default=None, ge=0, lt=1e100)
-    """The standard uncertainty of ``link_d``."""
+    >>> entry = Entry(lab="PTB", value=10.0, U=0.3, k=3, unit="mg/kg")
+    >>> round(entry.u, 3), entry.reported_U
+    (0.1, 0.3)
+    """
+
+    measurand: str = setting("Measurand", "Leave it empty if there is only one.", default="")
+    lab: str = setting("Laboratory", "Its name, once for each measurand.", min_length=1)
+    value: float = setting("Result", "In the entry's unit.", gt=-1e100, lt=1e100)
+    u: float = setting(
+        "u",
+        "The standard uncertainty. Or give U and k.",
+        gt=1e-100,
+        lt=1e100,
+        uncertainty_of="value",
+    )
+    U: float | None = setting(
+        "U", "The expanded uncertainty as it was reported, if it was.", default=None, gt=0, lt=1e100
+    )
+    dof: float | None = setting(
+        "Degrees of freedom", "Those of u. Empty means infinite.", default=None, gt=0
+    )
+    unit: str = setting("Unit", "Of the result, its uncertainties and the link.", default="")
+    include: bool = setting(
+        "In KCRV", "The result has a share in the reference value.", default=True
+    )
+    note: str = setting("Reason or note", "For an excluded result, the reason.", default="")
+    link_d: float | None = setting(
+        "Earlier d",
+        "A linking laboratory's degree of equivalence in the earlier comparison.",
+        default=None,
+        gt=-1e100,
+        lt=1e100,
+    )
+    link_u: float | None = setting(
+        "Earlier u(d)",
+        "The standard uncertainty of the earlier d.",
+        default=None,
+        ge=0,
+        lt=1e100,
+        uncertainty_of="",
+    )
+
+    @classmethod
+    def _fields_of(cls, stated: UncertainValue, unit: str) -> dict[str, Any]:
+        """An expanded uncertainty is kept beside u, for U_minCMC."""
+        fields = super()._fields_of(stated, unit)
+        return fields | {"U": stated.U or stated.quantity.U} if stated.k else fields
+
+    @property
+    def uncertain_value(self) -> UncertainValue:
+        """The result with its standard uncertainty."""
+        return UncertainValue(value=self.value, u=self.u, dof=self.dof, unit=self.unit)
 
     @property
     def reported_U(self) -> float:
@@ -45,12 +84,11 @@ class Entry(Model):
 class EarlierResult(Model):
     """A degree of equivalence in an earlier comparison, with its uncertainty for k = 2."""
 
-    measurand: str = ""
-    lab: str = Field(min_length=1)
-    d: float = Field(gt=-1e100, lt=1e100)
-    U_d: float = Field(gt=0, lt=1e100)
-    unit: str = ""
-    """By default that of the new results."""
+    measurand: str = setting("Measurand", "Leave it empty if there is only one.", default="")
+    lab: str = setting("Laboratory", "Its name, as in the new results.", min_length=1)
+    d: float = setting("d", "The degree of equivalence.", gt=-1e100, lt=1e100)
+    U_d: float = setting("U(d), k = 2", "Its expanded uncertainty.", gt=0, lt=1e100)
+    unit: str = setting("Unit", "By default that of the new results.", default="")
 
 
 class ComparisonJob(Settings):
@@ -58,33 +96,54 @@ class ComparisonJob(Settings):
 
     kind: ClassVar[str] = "comparison"
 
-    title: str = "Key comparison"
-    stage: str = "Draft A"
-    coordinator: str = ""
-    quantity: str = ""
-    """What was measured, such as ``amount content``."""
-    hftls: str = ""
-    """The statement of how far the light shines."""
-    scope: Scope = Scope()
-    """The same in figures, against which claims are checked."""
-    sample: str = ""
-    """A description of the sample and its distribution."""
-    entries: tuple[Entry, ...] = Field(min_length=1)
-    submissions: tuple[SubmissionJob, ...] = Field(default=(), max_length=1000)
-    """The forms that entries came from. Add them with ``with_submissions``."""
-    homogeneity: HomogeneityJob | None = None
-    stability: StabilityJob | None = None
-    earlier: tuple[EarlierResult, ...] = Field(default=(), max_length=MAX_RESULTS)
-    earlier_title: str = ""
-    coded: bool = False
-    """Whether the laboratories' names have been replaced by codes."""
+    title: str = setting("Title", "The title of the report.", default="Key comparison")
+    stage: str = setting("Stage", "The stage of the report.", default="Draft A")
+    coordinator: str = setting("Coordinator", "The coordinating laboratory or person.", default="")
+    quantity: str = setting(
+        "Quantity", "What was measured.", default="", placeholder="such as amount content"
+    )
+    hftls: str = setting(
+        "How far the light shines",
+        "The claims that the comparison can support, in words.",
+        default="",
+        lines=3,
+    )
+    scope: Scope = setting("Scope", "The limits against which claims are checked.", default=Scope())
+    sample: str = setting(
+        "The sample and its distribution", "A description for the report.", default="", lines=3
+    )
+    entries: tuple[Entry, ...] = setting("Results", "At least one is needed for an evaluation.")
+    submissions: tuple[SubmissionJob, ...] = setting(
+        "Submissions",
+        "The forms that results came from. Add them with with_submissions.",
+        default=(),
+        max_length=1000,
+    )
+    homogeneity: HomogeneityJob | None = setting(
+        "Homogeneity study", "It is reported, and not added to any uncertainty.", default=None
+    )
+    stability: StabilityJob | None = setting(
+        "Stability study", "It is reported, and not added to any uncertainty.", default=None
+    )
+    earlier: tuple[EarlierResult, ...] = setting(
+        "Earlier degrees of equivalence",
+        "They are drawn beside the new ones. Those of a linking laboratory give the link.",
+        default=(),
+        max_length=MAX_RESULTS,
+    )
+    earlier_title: str = setting(
+        "Name of the earlier comparison", "For the chart and the table.", default=""
+    )
+    coded: bool = setting(
+        "Coded", "The laboratories' names have been replaced by codes.", default=False
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         problems = [
             f"{name}: {text}" if name else text
             for name, entries in self.measurands().items()
-            for text in _clashes(entries)
+            for text in _conflicts(entries)
         ]
         labels = Counter(each.label for each in self.submissions)
         problems += [f"“{label}” has {n} submissions." for label, n in labels.items() if n > 1]
@@ -97,15 +156,23 @@ class ComparisonJob(Settings):
             object.__setattr__(self, "simulated", True)  # the model is frozen
         return self
 
+    def given_fields(self) -> dict[str, Any]:
+        """The fields that were given, without those that are left at their defaults."""
+        return {name: getattr(self, name) for name in self.model_fields_set}
+
+    def with_settings(self, **settings: Any) -> Self:
+        """A copy with other ``settings``. A molar mass replaces a formula, and the reverse."""
+        return self.parse(self.overridden(self.given_fields(), settings))
+
     def measurand_of(self, earlier: EarlierResult) -> str:
-        """The measurand that an earlier result belongs to: its own, or else the only one."""
-        first = self.entries[0].measurand
+        """The measurand that an ``earlier`` result belongs to: its own, or else the only one."""
+        first = self.entries[0].measurand if self.entries else earlier.measurand
         if earlier.measurand and first:
             return earlier.measurand
         return first if all(e.measurand == first for e in self.entries) else earlier.measurand
 
     def earlier_for(self, measurand: str) -> list[tuple[str, float, float]]:
-        """Each earlier result as its laboratory, d and U(d), in the unit of the new ones."""
+        """Each earlier result of a ``measurand`` as lab, d and U(d), in the unit of the new."""
         found = [each for each in self.earlier if self.measurand_of(each) == measurand]
         unit = next(e.unit for e in self.entries if e.measurand == measurand) if found else ""
         try:
@@ -122,7 +189,16 @@ class ComparisonJob(Settings):
         return dict(groups)
 
     def excluding(self, lab: str, reason: str, measurand: str | None = None) -> Self:
-        """A copy with a laboratory left out of the KCRV, for one measurand or for all."""
+        """A copy with a laboratory left out of the KCRV, for one measurand or for all.
+
+        Args:
+            lab: The laboratory's name.
+            reason: Why it is left out. The report shows it.
+            measurand: The name of the measurand; None for all.
+
+        Raises:
+            InputError: If the laboratory has no such result.
+        """
         chosen = [e.lab == lab and measurand in (None, e.measurand) for e in self.entries]
         if not any(chosen):
             where = f" for “{measurand}”" if measurand else ""
@@ -133,7 +209,7 @@ class ComparisonJob(Settings):
         )
 
 
-def _clashes(entries: Sequence[Entry]) -> Iterator[str]:
+def _conflicts(entries: Sequence[Entry]) -> Iterator[str]:
     if len(entries) > MAX_RESULTS:
         yield f"there are {len(entries):,} results, and the limit is 10,000 a measurand."
         return

@@ -6,6 +6,7 @@ from metro import units
 from metro.comparison._results import Measurand
 from metro.comparison._settings import Settings
 from metro.errors import InputError
+from metro.notices import Notice
 
 _SCALED = ("value", "u", "U", "d", "u_d", "U_d", "U_min_cmc")
 _UNSCALED = ("name", "estimator", "n_included", "chi2", "p", "birge", "conclusive")
@@ -22,17 +23,22 @@ def molar_mass(settings: Settings) -> float | None:
     return weighing.molar_mass(settings.formula).value
 
 
-def with_mass_fraction(measurand: Measurand, grams_per_mole: float, notes: list[str]) -> Measurand:
-    """The measurand with its figures in per cent beside it. Doubts are added to ``notes``."""
+def with_mass_fraction(
+    measurand: Measurand, grams_per_mole: float, notes: list[Notice]
+) -> Measurand:
+    """The measurand with its values in per cent beside it. Warnings are added to ``notes``."""
     if not measurand.kcrv.unit:
-        notes.append("the results have no unit, and are taken as mol/kg for the mass fractions.")
+        text = "the results have no unit, and are taken as mol/kg for the mass fractions."
+        notes.append(Notice(text, "comparison.unit-assumed", severity="severe"))
     try:
-        factor = units.convert(grams_per_mole / 10, measurand.kcrv.unit or "mol/kg", "mol/kg")
+        per_mol_kg = units.content_factor("mol/kg", "%", grams_per_mole)
+        factor = units.convert(per_mol_kg, measurand.kcrv.unit or "mol/kg", "mol/kg")
     except InputError as error:
         raise InputError(f"mass fractions need amount contents, but {error}") from None
     kcrv = measurand.kcrv.scaled(factor, "%")
     if kcrv.value - kcrv.U > 101:
-        notes.append(f"the mass fraction is {kcrv.value:.4g} %. Check the molar mass and the unit.")
+        text = f"the mass fraction is {kcrv.value:.4g} %. Check the molar mass and the unit."
+        notes.append(Notice(text, "comparison.mass-fraction-too-high", severity="severe"))
     labs = tuple(
         replace(lab, **{name: getattr(lab, name) * factor for name in _SCALED})
         for lab in measurand.labs

@@ -8,6 +8,7 @@ from typing import Any
 from metro import units
 from metro.comparison._job import ComparisonJob, Entry
 from metro.errors import InputError, Problem
+from metro.notices import Notice, unique
 from metro.submission import Reported, SubmissionJob
 from metro.submission.derived_values import reported
 
@@ -24,8 +25,20 @@ def with_submissions(job: ComparisonJob | None, *submissions: SubmissionJob) -> 
     A revision stands beside its original, and never are both in the KCRV. The revision is, unless
     it is dated after the deadline. If it then changes the value, neither is, as in CCQM-K91.
     A submission that is already there is replaced.
+
+    Args:
+        job: The comparison; None to begin one.
+        submissions: As :func:`metro.submission.read` gives them.
+
+    Returns:
+        The comparison with their results, in the unit of those that were there. The submissions'
+        warnings appear when it is evaluated.
+
+    Raises:
+        InputError: If a unit cannot be converted, two differ under one name and revision, or
+            the comparison is coded.
     """
-    held = {name: getattr(job, name) for name in job.model_fields_set} if job else {}
+    held = job.given_fields() if job else {}
     return ComparisonJob.parse(joined(held, [(each.label, each) for each in submissions]))
 
 
@@ -35,15 +48,17 @@ def joined(held: dict[str, Any], named: Sequence[tuple[str, SubmissionJob]]) -> 
         raise InputError("This comparison is coded. Add submissions to the one with the names.")
     entries: list[Entry] = list(held.get("entries", ()))
     earlier = {_identity(each): each for each in held.get("submissions", ())}
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     new = _distinct(named, warnings)
     warnings += [
-        f"{each.label}: this submission replaces the one that was here."
+        Notice("this submission replaces the one that was here.", "comparison.replaced").at(
+            each.label
+        )
         for key, each in new.items()
         if earlier.get(key, each) != each
     ]
     everyone = earlier | new
-    pile = _Pile(list(everyone.values()), entries, held.get("quantity", ""))
+    merger = _Merger(list(everyone.values()), entries, held.get("quantity", ""))
     by_lab: dict[str, list[SubmissionJob]] = defaultdict(list)
     for key, each in everyone.items():
         insort(by_lab[key[0]], each, key=lambda version: version.revision)
@@ -51,16 +66,16 @@ def joined(held: dict[str, Any], named: Sequence[tuple[str, SubmissionJob]]) -> 
         labels = {each.label for key, each in earlier.items() if key[0] == lab}
         before = {(e.lab, e.measurand): e for e in entries if e.lab in labels}
         entries = [e for e in entries if e.lab not in labels]
-        entries += [_as_decided(row, before) for row in pile.rows(by_lab[lab])]
-    if pile.problems:
-        raise InputError(pile.problems)
+        entries += [_as_decided(row, before) for row in merger.rows(by_lab[lab])]
+    if merger.problems:
+        raise InputError(merger.problems)
     if not entries:
-        raise InputError(["No submission has a result with its uncertainty.", *pile.warnings])
-    if pile.is_ph and not held.get("entries"):
+        raise InputError(["No submission has a result with its uncertainty.", *merger.warnings])
+    if merger.is_ph and not held.get("entries"):
         entries.sort(key=lambda entry: float(entry.measurand.split()[0]))
     described = {
         key: text
-        for key, text in pile.description().items()
+        for key, text in merger.description().items()
         if text and held.get(key, "") in ("", ComparisonJob.model_fields[key].default)
     }
     return (
@@ -71,7 +86,7 @@ def joined(held: dict[str, Any], named: Sequence[tuple[str, SubmissionJob]]) -> 
             "submissions": [each for versions in by_lab.values() for each in versions],
             "simulated": held.get("simulated", False)
             or any(each.simulated for each in new.values()),
-            "input_warnings": [*held.get("input_warnings", ()), *warnings, *pile.warnings],
+            "input_warnings": unique(held.get("input_warnings", ()), warnings, merger.warnings),
         }
     )
 
@@ -85,17 +100,20 @@ def _identity(submission: SubmissionJob) -> tuple[str, int]:
 
 
 def _distinct(
-    named: Sequence[tuple[str, SubmissionJob]], warnings: list[str]
+    named: Sequence[tuple[str, SubmissionJob]], warnings: list[Notice]
 ) -> dict[tuple[str, int], SubmissionJob]:
     found: dict[tuple[str, int], tuple[str, SubmissionJob]] = {}
     problems = []
     for name, each in named:
         if not each.lab and not reported(each):
-            warnings.append(f"{name}: left out, as it is a blank form.")
+            warnings.append(
+                Notice("left out, as it is a blank form.", "comparison.blank-form").at(name)
+            )
         elif (key := _identity(each)) not in found:
             found[key] = name, each
         elif found[key][1].replace(input_warnings=()) == each.replace(input_warnings=()):
-            warnings.append(f"{name}: left out, as it is a copy of {found[key][0]}.")
+            text = f"left out, as it is a copy of {found[key][0]}."
+            warnings.append(Notice(text, "comparison.copy").at(name))
         else:
             message = f"“{each.label}” has already submitted {found[key][0]}. If one revises the "
             message += "other, give it a higher number under “Revision”."
@@ -114,48 +132,56 @@ def _as_decided(row: Entry, before: dict[tuple[str, str], Entry]) -> Entry:
     return row.replace(include=False, note=old.note) if excluded else row
 
 
-def _usual(texts: Iterator[str]) -> str:
+def _most_common(texts: Iterator[str]) -> str:
     """The commonest text that is not empty; of several as common, the first."""
     return next((text for text, _ in Counter(filter(None, texts)).most_common(1)), "")
 
 
-class _Pile:
+class _Merger:
     """What the submissions have in common, and the rows that each gives."""
 
     def __init__(
-        self, pile: Sequence[SubmissionJob], entries: Sequence[Entry], quantity: str
+        self, submissions: Sequence[SubmissionJob], entries: Sequence[Entry], quantity: str
     ) -> None:
-        self.pile, self.held = pile, {entry.measurand: entry.unit for entry in entries}
+        self.submissions, self.held = (
+            submissions,
+            {entry.measurand: entry.unit for entry in entries},
+        )
         self.problems: list[str] = []
-        self.warnings: list[str] = []
-        self.is_ph = any(each.form == "pH" for each in pile)
-        if self.is_ph and any(each.form == "assay" for each in pile):
-            odd = ", ".join(each.label for each in pile if each.form == "assay")
+        self.warnings: list[Notice] = []
+        self.is_ph = any(each.form == "pH" for each in submissions)
+        if self.is_ph and any(each.form == "assay" for each in submissions):
+            odd = ", ".join(each.label for each in submissions if each.form == "assay")
             raise InputError(f"Some submissions are for pH, and others for an assay: {odd}.")
-        self.usual = {
-            key: _usual(getattr(each, key) for each in pile)
+        self.common = {
+            key: _most_common(getattr(each, key) for each in submissions)
             for key in ("comparison", "subject", "coordinator", "measurand", "quantity", "unit")
         }
         if quantity in ("pH", "pa⁰"):
-            self.usual["quantity"] = quantity
-        deadline = _usual(str(each.deadline or "") for each in pile)
-        self.deadline = next((e.deadline for e in pile if str(e.deadline) == deadline), None)
+            self.common["quantity"] = quantity
+        deadline = _most_common(str(each.deadline or "") for each in submissions)
+        self.deadline = next((e.deadline for e in submissions if str(e.deadline) == deadline), None)
 
     def description(self) -> dict[str, str]:
-        title = ": ".join(filter(None, (self.usual["comparison"], self.usual["subject"])))
-        return {"title": title} | {key: self.usual[key] for key in ("coordinator", "quantity")}
+        title = ": ".join(filter(None, (self.common["comparison"], self.common["subject"])))
+        return {"title": title} | {key: self.common[key] for key in ("coordinator", "quantity")}
 
     def rows(self, versions: Sequence[SubmissionJob]) -> list[Entry]:
         """One laboratory's rows. A revised result has a row only if it differs from the last."""
         if versions[0].revision:
-            self.warnings.append(f"{versions[0].label}: the original of this revision is not here.")
+            text = "the original of this revision is not here."
+            self.warnings.append(Notice(text, "comparison.no-original").at(versions[0].label))
         rows: dict[str, list[tuple[SubmissionJob, Entry]]] = defaultdict(list)
         for version in versions:
             own = list(self._entries(version))
             if gone := [name for name in rows if name not in {entry.measurand for entry in own}]:
                 self.warnings.append(
-                    f"{version.label} has no result for {', '.join(gone) or 'the measurand'}, so "
-                    "the earlier one stands. Exclude it if it was withdrawn."
+                    Notice(
+                        f"{version.label} has no result for {', '.join(gone) or 'the measurand'}, "
+                        "so the earlier one stands. Exclude it if it was withdrawn.",
+                        "comparison.not-in-revision",
+                        subjects=[version.label],
+                    )
                 )
             for entry in own:
                 same = rows[entry.measurand]
@@ -170,67 +196,79 @@ class _Pile:
             if not (self.deadline and version.reported and version.reported > self.deadline)
         ]
         counted = max(timely, default=0)
-        # A value that its own laboratory has disowned should not move the reference value.
-        disowned = same[-1][1].value != same[counted][1].value
+        # A value that its own laboratory has corrected should not move the reference value.
+        corrected = same[-1][1].value != same[counted][1].value
         for i, (_, entry) in enumerate(same):
-            reason = SUPERSEDED if i < counted else LATE if i > counted else CORRECTED * disowned
+            if i == counted:
+                reason = CORRECTED if corrected else ""
+            else:
+                reason = SUPERSEDED if i < counted else LATE
             yield entry.replace(include=False, note=reason) if reason else entry
 
     def _entries(self, each: SubmissionJob) -> Iterator[Entry]:
         self._differences(each)
         results = reported(each)
-        if self.is_ph and each.quantity and each.quantity != self.usual["quantity"]:
-            self.warnings.append(
-                f"{each.label}: left out, as it reports {each.quantity} and not "
-                f"{self.usual['quantity']}. The page Differential cell converts between them."
+        if self.is_ph and each.quantity and each.quantity != self.common["quantity"]:
+            self._left_out(
+                each,
+                f"left out, as it reports {each.quantity} and not "
+                f"{self.common['quantity']}. The page Differential cell converts between them.",
             )
             return
         if not results:
-            self.warnings.append(f"{each.label}: left out, as it has no result.")
+            self._left_out(each, "left out, as it has no result.")
         for result in results:
             if result.result is None:
-                where = f" at {result.measurand}" * self.is_ph
-                self.warnings.append(f"{each.label}: left out{where}, as it has no uncertainty.")
+                where = f" at {result.measurand}" if self.is_ph else ""
+                self._left_out(each, f"left out{where}, as it has no uncertainty.")
                 continue
             try:
                 yield self._entry(each, result)
             except InputError as error:
                 self.problems.append(f"{each.label}: {error}")
 
+    def _left_out(self, submission: SubmissionJob, text: str) -> None:
+        label = submission.label
+        self.warnings.append(Notice(text, "comparison.result-left-out", subjects=[label]).at(label))
+
     def _differences(self, each: SubmissionJob) -> None:
         for key in ("comparison",) if self.is_ph else ("comparison", "measurand"):
             own, usual = (
                 getattr(each, key),
-                self._measurand() if key == "measurand" else self.usual[key],
+                self._measurand() if key == "measurand" else self.common[key],
             )
             if own and usual and _folded(own) != _folded(usual):
-                self.warnings.append(
-                    f"{each.label}: its {key} is “{own}”, and it is evaluated with “{usual}”. "
-                    "Does it belong here?"
-                )
+                text = f"its {key} is “{own}”, and it is evaluated with “{usual}”. "
+                text += "Does it belong here?"
+                warning = Notice(text, f"comparison.other-{key}", severity="severe")
+                self.warnings.append(warning.at(each.label))
 
     def _measurand(self) -> str:
         """An assay has one. It is that of the results already there, if they have only one."""
-        return next(iter(self.held)) if len(self.held) == 1 else self.usual["measurand"]
+        return next(iter(self.held)) if len(self.held) == 1 else self.common["measurand"]
 
     def _entry(self, each: SubmissionJob, result: Reported) -> Entry:
         assert result.result is not None
         name = result.measurand if self.is_ph else self._measurand()
         name = next((held for held in self.held if held.split() == name.split()), name)
-        unit = self.held.get(name, self.usual["unit"])
+        unit = self.held.get(name, self.common["unit"])
         if bool(unit) != bool(each.unit) and not self.is_ph:
             ours, theirs = (units.pretty(text) or "not stated" for text in (each.unit, unit))
             raise InputError(f"its unit is {ours}, and that of the other results is {theirs}.")
         scale = 1.0 if self.is_ph else units.convert(1.0, each.unit, unit, difference=True)
         secondary = each.technique == "differential cell"
-        return Entry.parse({
-            "measurand": name,
-            "lab": each.label,
-            "value": result.value if self.is_ph else units.convert(result.value, each.unit, unit),
-            "u": result.result.u * scale,
-            "U": result.U and result.U * scale,
-            "dof": result.result.to_dict()["dof"],
-            "unit": unit,
-            "include": not secondary,
-            "note": SECONDARY * secondary,
-        })  # fmt: skip
+        return Entry.parse(
+            {
+                "measurand": name,
+                "lab": each.label,
+                "value": result.value
+                if self.is_ph
+                else units.convert(result.value, each.unit, unit),
+                "u": result.result.u * scale,
+                "U": result.U and result.U * scale,
+                "dof": result.result.to_dict()["dof"],
+                "unit": unit,
+                "include": not secondary,
+                "note": SECONDARY if secondary else "",
+            }
+        )

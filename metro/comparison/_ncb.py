@@ -7,9 +7,14 @@ from typing import Any
 from metro import files, units
 from metro.errors import InputError, Problem
 from metro.files import ReadOptions, Source
+from metro.notices import Notice
 
-_LISTS = {"mean": "results", "se": "uncertainties", "df": "degrees of freedom",
-          "poolweights": "weights"}  # fmt: skip
+_LISTS = {
+    "mean": "results",
+    "se": "uncertainties",
+    "df": "degrees of freedom",
+    "poolweights": "weights",
+}
 _MINUS = "-−–"
 _EXCLUDED = "Excluded in the Consensus Builder file"
 
@@ -43,10 +48,17 @@ def read_ncb(source: Source, options: ReadOptions | None = None) -> dict[str, An
     job: dict[str, Any] = {"entries": [], "input_warnings": file.warnings}
     for i, name in enumerate(names):
         out = name not in included
-        job["entries"].append({
-            "lab": name, "value": x[i], "u": u[i], "unit": unit, "include": not out,
-            "dof": dof[i] if dof and math.isfinite(dof[i]) else None, "note": _EXCLUDED * out,
-        })  # fmt: skip
+        job["entries"].append(
+            {
+                "lab": name,
+                "value": x[i],
+                "u": u[i],
+                "unit": unit,
+                "include": not out,
+                "dof": dof[i] if dof and math.isfinite(dof[i]) else None,
+                "note": _EXCLUDED if out else "",
+            }
+        )
     if weights:
         weighted = zip(names if len(weights) == len(names) else included, weights, strict=True)
         job["pool_weights"] = [{"lab": name, "weight": weight} for name, weight in weighted]
@@ -56,8 +68,12 @@ def read_ncb(source: Source, options: ReadOptions | None = None) -> dict[str, An
         job["dl_uncertainty"] = "bootstrap" if file.flag("doboot") else "knapp-hartung"
     if (coverage := file.text("coverage")) and coverage.rstrip("0").lstrip("0") != ".95":
         job["input_warnings"].append(
-            f"{source.name} asks for the coverage probability {coverage}. Key comparisons use "
-            "0.95, and so does this evaluation."
+            Notice(
+                f"{source.name} asks for the coverage probability {coverage}. Key comparisons use "
+                "0.95, and so does this evaluation.",
+                "comparison.coverage-ignored",
+                place=source.name,
+            )
         )
     return job
 
@@ -69,7 +85,7 @@ class _File:
         self.name = source.name
         self.problems: list[Problem] = []
         self._lines: dict[str, tuple[int, str]] = {}
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         content = unicodedata.normalize("NFC", files.read_text(source, options, self.warnings))
         for row, line in enumerate(content.split("\n"), 1):
             if any(character < " " for character in line.expandtabs()):

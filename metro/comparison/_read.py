@@ -7,14 +7,15 @@ from functools import reduce
 from typing import Any
 
 from metro import files, units
-from metro.comparison import _files
-from metro.comparison._earlier import linked_through
+from metro.comparison import input_files
 from metro.comparison._job import ComparisonJob
 from metro.comparison._merge_submissions import joined
 from metro.comparison._ncb import is_ncb
+from metro.comparison.earlier import linked_through
 from metro.errors import InputError, Problem, Question
 from metro.files import Column, ReadOptions, Row, Source, SourceLike, Table
-from metro.submission import SubmissionJob, is_submission
+from metro.notices import Notice
+from metro.submission import is_submission
 
 COLUMNS = (
     Column("lab", "text", label="laboratory", synonyms=(
@@ -41,14 +42,16 @@ _SPREADS = ("u", "U", "link_d", "link_u")
 
 @dataclass
 class _Line:
-    """An entry that is not validated yet, and where it came from."""
+    """An entry that is not validated yet, and where it came from: a table, or else the job."""
 
     fields: dict[str, Any]
-    table: Table
-    row: Row
+    origin: tuple[Table, Row] | None = None
 
     def problem(self, message: str, column: str = "") -> Problem:
-        return self.table.problem(message, self.row, column)
+        if self.origin is None:
+            return Problem(f"{self.fields['lab']}: {message}")
+        table, row = self.origin
+        return table.problem(message, row, column)
 
 
 def read(
@@ -58,55 +61,70 @@ def read(
 
     At most one file is a job file, which gives the settings. It holds its ``entries``, or names
     its files under ``data``; it may name the tables of ``homogeneity``, ``stability`` and
-    ``earlier``, and the labs to link ``through``. With ``onto``, the results join that job,
-    and there is no job file.
+    ``earlier``, and the labs to link ``through``. Columns ``link_d`` and ``link_u`` do not by
+    themselves make it a link: the setting ``link`` does.
+
+    Args:
+        sources: Paths or :class:`metro.files.Source` objects. A table has the columns ``lab``,
+            ``value``, and ``u`` or ``U`` with ``k``. NIST's ``.ncb`` files are read too.
+        options: The answers to the reader's questions, such as the coverage factor.
+        onto: A job that the results join, in its units; there is then no job file. Where only
+            one measurand is named, results that name none belong to it.
+
+    Returns:
+        The job, with each measurand's results in one unit.
+
+    Raises:
+        Question: If a file can be read in two ways.
+        InputError: With every problem of every file, each with its place.
+
+    >>> from reference_data import EXAMPLES
+    >>> job = read(EXAMPLES / "ccqm-k91.csv")
+    >>> list(job.measurands())[:2]
+    ['5 °C', '15 °C']
     """
-    given = [files.load(each) for source in sources for each in _files.opened(source)]
-    jobs = [each for each in given if _files.describes(each) and not is_ncb(each)]
+    given = [files.load(each) for source in sources for each in input_files.opened(source)]
+    jobs = [each for each in given if input_files.describes(each) and not is_ncb(each)]
     others = [each for each in given if each not in jobs]
     if len(jobs) + bool(onto) > 1 or not given:
         raise InputError("Give tables of results or submissions, and no more than one job file.")
-    settings, others = _files.settings(jobs[0], others, options) if jobs else ({}, others)
+    settings, others = input_files.settings(jobs[0], others, options) if jobs else ({}, others)
     if onto:
         settings = onto.model_dump(exclude_unset=True, mode="json")
     for builder in filter(is_ncb, others):
-        settings = _files.with_builder(settings, builder, options)
+        settings = input_files.with_builder(settings, builder, options)
     forms = [each for each in others if is_submission(each)]
     tables = [each for each in others if each not in forms and not is_ncb(each)]
     source = jobs[0].name if jobs else ""
     try:
-        submissions, problems = _files.submissions(forms, options), []
+        submissions, problems = input_files.submissions(forms, options), []
     except Question:
         raise
     except InputError as error:
         submissions, problems = [], list(error.problems)
-    entries, warnings, simulated = _entries(tables, options, problems)
+    held = settings.pop("entries") if onto and tables else []
+    entries, warnings, simulated = _entries(tables, options, problems, held)
     for key, more in (("entries", entries), ("input_warnings", warnings)):
-        if more and isinstance(held := settings.get(key, []), list):
-            settings[key] = [*held, *more]
+        if more and isinstance(before := settings.get(key, []), list):
+            settings[key] = [*before, *more]
     settings |= {"simulated": True} if simulated else {}
     linking = files.take_names(settings, "through")
-    job = _job(settings, submissions, source)
+    job = ComparisonJob.from_dict({"entries": []} | settings, source=source)
+    if submissions:
+        job = ComparisonJob.parse(joined(job.given_fields(), submissions))
+    if not job.entries:
+        raise InputError(Problem("there are no results: “entries” or “data” is needed.", source))
     return reduce(linked_through, linking, job)
 
 
-def _job(
-    settings: dict[str, Any], submissions: Sequence[tuple[str, SubmissionJob]], source: str
-) -> ComparisonJob:
-    if not submissions:
-        return ComparisonJob.from_dict(settings, source=source)
-    # The settings are validated first, around a stand-in if they have no results of their own.
-    stand_in = {} if settings.get("entries") else {"entries": [{"lab": "-", "value": 0, "u": 1}]}
-    job = ComparisonJob.from_dict(settings | stand_in, source=source)
-    fields = {name: getattr(job, name) for name in job.model_fields_set - set(stand_in)}
-    return ComparisonJob.parse(joined(fields, submissions))
-
-
 def _entries(
-    sources: Sequence[Source], options: ReadOptions | None, problems: list[Problem]
-) -> tuple[list[dict[str, Any]], list[str], bool]:
+    sources: Sequence[Source],
+    options: ReadOptions | None,
+    problems: list[Problem],
+    held: Sequence[dict[str, Any]],
+) -> tuple[list[dict[str, Any]], list[Notice], bool]:
     lines: list[_Line] = []
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     simulated = False
     for source in sources:
         try:
@@ -124,12 +142,22 @@ def _entries(
             continue
         warnings += [*table.warnings, *doubts]
         simulated |= table.simulated
-    problems += [problem for line in lines for problem in _faults(line)]
+    problems += [problem for line in lines for problem in _problems(line)]
+    if held:
+        lines = [*map(_held_line, held), *lines]
+        if len(named := {line.fields["measurand"] for line in lines} - {""}) == 1:
+            for line in lines:
+                (line.fields["measurand"],) = named
     for group in _grouped(lines, warnings):
         problems += [*_repeats(group), *_share_unit(group, warnings)]
     if problems:
         raise InputError(sorted(problems, key=lambda problem: (problem.file, problem.row or 0)))
     return [line.fields for line in lines], warnings, simulated
+
+
+def _held_line(fields: dict[str, Any]) -> _Line:
+    empty = {"measurand": "", **dict.fromkeys(_SPREADS)}
+    return _Line(empty | fields | {"unit": units.normalise(fields.get("unit", ""))})
 
 
 def _line(table: Table, row: Row, u: float | None, U: float | None) -> _Line:
@@ -146,17 +174,18 @@ def _line(table: Table, row: Row, u: float | None, U: float | None) -> _Line:
                 raise InputError(table.problem(str(error), row, name)) from None
     include = row["include"] is not False and not row["exclude"]
     fields |= {"u": u, "U": U, "unit": unit, "measurand": measurand, "include": include}
-    return _Line(fields | {"note": row["note"] or ""}, table, row)
+    return _Line(fields | {"note": row["note"] or ""}, (table, row))
 
 
-def _faults(line: _Line) -> Iterator[Problem]:
-    fields, table = line.fields, line.table
-    spread = "u" if line.row["u"] is not None or "U" not in table else "U"
+def _problems(line: _Line) -> Iterator[Problem]:
+    assert line.origin is not None
+    fields, (table, row) = line.fields, line.origin
+    spread = "u" if row["u"] is not None or "U" not in table else "U"
     if fields["u"] is None:
         yield line.problem("the cell is empty; the uncertainty is needed.", spread)
     for name, column in (("u", spread), ("U", "U"), ("dof", "dof")):
         if fields[name] is not None and fields[name] <= 0 and (name, spread) != ("U", "U"):
-            found = fields[name] if line.row[column] is None else line.row[column]
+            found = fields[name] if row[column] is None else row[column]
             yield line.problem(f"found {found:g}, but it must be above zero.", column)
     for name in ("value", *_SPREADS):
         if fields[name] and not 1e-100 < abs(fields[name]) < 1e100:
@@ -167,13 +196,13 @@ def _faults(line: _Line) -> Iterator[Problem]:
         yield line.problem("a linking laboratory needs both link_d and link_u.", absent)
     elif (fields["link_u"] or 0) < 0:
         yield line.problem("an uncertainty cannot be negative.", "link_u")
-    if line.row["include"] is not None and line.row["include"] == line.row["exclude"]:
+    if row["include"] is not None and row["include"] == row["exclude"]:
         yield line.problem(f"it contradicts column “{table.headers['include']}”.", "exclude")
     if (headed := table.units["value"]) and headed != fields["unit"]:
         yield line.problem(f"found {fields['unit']}, but the results are headed {headed}.", "unit")
 
 
-def _grouped(lines: Sequence[_Line], warnings: list[str]) -> list[list[_Line]]:
+def _grouped(lines: Sequence[_Line], warnings: list[Notice]) -> list[list[_Line]]:
     """The lines of each measurand. A stray space or an empty cell must not split one in two."""
     groups = defaultdict(list)
     for line in lines:
@@ -187,7 +216,8 @@ def _grouped(lines: Sequence[_Line], warnings: list[str]) -> list[list[_Line]]:
         for line in group:
             line.fields["measurand"] = name
         if (other := by_case.setdefault(key.casefold(), name)) != name:
-            warnings.append(f"“{other}” and “{name}” are evaluated as two measurands.")
+            text = f"“{other}” and “{name}” are evaluated as two measurands."
+            warnings.append(Notice(text, "comparison.similar-measurands", subjects=(other, name)))
     return list(groups.values())
 
 
@@ -195,15 +225,20 @@ def _repeats(group: Sequence[_Line]) -> Iterator[Problem]:
     first: dict[str, _Line] = {}
     for line in group:
         if (other := first.setdefault(line.fields["lab"], line)) is not line:
-            where = f"{other.table.name}, " * (other.table is not line.table)
+            where = "the comparison"
+            if other.origin and line.origin:
+                table, row = other.origin
+                where = f"row {row.number}"
+                if table is not line.origin[0]:
+                    where = f"{table.name}, {where}"
             yield line.problem(
-                f"“{line.fields['lab']}” already has a result, in {where}row {other.row.number}. "
+                f"“{line.fields['lab']}” already has a result, in {where}. "
                 "Give each result a name of its own, or tell them apart in a “measurand” column.",
                 "lab",
             )
 
 
-def _share_unit(group: Sequence[_Line], warnings: list[str]) -> Iterator[Problem]:
+def _share_unit(group: Sequence[_Line], warnings: list[Notice]) -> Iterator[Problem]:
     """Bring a measurand's results to the unit of the first that states one."""
     stated = list(dict.fromkeys(filter(None, (line.fields["unit"] for line in group))))
     for line in group:
@@ -213,7 +248,8 @@ def _share_unit(group: Sequence[_Line], warnings: list[str]) -> Iterator[Problem
         if not fields["unit"] and len(stated) > 1:
             yield line.problem("the unit is needed, since the other results use several.", "unit")
         elif not fields["unit"]:
-            warnings.append(str(line.problem(f"no unit is stated; {stated[0]} is assumed.")))
+            problem = line.problem(f"no unit is stated; {stated[0]} is assumed.")
+            warnings.append(problem.as_warning("comparison.unit-assumed", severity="severe"))
         else:
             try:
                 for name in ("value", *_SPREADS):

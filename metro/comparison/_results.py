@@ -11,29 +11,50 @@ from metro.quantity import Quantity
 
 @dataclass(frozen=True, kw_only=True)
 class Equivalence:
-    """One result with its unilateral degree of equivalence, in the measurand's unit."""
+    """One result with its unilateral degree of equivalence, in the measurand's unit.
+
+    Attributes:
+        lab: The laboratory's name.
+        value: Its result.
+        u: The result's standard uncertainty.
+        U: The expanded uncertainty as it was reported, or else 2u.
+        included: Whether the result has a share in the KCRV.
+        note: The reason for an exclusion, or another note.
+        weight: Its share in the KCRV; None if the estimator has no weights.
+        d: The degree of equivalence: the result less the KCRV.
+        u_d: The standard uncertainty of d.
+        U_d: The expanded uncertainty of d: 2u(d), or the half-width that holds 95 %.
+        En: d/U(d); None where the result is itself the KCRV, so that U(d) is zero.
+        consistent: Whether |Eₙ| ≤ 1; None where there is no Eₙ.
+        U_min_cmc: The smallest expanded uncertainty that the result supports in a CMC claim.
+    """
 
     lab: str
     value: float
     u: float
     U: float
-    """As it was reported, or else 2u."""
     included: bool
-    """Whether the result has a share in the KCRV."""
     note: str
     weight: float | None
     d: float
     u_d: float
     U_d: float
     En: float | None
-    """None where the result is itself the KCRV, so that U(d) is zero."""
     consistent: bool | None
     U_min_cmc: float
 
 
 @dataclass(frozen=True, slots=True)
 class Bilateral:
-    """The degree of equivalence of two results: d is that of ``lab`` less that of ``other``."""
+    """The degree of equivalence of two results, in the measurand's unit.
+
+    Attributes:
+        lab: The first laboratory.
+        other: The second laboratory.
+        d: The first result less the second.
+        U_d: The expanded uncertainty of d.
+        En: d/U(d).
+    """
 
     lab: str
     other: str
@@ -44,7 +65,15 @@ class Bilateral:
 
 @dataclass(frozen=True)
 class Candidate:
-    """What one estimator gives, or the ``reason`` why it gives nothing."""
+    """The reference value that one estimator gives, for a table of them side by side.
+
+    Attributes:
+        estimator: The estimator's name.
+        title: Its title in a report.
+        kcrv: The reference value, if the estimator gives one.
+        tau: The dark uncertainty in the measurand's unit, if the estimator has one.
+        reason: Why there is no value, if there is none.
+    """
 
     estimator: str
     title: str
@@ -55,7 +84,12 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Curve:
-    """A probability ``density`` at the points ``at``."""
+    """A probability density.
+
+    Attributes:
+        at: The points, in the measurand's unit.
+        density: The density at each, in the inverse of that unit.
+    """
 
     at: tuple[float, ...]
     density: tuple[float, ...]
@@ -63,37 +97,56 @@ class Curve:
 
 @dataclass(frozen=True)
 class Posterior:
-    """What a Bayesian model says of the consensus value μ and the dark uncertainty τ."""
+    """What a Bayesian model says of the consensus value μ and the dark uncertainty τ.
+
+    Attributes:
+        prior: The name of the prior for μ.
+        tau_interval: The 2.5 % and 97.5 % points of τ, in the measurand's unit.
+        mu: The density of μ.
+        tau: The density of τ.
+    """
 
     prior: str
     tau_interval: tuple[float, float]
-    """The 2.5 % and 97.5 % points."""
     mu: Curve
     tau: Curve
 
 
 @dataclass(frozen=True)
 class TreeTest:
-    """One of the Decision Tree's tests. ``question`` is homogeneous, normal or symmetric."""
+    """One of the tests of NIST's Decision Tree.
+
+    Attributes:
+        question: ``homogeneous``, ``normal`` or ``symmetric``.
+        statistic: The test statistic; None where the results are all equal.
+        p: Its p-value; None likewise.
+        level: The significance level.
+        tested: The test's answer.
+        answer: The answer that was followed, which differs if the coordinator overruled the test.
+        on_path: Whether the tree asked this question.
+    """
 
     question: str
     statistic: float | None
-    """None where the results are all equal, and there is nothing to test."""
     p: float | None
     level: float
     tested: bool
-    """The test's answer."""
     answer: bool
-    """The answer that was followed, which differs if the coordinator overruled the test."""
     on_path: bool
 
 
 @dataclass(frozen=True)
 class Subset:
-    """A largest set of results that passes the χ² test. It is a suggestion, and changes nothing."""
+    """A largest set of results that passes the χ² test (Cox). It is only a suggestion.
+
+    Attributes:
+        without: The included laboratories that it leaves out.
+        mean: The weighted mean of the others.
+        chi2: Their χ².
+        p: The probability of a larger χ².
+    """
 
     without: tuple[str, ...]
-    """The included laboratories that it leaves out."""
     mean: Quantity
     chi2: float
     p: float
@@ -101,7 +154,15 @@ class Subset:
 
 @dataclass(frozen=True)
 class Alternative:
-    """The degrees of equivalence under other settings, or the ``reason`` why there are none."""
+    """The degrees of equivalence under other settings.
+
+    Attributes:
+        estimator: The estimator's name.
+        doe: The convention for the degrees of equivalence.
+        dark_uncertainty: Whether τ is counted in U(d).
+        labs: Each result with its degree of equivalence.
+        reason: Why there are none, if there are none.
+    """
 
     estimator: str
     doe: str
@@ -112,7 +173,32 @@ class Alternative:
 
 @dataclass(frozen=True, kw_only=True)
 class Measurand:
-    """One measurand's reference value and degrees of equivalence. ``measurand["PTB"]`` is a lab."""
+    """One measurand's reference value and degrees of equivalence. ``measurand["PTB"]`` is a lab.
+
+    Attributes:
+        name: Its name; it may be empty if it is the only one.
+        kcrv: The key comparison reference value. Its ``dof`` is finite only where its k is
+            Student's t; :meth:`Outcome.measured` gives the degrees of freedom in every case.
+        tau: The dark uncertainty in that unit, if the estimator has one.
+        n_included: The number m of results in the KCRV, or of linking laboratories.
+        chi2: Their χ² about the weighted mean; None for one result.
+        p: The probability of a larger χ².
+        birge: The Birge ratio, √(χ²/(m − 1)).
+        conclusive: False where χ² fails with three results or fewer: Eₙ then means little.
+        labs: Each result with its degree of equivalence.
+        candidates: The reference values that other estimators give.
+        bilateral: The degree of equivalence of each pair, for up to 200 results.
+        estimator: The estimator that gave the KCRV; under the Decision Tree, the one that it chose.
+        interval: The KCRV's 2.5 % and 97.5 % points, where the estimator gives a distribution.
+        numerical_error: That of the KCRV and its u, from quadrature or from sampling.
+        trials: The number of Monte Carlo trials, if there were any.
+        posterior: The distributions of a Bayesian model.
+        tree: The Decision Tree's tests, if it was used.
+        subsets: Where χ² fails: the largest consistent subset, then others of its size.
+        by_estimator: The degrees of equivalence under every estimator, if they were asked for.
+        by_convention: The same under every convention.
+        mass_fraction: The KCRV and the degrees of equivalence in per cent, given a molar mass.
+    """
 
     name: str
     kcrv: Quantity
@@ -122,25 +208,20 @@ class Measurand:
     p: float | None
     birge: float | None
     conclusive: bool
-    """False where χ² fails with three results or fewer: Eₙ then means little."""
     labs: tuple[Equivalence, ...]
     candidates: tuple[Candidate, ...] = ()
     bilateral: tuple[Bilateral, ...] = ()
     estimator: str = ""
-    """The estimator that gave the KCRV; under the Decision Tree, the one that it chose."""
     interval: tuple[float, float] | None = None
-    """The KCRV's 2.5 % and 97.5 % points, where the estimator gives a distribution."""
     numerical_error: float | None = None
-    """Of the KCRV and its u: the last change of a quadrature, or the standard error of sampling."""
     trials: int | None = None
     posterior: Posterior | None = None
     tree: tuple[TreeTest, ...] = ()
     subsets: tuple[Subset, ...] = ()
-    """Where χ² fails: the largest consistent subset, then others of its size."""
     by_estimator: tuple[Alternative, ...] = ()
     by_convention: tuple[Alternative, ...] = ()
     mass_fraction: "Measurand | None" = None
-    """The KCRV and the unilateral degrees of equivalence in per cent, given a molar mass."""
+    _dof: float = math.inf
 
     def __getitem__(self, lab: str) -> Equivalence:
         return {each.lab: each for each in self.labs}[lab]
@@ -148,13 +229,23 @@ class Measurand:
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome(Background):
-    """A comparison's measurands. ``outcome["25 °C"]`` is one by name, ``outcome[0]`` by place."""
+    """A comparison's measurands. ``outcome["25 °C"]`` is one by name, ``outcome[0]`` by place.
+
+    Attributes:
+        job: The job that was evaluated.
+        estimator: The estimator's name, or ``link``.
+        doe: The convention for the degrees of equivalence.
+        molar_mass: The molar mass for the mass fractions, in g/mol.
+        measurands: Each measurand's reference value and degrees of equivalence.
+        submissions: Each submission with its recomputed mean, and what it lacks.
+        homogeneity: The evaluated homogeneity study of the sample.
+        stability: The evaluated stability study of the sample.
+        warnings: Those about the input, the statistics, the submissions and the studies.
+    """
 
     estimator: str
-    """The estimator's name, or ``link``."""
     doe: str
     molar_mass: float | None
-    """In g/mol."""
     measurands: tuple[Measurand, ...]
 
     def __getitem__(self, name: str | int) -> Measurand:
@@ -166,7 +257,12 @@ class Outcome(Background):
         return iter(self.measurands)
 
     def measured(self) -> tuple[Measured, ...]:
-        """The reference values, as they pass to a certificate."""
+        """The reference values, with their degrees of freedom and the comparison's warnings.
+
+        A u that depends on the scatter of m results has m − 1 degrees of freedom. One that comes
+        from their uncertainties alone has those of the Welch-Satterthwaite formula. For a Bayesian
+        or Monte Carlo estimator, they are those at which Student's t gives its 95 % interval.
+        """
         return tuple(
             Measured(
                 measurand=each.name or self.job.quantity or self.job.title,
@@ -174,10 +270,11 @@ class Outcome(Background):
                 value=each.kcrv.value,
                 u=each.kcrv.u,
                 k=each.kcrv.k,
-                dof=None if math.isinf(each.kcrv.dof) else each.kcrv.dof,
+                dof=None if math.isinf(each._dof) else each._dof,
                 unit=each.kcrv.unit,
                 method=f"Reference value of {self.job.title}",
                 simulated=self.job.simulated,
+                warnings=self.warnings,
             )
             for each in self.measurands
         )

@@ -1,109 +1,252 @@
 """The choices that a coordinator makes about the statistics."""
 
 from collections.abc import Callable
-from typing import Any, Literal
+from types import MappingProxyType
+from typing import Any, ClassVar, Literal
 
-from pydantic import Field
-
-from metro.job import Job, Model
+from metro.job import Job, Model, UncertainModel
+from metro.settings import setting
 
 EstimatorName = Literal[
     "weighted-mean", "mean", "median", "dersimonian-laird", "mandel-paule", "reml",
     "power-moderated", "mc-median", "weighted-median", "huber", "linear-pool", "bayes-gauss",
     "bayes-laplace", "bayes-skew", "decision-tree", "external",
 ]  # fmt: skip
+ESTIMATORS = MappingProxyType(
+    {
+        "weighted-mean": "Weighted mean",
+        "mean": "Arithmetic mean",
+        "median": "Median",
+        "dersimonian-laird": "DerSimonian-Laird",
+        "mandel-paule": "Mandel-Paule",
+        "reml": "Restricted maximum likelihood",
+        "power-moderated": "Power-moderated mean",
+        "mc-median": "Monte Carlo median",
+        "weighted-median": "Weighted median",
+        "huber": "Huber (Algorithm A)",
+        "linear-pool": "Linear pool",
+        "bayes-gauss": "Hierarchical Bayes, Gauss",
+        "bayes-laplace": "Hierarchical Bayes, Laplace",
+        "bayes-skew": "Hierarchical Bayes, skew-Student",
+        "decision-tree": "Decision Tree",
+        "external": "Value given from outside",
+    }
+)
+"""The name of each estimator, and its title."""
+
+_FOR_ALL = "Leave it empty to mean every measurand."
+_ANSWERS = {None: "As the test says", True: "Yes", False: "No"}
+_LEVEL = "The Decision Tree answers no where the test's p is below this level."
 
 
-class ReferenceValue(Model):
+class ReferenceValue(UncertainModel):
     """A reference value given from outside, in the unit of its measurand's results."""
 
-    measurand: str = ""
-    value: float = Field(gt=-1e100, lt=1e100)
-    u: float = Field(ge=0, lt=1e100)
+    measurand: str = setting("Measurand", "As it is named in the results.", default="")
+    value: float = setting("Value", "In the unit of the results.", gt=-1e100, lt=1e100)
+    u: float = setting("u", "Its standard uncertainty.", ge=0, lt=1e100, uncertainty_of="value")
 
 
 class Correlation(Model):
     """The correlation coefficient of two results, for one measurand or, if none is named, all."""
 
-    measurand: str = ""
-    lab: str
-    other: str
-    r: float = Field(gt=-1, lt=1)
+    measurand: str = setting("Measurand", _FOR_ALL, default="")
+    lab: str = setting("Laboratory", "One of the two.")
+    other: str = setting("With", "The other laboratory.")
+    r: float = setting("r", "The correlation coefficient.", gt=-1, lt=1)
 
 
 class SharedSource(Model):
-    """The part ``u`` of a result's standard uncertainty that comes from a ``source`` that others
-    use too, such as a reference material. It is in the unit of the results."""
+    """A part of a result's uncertainty from a source that others use, such as a standard."""
 
-    measurand: str = ""
-    source: str
-    lab: str
-    u: float = Field(gt=1e-100, lt=1e100)
+    measurand: str = setting("Measurand", _FOR_ALL, default="")
+    source: str = setting("Source", "Its name, the same for all who use it.")
+    lab: str = setting("Laboratory", "One that uses it.")
+    u: float = setting(
+        "u from the source",
+        "A standard uncertainty, in the unit of the results.",
+        gt=1e-100,
+        lt=1e100,
+        uncertainty_of="",
+    )
 
 
 class PoolWeight(Model):
     """A laboratory's weight in the linear pool. One that is given none has the weight 1."""
 
-    lab: str
-    weight: float = Field(ge=0, lt=1e100)
+    lab: str = setting("Laboratory", "Its name, as in the results.")
+    weight: float = setting("Weight", "Relative to the other weights.", ge=0, lt=1e100)
 
 
 class Overruling(Model):
     """Answers that replace those of the Decision Tree's tests, for one measurand or for all."""
 
-    measurand: str = ""
-    homogeneous: bool | None = None
-    normal: bool | None = None
-    symmetric: bool | None = None
+    measurand: str = setting("Measurand", _FOR_ALL, default="")
+    homogeneous: bool | None = setting(
+        "Homogeneous?", "In place of Cochran's Q test.", default=None, choices=_ANSWERS
+    )
+    normal: bool | None = setting(
+        "Normal?", "In place of the Shapiro-Wilk test.", default=None, choices=_ANSWERS
+    )
+    symmetric: bool | None = setting(
+        "Symmetric?", "In place of the Miao-Gel-Gastwirth test.", default=None, choices=_ANSWERS
+    )
 
 
 class Settings(Job):
     """How a comparison is evaluated."""
 
-    estimator: EstimatorName = "weighted-mean"
-    doe: Literal["correlated", "independent", "leave-one-out"] = "correlated"
-    """Whether u(d) allows for a result's own share in the KCRV; or d is taken from the others."""
-    birge_expansion: bool = True
-    """Multiply the weighted mean's u by the Birge ratio, where that is above 1."""
-    dark_uncertainty: bool = True
-    """Count τ in the degrees of equivalence."""
-    dl_uncertainty: Literal["weights", "scatter", "knapp-hartung", "bootstrap"] = "weights"
-    """DerSimonian-Laird's u: from the weights alone, from the weighted scatter, with Knapp and
-    Hartung's adjustment, or by parametric bootstrap."""
-    median_uncertainty: Literal["made", "mad"] = "made"
-    """The median's u: √(π/2m) MADe, or 1.9 MAD/√(m − 1)."""
-    prior: Literal["vague", "decision-tree"] = "vague"
-    """The Bayesian models' prior for the consensus value: flat, or that of NIST's Decision Tree."""
-    seed: int = Field(default=1, ge=0, lt=2**31)
-    trials: int | None = Field(default=None, ge=1000, le=10**7)
-    """Of the Monte Carlo methods. By default 100,000, and fewer for over 100 results."""
-    homogeneity_level: float = Field(default=0.10, gt=0, lt=1)
-    normality_level: float = Field(default=0.05, gt=0, lt=1)
-    symmetry_level: float = Field(default=0.05, gt=0, lt=1)
-    """A test of the Decision Tree answers no where its p is below its level."""
-    overrulings: tuple[Overruling, ...] = ()
-    pool_weights: tuple[PoolWeight, ...] = ()
-    correlations: tuple[Correlation, ...] = ()
-    shared_sources: tuple[SharedSource, ...] = ()
-    all_estimators: bool = False
-    """Add each laboratory's verdict and U_minCMC under every estimator."""
-    all_conventions: bool = False
-    """Add them under each convention for the degrees of equivalence, with and without τ."""
-    references: tuple[ReferenceValue, ...] = ()
-    """For the estimator ``external``, one for each measurand."""
-    bilateral: bool = False
-    """Print the bilateral table in the PDF and the terminal too."""
-    digits: Literal[2, 3] = 2
-    """Significant digits of the uncertainties in the tables of degrees of equivalence."""
-    link: bool = False
-    """Take the reference value from the linking laboratories' earlier degrees of equivalence."""
-    link_correlation: float = Field(default=0.0, gt=-1, lt=1)
-    """Between a linking laboratory's result and its own earlier degree of equivalence."""
-    link_mutual_correlation: float = Field(default=0.0, gt=-1, lt=1)
-    """Between the earlier degrees of equivalence of two linking laboratories."""
-    molar_mass: float | None = Field(default=None, ge=1, le=1e6)
-    """In g/mol. With it, or with ``formula``, amount contents are given as mass fractions too."""
-    formula: str = ""
+    alternatives: ClassVar[tuple[set[str], ...]] = ({"molar_mass", "formula"},)
+
+    estimator: EstimatorName = setting(
+        "Estimator",
+        "How the key comparison reference value (KCRV) is found.",
+        default="weighted-mean",
+        choices=dict(ESTIMATORS),
+    )
+    doe: Literal["correlated", "independent", "leave-one-out"] = setting(
+        "Degrees of equivalence",
+        "How d and u(d) are found for a result that is in the KCRV.",
+        default="correlated",
+        choices={
+            "correlated": "Allow for a result's share in the KCRV",
+            "independent": "Take each result as independent of the KCRV",
+            "leave-one-out": "Compare each result with the others only",
+        },
+    )
+    birge_expansion: bool = setting(
+        "Expand the weighted mean's u by the Birge ratio",
+        "Only a ratio above 1 is used.",
+        default=True,
+    )
+    dark_uncertainty: bool = setting(
+        "Count τ in U(d)",
+        "τ is the dark uncertainty, which some estimators find from the scatter.",
+        default=True,
+    )
+    dl_uncertainty: Literal["weights", "scatter", "knapp-hartung", "bootstrap"] = setting(
+        "u of DerSimonian-Laird",
+        "How the standard uncertainty of this estimator is found.",
+        default="weights",
+        choices={
+            "weights": "From the weights",
+            "scatter": "From the weighted scatter",
+            "knapp-hartung": "With the Knapp-Hartung adjustment",
+            "bootstrap": "By parametric bootstrap",
+        },
+    )
+    median_uncertainty: Literal["made", "mad"] = setting(
+        "u of the median",
+        "MAD is the median absolute deviation of the m results.",
+        default="made",
+        choices={"made": "√(π/2m) × 1.4826 MAD", "mad": "1.9 MAD/√(m − 1)"},
+    )
+    prior: Literal["vague", "decision-tree"] = setting(
+        "Prior of the KCRV",
+        "For the Bayesian models. The Decision Tree's comes from the results, and lowers u.",
+        default="vague",
+        choices={
+            "vague": "Vague, as in NIST's Consensus Builder",
+            "decision-tree": "As in NIST's Decision Tree",
+        },
+    )
+    seed: int = setting(
+        "Seed",
+        "Of the random numbers. The same seed gives the same digits.",
+        default=1,
+        ge=0,
+        lt=2**31,
+    )
+    trials: int | None = setting(
+        "Monte Carlo trials",
+        "By default 100,000, and fewer for over 100 results.",
+        default=None,
+        ge=1000,
+        le=10**7,
+        placeholder="100000",
+    )
+    homogeneity_level: float = setting(
+        "Significance level of Cochran's Q test", _LEVEL, default=0.10, gt=0, lt=1
+    )
+    normality_level: float = setting(
+        "Significance level of the Shapiro-Wilk test", _LEVEL, default=0.05, gt=0, lt=1
+    )
+    symmetry_level: float = setting(
+        "Significance level of the symmetry test", _LEVEL, default=0.05, gt=0, lt=1
+    )
+    overrulings: tuple[Overruling, ...] = setting(
+        "Answers for the Decision Tree", "They replace the answers of its tests.", default=()
+    )
+    pool_weights: tuple[PoolWeight, ...] = setting(
+        "Weights in the linear pool", "List those that are not 1.", default=()
+    )
+    correlations: tuple[Correlation, ...] = setting(
+        "Correlation coefficients", "One row for each pair of correlated results.", default=()
+    )
+    shared_sources: tuple[SharedSource, ...] = setting(
+        "Shared sources",
+        "One row for each laboratory that uses one, with the part of its u that comes from it.",
+        default=(),
+    )
+    all_estimators: bool = setting(
+        "Verdicts under every estimator",
+        "Adds each laboratory's verdict and U_minCMC under every estimator.",
+        default=False,
+    )
+    all_conventions: bool = setting(
+        "Verdicts under every convention",
+        "Adds them under each convention for the degrees of equivalence, with and without τ.",
+        default=False,
+    )
+    references: tuple[ReferenceValue, ...] = setting(
+        "Reference values from outside",
+        "One for each measurand, in the unit of its results.",
+        default=(),
+    )
+    bilateral: bool = setting(
+        "Bilateral grid, and its table in the PDF",
+        "The workbook has the table in any case.",
+        default=False,
+    )
+    digits: Literal[2, 3] = setting(
+        "Digits of U(d)",
+        "Significant digits in the tables of degrees of equivalence.",
+        default=2,
+        choices={2: "Two", 3: "Three"},
+    )
+    link: bool = setting(
+        "Link to an earlier comparison",
+        "The reference value is taken from the linking laboratories' earlier d, with no estimator.",
+        default=False,
+    )
+    link_correlation: float = setting(
+        "Correlation of a linking result with its earlier d",
+        "A correlation coefficient, the same for each linking laboratory.",
+        default=0.0,
+        gt=-1,
+        lt=1,
+    )
+    link_mutual_correlation: float = setting(
+        "Correlation between two laboratories' earlier d",
+        "A correlation coefficient, the same for each pair of linking laboratories.",
+        default=0.0,
+        gt=-1,
+        lt=1,
+    )
+    molar_mass: float | None = setting(
+        "Molar mass",
+        "With it, amount contents are given as mass fractions too. Or give the formula.",
+        default=None,
+        unit="g/mol",
+        ge=1,
+        le=1e6,
+    )
+    formula: str = setting(
+        "Chemical formula",
+        "With it, amount contents are given as mass fractions too. Or give the molar mass.",
+        default="",
+        placeholder="such as K2Cr2O7",
+    )
 
     def _renamed(
         self, lab: Callable[[str], str], measurand: Callable[[str], str]

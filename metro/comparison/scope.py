@@ -1,25 +1,29 @@
 """How far the light shines, in a form that a claim can be checked against."""
 
-from typing import Annotated, Self
+from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from metro import rounding, units
 from metro.job import Model
+from metro.settings import setting
 
-_Limit = Annotated[float, Field(gt=-1e100, lt=1e100)]
+_ANY = "Those that the comparison supports. Empty means any."
 
 
 class Scope(Model):
     """The claims that a comparison can support. What is left empty is not limited."""
 
-    low: _Limit | None = None
-    high: _Limit | None = None
-    unit: str = ""
-    """Of ``low`` and ``high``; by default that of the results."""
-    quantities: tuple[str, ...] = ()
-    analytes: tuple[str, ...] = ()
-    matrices: tuple[str, ...] = ()
+    low: float | None = setting(
+        "Scope from", "The lowest value that is supported.", default=None, gt=-1e100, lt=1e100
+    )
+    high: float | None = setting(
+        "Scope to", "The highest value that is supported.", default=None, gt=-1e100, lt=1e100
+    )
+    unit: str = setting("Unit of the scope", "By default that of the results.", default="")
+    quantities: tuple[str, ...] = setting("Quantities", _ANY, default=())
+    analytes: tuple[str, ...] = setting("Analytes", _ANY, default=())
+    matrices: tuple[str, ...] = setting("Matrices", _ANY, default=())
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -32,7 +36,7 @@ def scope_text(scope: Scope, unit: str) -> str:
     """The scope in words. ``unit`` is that of the results."""
     limited = scope.low is not None or scope.high is not None
     parts = {
-        "Range": with_unit(span_text(scope.low, scope.high), scope.unit or unit) * limited,
+        "Range": with_unit(span_text(scope.low, scope.high), scope.unit or unit) if limited else "",
         "Quantity": "; ".join(scope.quantities),
         "Analyte": "; ".join(scope.analytes),
         "Matrix": "; ".join(scope.matrices),

@@ -53,7 +53,8 @@ def _add(
         typer.Option(metavar="CSV", help="The key to --coded: used if it exists, else written."),
     ] = None,
 ) -> "ComparisonJob":
-    from metro.comparison import _earlier, _files
+    from metro.comparison import input_files
+    from metro.comparison.earlier import linked_through
 
     for name, path in (
         ("homogeneity", homogeneity),
@@ -61,22 +62,22 @@ def _add(
         ("earlier", earlier),
     ):
         if path:
-            job = job.replace(**_files.background(name, path, reading, job.input_warnings))
+            job = job.replace(**input_files.background(name, path, reading, job.input_warnings))
     for lab in through or ():
-        job = _earlier.linked_through(job, lab)
+        job = linked_through(job, lab)
     return _coded(job, key) if coded or key else job
 
 
 def _coded(job: "ComparisonJob", path: Path | None) -> "ComparisonJob":
     from metro import files
-    from metro.comparison import _coding
+    from metro.comparison import coding
 
     if path and (job.coded or path.suffix.lower() != ".csv"):
         why = "the comparison is coded already." if job.coded else "the key is a CSV file."
         raise InputError(Problem(why, str(path)))
-    known = _coding.read_codes(path) if path and path.exists() else {}
-    key = _coding.codes(job, known)
+    known = coding.read_codes(path) if path and path.exists() else {}
+    key = coding.codes(job, known)
     if path and key != known:
-        files.write_file(path, _coding.key_bytes(key))
+        files.write_file(path, coding.key_bytes(key))
         typer.echo(f"The key is in {path}. Keep it to yourself.", err=True)
-    return _coding.coded(job, key)
+    return coding.coded(job, key)

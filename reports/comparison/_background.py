@@ -1,6 +1,7 @@
 """What a comparison's report says around its numbers: who took part, and what it supports."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from metro import rounding
 from metro.comparison import Measurand, Outcome
@@ -70,11 +71,12 @@ def _sample(outcome: Outcome) -> Iterator[doc.Block]:
     if outcome.job.sample:
         yield doc.Text(outcome.job.sample)
     yield from _submissions.transport(outcome.submissions)
+    # The studies' warnings are among the comparison's own, at the start of the report.
     if outcome.homogeneity:
         yield doc.Heading("Homogeneity", 2)
-        yield from homogeneity.summary(outcome.homogeneity)
+        yield from homogeneity.summary(replace(outcome.homogeneity, warnings=()))
     if outcome.stability:
         yield doc.Heading("Stability", 2)
-        yield from stability.summary(outcome.stability)
+        yield from stability.summary(replace(outcome.stability, warnings=()))
     if outcome.homogeneity or outcome.stability:
         yield doc.Text("These uncertainties are not added to those of the degrees of equivalence.")

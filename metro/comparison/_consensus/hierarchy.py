@@ -14,6 +14,7 @@ from scipy.special import erfcx
 
 from metro.comparison._consensus.mixture import Array
 from metro.errors import InputError
+from metro.notices import Notice
 
 Prior = Literal["vague", "decision-tree"]
 Density = Callable[[Array, Array, Array], tuple[Array, Array | float]]
@@ -45,7 +46,7 @@ class Hierarchy:
     unit: float
     tau_scale: float
     mu_scale: float | None
-    notes: tuple[str, ...]
+    notes: tuple[Notice, ...]
 
     @classmethod
     def of(cls, x: Array, u: Array, dof: Array, prior: Prior) -> "Hierarchy":
@@ -56,10 +57,14 @@ class Hierarchy:
         made, sd = _MADE * float(np.median(np.abs(z))), float(np.std(z, ddof=1))
         notes = []
         if not made:
-            notes.append("more than half of the results are equal, so their MADe is 0. The "
-                         "median u is the scale of the prior for τ.")  # fmt: skip
+            text = (
+                "more than half of the results are equal, so their MADe is 0. The median u is the "
+                "scale of the prior for τ."
+            )
+            notes.append(Notice(text, "comparison.prior-scale"))
         if not sd and prior == "decision-tree":
-            notes.append("the results are all equal. The median u is the scale of the prior for μ.")
+            text = "the results are all equal. The median u is the scale of the prior for μ."
+            notes.append(Notice(text, "comparison.prior-scale"))
         mu_scale = None if prior == "vague" else sd / math.sqrt(3) or 1.0
         dof = np.where(dof > _EXACT_DOF, math.inf, dof)
         return cls(z, u / unit, dof, origin, unit, made or 1.0, mu_scale, tuple(notes))

@@ -102,7 +102,7 @@ class Posterior:
         members = [np.flatnonzero(group == g) for g in range(group.max() + 1)]
         blocks = [(stacked[:, nodes], self.weight[nodes]) for nodes in members]
         between = np.bincount(group, self.weight * self.tau**2) / np.bincount(group, self.weight)
-        between = 2 * between[:, None, None] * dark
+        between = 2 * between[:, None, None] * float(dark)
         for i in range(len(squares) - 1):
             own, later = slice(ends[i], ends[i + 1]), slice(ends[i + 1], None)
             joint = np.array([(block[own] * weight) @ block[later].T for block, weight in blocks])

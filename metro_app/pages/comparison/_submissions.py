@@ -4,7 +4,7 @@ import streamlit as st
 
 from metro import InputError, Question, comparison, files
 from metro.comparison import ComparisonJob, Entry
-from metro.comparison._files import describes
+from metro.comparison.input_files import describes
 from metro.files import ReadOptions, Source
 from metro.submission import is_submission
 from metro_app.pages.comparison.background import row as _row

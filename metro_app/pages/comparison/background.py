@@ -5,7 +5,13 @@ from typing import Any
 import streamlit as st
 
 from metro import InputError
-from metro.comparison import ComparisonJob, Entry, _coding, _earlier, _files
+from metro.comparison import (
+    ComparisonJob,
+    Entry,
+)
+from metro.comparison import coding as _coding
+from metro.comparison import earlier as _earlier
+from metro.comparison import input_files as _files
 from metro.comparison.scope import Scope
 from metro.files import ReadOptions, Source
 from metro_app.evaluation import Evaluation

@@ -7,7 +7,7 @@ import streamlit as st
 
 from metro import comparison
 from metro.comparison import ComparisonJob, Entry
-from metro.comparison._files import describes
+from metro.comparison.input_files import describes
 from metro.files import ReadOptions, Source, recording
 from metro.measured import Measured
 from metro.submission import SubmissionJob, is_submission

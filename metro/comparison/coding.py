@@ -4,7 +4,8 @@ The job itself is coded, so its report, its JSON, its workbook and the PDF's att
 """
 
 import re
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from metro import files, submission
@@ -12,26 +13,51 @@ from metro.comparison._job import ComparisonJob
 from metro.comparison._merge_submissions import REASONS
 from metro.errors import InputError
 from metro.files import Column, ReadOptions, SourceLike
+from metro.notices import Notice, unique
 from metro.submission import SubmissionJob
 
 _VERSION = re.compile(r"(.+?)( (?:org|rev)(?: \d+)?)?", re.DOTALL)
 _WITHHELD = "withheld in a coded draft"
 _WORDS = ("title", "stage", "quantity", "hftls", "sample", "earlier_title")
-# Only figures pass, and words that Metro chose. So an entry that is added later cannot leak.
-_FIGURES: dict[str, Any] = {
-    **dict.fromkeys((
-        "form", "unit", "revision", "simulated", "stated_mean", "stated_sd", "value", "u", "k", "U",
-        "dof", "temperatures", "technique",
-    ), True),
+# Only numbers pass, and words that Metro chose. So a field that is added later cannot leak.
+_KEPT: dict[str, Any] = {
+    **dict.fromkeys(
+        (
+            "form",
+            "unit",
+            "revision",
+            "simulated",
+            "stated_mean",
+            "stated_sd",
+            "value",
+            "u",
+            "k",
+            "U",
+            "dof",
+            "temperatures",
+            "technique",
+        ),
+        True,
+    ),
     "results": {"__all__": {"value"}},
     "budget": {"__all__": {"temperature_C", "nature", "type", "u", "sensitivity", "contribution"}},
-}  # fmt: skip
+}
 
 
 def codes(job: ComparisonJob, known: Mapping[str, str] | None = None) -> dict[str, str]:
     """The key: a code for each laboratory, keeping those that are ``known`` from an earlier draft.
 
     New codes rise with the results, so they tell nothing that the report does not show anyway.
+
+    Args:
+        job: The comparison, with the names.
+        known: The key of an earlier draft.
+
+    Returns:
+        Each laboratory's name with its code, such as ``Lab 3``.
+
+    Raises:
+        InputError: If ``known`` gives two laboratories one code.
     """
     key = dict(known or {})
     if len(set(key.values())) < len(key):
@@ -63,7 +89,21 @@ def key_bytes(key: Mapping[str, str]) -> bytes:
 
 
 def coded(job: ComparisonJob, known: Mapping[str, str] | None = None) -> ComparisonJob:
-    """The same figures under :func:`codes`, without the words, dates and order that name a lab."""
+    """The same results under :func:`codes`, without the words, dates and order that name a lab.
+
+    Warnings about the input may name a laboratory or its file. One warning that counts them takes
+    their place, and it is severe if any of them is.
+
+    Args:
+        job: The comparison, with the names.
+        known: The key of an earlier draft, whose codes are kept.
+
+    Returns:
+        A job that gives the same numbers, and that can be sent to all participants.
+
+    Raises:
+        InputError: If a setting names a laboratory that has no result.
+    """
     if job.coded:
         return job
     key, clean = codes(job, known), _cleaner(job)
@@ -89,7 +129,6 @@ def coded(job: ComparisonJob, known: Mapping[str, str] | None = None) -> Compari
     # The earlier comparison is published with names, so its results must not share these codes.
     earlier = sorted(job.earlier, key=lambda each: each.d)
     numbers = {lab: n for n, lab in enumerate(dict.fromkeys(each.lab for each in earlier), 1)}
-    remarks = f"Remarks on the input files ({len(job.input_warnings)}) are {_WITHHELD}."
     return job.replace(
         **{name: clean(getattr(job, name)) for name in _WORDS},
         **job._renamed(code, clean),
@@ -102,14 +141,34 @@ def coded(job: ComparisonJob, known: Mapping[str, str] | None = None) -> Compari
             each.replace(lab=f"Earlier {numbers[each.lab]}", measurand=clean(each.measurand))
             for each in earlier
         ],
-        scope=job.scope.replace(**{
-            name: list(map(clean, getattr(job.scope, name)))
-            for name in ("quantities", "analytes", "matrices")
-        }),
+        scope=job.scope.replace(
+            **{
+                name: list(map(clean, getattr(job.scope, name)))
+                for name in ("quantities", "analytes", "matrices")
+            }
+        ),
         homogeneity=_study(job.homogeneity, clean),
         stability=_study(job.stability, clean),
-        input_warnings=[remarks] if job.input_warnings else [],
-    )  # fmt: skip
+        input_warnings=_withheld_warnings(job, submissions),
+    )
+
+
+def _withheld_warnings(job: ComparisonJob, submissions: Sequence[SubmissionJob]) -> list[Notice]:
+    """One warning in place of all that the job no longer gives with its coded ``submissions``."""
+    studies = (study.input_warnings for study in (job.homogeneity, job.stability) if study)
+    withheld = list(unique(job.input_warnings, *studies))
+    for named, anonymous in zip(job.submissions, submissions, strict=True):
+        before, after = (unique(submission.evaluate(each).warnings) for each in (named, anonymous))
+        kept = Counter((each.code, each.severity) for each in after)
+        for each in before:
+            kept[each.code, each.severity] -= 1
+            if kept[each.code, each.severity] < 0:
+                withheld.append(each)
+    if not withheld:
+        return []
+    text = f"Warnings about the input ({len(withheld)}) are {_WITHHELD}."
+    severe = any(each.severe for each in withheld)
+    return [Notice(text, "comparison.withheld", severity="severe" if severe else "warning")]
 
 
 def _lab(label: str) -> str:
@@ -137,7 +196,7 @@ def _cleaner(job: ComparisonJob) -> Callable[[str], str]:
 
 
 def _submission(job: SubmissionJob, code: str) -> SubmissionJob:
-    figures = job.model_dump(include=_FIGURES)
+    figures = job.model_dump(include=_KEPT)
     for number, term in enumerate(figures["budget"], 1):
         kind = "type A" if term["type"] == "A" else term["nature"] or ""
         term["source"] = f"{kind} term {number}".strip()

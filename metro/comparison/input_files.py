@@ -6,11 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from metro import files, materials, submission
-from metro.comparison._earlier import read_earlier
 from metro.comparison._ncb import is_ncb, read_ncb
+from metro.comparison.earlier import read_earlier
 from metro.errors import InputError, Problem, Question
 from metro.files import ReadOptions, Source, SourceLike
-from metro.materials import StabilityJob
 from metro.submission import SubmissionJob
 
 
@@ -64,22 +63,10 @@ def background(
     if key == "homogeneity":
         return {key: materials.read_homogeneity(file, options)}
     if key == "stability":
-        return {key: _stability(files.load(file), options)}
+        return {key: materials.read_stability(file, options, as_studied=True)}
     results, table = read_earlier(file, options)
     label = {"simulated": True} if table.simulated else {}
     return {key: results, "input_warnings": [*warnings, *table.warnings], **label}
-
-
-def _stability(source: Source, options: ReadOptions | None) -> StabilityJob:
-    """A comparison's sample has to last as long as it was studied, unless a job says otherwise."""
-    if files.is_job_file(source):
-        return materials.read_stability(source, options)
-    job = materials.read_stability(source, options, shelf_life=1)
-    months = [
-        each.date.toordinal() / materials.DAYS_PER_MONTH if each.date else each.months or 0.0
-        for each in job.observations
-    ]
-    return job.replace(shelf_life=max(0.1, round(max(months) - min(months), 1)))
 
 
 def with_builder(
