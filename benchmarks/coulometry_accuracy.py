@@ -62,7 +62,7 @@ class Study:
         if not len(self.errors):
             return counts
         return (
-            f"{counts}, {self.warned} warned of; bias {self.errors.mean():.1f} ppm, RMS "
+            f"{counts}, {self.warned} with a warning; bias {self.errors.mean():.1f} ppm, RMS "
             f"{self.rms:.1f} ppm, median u {np.median(self.u):.1f} ppm, {self.covered:.1f} % in 2u"
         )
 

@@ -7,7 +7,7 @@ import scipy.optimize
 from timing import median_seconds, report
 
 from metro import coulometry
-from metro.coulometry import _curves, _regression, _tc, _theory
+from metro.coulometry import _regression, _tc, _theory, curves
 from reference_data import EXAMPLES
 
 KHP = coulometry.analyte("KHP")
@@ -16,7 +16,7 @@ STATED = _theory.stated_constants(coulometry.Constants(), KHP)
 
 def fit(run: coulometry.Run) -> float:
     """The fitted amount in µmol, from the run's readings."""
-    theory, readings = _tc.theory_of(_curves.titrations(run), _tc.solution_masses(run), KHP)
+    theory, readings = _tc.theory_of(curves.titrations(run), _tc.solution_masses(run), KHP)
     return float(_regression.joint(theory, readings, *STATED).p[_theory.ANALYTE])
 
 

@@ -1,6 +1,7 @@
 """Coulometric titration: amount content by TC(NLR), by eWf, or by a linear endpoint.
 
->>> from metro import coulometry
+>>> from metro.coulometry.models import MODELS
+from metro import coulometry
 >>> from reference_data import EXAMPLES
 >>> result = coulometry.evaluate(coulometry.read(EXAMPLES / "khp-runs" / "run-1.csv"))
 >>> print(result.runs[0].tc.text())
@@ -11,14 +12,14 @@
 
 from metro.coulometry._analytes import ANALYTES, Analyte, Constants, Stated, analyte
 from metro.coulometry._cell import indicator_current, solve_ph
-from metro.coulometry._evaluate import evaluate
-from metro.coulometry._read import SETTINGS_FORMAT, read, read_settings
-from metro.coulometry._results import CoulometryResult, Determination, RunResult, Series
+from metro.coulometry._evaluate import CoulometryResult, evaluate
+from metro.coulometry._read import read, read_settings
+from metro.coulometry._results import Determination, RunResult, Series
 from metro.coulometry._run import RUN_FORMAT, Calibration, Pulse, Run, Sample
 from metro.coulometry._run_file import read_run
 from metro.coulometry._settings import (
     CHEMICAL_TERMS,
-    MODELS,
+    SETTINGS_FORMAT,
     Certified,
     Correction,
     CoulometryJob,
@@ -31,9 +32,37 @@ from metro.coulometry._simulate import Scenario, simulate
 from reference_data.faraday import FARADAY
 
 __all__ = [
-    "ANALYTES", "CHEMICAL_TERMS", "FARADAY", "MODELS", "RUN_FORMAT", "SETTINGS_FORMAT", "Analyte",
-    "Calibration", "Certified", "Constants", "Correction", "CoulometryJob", "CoulometryResult",
-    "Determination", "LeftOut", "Pulse", "Run", "RunResult", "RunSettings", "Sample", "Scenario",
-    "Series", "Settings", "Stated", "Uncertainties", "analyte", "evaluate", "indicator_current",
-    "read", "read_run", "read_settings", "simulate", "solve_ph",
-]  # fmt: skip
+    "ANALYTES",
+    "CHEMICAL_TERMS",
+    "FARADAY",
+    "MODELS",
+    "RUN_FORMAT",
+    "SETTINGS_FORMAT",
+    "Analyte",
+    "Calibration",
+    "Certified",
+    "Constants",
+    "Correction",
+    "CoulometryJob",
+    "CoulometryResult",
+    "Determination",
+    "LeftOut",
+    "Pulse",
+    "Run",
+    "RunResult",
+    "RunSettings",
+    "Sample",
+    "Scenario",
+    "Series",
+    "Settings",
+    "Stated",
+    "Uncertainties",
+    "analyte",
+    "evaluate",
+    "indicator_current",
+    "read",
+    "read_run",
+    "read_settings",
+    "simulate",
+    "solve_ph",
+]

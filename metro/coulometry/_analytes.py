@@ -4,35 +4,55 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from metro.errors import InputError
-from metro.job import Model
+from metro.job import Model, UncertainModel
+from metro.settings import setting
 
 Indicator = Literal["pH", "indicator_A"]
+INDICATORS = {"pH": "pH", "indicator_A": "Indicator current"}
 
 
-class Stated(Model):
-    """A value with its standard uncertainty. With ``u = 0`` a fit holds it fixed."""
+class Stated(UncertainModel):
+    """A constant with its uncertainty, which may be written in any form.
 
-    value: float = Field(ge=-1e6, le=1e6)
-    u: float = Field(ge=0, le=1e6)
+    >>> Stated.parse({"value": 9.61, "U": 0.06, "k": 2}).u
+    0.03
+    """
+
+    value: float = setting("Value", ge=-1e6, le=1e6)
+    u: float = setting(
+        "Standard uncertainty",
+        "If it is 0, a fit holds the value fixed.",
+        ge=0,
+        le=1e6,
+        uncertainty_of="value",
+    )
+
+
+def _constant(label: str, description: str, value: float, u: float) -> Any:
+    return setting(label, description, default=Stated(value=value, u=u), placeholder=f"{value:g}")
 
 
 class Constants(Model):
     """Stoichiometric constants of the electrolyte, and the response of the electrode.
 
-    The defaults are estimates for 1 mol/kg KCl at 25 °C, wide on purpose. The electrode shows
-    7 + offset + slope·(pH − 7).
+    The defaults are estimates for 1 mol/kg KCl at 25 °C, with wide uncertainties. The electrode
+    shows 7 + offset + slope·(pH − 7).
     """
 
-    pKw: Stated = Stated(value=13.8, u=0.1)
-    co2_pK1: Stated = Stated(value=6.0, u=0.1)
-    co2_pK2: Stated = Stated(value=9.6, u=0.1)
-    electrode_offset: Stated = Stated(value=0.0, u=0.1)
-    electrode_slope: Stated = Stated(value=1.0, u=0.005)
+    pKw: Stated = _constant("pK of water", "From the ion product in the electrolyte.", 13.8, 0.1)
+    co2_pK1: Stated = _constant("pK₁ of CO₂", "For CO₂ to hydrogen carbonate.", 6.0, 0.1)
+    co2_pK2: Stated = _constant("pK₂ of CO₂", "For hydrogen carbonate to carbonate.", 9.6, 0.1)
+    electrode_offset: Stated = _constant(
+        "Electrode offset", "The error of the reading at pH 7.", 0.0, 0.1
+    )
+    electrode_slope: Stated = _constant(
+        "Electrode slope", "The change of the reading for a change of 1 in pH.", 1.0, 0.005
+    )
 
     @model_validator(mode="after")
     def _plausible(self) -> Self:
@@ -61,16 +81,36 @@ class Analyte(Model):
     protons: one K⁺ for KHP. They must add up to ``z``.
     """
 
-    name: str = Field(min_length=1)
-    z: int = Field(ge=1, le=12)
-    formula: str = ""
-    indicator: Indicator = "pH"
-    pK: tuple[Stated, ...] = Field(default=(), max_length=6)
-    strong_protons: int = Field(default=0, ge=0)
-    counter_ions: int = Field(default=0, ge=0)
-    density_kg_m3: float | None = Field(default=None, ge=100, le=25000)
-    nominal_mol_per_kg: float | None = Field(default=None, gt=0)
-    """The amount content of the pure substance; None for one that comes as a solution."""
+    name: str = setting("Name", "The name that the run files use.", min_length=1)
+    z: int = setting("Electrons, z", "The number for one formula unit.", ge=1, le=12)
+    formula: str = setting("Formula", "It gives the molar mass for the mass fraction.", default="")
+    indicator: Indicator = setting(
+        "Signal", "What is measured after each pulse.", default="pH", choices=INDICATORS
+    )
+    pK: tuple[Stated, ...] = setting(
+        "pK values", "For the fully protonated acid, lowest first.", default=(), max_length=6
+    )
+    strong_protons: int = setting(
+        "Strong protons", "The number that it gives up at any pH.", default=0, ge=0
+    )
+    counter_ions: int = setting(
+        "Counter-ions", "Singly charged ions in place of protons: 1 for KHP.", default=0, ge=0
+    )
+    density_kg_m3: float | None = setting(
+        "Density",
+        "For the buoyancy correction, if a run gives no density.",
+        default=None,
+        unit="kg/m^3",
+        ge=100,
+        le=25000,
+    )
+    nominal_mol_per_kg: float | None = setting(
+        "Amount content of the pure substance",
+        "A result far from it gives a warning. Leave it empty for a solution.",
+        default=None,
+        unit="mol/kg",
+        gt=0,
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -141,7 +181,16 @@ def folded(name: str) -> str:
 
 
 def analyte(name: str) -> Analyte:
-    """The built-in analyte with this name, synonym or formula.
+    """Find a built-in analyte.
+
+    Args:
+        name: Its name, a synonym or its formula. Case, spaces and subscripts do not matter.
+
+    Returns:
+        The analyte, with its number of electrons, pK values and density.
+
+    Raises:
+        InputError: If no built-in analyte has this name.
 
     >>> analyte("K₂Cr₂O₇").z
     6

@@ -104,9 +104,22 @@ def solve_ph(
     analyte_mol: float = 0.0,
     constants: Constants | None = None,
 ) -> float | Array:
-    """The pH that the electrode shows once ``charge_C`` has made hydroxide in the cell.
+    """Calculate the pH that the electrode shows, from the charge balance of the cell.
 
-    ``acid_mol`` is the net strong acid that was there before the first pulse.
+    The balance is equation 9 of Smith-Osorio et al., Química Nova (2023), with the counter-ions
+    of the analyte added.
+
+    Args:
+        charge_C: The charge that has made hydroxide since the first pulse, in C; or an array.
+        solution_kg: The mass of the solution, in kg.
+        acid_mol: The net strong acid before the first pulse, in mol.
+        co2_mol: The dissolved CO₂ in all its forms, in mol.
+        analyte: The acid that was added, if one was.
+        analyte_mol: Its amount, in mol.
+        constants: The equilibrium constants and the electrode's response.
+
+    Returns:
+        The pH, or an array with one pH for each charge.
 
     >>> round(solve_ph(0.0, solution_kg=0.25, acid_mol=2.5e-4), 3)
     3.0
@@ -130,10 +143,23 @@ def indicator_current(
     baseline_A: float = 2e-8,
     rounding_C: float = 0.004,
 ) -> float:
-    """The current, in A, of an amperometric indicator that responds to excess titrant.
+    """Calculate the current of an amperometric indicator that responds to excess titrant.
 
-    It stays at its baseline until the charge meets the ``demand_C`` of the oxidant, and then rises
-    in a straight line. The corner is rounded over about ``rounding_C``.
+    It stays at its baseline until the oxidant is used up, and then rises in a straight line.
+    This is a model for simulation, and no evaluation uses it.
+
+    Args:
+        charge_C: The charge that has passed, in C.
+        demand_C: The charge that the oxidant takes, in C.
+        slope_A_per_C: The slope after the endpoint, in A/C.
+        baseline_A: The current before the endpoint, in A.
+        rounding_C: The width of the rounded corner, in C.
+
+    Returns:
+        The indicator current, in A.
+
+    >>> round(1e6 * indicator_current(1.1, demand_C=1.0), 2)
+    2.02
     """
     excess = rounding_C * np.logaddexp(0.0, (charge_C - demand_C) / rounding_C)
     return float(baseline_A + slope_A_per_C * excess)

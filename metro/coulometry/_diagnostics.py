@@ -1,52 +1,58 @@
-"""What the residuals and the parameters of a theoretical curve say against it.
+"""Tests of a fitted theoretical curve, on its residuals and its parameters.
 
-Each test is set to speak in about one sound run in five hundred.
+Each test of the residuals gives a warning in about 1 sound run of 500.
 """
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import scipy
 from numpy.typing import NDArray
 
 from metro import rounding
 from metro.coulometry._cell import Array
-from metro.coulometry._curves import Mask, Parameter
 from metro.coulometry._regression import Solution
-from metro.coulometry._theory import ANALYTE, CO2_FINAL
+from metro.coulometry._theory import ANALYTE, CO2_FINAL, CO2_INITIAL
+from metro.coulometry.curves import Mask, Parameter
+from metro.notices import Notice
+from metro.statistics import two_sided_p
 
-_RISK = 0.002
-_MOST_PULL = 3
+_ALPHA = 0.002
+_MAX_PULL = 3
 
 
-def wild_reading(solution: Solution, points: NDArray[np.int_]) -> str:
+def outlier(solution: Solution, points: NDArray[np.int_]) -> Notice | None:
     """Name a reading that the others contradict, by its externally studentised residual."""
     leverage = np.clip(np.sum(solution.jacobian * solution.by_reading.T, axis=1), 0, 0.999)
     studentised = np.abs(solution.residuals) / solution.noise / np.sqrt(1 - leverage)
     worst = int(np.argmax(studentised))
-    if not _significant(studentised[worst], solution.dof, _RISK / len(points)):
-        return ""
+    if not is_significant(studentised[worst], solution.dof, _ALPHA / len(points)):
+        return None
     error = rounding.significant(abs(solution.residuals[worst]) / (1 - leverage[worst]))
-    return (
+    return Notice(
         f"point {points[worst]} lies {error} pH from the curve through the others. If it is a "
-        "faulty reading, leave it out."
+        "faulty reading, leave it out.",
+        "coulometry.outlier",
+        severity="severe",
+        subjects=[str(points[worst])],
     )
 
 
-def structure(solution: Solution, final: Mask) -> Iterator[str]:
-    """Residuals that follow one another."""
+def autocorrelation(solution: Solution, final: Mask) -> Iterator[Notice]:
+    """Residuals that correlate with their neighbours."""
     standard = solution.residuals / solution.noise
     neighbours = final[1:] == final[:-1]
     correlation = np.sum((standard[1:] * standard[:-1])[neighbours]) / max(standard @ standard, 1)
     if correlation * np.sqrt(len(standard)) > 2.5:  # fitting makes it negative on average
-        yield (
+        yield Notice(
             "the residuals are not random: neighbours correlate at "
             f"{rounding.fixed(correlation, 2)}. The model does not describe the curves fully, and "
-            "the uncertainty may be too small."
+            "the uncertainty may be too small.",
+            "coulometry.residuals-correlated",
+            severity="severe",
         )
 
 
-def known_faults(solution: Solution, final: Mask) -> Iterator[str]:
+def known_faults(solution: Solution, final: Mask) -> Iterator[Notice]:
     """Residuals of a joint fit that look like a known fault of the experiment."""
     step = np.arange(len(final), dtype=float)
     faults = {
@@ -59,29 +65,35 @@ def known_faults(solution: Solution, final: Mask) -> Iterator[str]:
     suspects = [
         f"{name} (which would have moved the result by {rounding.significant(shift * 1e6)} ppm)"
         for score, shift, name in sorted(found, reverse=True)
-        if _significant(score, solution.dof, _RISK)
+        if is_significant(score, solution.dof, _ALPHA)
     ]
     if suspects:
-        yield f"the residuals have the shape of {' or of '.join(suspects)}."
+        text = f"the residuals have the shape of {' or of '.join(suspects)}."
+        yield Notice(text, "coulometry.drift-or-leak", severity="severe")
 
 
-def implausible(parameters: Sequence[Parameter]) -> Iterator[str]:
+def implausible(parameters: Sequence[Parameter]) -> Iterator[Notice]:
     """Constants far from their stated values, and negative CO₂."""
-    for parameter in parameters:
+    for index, parameter in enumerate(parameters):
         value = rounding.plus_minus(parameter.fitted.value, parameter.fitted.u)
         # A separate fit leaves some constants less certain than they were stated to be.
-        looser = (
-            max(parameter.fitted.u / parameter.stated.u, 1)
-            if parameter.stated and parameter.pull
-            else 1
-        )
-        if parameter.pull is not None and abs(parameter.pull) > _MOST_PULL * looser:
-            yield (
+        limit = float(_MAX_PULL)
+        if parameter.stated and parameter.pull:
+            limit *= max(parameter.fitted.u / parameter.stated.u, 1)
+        if parameter.pull is not None and abs(parameter.pull) > limit:
+            yield Notice(
                 f"“{parameter.name}” is fitted as {value}, {abs(parameter.pull):.1f} standard "
-                "uncertainties from its stated value. Check the constants and the electrode."
+                "uncertainties from its stated value. Check the constants and the electrode.",
+                "coulometry.constant-moved",
+                severity="severe",
+                subjects=[parameter.name],
             )
-        if parameter.name.startswith("CO₂, ") and parameter.fitted.value < 0:
-            yield f"“{parameter.name}” is negative, {value} µmol (k = 1), which no solution can be."
+        if index in (CO2_INITIAL, CO2_FINAL) and parameter.fitted.value < 0:
+            yield Notice(
+                f"“{parameter.name}” is negative, {value} µmol (k = 1), which no solution can be.",
+                "coulometry.negative-co2",
+                subjects=[parameter.name],
+            )
 
 
 def _score(solution: Solution, pattern: Array) -> tuple[float, float]:
@@ -94,7 +106,10 @@ def _score(solution: Solution, pattern: Array) -> tuple[float, float]:
     return abs(size) * float(np.sqrt(information)), size * absorbed[ANALYTE] / solution.p[ANALYTE]
 
 
-def _significant(score: float, dof: float, risk: float) -> bool:
+def is_significant(score: float, dof: float, alpha: float) -> bool:
     """Two-sided, for a score whose own effect is part of the noise that it was divided by."""
-    t = scipy.special.stdtrit(dof - 1, 1 - risk / 2)
-    return bool(score**2 > t**2 * dof / (dof - 1 + t**2))
+    if score**2 >= dof:
+        return True
+    # From the internally to the externally studentised residual, which follows Student's t.
+    t = score * np.sqrt((dof - 1) / (dof - score**2))
+    return two_sided_p(t, dof - 1) < alpha

@@ -1,74 +1,148 @@
 """Evaluating a job: every run by every model that suits it, and then the series."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from metro import rounding, weighing
-from metro.coulometry import _budget, _ewf, _linear, _series, _tc
+from metro import weighing
+from metro.coulometry import _ewf, _linear, _series, _tc, _warnings, budget
 from metro.coulometry._analytes import Analyte, analyte, folded
-from metro.coulometry._curves import Estimate, NoResultError
-from metro.coulometry._results import CoulometryResult, Determination, RunResult, Series
+from metro.coulometry._results import Determination, RunResult, Series
 from metro.coulometry._run import Run, Sample
-from metro.coulometry._settings import MODELS, CoulometryJob, ModelName, RunSettings, Settings
+from metro.coulometry._settings import CoulometryJob, RunSettings, Settings
+from metro.coulometry._to_measured import to_measured
+from metro.coulometry.curves import Estimate, NoResultError
+from metro.coulometry.models import MODELS, ModelName
 from metro.errors import InputError, Problem
+from metro.job import Result, plain
+from metro.measured import Measured
+from metro.notices import Notice, unique
 from metro.quantity import Quantity
+
+if TYPE_CHECKING:
+    from metro.validation import ValidationResult
 
 _SUITED = {"pH": ("tc", "ewf"), "indicator_A": ("linear",)}
 _SIGNALS = {"pH": "pH", "indicator_A": "an indicator current"}
-_DEFAULTS = {
-    "sample_mass_g": "sample mass", "buoyancy_factor": "buoyancy factor",
-    "electrolyte_mass_kg": "electrolyte mass",
-}  # fmt: skip
-_COUNTS_CO2 = (
-    "eWf counts as sample any CO₂ that entered after the initial titration, and so reads high by "
-    "an amount that is not in its uncertainty. There is no TC(NLR) result here to show how much."
-)
-_PLAUSIBLE_PURITY = (0.95, 1.005)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoulometryResult(Result):
+    """The runs and their series. The mean amount contents are in ``series``.
+
+    Attributes:
+        job: The job that was evaluated.
+        runs: The result of each run, with the files that could not be read.
+        statistics: The series of each model that gave one, the preferred model first.
+        validation: The tests of normality, variance and bias; None for fewer than two runs.
+        warnings: Those about the input, about each run that is not excluded, and about the series.
+    """
+
+    job: CoulometryJob
+    runs: tuple[RunResult, ...]
+    statistics: Mapping[ModelName, Series]
+    validation: "ValidationResult | None"
+
+    @property
+    def models(self) -> list[ModelName]:
+        """The models that apply to any run."""
+        return [model for model in MODELS if any(model in run.models for run in self.runs)]
+
+    @property
+    def series(self) -> dict[ModelName, Quantity | None]:
+        """Each model's mean amount content in mol/kg, or None where it has none."""
+        found = self.statistics
+        return {model: found[model].content if model in found else None for model in self.models}
+
+    @property
+    def passed(self) -> bool:
+        """Whether every run that was not excluded has a result by its preferred model."""
+        wanted = [run for run in self.runs if not run.excluded]
+        return bool(self.statistics) and all(
+            run.models and run.models[0] in run.determinations for run in wanted
+        )
+
+    def measured(self) -> tuple[Measured, ...]:
+        """Give the series to a validation, a submission, a comparison or a certificate.
+
+        Returns:
+            One result in mol/kg for each model, the preferred one first. Each has its
+            replicates, its budget and all the warnings.
+        """
+        return tuple(
+            to_measured(series, self.job, self.warnings) for series in self.statistics.values()
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Convert to JSON's types.
+
+        Returns:
+            The figures in full precision, as ``--json`` prints them.
+        """
+        names = ("runs", "series", "statistics", "validation", "warnings")
+        return {name: plain(getattr(self, name)) for name in names}
 
 
 def evaluate(
     job: CoulometryJob, progress: Callable[[int, int, str], None] | None = None
 ) -> CoulometryResult:
-    """Evaluate the runs. One that gives no number says why, and does not stop the others.
+    """Find the amount content of each run, and the mean of the series.
 
-    ``progress(done, total, name)`` is called before each run. If no run has all that it needs,
-    such as its sample's mass, that is an :class:`~metro.InputError`.
+    The models follow Smith-Osorio et al., Química Nova (2023), with the corrections that the
+    manual lists. A run that gives no result says why, and does not stop the others.
+
+    Args:
+        job: The runs and the settings, as :func:`read` gives them.
+        progress: Called before each run with the number done, the total, and the run's name.
+
+    Returns:
+        Each run by each model, and each model's series, in mol/kg with uncertainty budgets.
+
+    Raises:
+        InputError: If no run has all that it needs, such as its sample's mass.
+
+    >>> from metro import coulometry
+    >>> result = coulometry.evaluate(coulometry.read("khp-runs", "khp-settings.toml"))
+    >>> print(result.series["tc"])
+    (4.8966 ± 0.0016) mol kg⁻¹ (k = 1.96)
     """
-    settings, runs, lacking = job.settings, [], []
+    settings, runs, refusals = job.settings, [], []
     for done, recorded in enumerate(job.runs):
         if progress:
             progress(done, len(job.runs), recorded.name)
         try:
             runs.append(_evaluate_run(recorded, settings))
         except InputError as error:
-            lacking.append([Problem(str(problem), recorded.name) for problem in error.problems])
+            refusals.append([Problem(str(problem), recorded.name) for problem in error.problems])
             runs.append(_refused(recorded, " ".join(map(str, error.problems)), settings))
-    if len(lacking) == len(runs):
-        raise InputError(problem for problems in lacking for problem in problems)
+    if len(refusals) == len(runs):
+        raise InputError(problem for problems in refusals for problem in problems)
     applying = runs[0].models
     for file in job.unread:
         excluded = settings.runs.get(file.name, RunSettings()).excluded
         failures = dict.fromkeys(applying, f"the file could not be read. {file.problem}")
         runs.append(RunResult(name=file.name, failures=failures, excluded=excluded))
 
-    warnings = [*job.input_warnings, *_shared_mass(job), *_unused_defaults(job)]
-    runs = _without_repeats(runs, warnings)
-    warnings += (text for run in runs for text in _run_warnings(run))
-    found = _all_series(runs, settings, warnings)
+    runs, duplicates = _without_duplicates(runs)
+    found = _all_series(runs, settings)
     validation = _series.validate(found, settings)
-    warnings += validation.warnings if validation else ()
-    if "ewf" in found and "tc" not in found:
-        warnings.append(_COUNTS_CO2)
-    warnings += _missing_terms(found)
+    warnings = unique(
+        job.input_warnings,
+        _warnings.about_settings(job),
+        duplicates,
+        _warnings.of_runs(runs),
+        validation.warnings if validation else (),
+        _warnings.about_series(runs, found),
+    )
     return CoulometryResult(
         job=job,
         runs=tuple(runs),
         statistics=found,
         validation=validation,
-        warnings=tuple(dict.fromkeys(warnings)),
+        warnings=warnings,
     )
 
 
@@ -79,7 +153,13 @@ def _models(run: Run, settings: Settings) -> list[ModelName]:
 def _refused(run: Run, why: str, settings: Settings) -> RunResult:
     models = _models(run, settings) or list(settings.models)
     excluded = settings.runs.get(run.name, RunSettings()).excluded
-    return RunResult(name=run.name, run=run, failures=dict.fromkeys(models, why), excluded=excluded)
+    return RunResult(
+        name=run.name,
+        run=run,
+        failures=dict.fromkeys(models, why),
+        excluded=excluded,
+        warnings=run.warnings,
+    )
 
 
 def _evaluate_run(recorded: Run, settings: Settings) -> RunResult:
@@ -88,7 +168,7 @@ def _evaluate_run(recorded: Run, settings: Settings) -> RunResult:
     own = settings.runs.get(recorded.name, RunSettings())
     run = _with_settings(recorded, settings.all_runs, own)
     substance = _checked_analyte(run, settings)
-    weighed = _budget.buoyancy(run, substance, settings.uncertainties)
+    weighed = budget.buoyancy(run, substance, settings.uncertainties)
     molar_mass = molar_mass_of(substance.formula)
     determinations, failures = {}, {}
     for model in _models(run, settings):
@@ -97,11 +177,11 @@ def _evaluate_run(recorded: Run, settings: Settings) -> RunResult:
         except NoResultError as error:
             failures[model] = str(error)
             continue
-        made = _budget.run_budget(run, substance, weighed, fit, settings)
+        made = budget.run_budget(run, substance, weighed, fit, settings)
         if not made.budget.result.value > 0:
             failures[model] = "the corrections are larger than the amount content."
             continue
-        fraction = _budget.mass_fraction_budget(made.budget, molar_mass, settings.k)
+        fraction = budget.mass_fraction_budget(made.budget, molar_mass, settings.k)
         determinations[model] = Determination(
             model=model,
             fit=fit,
@@ -110,10 +190,6 @@ def _evaluate_run(recorded: Run, settings: Settings) -> RunResult:
             common=made.common,
             missing=made.missing,
         )
-    warnings = [*_remarks(run, substance, list(determinations.values()))]
-    warnings += (
-        f"{MODELS[m]}: {text}" for m, d in determinations.items() for text in d.fit.warnings
-    )
     return RunResult(
         name=run.name,
         run=run,
@@ -127,7 +203,7 @@ def _evaluate_run(recorded: Run, settings: Settings) -> RunResult:
         determinations=determinations,
         failures=failures,
         excluded=own.excluded,
-        warnings=tuple(warnings),
+        warnings=unique(_warnings.about_run(run, substance, list(determinations.values()))),
     )
 
 
@@ -190,7 +266,7 @@ def _checked_analyte(run: Run, settings: Settings) -> Analyte:
         )
     if not _models(run, settings):
         problems.append(f"none of the chosen models suits {_SIGNALS[run.indicator]}.")
-    if problems := problems + list(_budget.weighing_problems(run, found)):
+    if problems := problems + list(budget.weighing_problems(run, found)):
         raise InputError(problems)
     assert found is not None
     return found
@@ -219,88 +295,30 @@ def molar_mass_of(formula: str) -> Quantity | None:
     return weighing.molar_mass(formula) if formula else None
 
 
-def _remarks(run: Run, substance: Analyte, found: Sequence[Determination]) -> Iterator[str]:
-    if points := [str(i) for i, pulse in enumerate(run.pulses, 1) if pulse.charge_uncertain]:
-        yield f"the charge of point {', '.join(points[:20])} is marked uncertain; its u is used."
-    if run.buoyancy_factor is None:
-        t, p, humidity = run.air_temperature_C, run.air_pressure_hPa, run.air_humidity_percent
-        yield from weighing.air_warnings(t or 0, 100 * (p or 0), humidity or 0)
-    if not found:
-        return
-    fraction = found[0].mass_fraction
-    pure = substance.nominal_mol_per_kg
-    share = found[0].content.value / pure if pure else fraction.value / 100 if fraction else 0
-    if share > _PLAUSIBLE_PURITY[1] or (pure and share < _PLAUSIBLE_PURITY[0]):
-        yield (
-            f"the result is {rounding.significant(100 * share, 4)} % of the content of pure "
-            f"{substance.name}. Check the sample's mass, the analyte and the units."
-        )
-
-
-def _shared_mass(job: CoulometryJob) -> list[str]:
-    own = job.settings.runs
-    names = [
-        run.name
-        for run in job.runs
-        if not (run.sample_mass_g or (run.name in own and own[run.name].sample_mass_g))
-    ]
-    if len(names) < 2 or job.settings.all_runs.sample_mass_g is None:
-        return []
-    return [f"One sample mass serves {', '.join(names)}. Give each run its own."]
-
-
-def _unused_defaults(job: CoulometryJob) -> Iterator[str]:
-    for key, words in _DEFAULTS.items():
-        given, held = getattr(job.settings.all_runs, key), {getattr(run, key) for run in job.runs}
-        if given is not None and None not in held and held - {given}:
-            yield f"The {words} given for all runs, {given:g}, is not used: each file has its own."
-
-
-def _without_repeats(runs: Sequence[RunResult], warnings: list[str]) -> list[RunResult]:
+def _without_duplicates(runs: Sequence[RunResult]) -> tuple[list[RunResult], list[Notice]]:
     """A run given twice would make the series look better than it is."""
     first: dict[object, str] = {}
-    kept = []
+    kept, warnings = [], []
     for run in runs:
         if run.run and run.determinations and not run.excluded:
             record = tuple((p.current_A, p.duration_s, p.signal) for p in run.run.pulses)
             if (original := first.setdefault(record, run.name)) != run.name:
                 run = replace(run, excluded=f"the same pulses and readings as {original}")
-                warnings.append(f"{run.name} has {run.excluded}, and counts only once.")
+                text = f"{run.name} has {run.excluded}, and counts only once."
+                warnings.append(Notice(text, "coulometry.duplicate-run", place=run.name))
         kept.append(run)
-    return kept
+    return kept, warnings
 
 
-def _run_warnings(run: RunResult) -> Iterator[str]:
-    if run.excluded:
-        return
-    if not run.determinations and len(reasons := set(run.failures.values())) == 1:
-        yield f"{run.name} gives no result: {reasons.pop()}"
-    else:
-        for model, why in run.failures.items():
-            yield f"{run.name} gives no result by {MODELS[model]}: {why}"
-    yield from (f"{run.name}: {text}" for text in run.warnings)
-
-
-def _all_series(
-    runs: Sequence[RunResult], settings: Settings, warnings: list[str]
-) -> dict[ModelName, Series]:
+def _all_series(runs: Sequence[RunResult], settings: Settings) -> dict[ModelName, Series]:
+    """Each model's series; none if the runs are of different analytes."""
     counted = [run for run in runs if run.determinations and not run.excluded]
-    analytes = {run.analyte.name: run.analyte for run in counted if run.analyte}
-    if len(analytes) > 1:
-        warnings.append(f"The runs are of {' and '.join(analytes)}, so they make no series.")
-    if len(analytes) != 1:
+    formulas = {run.analyte.name: run.analyte.formula for run in counted if run.analyte}
+    if len(formulas) != 1:
         return {}
-    if len({run.run.simulated for run in counted if run.run}) > 1:
-        warnings.append("The series mixes simulated and measured runs.")
-    molar_mass = molar_mass_of(next(iter(analytes.values())).formula)
+    molar_mass = molar_mass_of(*formulas.values())
     return {
         model: _series.series_of(model, members, molar_mass, settings)
         for model in MODELS
         if (members := [run for run in counted if model in run.determinations])
     }
-
-
-def _missing_terms(found: dict[ModelName, Series]) -> list[str]:
-    names = dict.fromkeys(name for series in found.values() for name in series.missing)
-    listed = "; ".join(name[0].lower() + name[1:] for name in names)
-    return [f"Not evaluated, and so missing from the uncertainty: {listed}."] if names else []

@@ -5,7 +5,9 @@ import scipy
 
 from metro import rounding
 from metro.coulometry._cell import Array
-from metro.coulometry._curves import (
+from metro.coulometry._run import Run
+from metro.coulometry._settings import RunSettings, Settings
+from metro.coulometry.curves import (
     Curve,
     Estimate,
     Mask,
@@ -16,16 +18,15 @@ from metro.coulometry._curves import (
     require_points,
     titrations,
 )
-from metro.coulometry._run import Run
-from metro.coulometry._settings import RunSettings, Settings
+from metro.notices import Notice
 from metro.quantity import Quantity
 
-_FEWEST_POINTS = 8
-_FEWEST_BESIDE = 3  # readings on each side of the endpoint
+_MIN_POINTS = 8
+_MIN_EACH_SIDE = 3  # readings on each side of the endpoint
 _ENDPOINT_PH = (6.0, 9.5)  # a step outside this is not the one that ends the titration
-_MOST_MISFIT = 0.03  # residual standard deviation, as a share of the window's range of pH
-_LEAST_REACH_PH = 0.5
-_SETBACK_PH = 0.02
+_MAX_SCATTER = 0.03  # residual standard deviation, as a share of the window's range of pH
+_MIN_HALF_SPAN_PH = 0.5
+_MAX_FALL_PH = 0.02
 _UNITS = {"a": "", "k": "1/C", "q": "C", "b": "1/C", "c": ""}
 
 
@@ -38,15 +39,16 @@ def estimate(run: Run, own: RunSettings, settings: Settings) -> Estimate:
     )
     charge, terms, weights = between_endpoints(run, one["q"], two["q"])
     parameters = tuple(
-        Parameter(f"{name}, {curve.readings.stage}", quantity)
+        Parameter(f"{name}, {curve.readings.stage}", quantity, symbol=name)
         for curve, fitted in ((first, one), (last, two))
         for name, quantity in fitted.items()
     )
-    warnings = tuple(text for curve in (first, last) if (text := _setback(curve)))
+    warnings = tuple(text for curve in (first, last) if (text := _falling_ph(curve)))
     return Estimate(charge, terms, weights, (first, last), parameters, warnings=warnings)
 
 
 def _step(p: Array, x: Array) -> Array:
+    # Smith-Osorio et al. (2023), eq. 10, with a free height a and the centre at q.
     a, k, q, b, c = p
     return np.asarray(a * scipy.special.expit(-k * (x - q)) + b * (x - q) + c)
 
@@ -59,7 +61,7 @@ def _jacobian(p: Array, x: Array) -> Array:
 
 
 def _steepest(x: Array, y: Array) -> tuple[int, float]:
-    """The reading at the steepest place and the slope there, unmoved by one wild reading."""
+    """The reading at the steepest place and the slope there, unmoved by one outlier."""
     smooth = np.concatenate((y[:1], np.median([y[:-2], y[1:-1], y[2:]], axis=0), y[-1:]))
     reach = max(1, len(x) // 100)  # closely spaced readings differ mostly by noise
     before = np.maximum(np.arange(len(x)) - reach, 0)
@@ -72,22 +74,22 @@ def _steepest(x: Array, y: Array) -> tuple[int, float]:
 
 
 def _window(readings: Readings, chosen: tuple[int, int] | None, half: int) -> Mask:
-    require_points(readings, _FEWEST_POINTS)
+    require_points(readings, _MIN_POINTS)
     kept = np.flatnonzero(readings.kept)
     at, slope = _steepest(readings.charge[kept], readings.signal[kept])
     name, first, last = f"the {readings.stage} titration", *readings.signal[kept[[0, -1]]]
-    if len(kept) - 1 - at < _FEWEST_BESIDE:
+    if len(kept) - 1 - at < _MIN_EACH_SIDE:
         raise NoResultError(f"{name} stops at pH {last:.2f}, before it is past its endpoint.")
     if slope <= 0:
         raise NoResultError(f"{name} shows no step in pH.")
-    if at < _FEWEST_BESIDE:
+    if at < _MIN_EACH_SIDE:
         raise NoResultError(f"{name} starts at pH {first:.2f}, at or past its endpoint.")
     if chosen:
         return readings.within(chosen)
     # Where the pulses are very small, a few readings would span no step at all.
     ph = readings.signal[kept]
-    below = int(np.sum(ph[:at] > ph[at] - _LEAST_REACH_PH))
-    above = int(np.sum(ph[at + 1 :] < ph[at] + _LEAST_REACH_PH))
+    below = int(np.sum(ph[:at] > ph[at] - _MIN_HALF_SPAN_PH))
+    above = int(np.sum(ph[at + 1 :] < ph[at] + _MIN_HALF_SPAN_PH))
     used = np.zeros(len(readings.kept), dtype=bool)
     used[kept[max(at - max(half, below), 0) : at + max(half, above) + 1]] = True
     return used
@@ -96,9 +98,9 @@ def _window(readings: Readings, chosen: tuple[int, int] | None, half: int) -> Ma
 def _fit(readings: Readings, used: Mask) -> tuple[Curve, dict[str, Quantity]]:
     x, y = readings.charge[used], readings.signal[used]
     name = f"the {readings.stage} titration"
-    if (count := len(np.unique(x))) < _FEWEST_POINTS:
+    if (count := len(np.unique(x))) < _MIN_POINTS:
         raise NoResultError(
-            f"the window in {name} has too few points: {count}, where {_FEWEST_POINTS} are needed."
+            f"the window in {name} has too few points: {count}, where {_MIN_POINTS} are needed."
         )
     at, slope = _steepest(x, y)
     rise = max(float(np.ptp(y)), 1e-6)
@@ -110,7 +112,7 @@ def _fit(readings: Readings, used: Mask) -> tuple[Curve, dict[str, Quantity]]:
     scatter = float(np.sqrt(residuals @ residuals / dof))
     if status not in (1, 2, 3, 4) or inverse is None or not np.isfinite(inverse).all():
         raise NoResultError(f"the step does not fit {name}: the regression did not converge.")
-    if not scatter <= _MOST_MISFIT * rise:
+    if not scatter <= _MAX_SCATTER * rise:
         worst = readings.point[used][np.argmax(np.abs(residuals))]
         raise NoResultError(
             f"the step does not fit {name}: the residuals scatter by "
@@ -127,9 +129,10 @@ def _fit(readings: Readings, used: Mask) -> tuple[Curve, dict[str, Quantity]]:
     return Curve(readings, used, residuals, drawn, _step(p, drawn), float(p[2])), fitted
 
 
-def _setback(curve: Curve) -> str:
+def _falling_ph(curve: Curve) -> Notice | None:
     falls = np.diff(curve.readings.signal[curve.used])
-    if falls.min() > -_SETBACK_PH:
-        return ""
+    if falls.min() > -_MAX_FALL_PH:
+        return None
     before, after = curve.readings.point[curve.used][np.argmin(falls) :][:2]
-    return f"the pH falls from point {before} to point {after}. One of them may be faulty."
+    text = f"the pH falls from point {before} to point {after}. One of them may be faulty."
+    return Notice(text, "coulometry.ph-falls", subjects=[str(before), str(after)])

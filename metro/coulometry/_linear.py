@@ -1,13 +1,16 @@
 """The amperometric endpoint: where the linear branch of the indicator meets its baseline."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from metro.coulometry._analytes import Stated
 from metro.coulometry._cell import Array
-from metro.coulometry._curves import (
+from metro.coulometry._diagnostics import is_significant
+from metro.coulometry._run import Run
+from metro.coulometry._settings import RunSettings, Settings
+from metro.coulometry.curves import (
     Curve,
     Estimate,
     Mask,
@@ -19,32 +22,14 @@ from metro.coulometry._curves import (
     require_points,
     titrations,
 )
-from metro.coulometry._run import Run
-from metro.coulometry._settings import RunSettings, Settings
+from metro.notices import Notice
 from metro.quantity import Quantity
+from metro.statistics import Line, effective_dof, fit_line, fit_polynomial, mean_and_sd, two_sided_p
 
-_FEWEST_POINTS = 4
-_FEWEST_FLAT = 2
+_MIN_POINTS = 4
+_MIN_FLAT = 2
 _CORNER = 0.1  # readings within this share of the branch's height are on the rounded corner
-_MOST_MISFIT = 0.05  # residual standard deviation, as a share of the branch's height
-
-
-class _Line(NamedTuple):
-    """y = level + slope·(x − centre). About the centre, the two estimates are uncorrelated."""
-
-    centre: float
-    level: float
-    slope: float
-    sxx: float
-    residuals: Array
-
-    @property
-    def squares(self) -> float:
-        return float(self.residuals @ self.residuals)
-
-    @property
-    def scatter(self) -> float:
-        return float(np.sqrt(self.squares / (len(self.residuals) - 2)))
+_MAX_SCATTER = 0.05  # residual standard deviation, as a share of the branch's height
 
 
 class _Endpoint(NamedTuple):
@@ -53,7 +38,7 @@ class _Endpoint(NamedTuple):
     slope: Quantity
     baseline: Quantity
     measured_baseline: bool
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 def estimate(run: Run, own: RunSettings, settings: Settings) -> Estimate:
@@ -86,66 +71,65 @@ def estimate(run: Run, own: RunSettings, settings: Settings) -> Estimate:
             ("Baseline", each.baseline.scaled(1e6, "µA")),
         )
     )
-    unknown = not stated and not (first.measured_baseline and last.measured_baseline)
-    return Estimate(
-        charge,
-        terms,
-        weights,
-        curves,
-        parameters,
-        warnings=(*first.warnings, *last.warnings),
-        missing=("Baseline of the indicator (taken as zero where no flat part shows)",) * unknown,
-    )
+    missing: tuple[str, ...] = ()
+    if not stated and not (first.measured_baseline and last.measured_baseline):
+        missing = ("Baseline of the indicator (taken as zero where no flat part shows)",)
+    warnings = (*first.warnings, *last.warnings)
+    return Estimate(charge, terms, weights, curves, parameters, warnings=warnings, missing=missing)
 
 
 def _endpoint(
     readings: Readings, chosen: tuple[int, int] | None, stated: Stated | None
 ) -> _Endpoint:
-    require_points(readings, _FEWEST_POINTS)
+    require_points(readings, _MIN_POINTS)
     name = f"the {readings.stage} titration"
     used, flat = _branches(readings)
     if chosen:
         used = readings.within(chosen)
         flat &= ~used
     x, y = readings.charge[used], readings.signal[used]
-    if (count := len(np.unique(x))) < _FEWEST_POINTS:
+    if (count := len(np.unique(x))) < _MIN_POINTS:
         raise NoResultError(
-            f"{name} has too few points on its linear branch: {count}, where {_FEWEST_POINTS} are "
+            f"{name} has too few points on its linear branch: {count}, where {_MIN_POINTS} are "
             "needed. It may stop before its endpoint."
         )
-    line = _line(x, y)
-    if not line.scatter < _MOST_MISFIT * abs(line.slope) * np.ptp(x):
+    line = fit_line(x, y)
+    if not line.s < _MAX_SCATTER * abs(line.slope) * np.ptp(x):
         raise NoResultError(
             f"{name} shows no linear branch: it stops before its endpoint, or a line does not fit."
         )
 
     level = readings.signal[flat]
-    measured = stated is None and len(level) >= _FEWEST_FLAT
-    baseline = float(level.mean()) if measured else stated.value if stated else 0.0
-    endpoint = line.centre + (baseline - line.level) / line.slope
+    measured = stated is None and len(level) >= _MIN_FLAT
+    baseline, u_baseline = stated.value if stated else 0.0, 0.0
+    if measured:
+        baseline, sd = mean_and_sd(level.tolist())
+        u_baseline = sd / math.sqrt(len(level))
+    endpoint = line.centre + (baseline - line.mean) / line.slope
     if not x[0] - 2 * np.ptp(x) < endpoint < x[-1] + np.ptp(x) / 2:
         raise NoResultError(
             f"the line of {name} meets the baseline far outside its points. The titration stops "
             "before its endpoint, or starts long after it."
         )
     # The flat part and the branch may differ in noise, so each gives its own.
-    u_baseline = float(level.std(ddof=1) / np.sqrt(len(level))) if measured else 0.0
-    u_line = line.scatter * np.sqrt(1 / len(x) + (endpoint - line.centre) ** 2 / line.sxx)
-    u, dof = float(np.hypot(u_line, u_baseline)), len(x) - 2.0
+    u_line = line.u_at(endpoint)
+    u, dof = math.hypot(u_line, u_baseline), float(line.dof)
     if u_baseline:
-        dof = 1 / ((u_line / u) ** 4 / dof + (u_baseline / u) ** 4 / (len(level) - 1))
+        dof = effective_dof([(u_line, line.dof), (u_baseline, len(level) - 1)])
 
     warnings = []
-    if _bends(x, y, risk=0.001) or _strays(x, y, slice(None), risk=0.002 / len(x)):
-        warnings.append(f"the branch of {name} is not straight. Look at its residuals.")
-    if measured and _slopes(readings.charge[flat], level, line.slope):
-        warnings.append(f"the baseline of {name} is not flat. Its mean is used.")
+    if _is_curved(x, y, alpha=0.001) or _has_outlier(x, y, slice(None), alpha=0.002 / len(x)):
+        text = f"the branch of {name} is not straight. Look at its residuals."
+        warnings.append(Notice(text, "coulometry.branch-not-straight", severity="severe"))
+    if measured and _is_sloping(readings.charge[flat], level, line.slope):
+        text = f"the baseline of {name} is not flat. Its mean is used."
+        warnings.append(Notice(text, "coulometry.baseline-not-flat"))
     drawn = np.array([min(endpoint, x[0]), max(endpoint, x[-1])])
-    fitted = line.level + line.slope * (drawn - line.centre)
+    residuals = y - _fitted(line, x)
     return _Endpoint(
-        Curve(readings, used, line.residuals, drawn, fitted, endpoint, baseline),
+        Curve(readings, used, residuals, drawn, _fitted(line, drawn), endpoint, baseline),
         Quantity(endpoint, u / abs(line.slope), dof=dof, unit="C"),
-        Quantity(line.slope, line.scatter / float(np.sqrt(line.sxx)), dof=len(x) - 2),
+        Quantity(line.slope, line.u_slope, dof=line.dof),
         Quantity(baseline, stated.u if stated else u_baseline),
         measured,
         warnings,
@@ -157,23 +141,28 @@ def _branches(readings: Readings) -> tuple[Mask, Mask]:
     kept = np.flatnonzero(readings.kept)
     x, y = readings.charge[kept], readings.signal[kept]
     (squares, count), (reversed_squares, reversed_count) = _split(x, y), _split(x[::-1], y[::-1])
-    if reversed_squares < squares if max(count, reversed_count) else abs(y[0]) > abs(y[-1]):
+    has_flat_part = count or reversed_count
+    branch_first = reversed_squares < squares if has_flat_part else abs(y[0]) > abs(y[-1])
+    if branch_first:
         kept, x, y, count = kept[::-1], x[::-1], y[::-1], reversed_count
     flat, branch = np.arange(count), np.arange(count, len(x))
-    if count >= _FEWEST_FLAT:
+    if count >= _MIN_FLAT:
         height = np.abs(y[branch] - np.median(y[flat]))
         clear = branch[np.argmax(height >= _CORNER * height.max()) :]
-        branch = clear if len(clear) >= _FEWEST_POINTS else branch
-        flat = flat[: max(count - max(1, count // 4), _FEWEST_FLAT)]
-    while len(branch) > _FEWEST_POINTS + 1 and _needs_trimming(x[branch], y[branch]):
+        branch = clear if len(clear) >= _MIN_POINTS else branch
+        flat = flat[: max(count - max(1, count // 4), _MIN_FLAT)]
+    while len(branch) > _MIN_POINTS + 1 and _needs_trimming(x[branch], y[branch]):
         cut = max(1, len(branch) // 25)
-        branch = min(branch[cut:], branch[:-cut], key=lambda at: _line(x[at], y[at]).squares)
+        branch = min(branch[cut:], branch[:-cut], key=lambda at: fit_line(x[at], y[at]).s)
     rows = np.arange(len(readings.kept))
     return np.isin(rows, kept[branch]), np.isin(rows, kept[flat])
 
 
 def _split(x: Array, y: Array) -> tuple[float, int]:
-    """The best fit of a constant and then a line: its sum of squares, and the constant's points."""
+    """Find where a constant gives way to a line, trying every place at once by running sums.
+
+    Returns the sum of squares of the best place, and the number of points before it.
+    """
     x, y = x - x.mean(), y - y.mean()
     before = np.arange(len(x) - 1)
     sums = [np.concatenate(([0.0], np.cumsum(v))) for v in (x, y, x * x, x * y, y * y)]
@@ -185,52 +174,48 @@ def _split(x: Array, y: Array) -> tuple[float, int]:
     squares = flat + syy - sy**2 / n - explained
     best = int(np.argmin(squares))
     # Setting aside a point or two always helps a little; a real flat part helps a great deal.
-    if best < _FEWEST_FLAT or squares[0] < 10 * squares[best] + 1e-12 * syy[0]:
+    if best < _MIN_FLAT or squares[0] < 10 * squares[best] + 1e-12 * syy[0]:
         return float(squares[0]), 0
     return float(squares[best]), best
 
 
-def _line(x: Array, y: Array) -> _Line:
-    centre, level = float(x.mean()), float(y.mean())
-    sxx = float(np.sum((x - centre) ** 2))
-    slope = float((x - centre) @ (y - level) / sxx) if sxx else 0.0
-    return _Line(centre, level, slope, sxx, y - level - slope * (x - centre))
+def _fitted(line: Line, x: Array) -> Array:
+    return line.mean + line.slope * (x - line.centre)
 
 
-def _improves(squares: float, gain: float, dof: int, risk: float) -> bool:
-    """Whether one more parameter takes more from a sum of squares than chance would."""
-    return (
-        dof > 0
-        and gain * dof > (squares - gain) * float(scipy.special.stdtrit(dof, 1 - risk / 2)) ** 2
-    )
+def _is_exact(s: float, y: Array) -> bool:
+    """Whether the residuals are only rounding errors, which no test should judge."""
+    return bool(s <= 1e-9 * np.ptp(y))
 
 
-def _bends(x: Array, y: Array, risk: float) -> bool:
-    line = _line(x, y)
-    curvature = _line(x, (x - line.centre) ** 2)
-    if not curvature.squares or line.scatter < 1e-9 * np.ptp(y):
+def _is_curved(x: Array, y: Array, alpha: float) -> bool:
+    """Student's t test of a quadratic term."""
+    if _is_exact(fit_line(x, y).s, y):
         return False
-    gain = float(curvature.residuals @ line.residuals) ** 2 / curvature.squares
-    return _improves(line.squares, gain, len(x) - 3, risk)
+    parabola = fit_polynomial(x, y, 2)
+    return two_sided_p(parabola.terms[2] / parabola.u_terms[2], parabola.dof) < alpha
 
 
-def _strays(x: Array, y: Array, among: slice, risk: float) -> bool:
+def _has_outlier(x: Array, y: Array, among: slice, alpha: float) -> bool:
     """Whether one of some points lies off the line through the others."""
-    line = _line(x, y)
-    if not line.sxx or line.scatter < 1e-9 * np.ptp(y):
+    line = fit_line(x, y)
+    if _is_exact(line.s, y):
         return False
-    leverage = 1 / len(x) + (x - line.centre) ** 2 / line.sxx
-    gain = float(np.max((line.residuals**2 / (1 - leverage))[among]))
-    return _improves(line.squares, gain, len(x) - 3, risk)
+    leverage = 1 / line.n + ((x - line.centre) * line.u_slope / line.s) ** 2
+    studentised = np.abs(y - _fitted(line, x)) / (line.s * np.sqrt(1 - leverage))
+    return is_significant(float(studentised[among].max()), line.dof, alpha)
 
 
 def _needs_trimming(x: Array, y: Array) -> bool:
+    if len(np.unique(x)) < _MIN_POINTS:
+        return False
     ends = slice(None, None, len(x) - 1)
-    return _bends(x, y, risk=0.005) or _strays(x, y, ends, risk=0.002)
+    return _is_curved(x, y, alpha=0.005) or _has_outlier(x, y, ends, alpha=0.002)
 
 
-def _slopes(x: Array, y: Array, branch_slope: float) -> bool:
-    line = _line(x, y)
-    steep = abs(line.slope) > 0.01 * abs(branch_slope)
-    gain = line.slope**2 * line.sxx
-    return steep and _improves(line.squares + gain, gain, len(x) - 2, 0.001)
+def _is_sloping(x: Array, y: Array, branch_slope: float) -> bool:
+    """Whether a baseline has a significant slope of more than 1 % of the branch's."""
+    if len(x) < 3 or not np.ptp(x):
+        return False
+    line = fit_line(x, y)
+    return abs(line.slope) > 0.01 * abs(branch_slope) and line.p is not None and line.p < 0.001

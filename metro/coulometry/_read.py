@@ -5,11 +5,10 @@ from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from metro.coulometry._run_file import read_with_warnings
-from metro.coulometry._settings import CoulometryJob, Settings, Unread
-from metro.errors import InputError, Problem, Question
+from metro.coulometry._settings import SETTINGS_FORMAT, CoulometryJob, Settings, Unread
+from metro.errors import InputError, Question, check_format
 from metro.files import ReadOptions, Source, SourceLike, is_job_file, load, read_job_file
 
-SETTINGS_FORMAT = "metro-coulometry-settings 1"
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 
 
@@ -20,10 +19,25 @@ def read(
     *,
     onto: CoulometryJob | None = None,
 ) -> CoulometryJob:
-    """Read run files, plain tables, or folders of them. A settings file may be among them.
+    """Make a job of run files or plain tables.
 
-    A file that cannot be read is kept in the job as ``unread``, unless none can be read. A saved
-    job may stand in for the runs. With ``onto``, the files are added to that job.
+    Args:
+        files: Files, folders or patterns such as ``run-*.csv``. One settings file or one saved
+            job may be among them.
+        settings: The settings, or their TOML or JSON file.
+        options: Answers to the reader's questions, such as the decimal mark.
+        onto: A job to which the files are added.
+
+    Returns:
+        The job. A file that could not be read is listed in its ``unread``.
+
+    Raises:
+        Question: If a file can be read in more than one way.
+        InputError: If no file can be read, or the settings are not valid.
+
+    >>> job = read("khp-runs", "khp-settings.toml")
+    >>> len(job.runs), job.settings.certified.value
+    (7, 4.89633)
     """
     listed = list(_expanded([files] if isinstance(files, Source | str | os.PathLike) else files))
     tables = [file for file in listed if not is_job_file(Source(_name(file), b""))]
@@ -41,9 +55,9 @@ def read(
     runs, warnings = (list(onto.runs), list(onto.input_warnings)) if onto else ([], [])
     failed: dict[str, InputError] = {}
     for file in tables:
-        name = _unused(_name(file), {*failed, *(run.name for run in runs)})
+        name = _unique_name(_name(file), {*failed, *(run.name for run in runs)})
         try:
-            run, remarks = read_with_warnings(file, options)
+            run, file_warnings = read_with_warnings(file, options)
         except InputError as error:
             # A question is put to the user, unless it only means that this is not a run at all.
             if isinstance(error, Question) and (error.option != "columns" or len(tables) == 1):
@@ -51,7 +65,7 @@ def read(
             failed[name] = error
             continue
         runs.append(run.model_copy(update={"name": name}))
-        warnings += remarks
+        warnings += file_warnings
     if failed and len(failed) == len(tables):
         first = next(iter(failed.values()))
         if all(isinstance(error, Question) for error in failed.values()):
@@ -62,24 +76,37 @@ def read(
     taken = {*failed, *(run.name for run in runs)}
     unread = [file for file in (onto.unread if onto else ()) if file.name not in taken]
     unread += (Unread(name=name, problem=str(error)) for name, error in failed.items())
-    return CoulometryJob.parse({
-        "runs": runs,
-        "unread": unread,
-        "settings": chosen,
-        "input_warnings": warnings,
-        "simulated": bool(onto and onto.simulated),
-    })  # fmt: skip
+    return CoulometryJob.parse(
+        {
+            "runs": runs,
+            "unread": unread,
+            "settings": chosen,
+            "input_warnings": warnings,
+            "simulated": bool(onto and onto.simulated),
+        }
+    )
 
 
 def read_settings(file: Settings | SourceLike) -> Settings:
-    """Read a settings file, in TOML or JSON."""
+    """Read a settings file.
+
+    Args:
+        file: A TOML or JSON file. A :class:`Settings` is returned as it is.
+
+    Returns:
+        The settings.
+
+    Raises:
+        InputError: For an unknown key, a value outside its limits, or another format.
+
+    >>> read_settings("khp-settings.toml").corrections["diffusion"].u
+    20.0
+    """
     if isinstance(file, Settings):
         return file
     source = load(file)
     data = read_job_file(source)
-    if (version := data.pop("format", SETTINGS_FORMAT)) != SETTINGS_FORMAT:
-        message = f"the format is “{version}”, and this release reads “{SETTINGS_FORMAT}”."
-        raise InputError(Problem(f"{message} A newer release may open it.", source.name))
+    check_format(data.pop("format", SETTINGS_FORMAT), SETTINGS_FORMAT, source=source.name)
     return Settings.parse(data, source=source.name)
 
 
@@ -107,6 +134,6 @@ def _name(file: SourceLike) -> str:
     return file.name if isinstance(file, Source) else Path(file).name
 
 
-def _unused(name: str, taken: Collection[str]) -> str:
+def _unique_name(name: str, taken: Collection[str]) -> str:
     numbered = (name if n == 1 else f"{name} ({n})" for n in range(1, len(taken) + 2))
     return next(each for each in numbered if each not in taken)

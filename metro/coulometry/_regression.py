@@ -7,7 +7,6 @@ import numpy as np
 import scipy
 
 from metro.coulometry._cell import Array
-from metro.coulometry._curves import Mask, NoResultError
 from metro.coulometry._theory import (
     ACID,
     ANALYTE,
@@ -19,9 +18,10 @@ from metro.coulometry._theory import (
     PKW,
     Theory,
 )
+from metro.coulometry.curves import Mask, NoResultError
 
 _FIRST_NOISE = 0.003
-_LEAST_NOISE = 1e-5  # far below any meter's resolution; it keeps exact data from dividing by zero
+_MIN_NOISE = 1e-5  # far below any meter's resolution; it keeps exact data from dividing by zero
 _LOOSE_TIE = 1.0  # in pK; with no tie at all, a pK that the readings cannot see runs off for ever
 _NO_FIT = "the theoretical curve does not fit: the regression did not converge."
 
@@ -196,4 +196,4 @@ def _noise(residuals: Array, dof: float) -> float:
     noise = float(np.sqrt(residuals @ residuals / dof))
     if not np.isfinite(noise):
         raise NoResultError(_NO_FIT)
-    return max(noise, _LEAST_NOISE)
+    return max(noise, _MIN_NOISE)

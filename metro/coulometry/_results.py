@@ -2,20 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from metro.coulometry._analytes import Analyte
-from metro.coulometry._budget import Buoyancy
-from metro.coulometry._curves import Estimate
 from metro.coulometry._run import Run
-from metro.coulometry._settings import MODELS, CoulometryJob, ModelName
-from metro.job import Result, plain
-from metro.measured import Measured
+from metro.coulometry.budget import Buoyancy
+from metro.coulometry.curves import Estimate
+from metro.coulometry.models import MODELS, ModelName
+from metro.job import plain
+from metro.notices import Notice
 from metro.quantity import Quantity
 from metro.uncertainty import Budget
-
-if TYPE_CHECKING:
-    from metro.validation import ValidationResult
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -23,11 +20,8 @@ class _Budgeted:
     model: ModelName
     budget: Budget
     mass_fraction_budget: Budget | None
-    """None for an analyte with no formula."""
     common: frozenset[str]
-    """The inputs whose errors are the same in every run."""
     missing: tuple[str, ...]
-    """The terms that were not given, and so are not in the budget."""
 
     @property
     def content(self) -> Quantity:
@@ -36,28 +30,45 @@ class _Budgeted:
 
     @property
     def mass_fraction(self) -> Quantity | None:
-        """In %."""
+        """The mass fraction in %; None for an analyte with no formula."""
         return self.mass_fraction_budget.result if self.mass_fraction_budget else None
 
     @property
     def u_common(self) -> float:
-        """The part of the standard uncertainty that more runs would not reduce."""
+        """The part of the standard uncertainty that more runs would not reduce, in mol/kg."""
         return self.budget.u_of(self.common)
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
+        """Convert to JSON's types.
+
+        Returns:
+            The figures in full precision, as ``--json`` prints them.
+        """
         names = ("mass_fraction", "u_common", "missing", "budget", "mass_fraction_budget")
         return {name: plain(getattr(self, name)) for name in names}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Determination(_Budgeted):
-    """One run by one model."""
+    """One run by one model. Its result is ``content``, in mol/kg.
+
+    Attributes:
+        model: ``"tc"``, ``"ewf"`` or ``"linear"``.
+        budget: The uncertainty budget of the amount content, in mol/kg.
+        mass_fraction_budget: The same for the mass fraction in %; None if there is no formula.
+        common: The symbols of the inputs whose errors are the same in every run.
+        missing: The terms that were not given, and so are not in the budget.
+        fit: The sample's charge in C, with the fitted parameters, curves and residuals.
+    """
 
     fit: Estimate
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
+        """Convert to JSON's types.
+
+        Returns:
+            The figures in full precision, as ``--json`` prints them.
+        """
         fit = self.fit
         return {
             **super().to_dict(),
@@ -72,48 +83,67 @@ class Determination(_Budgeted):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RunResult:
-    """A run, by each model that applies to it."""
+    """A run, evaluated by each model that applies to it.
+
+    Attributes:
+        name: The name of the run's file.
+        run: The run with the settings applied; None if its file could not be read.
+        analyte: What was titrated.
+        buoyancy: The buoyancy factor that was used, and the air density in kg/m³.
+        replaced: The file's value, for each key that the settings changed.
+        determinations: The result of each model that gave one.
+        failures: For each other model, why it gave no result.
+        excluded: Why the run is not in the series; empty if it is.
+        warnings: The warnings about this run.
+    """
 
     name: str
     run: Run | None = None
-    """With the settings laid over it; None if its file could not be read."""
     analyte: Analyte | None = None
     buoyancy: Buoyancy | None = None
     replaced: Mapping[str, float | str] = field(default_factory=dict)
-    """What the file said, for each key that the settings changed."""
     determinations: Mapping[ModelName, Determination] = field(default_factory=dict)
     failures: Mapping[ModelName, str] = field(default_factory=dict)
-    """Why a model gave no number."""
     excluded: str = ""
-    """Why the run is not in the series."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
     def content(self, model: ModelName) -> Quantity | None:
-        """The amount content by a model; None if that model failed or does not apply."""
+        """The amount content by one model.
+
+        Args:
+            model: ``"tc"``, ``"ewf"`` or ``"linear"``.
+
+        Returns:
+            The result in mol/kg; None if that model failed or does not apply.
+        """
         return self.determinations[model].content if model in self.determinations else None
 
     @property
     def tc(self) -> Quantity | None:
-        """By the theoretical titration curve."""
+        """The amount content by the theoretical titration curve, in mol/kg."""
         return self.content("tc")
 
     @property
     def ewf(self) -> Quantity | None:
-        """By the empirical step."""
+        """The amount content by the empirical step, in mol/kg."""
         return self.content("ewf")
 
     @property
     def linear(self) -> Quantity | None:
-        """By the amperometric endpoint."""
+        """The amount content by the amperometric endpoint, in mol/kg."""
         return self.content("linear")
 
     @property
     def models(self) -> list[ModelName]:
-        """Those that apply, the preferred one first."""
+        """The models that apply, the preferred one first."""
         return [model for model in MODELS if model in self.determinations or model in self.failures]
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
+        """Convert to JSON's types.
+
+        Returns:
+            The figures in full precision, as ``--json`` prints them.
+        """
         return {
             "name": self.name,
             "sample": self.run.sample if self.run else "",
@@ -122,38 +152,54 @@ class RunResult:
             "excluded": self.excluded,
             "replaced": dict(self.replaced),
             "details": plain(self.determinations),
-            "warnings": list(self.warnings),
+            "warnings": plain(self.warnings),
         }
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Series(_Budgeted):
-    """The mean of the runs by one model. A series of one run is that run."""
+    """The mean of the runs by one model, with u² = s²/n + u_common².
+
+    Its result is ``content``, in mol/kg. A series of one run is that run.
+
+    Attributes:
+        model: ``"tc"``, ``"ewf"`` or ``"linear"``.
+        budget: The uncertainty budget of the amount content, in mol/kg.
+        mass_fraction_budget: The same for the mass fraction in %; None if there is no formula.
+        common: The symbols of the inputs whose errors are the same in every run.
+        missing: The terms that were not given, and so are not in the budget.
+        runs: The runs that the mean is taken of.
+        sd: Their standard deviation s, in mol/kg; None for one run.
+        expected_sd: The scatter that their own fits and pulses would explain, in mol/kg.
+        bias: The mean less the certified value, in mol/kg; None if there is no certified value.
+    """
 
     runs: tuple[RunResult, ...]
     sd: float | None
     expected_sd: float
-    """The scatter that the runs' own fits and pulses would explain."""
     bias: float | None
-    """The mean less the certified value."""
 
     @property
     def values(self) -> list[float]:
-        """Each run's amount content."""
+        """Each run's amount content, in mol/kg."""
         return [run.determinations[self.model].content.value for run in self.runs]
 
     @property
     def rsd_percent(self) -> float | None:
-        """The relative standard deviation."""
+        """The relative standard deviation, in %."""
         return None if self.sd is None else 100 * self.sd / self.content.value
 
     @property
     def bias_percent(self) -> float | None:
-        """The bias as a share of the certified value."""
+        """The bias in % of the certified value."""
         return None if self.bias is None else 100 * self.bias / (self.content.value - self.bias)
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
+        """Convert to JSON's types.
+
+        Returns:
+            The figures in full precision, as ``--json`` prints them.
+        """
         names = ("sd", "rsd_percent", "expected_sd", "bias", "bias_percent")
         return {
             "n": len(self.runs),
@@ -162,44 +208,3 @@ class Series(_Budgeted):
             **{name: getattr(self, name) for name in names},
             **super().to_dict(),
         }
-
-
-@dataclass(frozen=True, kw_only=True)
-class CoulometryResult(Result):
-    """The runs and their series."""
-
-    job: CoulometryJob
-    runs: tuple[RunResult, ...]
-    statistics: Mapping[ModelName, Series]
-    """For each model that gave a series, the preferred one first."""
-    validation: "ValidationResult | None"
-
-    @property
-    def models(self) -> list[ModelName]:
-        """Those that apply to any run."""
-        return [model for model in MODELS if any(model in run.models for run in self.runs)]
-
-    @property
-    def series(self) -> dict[ModelName, Quantity | None]:
-        """Each model's mean amount content, or None where it has none."""
-        found = self.statistics
-        return {model: found[model].content if model in found else None for model in self.models}
-
-    @property
-    def passed(self) -> bool:
-        """Whether every run that was not excluded has a result by its preferred model."""
-        wanted = [run for run in self.runs if not run.excluded]
-        return bool(self.statistics) and all(
-            run.models and run.models[0] in run.determinations for run in wanted
-        )
-
-    def measured(self) -> tuple[Measured, ...]:
-        """Each model's series, the preferred one first, in the form that the next steps take."""
-        from metro.coulometry._measured import measured
-
-        return tuple(measured(series, self.job) for series in self.statistics.values())
-
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
-        names = ("runs", "series", "statistics", "validation", "warnings")
-        return {name: plain(getattr(self, name)) for name in names}

@@ -2,12 +2,15 @@
 
 import csv
 import io
-from typing import Literal, Self
+import re
+from typing import Any, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from metro.coulometry._analytes import Indicator
+from metro.coulometry._analytes import INDICATORS, Indicator
 from metro.job import Model
+from metro.notices import Notice
+from metro.settings import setting
 
 RUN_FORMAT = "metro-run 1"
 Stage = Literal["initial", "main", "final"]
@@ -15,71 +18,140 @@ Status = Literal["finished", "stopped", "failed", "interrupted", "running"]
 STAGES: tuple[Stage, ...] = ("initial", "main", "final")
 
 
+def optional_number(label: str, description: str = "", **details: Any) -> Any:
+    """Declare a number that may be left empty."""
+    return setting(label, description, default=None, **details)
+
+
+def uncertainty(subject: str, description: str, *, of: str = "", **details: Any) -> Any:
+    """Declare an optional standard uncertainty. ``of`` names the field that holds its value."""
+    label = f"Uncertainty of {subject}"
+    return optional_number(label, description, ge=0, uncertainty_of=of, **details)
+
+
 class Pulse(Model):
     """A pulse of current and the signal once it had settled; with no current, only a reading."""
 
-    stage: Stage
-    current_A: float = Field(ge=0, le=100)
-    duration_s: float = Field(ge=0, le=1e7)
-    signal: float | None = Field(default=None, ge=-1e4, le=1e4)
-    """The pH, or the indicator current in A."""
-    u_current_A: float | None = Field(default=None, ge=0, le=100)
-    u_duration_s: float | None = Field(default=None, ge=0, le=1e7)
-    charge_uncertain: bool = False
-    """The pulse was cut short, or its readings are incomplete."""
-    left_out: str = ""
-    """Why the reading is not fitted. The pulse's charge still counts."""
+    stage: Stage = setting(
+        "Stage", choices={stage: f"{stage.title()} titration" for stage in STAGES}
+    )
+    current_A: float = setting("Current", "The measured mean current.", unit="A", ge=0, le=100)
+    duration_s: float = setting("Pulse length", unit="s", ge=0, le=1e7)
+    signal: float | None = optional_number(
+        "Signal", "The pH, or the indicator current in A.", ge=-1e4, le=1e4
+    )
+    u_current_A: float | None = uncertainty(
+        "the current", "Independent from pulse to pulse.", of="current_A", unit="A", le=100
+    )
+    u_duration_s: float | None = uncertainty(
+        "the pulse length", "Independent from pulse to pulse.", of="duration_s", unit="s", le=1e7
+    )
+    charge_uncertain: bool = setting(
+        "Charge uncertain",
+        "The pulse was cut short, or its readings are incomplete.",
+        default=False,
+    )
+    left_out: str = setting(
+        "Reason to leave out",
+        "With a reason, the reading is not fitted. The pulse's charge still counts.",
+        default="",
+    )
 
     @property
     def charge_C(self) -> float:
-        """Mean current times length."""
+        """The charge in C: mean current times pulse length."""
         return self.current_A * self.duration_s
 
 
 class Calibration(Model):
-    """The bench's standard uncertainties, each common to all pulses and runs. None is unknown."""
+    """The standard uncertainties of the instruments, each common to all pulses and runs.
 
-    u_voltmeter_rel: float | None = Field(default=None, ge=0, le=0.05)
-    u_voltmeter_offset_A: float | None = Field(default=None, ge=0, le=0.01)
-    u_resistor_rel: float | None = Field(default=None, ge=0, le=0.05)
-    u_time_rel: float | None = Field(default=None, ge=0, le=0.05)
-    u_switching_s: float | None = Field(default=None, ge=0, le=10)
-    u_balance_g: float | None = Field(default=None, ge=0, le=1)
+    One that is None is listed as not evaluated.
+
+    >>> found = Calibration.parse({"u_balance_g": "0.04 mg (k = 2)", "u_time_rel": "1.5 ppm"})
+    >>> found.u_balance_g, found.u_time_rel
+    (2e-05, 1.5e-06)
+    """
+
+    u_voltmeter_rel: float | None = uncertainty(
+        "the voltmeter", "From its calibration.", relative=True, display_unit="ppm", le=0.05
+    )
+    u_voltmeter_offset_A: float | None = uncertainty(
+        "the voltmeter's zero", "Expressed as a current.", unit="A", display_unit="µA", le=0.01
+    )
+    u_resistor_rel: float | None = uncertainty(
+        "the resistor", "From its calibration.", relative=True, display_unit="ppm", le=0.05
+    )
+    u_time_rel: float | None = uncertainty(
+        "the clock", "From its calibration.", relative=True, display_unit="ppm", le=0.05
+    )
+    u_switching_s: float | None = uncertainty(
+        "the switching delay", "It is the same in every pulse.", unit="s", display_unit="ms", le=10
+    )
+    u_balance_g: float | None = uncertainty(
+        "the balance", "For the mass of one sample.", unit="g", display_unit="mg", le=1
+    )
 
 
 class Sample(Model):
     """What was put into the cell, and how it was weighed."""
 
-    analyte: str = ""
-    bottle: str = ""
-    date: str = ""
-    operator: str = ""
-    sample_mass_g: float | None = Field(default=None, ge=1e-6, le=1e4)
-    """The balance's reading, not corrected for buoyancy."""
-    buoyancy_factor: float | None = Field(default=None, ge=0.99, le=1.02)
-    u_buoyancy_factor: float | None = Field(default=None, ge=0, le=0.01)
-    air_temperature_C: float | None = Field(default=None, ge=-10, le=60)
-    air_pressure_hPa: float | None = Field(default=None, ge=400, le=1200)
-    air_humidity_percent: float | None = Field(default=None, ge=0, le=100)
-    sample_density_kg_m3: float | None = Field(default=None, ge=100, le=25000)
-    electrolyte: str = ""
-    electrolyte_mass_kg: float | None = Field(default=None, ge=1e-3, le=5)
-    hcl_mass_kg: float | None = Field(default=None, ge=0, le=0.1)
+    analyte: str = setting("Analyte", "The substance that is titrated, such as KHP.", default="")
+    bottle: str = setting("Bottle", default="")
+    date: str = setting("Date", default="")
+    operator: str = setting("Operator", default="")
+    sample_mass_g: float | None = optional_number(
+        "Sample mass, as weighed", "It is not corrected for buoyancy.", unit="g", ge=1e-6, le=1e4
+    )
+    buoyancy_factor: float | None = optional_number(
+        "Buoyancy factor",
+        "Give 1 for a mass that is already corrected. If empty, it is calculated from the air.",
+        ge=0.99,
+        le=1.02,
+    )
+    u_buoyancy_factor: float | None = uncertainty(
+        "the buoyancy factor",
+        "It replaces the uncertainty that is calculated from the air.",
+        of="buoyancy_factor",
+        le=0.01,
+    )
+    air_temperature_C: float | None = optional_number("Air temperature", unit="°C", ge=-10, le=60)
+    air_pressure_hPa: float | None = optional_number("Air pressure", unit="hPa", ge=400, le=1200)
+    air_humidity_percent: float | None = optional_number(
+        "Relative humidity", unit="%", ge=0, le=100
+    )
+    sample_density_kg_m3: float | None = optional_number(
+        "Sample density", "If empty, the analyte's is used.", unit="kg/m^3", ge=100, le=25000
+    )
+    electrolyte: str = setting("Electrolyte", "Its composition, in words.", default="")
+    electrolyte_mass_kg: float | None = optional_number(
+        "Electrolyte mass", "TC(NLR) needs it.", unit="kg", ge=1e-3, le=5
+    )
+    hcl_mass_kg: float | None = optional_number(
+        "Mass of HCl solution", "Added before the initial titration.", unit="kg", ge=0, le=0.1
+    )
 
 
 class Run(Calibration, Sample):
     """A coulometric titration. Its fields are the keys of a run file."""
 
-    name: str = ""
-    """The name of the file that it was read from."""
-    sample: str = ""
-    simulated: bool = False
-    status: Status = "finished"
-    status_reason: str = ""
-    indicator: Indicator = "pH"
-    notes: dict[str, str] = Field(default_factory=dict)
-    """Any further keys. They are kept, and never used."""
-    pulses: tuple[Pulse, ...]
+    name: str = setting("Run", "The name of the file that it was read from.", default="")
+    sample: str = setting("Sample", "The name of the sample.", default="")
+    simulated: bool = setting("Simulated", "Every report then says so.", default=False)
+    status: Status = setting(
+        "Status",
+        "Only a finished run is evaluated.",
+        default="finished",
+        choices={status: status.title() for status in get_args(Status)},
+    )
+    status_reason: str = setting("Reason for the status", default="")
+    indicator: Indicator = setting(
+        "Signal", "What was measured after each pulse.", default="pH", choices=INDICATORS
+    )
+    notes: dict[str, str] = setting(
+        "Notes", "Any other keys of the file. They do not change the result.", default_factory=dict
+    )
+    pulses: tuple[Pulse, ...] = setting("Pulses", "In the order in which they were made.")
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -90,10 +162,30 @@ class Run(Calibration, Sample):
             raise ValueError(f"“{taken[0]}” is a key of the run file, and cannot be a note.")
         return self
 
-    def points(self, titration: str) -> list[int]:
-        """The rows, counted from 1, with a reading of the ``initial`` or the ``final`` titration.
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        """The warnings that were recorded during the titration.
 
-        The reading after the last main pulse opens the final titration.
+        They are the notes ``warning_1``, ``warning_2``…, each with an optional ``warning_1_code``
+        and ``warning_1_severity``.
+        """
+        found = []
+        for key, text in self.notes.items():
+            if text and re.fullmatch(r"warning_\d+", key):
+                code = self.notes.get(f"{key}_code") or "coulometry.recorded"
+                severe = self.notes.get(f"{key}_severity", "").lower() == "severe"
+                found.append(Notice(text, code, severity="severe" if severe else "warning"))
+        return tuple(found)
+
+    def points(self, titration: str) -> list[int]:
+        """Find the readings of one titration.
+
+        Args:
+            titration: ``"initial"`` or ``"final"``. The reading after the last main pulse is the
+                first of the final titration.
+
+        Returns:
+            The number of each row that has a reading, counted from 1.
         """
         rows = list(enumerate(self.pulses, 1))
         opening = max(
@@ -107,7 +199,11 @@ class Run(Calibration, Sample):
         ]
 
     def rows(self) -> list[tuple[float | str, ...]]:
-        """The table of pulses, header first, without the optional columns that are empty."""
+        """Make the table of pulses.
+
+        Returns:
+            The header and one row for each pulse. Optional columns that are empty are omitted.
+        """
         always = ("stage", "current_A", "duration_s", "signal")
         names = [
             name
@@ -118,17 +214,26 @@ class Run(Calibration, Sample):
         return [header, *(tuple(_cell(getattr(p, name)) for name in names) for p in self.pulses)]
 
     def heading(self) -> dict[str, float | str]:
-        """The keys that have a value."""
+        """Make the heading of the run file.
+
+        Returns:
+            The keys that have a value, with their values.
+        """
         given = {key: _cell(getattr(self, key)) for key in KEYS}
         return {key: value for key, value in given.items() if value != ""}
 
     def to_text(self) -> str:
-        """The text of a run file."""
+        """Write the run as a run file.
+
+        Returns:
+            The text, which :func:`read_run` reads back.
+        """
         text = io.StringIO()
         for key, value in {"format": RUN_FORMAT, **self.heading(), **self.notes}.items():
-            text.write(f"# {_one_line(key).replace(':', ' ')}: {_inert(_one_line(str(value)))}\n")
+            name = _one_line(key).replace(":", " ")
+            text.write(f"# {name}: {_safe_heading(_one_line(str(value)))}\n")
         writer = csv.writer(text, lineterminator="\n")
-        writer.writerows([_guarded(cell) for cell in row] for row in self.rows())
+        writer.writerows([_safe_cell(cell) for cell in row] for row in self.rows())
         return text.getvalue()
 
 
@@ -152,7 +257,7 @@ def _one_line(text: str) -> str:
     return " ".join(text.split())
 
 
-def _inert(text: str) -> str:
+def _safe_heading(text: str) -> str:
     """A spreadsheet cuts a heading at its commas: no piece may open a formula or a quotation."""
     for separator in ",;":
         for opening in '=+-@"':
@@ -160,7 +265,7 @@ def _inert(text: str) -> str:
     return text
 
 
-def _guarded(cell: float | str) -> float | str:
+def _safe_cell(cell: float | str) -> float | str:
     if not isinstance(cell, str):
         return cell
     text = _one_line(cell)

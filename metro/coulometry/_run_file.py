@@ -7,7 +7,7 @@ from typing import Any, Literal
 from metro import units
 from metro.coulometry._analytes import folded
 from metro.coulometry._run import KEYS, RUN_FORMAT, STAGES, Pulse, Run
-from metro.errors import InputError, Problem, Question
+from metro.errors import InputError, Problem, Question, check_format
 from metro.files import (
     Column,
     ReadOptions,
@@ -19,6 +19,8 @@ from metro.files import (
     parse_number,
     read_table,
 )
+from metro.notices import Notice
+from metro.settings import settings_of
 
 COLUMNS = (
     Column("stage", "text", required=False, synonyms=("step", "phase", "titration", "etapa")),
@@ -57,19 +59,33 @@ _STAGE_NAMES = {
     **dict.fromkeys(("final", "finaltitration", "ft", "3"), "final"),
 }
 _FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
-_TEXT_KEYS = {key for key in KEYS if Run.model_fields[key].annotation is str}
-_KEY_UNITS = {"_g": "g", "_kg": "kg", "_hPa": "hPa", "_s": "s", "_A": "A"}
 _HEAD_BYTES = 20_000
 _BARE_HEADER = re.compile(rb"\nstage,current_A,duration_s,\w+\s*\Z")
 _MAIN_PULSE_RATIO = 20  # a main pulse carries this many times the median pulse's charge, or more
 
 
 def read_run(file: SourceLike, options: ReadOptions | None = None) -> Run:
-    """Read one run, whatever its status."""
+    """Read one run, whatever its status. Use :func:`read` to keep the reader's warnings too.
+
+    Args:
+        file: A run file or a plain table.
+        options: Answers to the reader's questions, such as the decimal mark.
+
+    Returns:
+        The run as it was recorded.
+
+    Raises:
+        Question: If the file can be read in more than one way.
+        InputError: With the place and the cause of every problem.
+
+    >>> run = read_run("khp-runs/run-1.csv")
+    >>> run.analyte, run.sample_mass_g, len(run.pulses)
+    ('KHP', 0.481786, 61)
+    """
     return read_with_warnings(file, options)[0]
 
 
-def read_with_warnings(file: SourceLike, options: ReadOptions | None) -> tuple[Run, list[str]]:
+def read_with_warnings(file: SourceLike, options: ReadOptions | None) -> tuple[Run, list[Notice]]:
     """Read one run, with what the reader had to say about the file."""
     source = load(file)
     _check_format(source.data[:_HEAD_BYTES].replace(b"\0", b"").decode("latin-1"), source.name)
@@ -105,8 +121,7 @@ def _check_format(text: str, name: str) -> None:
     """A newer format is refused before its table, which may have other columns, is read."""
     found = re.search(r"#\s*format:\s*(metro-[a-z]+ *[\d.]+)", text, re.IGNORECASE)
     if found and folded(found[1]) != folded(RUN_FORMAT):
-        message = f"the format is “{found[1]}”, and this release reads “{RUN_FORMAT}”."
-        raise InputError(Problem(f"{message} A newer release may open it.", name))
+        check_format(found[1].lower(), RUN_FORMAT, source=name)
 
 
 def _heading(
@@ -114,7 +129,7 @@ def _heading(
     entries: dict[str, str],
     options: ReadOptions | None,
     problems: list[Problem],
-    warnings: list[str],
+    warnings: list[Notice],
 ) -> dict[str, Any]:
     known = {folded(key): key for key in KEYS}
     fields: dict[str, Any] = {}
@@ -124,8 +139,8 @@ def _heading(
         if key is None and folded(written) != "format":
             notes[written] = text
             if meant := _near_key(written):
-                said = f"the key “{written}” is not used. Did you mean “{meant}”?"
-                warnings.append(str(table.problem(said)))
+                problem = table.problem(f"the key “{written}” is not used. Did you mean “{meant}”?")
+                warnings.append(problem.as_warning("coulometry.unused-key", subjects=[written]))
         elif key is not None and (text or key == "status"):
             try:
                 fields[key] = _value(key, text, table, options)
@@ -142,7 +157,8 @@ def _near_key(written: str) -> str:
 
 
 def _value(key: str, text: str, table: Table, options: ReadOptions | None) -> Any:
-    if key in _TEXT_KEYS:
+    declared = settings_of(Run)[key]
+    if declared.kind == "text":
         return text
     if key == "status":
         return text.lower()
@@ -153,13 +169,22 @@ def _value(key: str, text: str, table: Table, options: ReadOptions | None) -> An
     # Excel leaves the heading's text alone, so its decimal mark need not be the table's.
     stated = options.decimal if options and options.decimal else table.decimal
     decimal: Literal["comma"] | None = "comma" if "," in text and stated == "comma" else None
-    unit = next((unit for end, unit in _KEY_UNITS.items() if key.endswith(end)), "")
-    if unit and (suffixed := re.fullmatch(r"(.*\d)\s*([a-zA-Zµμ]+)", text)):
-        return units.convert(parse_number(suffixed[1], decimal), suffixed[2], unit)
-    return parse_number(text, decimal)
+    if declared.unit and (suffixed := re.fullmatch(r"(.*\d)\s*([a-zA-Zµμ]+)", text)):
+        number = parse_number(suffixed[1], decimal)
+        if declared.uncertainty_of is None:
+            return units.convert(number, suffixed[2], declared.unit)
+        return f"{number!r} {suffixed[2]}"
+    try:
+        return parse_number(text, decimal)
+    except InputError as error:
+        if declared.uncertainty_of is None or isinstance(error, Question):
+            raise
+        return text  # the model reads the other forms, such as "0.04 mg (k = 2)"
 
 
-def _pulses(table: Table, signal: str, problems: list[Problem], warnings: list[str]) -> list[Pulse]:
+def _pulses(
+    table: Table, signal: str, problems: list[Problem], warnings: list[Notice]
+) -> list[Pulse]:
     before = len(problems)
     stages = _named_stages(table, problems) if "stage" in table else None
     if len(problems) > before:
@@ -184,13 +209,15 @@ def _pulses(table: Table, signal: str, problems: list[Problem], warnings: list[s
         try:
             pulses.append(Pulse.parse(fields))
         except InputError as error:
-            problems += [_placed(table, row, problem.message) for problem in error.problems]
+            problems += [_in_row(table, row, signal, problem) for problem in error.problems]
     return pulses
 
 
-def _placed(table: Table, row: Row, message: str) -> Problem:
-    column, _, rest = message.partition(": ")
-    return table.problem(rest, row, column)
+def _in_row(table: Table, row: Row, signal: str, problem: Problem) -> Problem:
+    """A problem with one field of a pulse, placed in that field's column."""
+    key = str(problem.key[0])
+    column = signal if key == "signal" else key
+    return table.problem(problem.message.removeprefix(f"{key}: "), row, column)
 
 
 def _named_stages(table: Table, problems: list[Problem]) -> list[str]:
@@ -212,7 +239,7 @@ def _named_stages(table: Table, problems: list[Problem]) -> list[str]:
 
 
 def _durations(
-    table: Table, stages: list[str] | None, problems: list[Problem], warnings: list[str]
+    table: Table, stages: list[str] | None, problems: list[Problem], warnings: list[Notice]
 ) -> list[float]:
     if "duration_s" not in table:
         return _from_cumulative(table, stages, problems, warnings)
@@ -223,7 +250,7 @@ def _durations(
 
 
 def _from_cumulative(
-    table: Table, stages: list[str] | None, problems: list[Problem], warnings: list[str]
+    table: Table, stages: list[str] | None, problems: list[Problem], warnings: list[Notice]
 ) -> list[float]:
     """Pulse lengths from a clock that runs through the whole run, or restarts with each stage."""
     times = table.column("time_s")
@@ -243,12 +270,13 @@ def _from_cumulative(
         durations.append(max(times[i] - previous, 0.0))
     clock = "restarting with each stage" if restarts else "running through all the stages"
     message = f"read as the cumulative time for which current flowed, {clock}."
-    warnings.append(str(table.problem(message, column="time_s")))
+    problem = table.problem(message, column="time_s")
+    warnings.append(problem.as_warning("coulometry.cumulative-time"))
     return durations
 
 
 def _inferred_stages(
-    table: Table, durations: list[float], problems: list[Problem], warnings: list[str]
+    table: Table, durations: list[float], problems: list[Problem], warnings: list[Notice]
 ) -> list[str]:
     """With no column of stages, the main titration is the block of very large pulses."""
     charges = [row["current_A"] * t for row, t in zip(table.rows, durations, strict=True)]
@@ -260,5 +288,5 @@ def _inferred_stages(
         return []
     rows = ", ".join(str(table.rows[i].number) for i in large)
     message = f"there is no column “stage”; row {rows} is taken as the main titration."
-    warnings.append(str(table.problem(message)))
+    warnings.append(table.problem(message).as_warning("coulometry.stages-inferred"))
     return [STAGES[(i >= large[0]) + (i > large[-1])] for i in range(len(charges))]

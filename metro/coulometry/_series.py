@@ -5,10 +5,12 @@ import statistics
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from metro.coulometry._budget import UNIT, line_input, mass_fraction_budget
 from metro.coulometry._results import Determination, RunResult, Series
-from metro.coulometry._settings import MODELS, ModelName, Settings
+from metro.coulometry._settings import Settings
+from metro.coulometry.budget import UNIT, line_input, mass_fraction_budget
+from metro.coulometry.models import MODELS, ModelName
 from metro.quantity import Quantity
+from metro.statistics import mean_and_sd
 from metro.uncertainty import Budget, Input, propagate
 
 if TYPE_CHECKING:
@@ -30,7 +32,7 @@ def series_of(
         mass_fraction_budget=mass_fraction_budget(budget, molar_mass, settings.k),
         common=each[0].common,
         missing=tuple(dict.fromkeys(name for one in each for name in one.missing)),
-        sd=statistics.stdev(values) if len(values) > 1 else None,
+        sd=mean_and_sd(values)[1] if len(values) > 1 else None,
         expected_sd=math.hypot(*own) / math.sqrt(len(own)),
         bias=budget.result.value - settings.certified.value if settings.certified else None,
     )

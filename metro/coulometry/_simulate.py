@@ -13,41 +13,62 @@ from reference_data.faraday import FARADAY
 
 _BUOYANCY = {"pH": 1.0004305, "indicator_A": 1.0002985}
 _SMALL_PULSES = {"initial": (0.00491, 3.0), "final": (0.009876, 5.0)}  # A, s
-_MOST_PULSES = 400
+_MAX_PULSES = 400
 
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """The truth behind a simulated run. A pair is a range that a value is drawn from, uniformly."""
+    """The true values of a simulated run. A value is drawn uniformly from a range (low, high).
+
+    Attributes:
+        analyte: What is titrated.
+        content_mol_per_kg: Its true amount content, in mol/kg.
+        sample_mass_g: The range of the sample's mass, in g.
+        electrolyte_mass_kg: The range of the electrolyte's mass, in kg.
+        main_fraction: The fraction of the sample that the main pulse titrates.
+        allow_for_excess: Shorten the main pulse by the hydroxide that the initial titration left.
+        stop_pH: The pH at which the initial titration stops, and that for the final one.
+        co2_umol_per_kg: The range of the CO₂ in the initial titration, in µmol/kg.
+        co2_added_umol_per_kg: The range of the CO₂ that enters before the final one, in µmol/kg.
+        constants: The equilibrium constants and the electrode's response.
+        draw_constants: Draw the true constants and pK values from their stated uncertainties.
+        noise_pH: The standard deviation of a pH reading.
+        noise_A: The standard deviation of an indicator current, in A.
+        co2_leak_umol_per_kg: A fault: the CO₂ that enters with each final pulse, in µmol/kg.
+        drift_pH: A fault: the drift of the electrode from one reading to the next.
+        wild_pH: A fault: the error of one reading of the final titration, chosen at random.
+    """
 
     analyte: Analyte = field(default=ANALYTES["KHP"])
     content_mol_per_kg: float = 4.89633
     sample_mass_g: tuple[float, float] = (0.47, 0.505)
     electrolyte_mass_kg: tuple[float, float] = (0.25, 0.27)
     main_fraction: float = 0.997
-    """How much of the sample the main pulse titrates."""
     allow_for_excess: bool = False
-    """Shorten the main pulse by the hydroxide that the initial titration left."""
     stop_pH: tuple[float, float] = (8.6, 9.05)
-    """Where the initial and the final titration stop."""
     co2_umol_per_kg: tuple[float, float] = (0.3, 2.0)
     co2_added_umol_per_kg: tuple[float, float] = (5.0, 20.0)
-    """What enters between the initial and the final titration."""
     constants: Constants = field(default_factory=Constants)
     draw_constants: bool = True
-    """Draw the true constants, and the analyte's pK values, from their stated uncertainties."""
     noise_pH: float = 0.003
     noise_A: float = 5e-9
     co2_leak_umol_per_kg: float = 0.0
-    """A fault: the CO₂ that enters with each pulse of the final titration."""
     drift_pH: float = 0.0
-    """A fault: how far the electrode drifts from one reading to the next."""
     wild_pH: float = 0.0
-    """A fault: the error of one reading of the final titration, chosen at random."""
 
 
 def simulate(scenario: Scenario | None = None, *, seed: int = 0) -> Run:
-    """A finished run. Its charges are exact, and its readings carry noise.
+    """Simulate a finished run. Its charges are exact, and its readings have noise.
+
+    Args:
+        scenario: The true values. By default, about 0.5 g of KHP is titrated.
+        seed: The seed of the random numbers. One seed always gives the same run.
+
+    Returns:
+        The run, marked as simulated.
+
+    Raises:
+        InputError: If a titration does not reach its last pH in 400 pulses.
 
     >>> run = simulate(seed=1)
     >>> run.simulated, run.pulses[-1].signal >= 9.05
@@ -87,14 +108,15 @@ def _acidimetric(
     acid_mol: float,
 ) -> list[Pulse]:
     def drawn(stated: Stated) -> Stated:
-        return Stated(value=rng.normal(stated.value, stated.u * truth.draw_constants), u=0)
+        spread = stated.u if truth.draw_constants else 0.0
+        return Stated(value=rng.normal(stated.value, spread), u=0)
 
     constants = Constants(**{name: drawn(stated) for name, stated in truth.constants})
     analyte = truth.analyte.replace(pK=tuple(map(drawn, truth.analyte.pK)))
     per_umol = 1e-6 * solution_kg
     co2 = rng.uniform(*truth.co2_umol_per_kg) * per_umol
     co2_final = co2 + rng.uniform(*truth.co2_added_umol_per_kg) * per_umol
-    count = np.arange(_MOST_PULSES + 1.0)
+    count = np.arange(_MAX_PULSES + 1.0)
 
     def initial(charge: Array) -> Array:
         ph = solve_ph(
@@ -119,7 +141,7 @@ def _acidimetric(
 
     spent = sum(pulse.charge_C for pulse in first)
     left_over = spent - FARADAY * (acid_mol + co2)
-    main = _main_pulse(truth, amount, left_over * truth.allow_for_excess)
+    main = _main_pulse(truth, amount, left_over if truth.allow_for_excess else 0.0)
     last = _titrate("final", main, spent, final, truth.stop_pH[1], rng)
     if truth.wild_pH:
         i = int(rng.integers(len(last)))
@@ -128,9 +150,8 @@ def _acidimetric(
 
 
 def _amperometric(truth: Scenario, rng: np.random.Generator, amount: float) -> list[Pulse]:
-    blank = rng.uniform(
-        0.10, 0.16
-    )  # the charge taken by the oxidant added for the initial titration
+    # The charge that is taken by the oxidant added for the initial titration.
+    blank = rng.uniform(0.10, 0.16)
 
     def signal(demand: float) -> Callable[[Array], Array]:
         return lambda charges: np.round(
@@ -161,11 +182,11 @@ def _titrate(
 ) -> list[Pulse]:
     """The ``opening`` pulse, then small ones until the signal reaches ``stop``."""
     current, duration = _SMALL_PULSES[stage]
-    currents = np.append(opening[0], np.round(rng.normal(current, 8e-6, _MOST_PULSES), 8))
-    durations = np.append(opening[1], np.round(rng.normal(duration, 0.002, _MOST_PULSES), 5))
+    currents = np.append(opening[0], np.round(rng.normal(current, 8e-6, _MAX_PULSES), 8))
+    durations = np.append(opening[1], np.round(rng.normal(duration, 0.002, _MAX_PULSES), 5))
     readings = signal(spent_C + np.cumsum(currents * durations))
     if not (readings >= stop).any():
-        raise InputError(f"The {stage} titration does not reach {stop:g} in {_MOST_PULSES} pulses.")
+        raise InputError(f"The {stage} titration does not reach {stop:g} in {_MAX_PULSES} pulses.")
     return [
         Pulse(
             stage="main" if stage == "final" and i == 0 else stage,

@@ -8,7 +8,22 @@ from metro import rounding
 from metro.coulometry import _diagnostics, _regression
 from metro.coulometry._analytes import Analyte
 from metro.coulometry._cell import Array
-from metro.coulometry._curves import (
+from metro.coulometry._regression import Solution
+from metro.coulometry._run import Run
+from metro.coulometry._settings import Settings
+from metro.coulometry._theory import (
+    ANALYTE,
+    CO2_FINAL,
+    CO2_INITIAL,
+    MICRO,
+    OFFSET,
+    PKW,
+    SLOPE,
+    Theory,
+    parameter_names,
+    stated_constants,
+)
+from metro.coulometry.curves import (
     Curve,
     Estimate,
     NoResultError,
@@ -18,26 +33,14 @@ from metro.coulometry._curves import (
     require_points,
     titrations,
 )
-from metro.coulometry._regression import Solution
-from metro.coulometry._run import Run
-from metro.coulometry._settings import Settings
-from metro.coulometry._theory import (
-    ANALYTE,
-    CO2_FINAL,
-    CO2_INITIAL,
-    MICRO,
-    PKW,
-    Theory,
-    parameter_names,
-    stated_constants,
-)
+from metro.notices import Notice
 from metro.quantity import Quantity
 from reference_data.faraday import FARADAY
 
-_FEWEST_POINTS = 8
-_LOWEST_STOP = {"initial": 7.5, "final": 8.0}
+_MIN_POINTS = 8
+_MIN_LAST_PH = {"initial": 7.5, "final": 8.0}
 _PAST_ENDPOINT = 0.9  # by its last reading, a curve has flattened to this share of its steepest
-_ABSURD_PULL = 8
+_REFUSED_PULL = 8
 _SYMBOLS = ("pK_w", "pK_c1", "pK_c2", "δ_pH", "s_pH")
 
 
@@ -45,8 +48,8 @@ def estimate(run: Run, analyte: Analyte, settings: Settings) -> Estimate:
     """Fit the curves of a run, or say why they give no result."""
     both = titrations(run)
     for readings in both:
-        require_points(readings, _FEWEST_POINTS)
-        if (highest := readings.signal[readings.kept].max()) < _LOWEST_STOP[readings.stage]:
+        require_points(readings, _MIN_POINTS)
+        if (highest := readings.signal[readings.kept].max()) < _MIN_LAST_PH[readings.stage]:
             raise NoResultError(_stops_early(readings, highest))
     masses = solution_masses(run)
     theory, signal = theory_of(both, masses, analyte)
@@ -58,12 +61,12 @@ def estimate(run: Run, analyte: Analyte, settings: Settings) -> Estimate:
     spread = np.sqrt(np.diag(covariance))
     parameters = tuple(_parameters(solution, spread, stated, u, analyte))
     points = np.concatenate([readings.point[readings.kept] for readings in both])
-    wild = _diagnostics.wild_reading(solution, points)
-    _refuse_a_bad_fit(solution, parameters, settings, wild)
+    outlier = _diagnostics.outlier(solution, points)
+    _refuse_a_bad_fit(solution, parameters, settings, outlier)
     curves = tuple(_curve(readings, solution, theory, masses) for readings in both)
     warnings = [*_late_starts(curves), *_diagnostics.implausible(parameters)]
-    warnings += [wild] if wild else _diagnostics.structure(solution, theory.final)
-    if settings.fit == "joint" and not wild:
+    warnings += [outlier] if outlier else _diagnostics.autocorrelation(solution, theory.final)
+    if settings.fit == "joint" and not outlier:
         warnings += _diagnostics.known_faults(solution, theory.final)
 
     per_umol = analyte.z * FARADAY * MICRO
@@ -110,12 +113,15 @@ def theory_of(
 def _stops_early(readings: Readings, ph: float) -> str:
     return (
         f"the {readings.stage} titration stops at pH {ph:.2f}, before it is past its endpoint. "
-        f"Carry it on to pH {8 if readings.stage == 'initial' else 9} or above."
+        f"Continue it to pH {8 if readings.stage == 'initial' else 9} or above."
     )
 
 
 def _refuse_a_bad_fit(
-    solution: Solution, parameters: tuple[Parameter, ...], settings: Settings, wild: str
+    solution: Solution,
+    parameters: tuple[Parameter, ...],
+    settings: Settings,
+    outlier: Notice | None,
 ) -> None:
     pulled = max(parameters, key=lambda parameter: abs(parameter.pull or 0))
     amount = parameters[ANALYTE].fitted
@@ -124,7 +130,7 @@ def _refuse_a_bad_fit(
             f"the residuals scatter by {rounding.significant(solution.noise.max())} pH, and the "
             f"limit is {settings.most_noise_pH:g}"
         )
-    elif settings.fit == "joint" and abs(pulled.pull or 0) > _ABSURD_PULL:
+    elif settings.fit == "joint" and abs(pulled.pull or 0) > _REFUSED_PULL:
         cause = (
             f"“{pulled.name}” would have to be {pulled.fitted.value:.2f}, far from its stated "
             "value. Check the analyte, the electrolyte's mass and the electrode"
@@ -133,7 +139,7 @@ def _refuse_a_bad_fit(
         cause = "the curves do not determine the sample's amount"
     else:
         return
-    hint = f" {wild[0].upper()}{wild[1:]}" if wild else ""
+    hint = f" {outlier[0].upper()}{outlier[1:]}" if outlier else ""
     if settings.fit == "separate":
         hint += " Separate fits need well-known constants; the joint fit does not."
     raise NoResultError(f"the theoretical curve does not fit: {cause}.{hint}")
@@ -155,14 +161,15 @@ def _curve(
     return Curve(readings, readings.kept, residuals, charge, fitted, species=drawn.species(p))
 
 
-def _late_starts(curves: tuple[Curve, ...]) -> Iterator[str]:
+def _late_starts(curves: tuple[Curve, ...]) -> Iterator[Notice]:
     for curve in curves:
         if np.argmax(np.diff(curve.fitted)) == 0:
             stage = curve.readings.stage
-            cure = "Shorten the main pulse" if stage == "final" else "Add more acid before it"
-            yield (
+            advice = "Shorten the main pulse" if stage == "final" else "Add more acid before it"
+            yield Notice(
                 f"the {stage} titration starts at pH {curve.fitted[0]:.2f}, already past its "
-                f"endpoint, so the result leans on the stated constants. {cure}."
+                f"endpoint, so the result depends on the stated constants. {advice}.",
+                "coulometry.starts-past-endpoint",
             )
 
 
@@ -170,9 +177,13 @@ def _parameters(
     solution: Solution, spread: Array, stated: Array, u: Array, analyte: Analyte
 ) -> Iterator[Parameter]:
     for i, name in enumerate(parameter_names(analyte)):
-        fitted = Quantity(float(solution.p[i]), float(spread[i]), unit="µmol" * (i < PKW))
-        given = Quantity(float(stated[i - PKW]), float(u[i - PKW])) if i >= PKW else None
-        yield Parameter(name, fitted, given, held=not solution.free[i])
+        value, held = float(solution.p[i]), not solution.free[i]
+        if i < PKW:
+            yield Parameter(name, Quantity(value, float(spread[i]), unit="µmol"), held=held)
+        else:
+            given = Quantity(float(stated[i - PKW]), float(u[i - PKW]))
+            symbol = "" if i in (OFFSET, SLOPE) else "K"
+            yield Parameter(name, Quantity(value, float(spread[i])), given, held, symbol)
 
 
 def _terms(
@@ -186,4 +197,4 @@ def _terms(
         if parameter.stated is not None:
             symbol = _SYMBOLS[i] if i < len(_SYMBOLS) else f"pK_a{i - len(_SYMBOLS) + 1}"
             sensitivity = float(solution.by_constant[ANALYTE, i] * per_umol)
-            yield Term(symbol, parameter.name, parameter.stated, sensitivity, True)
+            yield Term(symbol, parameter.name, parameter.stated, sensitivity, common=True)

@@ -4,7 +4,7 @@ import numpy as np
 
 from metro.coulometry._analytes import Analyte, Constants
 from metro.coulometry._cell import LN10, Acid, Array, balance_ph, dissociation, fractions
-from metro.coulometry._curves import Mask
+from metro.coulometry.curves import Mask
 from reference_data.faraday import FARADAY
 
 # The parameters: four amounts in µmol, then the constants, then the analyte's pK values.
@@ -123,8 +123,7 @@ def _forms(protons: int, already_lost: int) -> list[str]:
     names = []
     for lost in range(protons + 1):
         held, charge = protons - lost, lost + already_lost
-        hydrogen = "H" * (held > 0) + str(held).translate(lower) * (held > 1)
-        names.append(
-            f"{hydrogen}A{str(charge).translate(upper) * (charge > 1)}{'⁻' * (charge > 0)}"
-        )
+        hydrogen = {0: "", 1: "H"}.get(held, f"H{held}".translate(lower))
+        sign = {0: "", 1: "⁻"}.get(charge, f"{charge}⁻".translate(upper))
+        names.append(f"{hydrogen}A{sign}")
     return names

@@ -1,7 +1,7 @@
 """The coulometric figures of Smith-Osorio et al. (2023): its two models, and Faraday's law."""
 
 from metro import coulometry, files, validation
-from metro.coulometry import _budget, _curves
+from metro.coulometry import budget, curves
 from metro.quantity import Quantity
 from reference_data import EXAMPLES
 
@@ -36,15 +36,19 @@ def _equation_13() -> dict[str, float]:
         for stage, (e, r, t) in stages.items()
     ]
     pulses[1]["u_duration_s"] = u["t_main"]
-    run = coulometry.Run.parse({
-        "sample_mass_g": x["m"], "u_balance_g": u["m"], "u_resistor_rel": u["R_main"],
-        "pulses": pulses,
-    })  # fmt: skip
+    run = coulometry.Run.parse(
+        {
+            "sample_mass_g": x["m"],
+            "u_balance_g": u["m"],
+            "u_resistor_rel": u["R_main"],
+            "pulses": pulses,
+        }
+    )
     first, last = run.pulses[0].current_A, run.pulses[-1].current_A
     q1, q2 = Quantity(first * x["t1"], first * u["t1"]), Quantity(last * x["t2"], last * u["t2"])
-    fit = _curves.Estimate(*_curves.between_endpoints(run, q1, q2), curves=(), parameters=())
-    weighed = _budget.Buoyancy(Quantity(x["h"], u["h"]))
-    made = _budget.run_budget(run, coulometry.analyte("KHP"), weighed, fit, coulometry.Settings())
+    fit = curves.Estimate(*curves.between_endpoints(run, q1, q2), curves=(), parameters=())
+    weighed = budget.Buoyancy(Quantity(x["h"], u["h"]))
+    made = budget.run_budget(run, coulometry.analyte("KHP"), weighed, fit, coulometry.Settings())
     return {
         "equation 13": made.budget.result.value,
         "equation 13 u": made.budget.result.u,

@@ -38,13 +38,22 @@ def coulometry(
     reference: Annotated[
         float | None, typer.Option(help="A certified amount content in mol/kg, for the bias.")
     ] = None,
-    reference_u: Annotated[float | None, typer.Option(help="Its standard uncertainty.")] = None,
-    analyte: Annotated[
-        str | None, typer.Option(help="For tables that do not name it, such as KHP.")
+    reference_u: Annotated[
+        str | None,
+        typer.Option(help='Standard uncertainty of the certified value, or U as "0.0008 (k=2)".'),
     ] = None,
-    sample_mass: Annotated[float | None, typer.Option(help="In g, as weighed; likewise.")] = None,
-    buoyancy_factor: Annotated[float | None, typer.Option(help="Likewise.")] = None,
-    electrolyte_mass: Annotated[float | None, typer.Option(help="In kg; likewise.")] = None,
+    analyte: Annotated[
+        str | None, typer.Option(help="The analyte, such as KHP, for runs that do not name it.")
+    ] = None,
+    sample_mass: Annotated[
+        float | None, typer.Option(help="Sample mass in g, as weighed, for a run that gives none.")
+    ] = None,
+    buoyancy_factor: Annotated[
+        float | None, typer.Option(help="Buoyancy factor, for runs that give none.")
+    ] = None,
+    electrolyte_mass: Annotated[
+        float | None, typer.Option(help="Electrolyte mass in kg, for runs that give none.")
+    ] = None,
 ) -> "Evaluation":
     """Amount content from coulometric titrations, one run or a series."""
     from metro import files

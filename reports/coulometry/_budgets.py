@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from metro.coulometry import MODELS, Determination, Series
+from metro.coulometry import Determination, Series
+from metro.coulometry.models import MODELS_IN_TEXT
 from reports.budget import budget_table, contribution_chart, fishbone_chart
 from reports.document import Block
 
@@ -12,10 +13,10 @@ def budgets(
     found: Determination | Series, subject: str, *, leading: bool, folded: bool
 ) -> Iterator[Block]:
     """One model's budgets. The ``leading`` model's has charts, unless it is ``folded`` away."""
-    title = f"Budget of {subject}, {MODELS[found.model].replace('Linear', 'linear')}"
+    title = f"Budget of {subject}, {MODELS_IN_TEXT[found.model]}"
     drawn = leading and not folded
     if drawn:
-        yield contribution_chart(found.budget, title="Shares of the variance")
+        yield contribution_chart(found.budget, title="Contributions to the variance")
     table = budget_table(found.budget, title=title)
     missing = "; ".join(name[0].lower() + name[1:] for name in found.missing)
     caption = f"{table.caption} Not evaluated: {missing}.".strip() if missing else table.caption

@@ -9,16 +9,16 @@ from reports import charts
 from reports.document import Chart, with_unit
 
 _CHARGE = {"initial": "Charge / C", "final": "Charge after the main titration / C"}
-_LEAST_SHOWN = 1e-9  # mol/kg
-_MOST_POINTS = 2000
+_MIN_SHOWN = 1e-9  # mol/kg
+_MAX_POINTS = 2000
 
 
 def curve_charts(result: RunResult, run: Run) -> Iterator[Chart]:
     """The readings are drawn even where no model fits them."""
     for stage in _CHARGE:
         if readings := _readings(run, stage):
-            step = len(readings) // _MOST_POINTS + 1
-            thinned = f"One reading in {step} is drawn; all are fitted." * (step > 1)
+            step = len(readings) // _MAX_POINTS + 1
+            thinned = f"One reading in {step} is drawn; all are fitted." if step > 1 else ""
             spec = partial(_curve, result, run, stage, readings[::step])
             yield Chart(f"{stage.title()} titration", spec, thinned)
     if result.determinations:
@@ -37,7 +37,7 @@ def species_charts(found: Determination) -> Iterator[Chart]:
 
 def _readings(run: Run, stage: str) -> list[tuple[float, float, bool]]:
     """Each reading's charge since the titration began, its signal, and whether it is left out."""
-    charges = list(accumulate(pulse.charge_C * (pulse.stage == stage) for pulse in run.pulses))
+    charges = list(accumulate(p.charge_C if p.stage == stage else 0.0 for p in run.pulses))
     pulses = ((charges[point - 1], run.pulses[point - 1]) for point in run.points(stage))
     return [(charge, pulse.signal or 0.0, bool(pulse.left_out)) for charge, pulse in pulses]
 
@@ -53,13 +53,15 @@ def _curve(
         return [charts.points(across, up, name, hollow=True)] if chosen else []
 
     # The models come first, so that each has the colour that it has in the other charts.
-    curves = {m: found.fit.curves[stage == "final"] for m, found in result.determinations.items()}
+    index = 0 if stage == "initial" else 1
+    curves = {m: found.fit.curves[index] for m, found in result.determinations.items()}
     layers = [charts.line(c.charge, scale * c.fitted, MODELS[m]) for m, c in curves.items()]
     layers += marks("Readings", False)
     for model, curve in curves.items():
         if curve.baseline is not None:
             used = curve.readings.charge[curve.used], scale * curve.readings.signal[curve.used]
-            layers += [charts.points(*used, "Fitted points")] * (len(used[0]) < _MOST_POINTS)
+            if len(used[0]) < _MAX_POINTS:
+                layers.append(charts.points(*used, "Fitted points"))
             layers.append(charts.hline(scale * curve.baseline, "Baseline"))
         if curve.endpoint is not None:
             layers.append(charts.vline(curve.endpoint, MODELS[model]))
@@ -71,7 +73,7 @@ def _residuals(result: RunResult, run: Run) -> charts.Spec:
     layers = []
     for model, found in result.determinations.items():
         for curve in found.fit.curves:
-            step = len(curve.residuals) // _MOST_POINTS + 1
+            step = len(curve.residuals) // _MAX_POINTS + 1
             points, residuals = curve.readings.point[curve.used], scale * curve.residuals
             layers.append(charts.points(points[::step], residuals[::step], MODELS[model]))
     main = next(i for i, pulse in enumerate(run.pulses) if pulse.stage == "main")
@@ -84,7 +86,7 @@ def _species(found: Determination, index: int) -> charts.Spec:
     layers = [
         charts.line(curve.charge[shown], content[shown], name)
         for name, content in curve.species.items()
-        if (shown := content > _LEAST_SHOWN).any()
+        if (shown := content > _MIN_SHOWN).any()
     ]
     title = with_unit("Content", "mol/kg")
     return charts.xy(_CHARGE[curve.readings.stage], title, layers, height=300, log_y=True)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from metro import rounding
 from metro.coulometry import FARADAY, MODELS, CoulometryResult, RunResult, Series
+from metro.coulometry.models import MODELS_IN_TEXT
 from reports import charts
 from reports.coulometry._budgets import budgets
 from reports.coulometry._method import method
@@ -69,7 +70,7 @@ def _answer(result: CoulometryResult) -> Iterator[Block]:
 
 
 def _name(series: Series) -> str:
-    return MODELS[series.model].replace("Linear", "linear")
+    return MODELS_IN_TEXT[series.model]
 
 
 def _basis(series: Series) -> str:
@@ -95,8 +96,9 @@ def _runs_chart(result: CoulometryResult) -> Chart:
         return made
 
     caption = "Bars are expanded uncertainties, and lines are the means."
-    hollow = " Hollow marks are not in the series." * any(run.excluded for run in result.runs)
-    return Chart("Amount content of each run", spec, caption + hollow)
+    if any(run.excluded for run in result.runs):
+        caption += " Hollow marks are not in the series."
+    return Chart("Amount content of each run", spec, caption)
 
 
 def _runs_table(result: CoulometryResult) -> Table:
@@ -104,24 +106,32 @@ def _runs_table(result: CoulometryResult) -> Table:
     headers = ["No.", "Run"]
     for model in result.models:
         headers += [with_unit(MODELS[model], _UNIT), with_unit(typeset("*u*"), _UNIT)]
-    headers += ["eWf − TC(NLR) / ppm", "CO₂ / ppm", typeset("*u* / ppm")] * compared
+    caption = ""
+    if compared:
+        headers += ["eWf − TC(NLR) / ppm", "CO₂ / ppm", typeset("*u* / ppm")]
+        caption = (
+            "CO₂ is what TC(NLR) finds to have entered after the initial titration, relative to "
+            "the sample. eWf titrates it too, and so reads high by about that much."
+        )
     remarks = [_remark(run) for run in result.runs]
+    if any(remarks):
+        headers.append("Remark")
     rows = []
     for number, (run, remark) in enumerate(zip(result.runs, remarks, strict=True), 1):
         row: list[Cell] = [number, run.name.removesuffix(".csv")]
         for model in result.models:
             content = run.content(model)
             row += rounding.pair(content.value, content.u) if content else (None, None)
-        rows.append(row + (_carbon_dioxide(run) if compared else []) + [remark] * any(remarks))
-    caption = (
-        "CO₂ is what TC(NLR) finds to have entered after the initial titration, as a share of the "
-        "sample. eWf titrates it too, and so reads high by about that much."
-    )
+        if compared:
+            row += _carbon_dioxide(run)
+        if any(remarks):
+            row.append(remark)
+        rows.append(row)
     return Table(
         "The models side by side" if len(result.models) > 1 else "Results",
-        headers + ["Remark"] * any(remarks),
+        headers,
         rows,
-        caption * compared,
+        caption,
         muted=frozenset(i for i, run in enumerate(result.runs) if run.excluded),
     )
 
@@ -179,6 +189,7 @@ def _series_table(result: CoulometryResult) -> Table:
         rounded = [None if x is None else rounding.significant(x) for x in figures]
         columns.append([len(series.runs), mean, *rounded])
     caption = "*u*² = *s*²/*n* + *u*_{common}². The noise of the fits is in *s*, and counts once."
-    caption += " *u*_{c}² = *u*² + bias²/3." * bool(certified)
+    if certified:
+        caption += " *u*_{c}² = *u*² + bias²/3."
     headers = ["", *(MODELS[model] for model in result.statistics)]
     return Table("The series", headers, list(zip(labels, *columns, strict=True)), typeset(caption))

@@ -6,27 +6,29 @@ from itertools import accumulate
 
 from metro import rounding, units
 from metro.coulometry import MODELS, Determination, Run, RunResult
+from metro.coulometry.curves import Parameter
+from metro.settings import settings_of
 from reports.coulometry._budgets import budgets
 from reports.coulometry._curves import curve_charts, species_charts
-from reports.document import Block, Cell, Fields, Note, Part, Table, with_unit
+from reports.document import Block, Cell, Fields, Note, Part, Table, warning_notes, with_unit
 from reports.text import typeset
 
-_CONDITIONS = {
-    "sample": "Sample",
-    "analyte": "Analyte",
-    "bottle": "Bottle",
-    "date": "Date",
-    "operator": "Operator",
-    "electrolyte": "Electrolyte",
-    "sample_mass_g": "Sample mass, as weighed / g",
-    "air_temperature_C": "Air temperature / °C",
-    "air_pressure_hPa": "Air pressure / hPa",
-    "air_humidity_percent": "Relative humidity / %",
-    "sample_density_kg_m3": "Sample density / (kg m⁻³)",
-    "buoyancy_factor": "Buoyancy factor",
-    "electrolyte_mass_kg": "Electrolyte mass / kg",
-    "hcl_mass_kg": "HCl solution / kg",
-}
+_CONDITIONS = (
+    "sample",
+    "analyte",
+    "bottle",
+    "date",
+    "operator",
+    "electrolyte",
+    "sample_mass_g",
+    "air_temperature_C",
+    "air_pressure_hPa",
+    "air_humidity_percent",
+    "sample_density_kg_m3",
+    "buoyancy_factor",
+    "electrolyte_mass_kg",
+    "hcl_mass_kg",
+)
 
 
 def run_part(result: RunResult, alone: bool) -> Part:
@@ -38,7 +40,8 @@ def run_part(result: RunResult, alone: bool) -> Part:
         for why in dict.fromkeys(result.failures.values()):
             models = " or ".join(MODELS[m] for m, text in result.failures.items() if text == why)
             blocks.append(Note(f"No result by {models}: {why}", "bad"))
-        blocks += [Note(text[0].upper() + text[1:], "warning") for text in result.warnings]
+    if result.excluded or not alone:
+        blocks += warning_notes(w.changed(w[0].upper() + w[1:]) for w in result.warnings)
     if result.run is None:
         return Part(result.name, blocks)
     blocks += [Fields(list(_facts(result, result.run))), *curve_charts(result, result.run)]
@@ -57,7 +60,9 @@ def _facts(result: RunResult, run: Run) -> Iterator[tuple[str, Cell]]:
         yield MODELS[model], str(found.content)
         if found.mass_fraction:
             yield f"{MODELS[model]}, mass fraction", str(found.mass_fraction)
-    for key, label in _CONDITIONS.items():
+    for key in _CONDITIONS:
+        declared = settings_of(Run)[key]
+        label = with_unit(declared.label, declared.unit)
         if (value := getattr(run, key)) not in (None, ""):
             shown = value if isinstance(value, str) else rounding.exact(value)
             if key == "date":
@@ -68,7 +73,7 @@ def _facts(result: RunResult, run: Run) -> Iterator[tuple[str, Cell]]:
         yield "Buoyancy factor, from the air", rounding.fixed(result.buoyancy.factor.value, 7)
     for stage in ("initial", "main", "final"):
         charges = [p.charge_C for p in run.pulses if p.stage == stage and p.charge_C]
-        pulses = f"{len(charges)} pulse{'s' * (len(charges) != 1)}"
+        pulses = "1 pulse" if len(charges) == 1 else f"{len(charges)} pulses"
         yield f"{stage.title()} titration", f"{rounding.fixed(sum(charges), 5)} C in {pulses}"
 
 
@@ -79,7 +84,7 @@ def _left_out(run: Run) -> list[Block]:
         if pulse.left_out
     ]
     headers = ["Point", "Titration", _signal_header(run), "Reason"]
-    return [Table("Readings left out", headers, rows, "Their charge still counts.")] * bool(rows)
+    return [Table("Readings left out", headers, rows, "Their charge still counts.")] if rows else []
 
 
 def _signal(run: Run, value: float | None) -> Cell:
@@ -92,25 +97,22 @@ def _signal_header(run: Run) -> str:
     return "pH" if run.indicator == "pH" else "Indicator / µA"
 
 
-def _name(name: str) -> str:
-    """A parameter's name, which may be a user's name for an analyte."""
-    if name.startswith("pK"):
-        return typeset("p*K*") + name[2:]
-    return typeset(f"*{name[0]}*") + name[1:] if re.match("[akqbc], ", name) else name
+def _name(parameter: Parameter) -> str:
+    """Its name, with its symbol in italics. The rest may be a user's name for an analyte."""
+    if not parameter.symbol:
+        return parameter.name
+    return parameter.name.replace(parameter.symbol, typeset(f"*{parameter.symbol}*"), 1)
 
 
 def _parameters(found: Determination, folded: bool) -> Table:
-    tied = any(parameter.stated for parameter in found.fit.parameters)
     u = typeset("*u*")
-    headers = ["Parameter", "Fitted", u, "Unit"] + [
-        "Stated",
-        f"Stated {u}",
-        f"Moved by / {u}",
-    ] * tied
+    headers = ["Parameter", "Fitted", u, "Unit"]
+    if any(parameter.stated for parameter in found.fit.parameters):
+        headers += ["Stated", f"Stated {u}", f"Moved by / {u}"]
     rows = []
     for each in found.fit.parameters:
         fitted: tuple[Cell, Cell] = rounding.pair(each.fitted.value, each.fitted.u)
-        row: list[Cell] = [_name(each.name), *(("held", None) if each.held else fitted)]
+        row: list[Cell] = [_name(each), *(("held", None) if each.held else fitted)]
         row.append(units.pretty(each.fitted.unit))
         if each.stated:
             row += [rounding.exact(each.stated.value), rounding.exact(each.stated.u)]
@@ -131,9 +133,10 @@ def _parameters(found: Determination, folded: bool) -> Table:
 
 
 def _correlations(found: Determination, folded: bool) -> Table:
+    names = {each.name: _name(each) for each in found.fit.parameters}
     rows: list[list[Cell]] = [
         [
-            f"{i + 1}  {_name(name)}",
+            f"{i + 1}  {names[name]}",
             *(rounding.fixed(r, 3) for r in row[:i]),
             *[""] * (len(row) - 1 - i),
         ]

@@ -43,9 +43,19 @@ def test_a_plain_table_with_its_masses_as_options(cli, cli_json, tmp_path):
     (table := tmp_path / "plain.csv").write_text(RUNS[0].read_text().split("0.00034766\n")[1])
     assert cli("coulometry", table).exit_code == 2
     found = cli_json(
-        "coulometry", table, "--analyte", "khp", "--sample-mass", 0.481786, "--buoyancy-factor",
-        1.0004305, "--electrolyte-mass", 0.2683, "--reference", 4.89633,
-    )  # fmt: skip
+        "coulometry",
+        table,
+        "--analyte",
+        "khp",
+        "--sample-mass",
+        0.481786,
+        "--buoyancy-factor",
+        1.0004305,
+        "--electrolyte-mass",
+        0.2683,
+        "--reference",
+        4.89633,
+    )
     expected = cli_json("coulometry", RUNS[0])["series"]["tc"]["value"]
     assert found["statistics"]["tc"]["bias"] == approx(expected - 4.89633, abs=2e-6)
 

@@ -5,146 +5,138 @@ from typing import Any
 
 import streamlit as st
 
-from metro import InputError, Problem, coulometry, rounding
-from metro.coulometry import CoulometryJob, CoulometryResult, Run, RunResult, RunSettings, Sample
+from metro import InputError, Notice, Problem, coulometry, rounding
+from metro.coulometry import (
+    CoulometryJob,
+    CoulometryResult,
+    LeftOut,
+    Pulse,
+    Run,
+    RunResult,
+    RunSettings,
+    Sample,
+    Settings,
+)
 from metro.files import ReadOptions, parse_number
+from metro.settings import settings_of
 from metro_app.pages.framework.form import Field, Form, as_typed
 from metro_app.pages.framework.render import caption, note
-from reports.document import with_unit
+from metro_app.pages.framework.settings_form import SettingsForm, columns
 
 _STAGES = ("initial", "final")
-_WORDS = {
-    "analyte": "Analyte",
-    "bottle": "Bottle",
-    "date": "Date",
-    "operator": "Operator",
-    "electrolyte": "Electrolyte",
-}
-_NUMBERS = {
-    "sample_mass_g": ("Sample mass", "g"),
-    "buoyancy_factor": ("Buoyancy factor", ""),
-    "electrolyte_mass_kg": ("Electrolyte mass", "kg"),
-    "hcl_mass_kg": ("HCl solution", "kg"),
-    "air_temperature_C": ("Air temperature", "°C"),
-    "air_pressure_hPa": ("Air pressure", "hPa"),
-    "air_humidity_percent": ("Humidity", "%"),
-    "sample_density_kg_m3": ("Sample density", "kg/m^3"),
-    "u_buoyancy_factor": ("u of the buoyancy factor", ""),
-}
-_RANGE = "The first and last point of the eWf window or the linear branch, such as 12-25."
-_NUMBER_FIELDS = [Field(key, with_unit(*label)) for key, label in _NUMBERS.items()]
-_RUN_FIELDS = (
-    Field("shown", "Run"),
-    *_NUMBER_FIELDS[:3],
-    Field("excluded", "Reason to exclude", "With a reason here, the run is not in the series."),
-    Field("initial_points", "Initial points", _RANGE),
-    Field("final_points", "Final points", _RANGE),
-    *_NUMBER_FIELDS[3:],
-    *(Field(key, label) for key, label in _WORDS.items()),
-)
+_RANGES = ("initial_points", "final_points")
+_FIRST = ("sample_mass_g", "buoyancy_factor", "electrolyte_mass_kg", "excluded", *_RANGES)
+_RUN_FIELDS = columns(RunSettings, *dict.fromkeys((*_FIRST, *Sample.model_fields)))
 _PULSE_FIELDS = (
-    Field("stage", "Stage", choices=("initial", "main", "final")),
-    Field("current_A", "Current / A"),
-    Field("duration_s", "Pulse length / s"),
+    *columns(Pulse, "stage", "current_A", "duration_s"),
     Field("pH", "pH"),
     Field("indicator_A", "Indicator current / A", "In place of the pH."),
     Field("time_s", "Cumulative time / s", "In place of the pulse length."),
-    Field("u_current_A", "u of the current / A"),
-    Field("u_duration_s", "u of the length / s"),
+    *columns(Pulse, "u_current_A", "u_duration_s"),
 )
 
 
 def fill(form: Form, job: CoulometryJob) -> None:
     """Put a job's runs, and what was decided about each, into the form."""
-    rows, left_out = [], []
-    for run in job.runs:
-        own = job.settings.runs.get(run.name, RunSettings())
-        row = {"name": run.name, "shown": run.name, "excluded": own.excluded}
-        for key in Sample.model_fields:
-            row[key] = as_typed(getattr(own, key)) or as_typed(getattr(run, key))
-        for key in ("initial_points", "final_points"):
-            row[key] = "-".join(map(str, getattr(own, key) or ()))
-        rows.append(row)
-        left_out += [{"run": run.name, **each.model_dump()} for each in own.left_out]
-    defaults = {f"all_{key}": value for key, value in job.settings.all_runs}
-    form.set(runs=job.runs, unread=job.unread, run_rows=rows, left_out=left_out, **defaults)
+    decided = job.settings.runs
+    rows = [
+        {"name": run.name, "shown": run.name, **_cells(run, decided.get(run.name, RunSettings()))}
+        for run in job.runs
+    ]
+    left_out = [
+        {"run": name, **each.model_dump()} for name, own in decided.items() for each in own.left_out
+    ]
+    form.set(runs=job.runs, unread=job.unread, decided=decided, run_rows=rows, left_out=left_out)
 
 
-def lacking(form: Form) -> bool:
-    """Whether a run came without its mass or its analyte, which must then be typed."""
+def _cells(run: Run, own: RunSettings) -> dict[str, str]:
+    """A run's row of the table: the settings' values, or else the file's."""
+    cells = {"excluded": own.excluded}
+    for key in Sample.model_fields:
+        cells[key] = as_typed(getattr(own, key)) or as_typed(getattr(run, key))
+    for key in _RANGES:
+        cells[key] = "-".join(map(str, getattr(own, key) or ()))
+    return cells
+
+
+def needs_typing(form: Form) -> bool:
+    """Whether a run came without its mass or its analyte."""
     return any(not (run.sample_mass_g and run.analyte) for run in form.get("runs", ()))
 
 
-def draw(form: Form) -> dict[str, Any]:
-    """Draw the fields, and return the settings ``runs`` and ``all_runs``."""
+def draw(settings: SettingsForm[Settings]) -> dict[str, dict[str, Any]]:
+    """Draw the tab, and return the setting ``runs``."""
+    form = settings.form
     runs = {run.name: run for run in form.get("runs", ())}
-    own: dict[str, dict[str, Any]] = {}
+    decided: dict[str, RunSettings] = form.get("decided", {})
+    own = {name: each.model_dump(exclude={"left_out"}) for name, each in decided.items()}
     if runs:
-        for row in form.table("run_rows", _RUN_FIELDS, fixed=True):
-            own[row["name"]] = _changes(form, row, runs[row["name"]])
-        caption(
-            "An edit is kept beside the file's value, which counts again if you empty the cell."
-        )
+        for row in form.table("run_rows", [Field("shown", "Run"), *_RUN_FIELDS], fixed=True):
+            name = row["name"]
+            if edits := _edits(form, row, runs[name], decided.get(name, RunSettings())):
+                own[name] = own.get(name, {}) | edits
+        caption("The report shows an edit beside the file's value. Empty a cell to undo its edit.")
         form.tick("adding", "Add the next files that I open to these runs")
-        if (unread := form.get("unread")) and st.button("Drop the files that could not be read"):
-            form.set(unread=unread[:0])
-    caption(
-        "For every run that does not give its own. Air conditions stand in for a buoyancy factor."
-    )
-    shared = _shared(form)
-    names = [*runs, *[_typed_name(form)] * bool(form.rows("pulses"))]
+        if (unread := form.get("unread")) and st.button("Remove the files that could not be read"):
+            form.set(
+                unread=unread[:0],
+                decided={name: each for name, each in decided.items() if name in runs},
+                left_out=[row for row in form.rows("left_out") if row["run"] in runs],
+            )
+            st.rerun()
+    _draw_all_runs(settings)
     if form.rows("left_out"):
-        caption("Readings left out. Delete a row to fit its reading again.")
-        fields = (
-            Field("run", "Run", choices=names),
-            Field("point", "Point"),
-            Field("reason", "Reason"),
-        )
-        for row in form.table("left_out", fields):
-            point, reason = as_typed(row["point"]).strip(), as_typed(row["reason"]).strip()
-            if row["run"] not in names or not point.isdecimal() or not reason:
-                form.problems.append(Problem("A reading left out needs its run, point and reason."))
-                continue
-            entries = own.setdefault(row["run"], {}).setdefault("left_out", [])
-            entries.append({"point": int(point), "reason": reason})
-    return {"runs": {name: each for name, each in own.items() if each}, "all_runs": shared}
+        _draw_left_out(form, list(runs | decided), own)
+    return own
 
 
-def _shared(form: Form) -> dict[str, Any]:
-    shared: dict[str, Any] = {}
-    columns = st.columns(5)
-    with columns[0]:
-        held = form.get("all_analyte") or ""
-        names = {"": "(as each run says)"} | {
-            name: name for name in (*coulometry.ANALYTES, held) if name
-        }
-        shared["analyte"] = form.choice("all_analyte", "Analyte", names)
-    for i, key in enumerate([*_NUMBERS, *list(_WORDS)[1:]], 1):
-        with columns[i % len(columns)]:
-            if key in _NUMBERS:
-                shared[key] = form.number(f"all_{key}", _NUMBERS[key][0], unit=_NUMBERS[key][1])
-            else:
-                shared[key] = form.text(f"all_{key}", _WORDS[key])
-    return shared
+def _draw_all_runs(settings: SettingsForm[Settings]) -> None:
+    caption("For every run that does not give its own value.")
+    analytes = {"": "(as each run says)"} | {name: name for name in coulometry.ANALYTES}
+    with st.columns(4)[0]:
+        settings.field("all_runs.analyte", choices=analytes)
+    settings.group("all_runs", omit=["analyte"])
 
 
-def _changes(form: Form, row: dict[str, Any], run: Run) -> dict[str, Any]:
-    """What a row of the table says that the run's file does not."""
-    changes: dict[str, Any] = {}
-    for field in _RUN_FIELDS[1:]:
+def _draw_left_out(form: Form, names: list[str], own: dict[str, dict[str, Any]]) -> None:
+    """Draw the table of readings left out, and add its rows to each run's ``own`` settings."""
+    caption("Readings left out. Delete a row to fit its reading again.")
+    if form.rows("pulses"):
+        names = [*names, _typed_name(form)]
+    for row in form.table("left_out", [Field("run", "Run", choices=names), *columns(LeftOut)]):
+        point, reason = as_typed(row["point"]).strip(), as_typed(row["reason"]).strip()
+        if row["run"] not in names or not point.isdecimal() or not reason:
+            form.problems.append(Problem("A reading left out needs its run, point and reason."))
+            continue
+        entries = own.setdefault(row["run"], {}).setdefault("left_out", [])
+        entries.append({"point": int(point), "reason": reason})
+
+
+def _edits(form: Form, row: dict[str, Any], run: Run, held: RunSettings) -> dict[str, Any]:
+    """The settings whose cells were changed since the job was opened."""
+    before, edits = _cells(run, held), {}
+    for field in _RUN_FIELDS:
         key, text = field.name, as_typed(row.get(field.name)).strip()
-        if not text or text == as_typed(getattr(run, key, "")):
+        if text == before[key].strip():
             continue
         try:
-            if key.endswith("_points"):
-                if not (ends := re.fullmatch(r"(\d{1,9}) *(?:-|–|to) *(\d{1,9})", text)):
-                    raise InputError(f"found “{text}”, but a range such as 12-25 is needed.")
-                changes[key] = int(ends[1]), int(ends[2])
-            else:
-                changes[key] = parse_number(text) if key in _NUMBERS else text
+            edits[key] = _read_cell(key, text)
         except InputError as error:
             form.problems.append(Problem(str(error), run.name, column=field.label))
-    return changes
+    return edits
+
+
+def _read_cell(key: str, text: str) -> Any:
+    declared = settings_of(RunSettings)[key]
+    if declared.kind == "text":
+        return text
+    if not text:
+        return None
+    if key in _RANGES:
+        if not (ends := re.fullmatch(r"(\d{1,9}) *(?:-|–|to) *(\d{1,9})", text)):
+            raise InputError(f"found “{text}”, but a range such as 12-25 is needed.")
+        return int(ends[1]), int(ends[2])
+    return parse_number(text) if declared.uncertainty_of is None else text
 
 
 def _typed_name(form: Form) -> str:
@@ -160,8 +152,8 @@ def draw_typed(form: Form) -> None:
     form.table("pulses", _PULSE_FIELDS)
 
 
-def recorded(form: Form, options: ReadOptions) -> tuple[list[Run], tuple[str, ...]]:
-    """The runs that were opened and the one that was typed, with the reader's remarks."""
+def recorded(form: Form, options: ReadOptions) -> tuple[list[Run], tuple[Notice, ...]]:
+    """The runs that were opened and the one that was typed, with the reader's warnings."""
     runs, rows = list(form.get("runs", ())), form.rows("pulses")
     filled = [f for f in _PULSE_FIELDS if any(as_typed(row.get(f.name)).strip() for row in rows)]
     if (table := form.source("pulses", filled, _typed_name(form))) is None:

@@ -1,7 +1,6 @@
 """The page that evaluates coulometric titrations."""
 
 import streamlit as st
-import tomli_w
 
 from metro import InputError, coulometry, files
 from metro.coulometry import CoulometryJob, CoulometryResult, Settings
@@ -10,6 +9,7 @@ from metro_app.evaluation import Evaluation
 from metro_app.pages.coulometry import _runs, _settings
 from metro_app.pages.framework import exports
 from metro_app.pages.framework.form import Form
+from metro_app.pages.framework.settings_form import SettingsForm
 from metro_app.pages.framework.workbench import Workbench
 from reference_data import EXAMPLES
 
@@ -30,29 +30,36 @@ def show() -> None:
     """Draw the page."""
     bench = Workbench("coulometry")
     form = bench.form
+    fields = SettingsForm(form, Settings, own=("runs", "corrections"))
     opener = _Opener(form)
+
+    def fill(form: Form, job: CoulometryJob) -> None:
+        fields.fill(job.settings)
+        _runs.fill(form, job)
+        _settings.fill_corrections(form, job.settings)
+
     bench.intake(
         opener.read,
-        _fill,
+        fill,
         template=_TEMPLATE,
         hint="run files or plain tables, with a settings file if you have one; or a saved job",
         adding=lambda: opener.added,
     )
-    with bench.inputs(folded=False if _runs.lacking(form) else None):
+    with bench.inputs(folded=False if _runs.needs_typing(form) else None):
         runs, typed, *others = st.tabs(["Runs", "Type a run", *_settings.TABS])
         with runs:
-            per_run = _runs.draw(form)
+            per_run = _runs.draw(fields)
         with typed:
             _runs.draw_typed(form)
-        general = _settings.draw(form, others)
+        corrections = _settings.draw(fields, others)
         foot = st.container()
 
     def gather() -> CoulometryJob | None:
         form.check()
-        settings = Settings.parse(general | per_run)
-        recorded, remarks = _runs.recorded(form, bench.reading)
-        fields = {"runs": recorded, "unread": form.get("unread", ()), "settings": settings}
-        job = CoulometryJob.parse(fields | {"input_warnings": remarks}) if recorded else None
+        settings = fields.gather(runs=per_run, corrections=corrections)
+        recorded, warnings = _runs.recorded(form, bench.reading)
+        data = {"runs": recorded, "unread": form.get("unread", ()), "input_warnings": warnings}
+        job = CoulometryJob.parse(data | {"settings": settings}) if recorded else None
         st.session_state[_HELD] = form.state.revision, settings, job
         return job
 
@@ -92,11 +99,6 @@ class _Opener:
         return coulometry.read(sources, options=options, onto=job)
 
 
-def _fill(form: Form, job: CoulometryJob) -> None:
-    _runs.fill(form, job)
-    _settings.fill(form, job.settings)
-
-
 def _with_progress(job: CoulometryJob) -> CoulometryResult:
     if len(job.runs) == 1:
         return coulometry.evaluate(job)
@@ -112,9 +114,6 @@ def _with_progress(job: CoulometryJob) -> CoulometryResult:
 
 
 def _settings_button(settings: Settings) -> None:
-    """What holds for the bench and the method, and not for these samples, to open with others."""
-    kept = settings.model_dump(
-        mode="json", exclude={"runs", "all_runs"}, exclude_none=True, exclude_defaults=True
-    )
-    text = tomli_w.dumps({"format": coulometry.SETTINGS_FORMAT, **kept})
+    """Offer the settings of the instruments and the method, without those of the samples."""
+    text = settings.replace(runs={}, all_runs={}).to_toml()
     exports.download("Settings for other runs", text.encode(), "coulometry-settings.toml")

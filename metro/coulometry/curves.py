@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from metro.coulometry._cell import Array
 from metro.coulometry._run import STAGES, Run
+from metro.notices import Notice
 from metro.quantity import Quantity
 
 Mask = NDArray[np.bool_]
@@ -78,6 +79,8 @@ class Parameter(NamedTuple):
     fitted: Quantity
     stated: Quantity | None = None
     held: bool = False
+    symbol: str = ""
+    """The letter of its name that a report sets in italics."""
 
     @property
     def pull(self) -> float | None:
@@ -102,7 +105,7 @@ class Estimate:
     noise: float | None = None
     """The standard deviation of a pH reading, estimated from the residuals."""
     co2_added_mol: Quantity | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     missing: tuple[str, ...] = ()
 
 
@@ -135,11 +138,11 @@ def titrations(run: Run) -> tuple[Readings, Readings]:
     return readings("initial", 0.0), readings("final", float(total[in_stage(run, "main")][-1]))
 
 
-def require_points(readings: Readings, fewest: int) -> None:
+def require_points(readings: Readings, minimum: int) -> None:
     """Refuse a titration with too few readings. Repeats at one charge count once."""
-    if (count := len(np.unique(readings.charge[readings.kept]))) < fewest:
+    if (count := len(np.unique(readings.charge[readings.kept]))) < minimum:
         raise NoResultError(
-            f"the {readings.stage} titration has too few points: {count}, where at least {fewest} "
+            f"the {readings.stage} titration has too few points: {count}, where at least {minimum} "
             "are needed."
         )
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from metro import weighing
+from metro import units, weighing
 from metro.coulometry._analytes import Analyte
-from metro.coulometry._curves import Estimate, in_stage
 from metro.coulometry._run import Calibration, Run
 from metro.coulometry._settings import CHEMICAL_TERMS, Correction, Settings, Uncertainties
+from metro.coulometry.curves import Estimate, in_stage
 from metro.quantity import Quantity
 from metro.uncertainty import Budget, Input, Line, propagate
 from reference_data.faraday import FARADAY
@@ -25,7 +25,7 @@ _CALIBRATIONS = {
     "u_switching_s": ("t_0", "Switching delay", 0.0, "s"),
 }
 _SYMBOLS = dict(zip(CHEMICAL_TERMS, ("δ_diff", "δ_eff", "δ_O2", "δ_imp"), strict=True))
-_SHARES = {"ppm": 1e-6, "%": 1e-2}
+_RELATIVE_UNITS = {"ppm": 1e-6, "%": 1e-2}
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class RunBudget:
 
 
 def weighing_problems(run: Run, analyte: Analyte | None) -> Iterator[str]:
-    """What is lacking for the sample's true mass."""
+    """What is missing for the sample's true mass."""
     if run.sample_mass_g is None:
         yield "the sample's mass (sample_mass_g) is not given."
     if run.buoyancy_factor is not None:
@@ -92,7 +92,7 @@ def buoyancy(run: Run, analyte: Analyte, given: Uncertainties) -> Buoyancy:
 def run_budget(
     run: Run, analyte: Analyte, weighed: Buoyancy, estimate: Estimate, settings: Settings
 ) -> RunBudget:
-    """ν = Q·f_V·f_t/(f_R·z·F·m·h), with the corrections.
+    """ν = Q·f_V·f_t/(f_R·z·F·m·h), with the corrections (after Smith-Osorio et al., 2023, eq. 13).
 
     Q is the model's charge, to first order in all that it depends on. One voltmeter, one resistor
     and one clock serve all three stages, so each has one factor.
@@ -138,8 +138,8 @@ def run_budget(
 
         moved = sum(c * (x[name] - inputs[name].estimate) for name, c in in_charge.items())
         charge = (estimate.charge + moved) * x["f_V"] * x["f_t"] / x["f_R"] + total("C")
-        share = 1 + sum(total(unit) * size for unit, size in _SHARES.items())
-        return 1000 * charge / (analyte.z * FARADAY * x["m"] * x["h"]) * share + total(UNIT)
+        factor = 1 + sum(total(unit) * size for unit, size in _RELATIVE_UNITS.items())
+        return 1000 * charge / (analyte.z * FARADAY * x["m"] * x["h"]) * factor + total(UNIT)
 
     budget = propagate(content, inputs, unit=UNIT, measurand="Amount content", k=settings.k)
     missing = (*_missing(run, bench, settings), *weighed.missing, *estimate.missing)
@@ -154,8 +154,9 @@ def mass_fraction_budget(
         return None
     inputs = {line.name: line_input(line) for line in budget.lines}
     inputs["M"] = Input.of(molar_mass, description="Molar mass", branch="Mass")
+    per_molar_mass = units.content_factor(UNIT, "%", molar_mass=1.0)
     return propagate(
-        lambda M, **rest: budget.function(**rest) * M / 10,
+        lambda M, **rest: budget.function(**rest) * M * per_molar_mass,
         inputs,
         unit="%",
         measurand="Mass fraction",

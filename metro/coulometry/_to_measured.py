@@ -7,8 +7,10 @@ from metro import rounding
 from metro.coulometry._analytes import Analyte
 from metro.coulometry._results import RunResult, Series
 from metro.coulometry._run import STAGES, Run
-from metro.coulometry._settings import MODELS, CoulometryJob, ModelName
+from metro.coulometry._settings import CoulometryJob
+from metro.coulometry.models import MODELS_IN_TEXT, ModelName
 from metro.measured import Measured, Replicate
+from metro.notices import Notice
 from reference_data.faraday import FARADAY
 
 Facts = dict[str, float | str]
@@ -28,11 +30,13 @@ _ENDPOINTS = {
 }
 
 
-def measured(series: Series, job: CoulometryJob) -> Measured:
+def to_measured(series: Series, job: CoulometryJob, warnings: tuple[Notice, ...]) -> Measured:
     """The series, with the raw data of its first run."""
     content, first = series.content, series.runs[0]
     assert first.run is not None and first.analyte is not None
-    corrected = " Corrections are added as the budget lists them." * bool(job.settings.corrections)
+    equation = EQUATIONS[series.model]
+    if job.settings.corrections:
+        equation += ". Corrections are added as the budget lists them"
     return Measured(
         measurand=first.analyte.name,
         quantity="amount content",
@@ -41,14 +45,15 @@ def measured(series: Series, job: CoulometryJob) -> Measured:
         k=content.k,
         dof=content.to_dict()["dof"],
         unit=content.unit,
-        method=f"Coulometric titration, {MODELS[series.model].replace('Linear', 'linear')}",
-        equation=f"{EQUATIONS[series.model]}.{corrected}".removesuffix("."),
+        method=f"Coulometric titration, {MODELS_IN_TEXT[series.model]}",
+        equation=equation,
         replicates=tuple(_replicate(run, series.model) for run in series.runs),
         u_common=series.u_common,
         budget=series.budget.budget_lines(),
         facts=_facts(series, first.run, first.analyte),
         raw=tuple(first.run.rows()),
         simulated=job.simulated,
+        warnings=warnings,
     )
 
 
@@ -60,9 +65,17 @@ def _replicate(result: RunResult, model: ModelName) -> Replicate:
     run, weighed, found = result.run, result.buoyancy, result.determinations[model]
     assert run is not None and weighed is not None
     keys = (
-        "sample", "bottle", "date", "operator", "sample_mass_g", "air_temperature_C",
-        "air_pressure_hPa", "air_humidity_percent", "electrolyte_mass_kg", "hcl_mass_kg",
-    )  # fmt: skip
+        "sample",
+        "bottle",
+        "date",
+        "operator",
+        "sample_mass_g",
+        "air_temperature_C",
+        "air_pressure_hPa",
+        "air_humidity_percent",
+        "electrolyte_mass_kg",
+        "hcl_mass_kg",
+    )
     facts = {key: getattr(run, key) for key in keys} | {
         "buoyancy_factor": weighed.factor.value,
         "air_density_kg_m3": weighed.air_density,
@@ -78,24 +91,28 @@ def _facts(series: Series, run: Run, analyte: Analyte) -> Facts:
     molar_mass = series.mass_fraction_budget["M"] if series.mass_fraction_budget else None
     currents = {stage: _typical(run, stage, "current_A") for stage in STAGES}
     bottles = dict.fromkeys(each.run.bottle for each in series.runs if each.run and each.run.bottle)
-    return _known({
-        "molar_mass_g_per_mol": molar_mass.value if molar_mass else None,
-        "u_molar_mass_g_per_mol": molar_mass.u if molar_mass else None,
-        "formula": analyte.formula,
-        "z": analyte.z,
-        "faraday_C_per_mol": FARADAY,
-        "sample_density_kg_m3": run.sample_density_kg_m3 or analyte.density_kg_m3,
-        "bottle": ", ".join(bottles),
-        "stages": "; ".join(_stage_in_words(run, stage) for stage in STAGES).replace("i", "I", 1),
-        "currents": ", ".join(f"{stage} {_milliamperes(i)}" for stage, i in currents.items()),
-        "main_current_A": currents["main"],
-        "electrolyte": run.electrolyte or _electrolyte_in_words(run),
-        "endpoint_indication": "Potentiometry (pH)" if run.indicator == "pH" else "Amperometry",
-        "endpoint_evaluation": _ENDPOINTS[series.model],
-        "raw_replicate": run.name,
-        "not_evaluated": "; ".join(series.missing),
-        **{key: run.notes.get(key) for key in ("instruments", "cell", "sample_addition")},
-    })  # fmt: skip
+    stages = "; ".join(_stage_in_words(run, stage) for stage in STAGES)
+    return _known(
+        {
+            "molar_mass_g_per_mol": molar_mass.value if molar_mass else None,
+            "u_molar_mass_g_per_mol": molar_mass.u if molar_mass else None,
+            "technique": "coulometry",
+            "formula": analyte.formula,
+            "z": analyte.z,
+            "faraday_C_per_mol": FARADAY,
+            "sample_density_kg_m3": run.sample_density_kg_m3 or analyte.density_kg_m3,
+            "bottle": ", ".join(bottles),
+            "stages": stages[0].upper() + stages[1:],
+            "currents": ", ".join(f"{stage} {_milliamperes(i)}" for stage, i in currents.items()),
+            "main_current_A": currents["main"],
+            "electrolyte": run.electrolyte or _electrolyte_in_words(run),
+            "endpoint_indication": "Potentiometry (pH)" if run.indicator == "pH" else "Amperometry",
+            "endpoint_evaluation": _ENDPOINTS[series.model],
+            "raw_replicate": run.name,
+            "not_evaluated": "; ".join(series.missing),
+            **{key: run.notes.get(key) for key in ("instruments", "cell", "sample_addition")},
+        }
+    )
 
 
 def _typical(run: Run, stage: str, key: str) -> float:
@@ -110,7 +127,8 @@ def _stage_in_words(run: Run, stage: str) -> str:
     count = sum(pulse.stage == stage and pulse.charge_C > 0 for pulse in run.pulses)
     current = _milliamperes(_typical(run, stage, "current_A"))
     length = rounding.exact(_typical(run, stage, "duration_s"), 4 if stage == "main" else 2)
-    return f"{stage} titration, {count} pulse{'s' * (count > 1)} of {current} for {length} s"
+    pulses = "1 pulse" if count == 1 else f"{count} pulses"
+    return f"{stage} titration, {pulses} of {current} for {length} s"
 
 
 def _electrolyte_in_words(run: Run) -> str:
