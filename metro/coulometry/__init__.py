@@ -1,7 +1,6 @@
 """Coulometric titration: amount content by TC(NLR), by eWf, or by a linear endpoint.
 
->>> from metro.coulometry.models import MODELS
-from metro import coulometry
+>>> from metro import coulometry
 >>> from reference_data import EXAMPLES
 >>> result = coulometry.evaluate(coulometry.read(EXAMPLES / "khp-runs" / "run-1.csv"))
 >>> print(result.runs[0].tc.text())
@@ -29,6 +28,7 @@ from metro.coulometry._settings import (
     Uncertainties,
 )
 from metro.coulometry._simulate import Scenario, simulate
+from metro.coulometry.models import MODELS
 from reference_data.faraday import FARADAY
 
 __all__ = [

@@ -113,7 +113,7 @@ def theory_of(
 def _stops_early(readings: Readings, ph: float) -> str:
     return (
         f"the {readings.stage} titration stops at pH {ph:.2f}, before it is past its endpoint. "
-        f"Continue it to pH {8 if readings.stage == 'initial' else 9} or above."
+        f"Carry it on to pH {8 if readings.stage == 'initial' else 9} or above."
     )
 
 
