@@ -127,7 +127,10 @@ def compare(stored: Any, software: object, evaluation: Evaluation) -> Difference
         evaluation: The stored job, evaluated now.
     """
     same_release = software == __version__ or _release(software) is None
-    remaining = list(_compare(stored, evaluation.result.to_dict(), (), (), same_release))
+    computed = evaluation.result.to_dict()
+    if evaluation.job.kind == "selftest" and not same_release:
+        computed["checks"] = _without_added_checks(stored, computed["checks"])
+    remaining = list(_compare(stored, computed, (), (), same_release))
     corrected = []
     for correction in applicable(evaluation.job, software) if remaining else ():
         explained: list[Difference] = []
@@ -156,6 +159,15 @@ def listed(differences: Sequence[Difference]) -> str:
     if len(differences) > _MOST_LISTED:
         text += f" Further differences: {len(differences) - _MOST_LISTED}."
     return text
+
+
+def _without_added_checks(stored: Any, checks: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A later release's self-test has more figures, which an earlier report cannot hold."""
+    try:
+        known = {(check["name"], check["source"]) for check in stored["checks"]}
+    except (KeyError, TypeError):  # the comparison will name what is wrong
+        return checks
+    return [check for check in checks if (check["name"], check["source"]) in known] or checks
 
 
 def _release(software: object) -> tuple[int, ...] | None:

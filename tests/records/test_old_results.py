@@ -32,3 +32,13 @@ def test_an_explanation_may_be_reworded_but_not_removed():
     assert compare(stored, __version__, today).unexplained
     claim["reasons"].pop()
     assert compare(stored, "0.1.0", today).unexplained
+
+
+def test_figures_added_to_the_self_test_are_no_difference():
+    today = evaluate(job_from_dict(STORED["selftest"]["job"]))
+    stored = today.result.to_dict()
+    del stored["checks"][3]
+    assert not compare(stored, "0.1.0", today)
+    assert compare(stored, __version__, today).unexplained
+    stored["checks"][5]["computed"] += 1
+    assert compare(stored, "0.1.0", today).unexplained
