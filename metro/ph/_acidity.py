@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import Field
-
-from metro import InputError, Quantity
+from metro import InputError, Notice, Quantity
 from metro.job import Result
 from metro.measured import Measured
+from metro.notices import unique
 from metro.ph._job import (
     BY_TEMPERATURE,
     PhJob,
@@ -16,10 +15,11 @@ from metro.ph._job import (
     convention_warnings,
     label,
 )
-from metro.ph._physics import lg_gamma_chloride
 from metro.ph._plausibility import atypical
 from metro.ph._temperatures import MOST_TEMPERATURES
 from metro.ph._to_measured import as_measured
+from metro.ph.physics import lg_gamma_chloride
+from metro.settings import setting
 from metro.uncertainty import Budget, Input, propagate
 
 _SYMBOLS = {"pH": "pH", "pa0": "pa⁰"}
@@ -30,16 +30,29 @@ class AcidityJob(PhJob):
 
     kind: ClassVar[str] = "acidity"
 
-    given: Literal["pH", "pa0"]
-    values: Annotated[dict[Temperature, PhValue], BY_TEMPERATURE] = Field(
-        min_length=1, max_length=MOST_TEMPERATURES
+    given: Literal["pH", "pa0"] = setting(
+        "The values are", "The other of the two quantities is calculated.", choices=_SYMBOLS
     )
-    """By temperature in °C."""
+    values: Annotated[dict[Temperature, PhValue], BY_TEMPERATURE] = setting(
+        "Values",
+        "Each with its uncertainty, by temperature in °C.",
+        min_length=1,
+        max_length=MOST_TEMPERATURES,
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class AcidityTemperature:
-    """Both quantities at one temperature."""
+    """Both quantities at one temperature.
+
+    Attributes:
+        temperature_C: The temperature, in °C.
+        pH: The pH, given or calculated.
+        pa0: The acidity function at zero chloride, given or calculated.
+        lg_gamma_chloride: lg γ of chloride, which is pH − pa⁰.
+        debye_huckel: The constant A that was used, in (kg/mol)^½.
+        budget: The uncertainty budget of the calculated quantity.
+    """
 
     temperature_C: float
     pH: Quantity
@@ -47,7 +60,6 @@ class AcidityTemperature:
     lg_gamma_chloride: float
     debye_huckel: float
     budget: Budget
-    """Of the quantity that was not given."""
 
     @property
     def name(self) -> str:
@@ -57,13 +69,22 @@ class AcidityTemperature:
 
 @dataclass(frozen=True, kw_only=True)
 class AcidityResult(Result):
-    """pH and pa⁰ at each temperature."""
+    """pH and pa⁰ at each temperature.
+
+    Attributes:
+        job: The job that was evaluated.
+        temperatures: The results, in order of rising temperature.
+    """
 
     job: AcidityJob
     temperatures: tuple[AcidityTemperature, ...]
 
     def measured(self) -> tuple[Measured, ...]:
-        """The converted value at each temperature."""
+        """The converted values, in the form that other methods take.
+
+        Returns:
+            One result for each quantity and temperature, with its budget and all the warnings.
+        """
         method = f"Converted from {_SYMBOLS[self.job.given]}"
         return tuple(
             as_measured(
@@ -72,6 +93,7 @@ class AcidityResult(Result):
                 t.budget,
                 {},
                 method=method,
+                warnings=self.warnings,
                 equation="pH = pa⁰ + lg γ_Cl",
             )
             for t in self.temperatures
@@ -79,7 +101,23 @@ class AcidityResult(Result):
 
 
 def evaluate_acidity(job: AcidityJob) -> AcidityResult:
-    """Convert each value, with its uncertainty and that of the ionic strength."""
+    """Convert between pH and pa⁰, with pH = pa⁰ − A·√I/(1 + 1.5·√I).
+
+    This is the Bates-Guggenheim convention. Its own uncertainty is not included.
+
+    Args:
+        job: The values, and the buffer or its ionic strength I.
+
+    Returns:
+        Both quantities at each temperature.
+
+    Raises:
+        InputError: If the ionic strength, or A at some temperature, is not known.
+
+    >>> job = AcidityJob(given="pH", values={25: "4.005(2)"}, buffer="phthalate", k=2)
+    >>> print(evaluate_acidity(job).temperatures[0].pa0)
+    4.0927 ± 0.0040 (k = 2)
+    """
     if (strength := job.strength) is None:
         raise InputError("The conversion needs the buffer's ionic strength, or a preset buffer.")
     if beyond := [t for t in job.values if job.debye_huckel_at(t) is None]:
@@ -87,10 +125,12 @@ def evaluate_acidity(job: AcidityJob) -> AcidityResult:
         raise InputError(f"{label(t)}: {text}" for t in beyond)
     results = tuple(_convert(job, t, strength) for t in sorted(job.values))
     warnings = [*job.input_warnings, *convention_warnings(job, job.values, "conversion")]
-    warnings += [text for t in results for text in atypical(job, t.temperature_C, t.pH.value)]
-    if bare := [label(t) for t in sorted(job.values) if job.values[t].exact]:
-        warnings.append(f"No uncertainty was given for the value at {', '.join(bare)}.")
-    return AcidityResult(job=job, temperatures=results, warnings=tuple(warnings))
+    for each in results:
+        warnings += [*atypical(job, each.temperature_C, each.pH.value), *each.budget.warnings]
+    if exact := [label(t) for t in sorted(job.values) if job.values[t].exact]:
+        text = f"No uncertainty was given for the value at {', '.join(exact)}."
+        warnings.append(Notice(text, "ph.missing-uncertainty", subjects=exact))
+    return AcidityResult(job=job, temperatures=results, warnings=unique(warnings))
 
 
 def _convert(job: AcidityJob, t: float, strength: Input) -> AcidityTemperature:

@@ -5,28 +5,29 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Annotated, Any, ClassVar
 
-from pydantic import Field
-
-from metro import InputError, Quantity, rounding
+from metro import InputError, Notice, Quantity, rounding
 from metro.job import Model, Result
 from metro.measured import Measured
+from metro.notices import unique
 from metro.ph._harned_job import MOST_CELLS
 from metro.ph._job import (
     BY_TEMPERATURE,
+    TEMPERATURE_U,
+    VOLTAGE_U,
     PhJob,
     PhValue,
     Temperature,
-    TemperatureU,
-    VoltageU,
     convention_warnings,
     label,
     unused,
     within,
 )
-from metro.ph._physics import lg_gamma_chloride, nernst_slope
 from metro.ph._plausibility import atypical
 from metro.ph._temperatures import nominal_groups
 from metro.ph._to_measured import as_measured
+from metro.ph.physics import ZERO_CELSIUS, lg_gamma_chloride, nernst_slope
+from metro.settings import setting
+from metro.shared_errors import SharedErrors, missing_warning, shared_error
 from metro.uncertainty import Budget, Input, propagate
 
 LARGEST_EMF_V = 0.012  # ten times what the method is meant for
@@ -34,23 +35,31 @@ EMF_NEEDED = (
     "two like buffers differ by about 0.001 V at most, and 0.012 V is the limit. "
     "Is it in millivolts or microvolts?"
 )
-_JUNCTION = 0.1  # the liquid junction potential is within this share of the cell's
+_JUNCTION = 0.1  # the liquid junction potential is within this fraction of the cell's
 _LARGEST_DIFFERENCE = 0.02
 
 
 class Reading(Model):
     """The potential of the electrode in the sample, against that in the standard."""
 
-    temperature_C: Temperature
-    emf_V: Annotated[float, within(-LARGEST_EMF_V, LARGEST_EMF_V, EMF_NEEDED)]
+    temperature_C: Temperature = setting("Temperature", "As measured.", unit="°C")
+    emf_V: Annotated[float, within(-LARGEST_EMF_V, LARGEST_EMF_V, EMF_NEEDED)] = setting(
+        "Potential", "It is positive if the sample has the lower pH.", unit="V", display_unit="µV"
+    )
 
 
-class DifferentialUncertainties(Model):
+class DifferentialUncertainties(SharedErrors):
     """Standard uncertainties, each common to all the readings."""
 
-    emf_V: VoltageU | None = None
-    """The voltmeter's offset and the bias between the two electrodes."""
-    temperature_K: TemperatureU | None = None
+    emf_V: float | None = shared_error(
+        "Voltmeter and electrode bias",
+        "The voltmeter's offset, and the bias between the two electrodes.",
+        "V",
+        **VOLTAGE_U,
+    )
+    temperature_K: float | None = shared_error(
+        "Temperature", "A relative one refers to the temperature in kelvin.", "K", **TEMPERATURE_U
+    )
 
 
 class DifferentialJob(PhJob):
@@ -58,22 +67,38 @@ class DifferentialJob(PhJob):
 
     kind: ClassVar[str] = "differential"
 
-    readings: tuple[Reading, ...] = Field(min_length=1, max_length=MOST_CELLS)
-    standard_pH: Annotated[dict[Temperature, PhValue], BY_TEMPERATURE] = Field(default_factory=dict)
-    """The standard's certified pH, by temperature in °C."""
-    u: DifferentialUncertainties = DifferentialUncertainties()
+    readings: tuple[Reading, ...] = setting(
+        "Readings", "Their mean is taken at each temperature.", min_length=1, max_length=MOST_CELLS
+    )
+    standard_pH: Annotated[dict[Temperature, PhValue], BY_TEMPERATURE] = setting(
+        "pH of the standard", "The certified values, by temperature in °C.", default_factory=dict
+    )
+    u: DifferentialUncertainties = setting(
+        "Uncertainties",
+        "Those of the errors that all the readings share.",
+        default=DifferentialUncertainties(),
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class DifferentialTemperature:
-    """The results at one temperature."""
+    """The results at one temperature.
+
+    Attributes:
+        temperature_C: The nominal temperature, in °C.
+        pH: The sample's pH.
+        pa0: The sample's acidity function; None without an ionic strength.
+        difference: The sample's pH minus the standard's.
+        emf_V: The mean potential, in V.
+        readings: The readings at this temperature.
+        pH_budget: The uncertainty budget of ``pH``.
+        pa0_budget: The uncertainty budget of ``pa0``, if that is given.
+    """
 
     temperature_C: float
     pH: Quantity
     pa0: Quantity | None
-    """None without an ionic strength."""
     difference: float
-    """The sample's pH less the standard's."""
     emf_V: float
     readings: tuple[Reading, ...]
     pH_budget: Budget
@@ -87,15 +112,24 @@ class DifferentialTemperature:
 
 @dataclass(frozen=True, kw_only=True)
 class DifferentialResult(Result):
-    """The sample's pH, and its pa⁰, at each temperature."""
+    """The sample's pH, and its pa⁰, at each temperature.
+
+    Attributes:
+        job: The job that was evaluated.
+        temperatures: The results, in order of rising temperature.
+        missing: The sources of uncertainty that were not given, and so are not in the budgets.
+    """
 
     job: DifferentialJob
     temperatures: tuple[DifferentialTemperature, ...]
     missing: tuple[str, ...]
-    """The sources of uncertainty that were not given, and so are not in the budgets."""
 
     def measured(self) -> tuple[Measured, ...]:
-        """pa⁰ at each temperature, if there is an ionic strength, and then pH."""
+        """pa⁰ at each temperature, if there is an ionic strength, and then pH.
+
+        Returns:
+            One result for each quantity and temperature, with its budget and all the warnings.
+        """
         pairs = [(t, t.pa0_budget) for t in self.temperatures if t.pa0_budget]
         pairs += [(t, t.pH_budget) for t in self.temperatures]
         return tuple(self._measured(each, budget) for each, budget in pairs)
@@ -107,6 +141,7 @@ class DifferentialResult(Result):
             self.job,
             each.temperature_C,
             budget,
+            warnings=self.warnings,
             method="Differential (Baucke) cell",
             equation="pH = pH(S₁) − (E − E_j)/k" + converted,
             facts={
@@ -119,25 +154,41 @@ class DifferentialResult(Result):
 
 
 def evaluate_differential(job: DifferentialJob) -> DifferentialResult:
-    """The sample's pH at each temperature, from the mean potential there."""
+    """The sample's pH at each temperature, from the mean potential E there.
+
+    pH = pH(standard) − (E − E_j)/k, where k = RT·ln 10/F. The liquid junction potential E_j is
+    zero, within a tenth of E.
+
+    Args:
+        job: The readings, and the standard's pH at each of their temperatures.
+
+    Returns:
+        The pH with its budget; and pa⁰, if the ionic strength is known.
+
+    Raises:
+        InputError: If the standard's pH is not given at some temperature.
+
+    >>> readings = [{"temperature_C": 25, "emf_V": -71e-6}]
+    >>> job = DifferentialJob(readings=readings, standard_pH={25: "4.0050(15)"}, k=2)
+    >>> print(evaluate_differential(job).temperatures[0].pH)
+    4.0062 ± 0.0030 (k = 2)
+    """
     measured = [reading.temperature_C for reading in job.readings]
     groups = nominal_groups(measured, [None] * len(measured), job.standard_pH)
-    if lacking := [t for t in groups if t not in job.standard_pH]:
+    if unknown := [t for t in groups if t not in job.standard_pH]:
         text = "the standard's pH is not given. Give it, or check the readings' temperature."
-        raise InputError(f"{label(t)}: {text}" for t in lacking)
+        raise InputError(f"{label(t)}: {text}" for t in unknown)
     results = tuple(_evaluate(job, t, [job.readings[i] for i in at]) for t, at in groups.items())
     missing = tuple(_missing(job, results))
-    warnings = [
-        *job.input_warnings,
-        *(text for each in results for text in _warnings(job, each)),
-        *unused("the standard's pH", job.standard_pH, groups),
-        *(convention_warnings(job, groups, "pa⁰") if job.strength else ()),
-    ]
-    if missing:
-        warnings.append(f"Not in the budget, as no uncertainty was given: {'; '.join(missing)}.")
-    return DifferentialResult(
-        job=job, temperatures=results, missing=missing, warnings=tuple(warnings)
+    warnings = unique(
+        job.input_warnings,
+        *(_warnings(job, each) for each in results),
+        unused("the standard's pH", job.standard_pH, groups),
+        convention_warnings(job, groups, "pa⁰") if job.strength else (),
+        missing_warning(missing, "ph.missing-uncertainty"),
+        *((each.pa0_budget or each.pH_budget).warnings for each in results),
     )
+    return DifferentialResult(job=job, temperatures=results, missing=missing, warnings=warnings)
 
 
 def _evaluate(
@@ -154,14 +205,20 @@ def _evaluate(
         "E": emf.replace(unit="V", description="Mean potential", branch="Cell"),
         "E_j": junction.replace(unit="V", description="Liquid junction potential", branch="Cell"),
         "δE": Input(
-            value=0.0, u=job.u.emf_V or None, unit="V", description="Voltmeter and electrode bias",
+            value=0.0,
+            u=job.u.absolute("emf_V", mean) or None,
+            unit="V",
+            description="Voltmeter and electrode bias",
             branch="Meters",
         ),
         "t": Input(
             value=fmean(reading.temperature_C for reading in readings),
-            u=job.u.temperature_K or None, unit="°C", description="Temperature", branch="Meters",
+            u=job.u.absolute("temperature_K", t + ZERO_CELSIUS) or None,
+            unit="°C",
+            description="Temperature",
+            branch="Meters",
         ),
-    }  # fmt: skip
+    }
 
     def pH(**x: Any) -> Any:
         return x["pH_S1"] - (x["E"] + x["δE"] - x["E_j"]) / nernst_slope(x["t"])
@@ -187,27 +244,32 @@ def _evaluate(
 
 
 def _missing(job: DifferentialJob, results: Sequence[DifferentialTemperature]) -> Iterator[str]:
-    if bare := [each.name for each in results if job.standard_pH[each.temperature_C].exact]:
-        yield f"the standard's pH at {', '.join(bare)}"
+    if exact := [each.name for each in results if job.standard_pH[each.temperature_C].exact]:
+        yield f"the standard's pH at {', '.join(exact)}"
     if single := [each.name for each in results if len(each.readings) == 1]:
         yield f"repeatability (there is only one reading) at {', '.join(single)}"
-    if job.u.emf_V is None:
+    if not job.u.is_given("emf_V"):
         yield "voltmeter and electrode bias"
-    if job.u.temperature_K is None:
+    if not job.u.is_given("temperature_K"):
         yield "temperature"
 
 
-def _warnings(job: DifferentialJob, each: DifferentialTemperature) -> Iterator[str]:
-    standard = job.standard_pH[each.temperature_C].estimate
+def _warnings(job: DifferentialJob, each: DifferentialTemperature) -> Iterator[Notice]:
+    def severe(text: str, code: str) -> Notice:
+        return Notice(text, code, severity="severe").at(each.name)
+
     if abs(each.difference) > _LARGEST_DIFFERENCE:
-        yield (
-            f"{each.name}: the buffers differ by "
-            f"{rounding.significant(abs(each.difference), 3)} in "
-            "pH. The bound on the junction potential holds only up to 0.02."
+        yield severe(
+            f"the buffers differ by {rounding.significant(abs(each.difference), 3)} in pH. "
+            "The bound on the junction potential holds only up to 0.02.",
+            "ph.large-difference",
         )
+    standard = job.standard_pH[each.temperature_C].estimate
     if not all(3 < value < 11 for value in (standard, each.pH.value)):
-        yield f"{each.name}: the bound on the junction potential holds only for 3 < pH < 11."
+        text = "the bound on the junction potential holds only for 3 < pH < 11."
+        yield severe(text, "ph.outside-range")
     emfs = [reading.emf_V for reading in each.readings]
     if min(emfs) < -5e-5 and max(emfs) > 5e-5:
-        yield f"{each.name}: the readings differ in sign. Were the leads reversed for some of them?"
+        text = "the readings differ in sign. Were the leads reversed for some of them?"
+        yield severe(text, "ph.mixed-signs")
     yield from atypical(job, each.temperature_C, each.pH.value)

@@ -4,8 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-from scipy import special
+from metro.statistics import fit_line, fit_polynomial, two_sided_p
 
 _SAME_LEVEL = 1.1  # molalities that were weighed out for one nominal value differ by less
 
@@ -48,23 +47,21 @@ def count_levels(molalities: Sequence[float]) -> int:
 
 def extrapolate(molalities: Sequence[float], pa: Sequence[float]) -> Extrapolation:
     """Fit the line to at least three cells at two or more molalities."""
-    (a, b), covariance, scatter = _polynomial(molalities, pa, 1)
-    levels, p, shift = count_levels(molalities), None, None
+    line, levels = fit_line(molalities, pa), count_levels(molalities)
+    p = shift = None
     if levels > 2 and len(pa) > 3:
-        terms, spread, _ = _polynomial(molalities, pa, 2)
-        t = abs(terms[2]) / max(math.sqrt(spread[2, 2]), 1e-9)
-        p, shift = float(2 * special.stdtr(len(pa) - 3, -t)), terms[0] - a
-    u_a, u_b = np.sqrt(np.diag(covariance)).tolist()
+        parabola = fit_polynomial(molalities, pa, 2)
+        t = float(parabola.terms[2] / max(parabola.u_terms[2], 1e-9))
+        p, shift = two_sided_p(t, parabola.dof), parabola.at(0) - line.at(0)
     return Extrapolation(
-        a, u_a, b, u_b, float(covariance[0, 1]), scatter, len(pa) - 2, levels, p, shift
+        intercept=line.at(0),
+        u_intercept=line.u_at(0),
+        slope=line.slope,
+        u_slope=line.u_slope,
+        covariance=line.covariance_at(0),
+        scatter=line.s,
+        dof=line.dof,
+        levels=levels,
+        curvature_p=p,
+        curvature_shift=shift,
     )
-
-
-def _polynomial(
-    x: Sequence[float], y: Sequence[float], degree: int
-) -> tuple[list[float], np.ndarray, float]:
-    """The terms in rising powers, their covariance, and the residuals' standard deviation."""
-    terms, unscaled = np.polyfit(x, y, degree, cov="unscaled")
-    residuals = np.asarray(y) - np.polyval(terms, x)
-    variance = float(residuals @ residuals) / (len(y) - degree - 1)
-    return terms[::-1].tolist(), variance * unscaled[::-1, ::-1], math.sqrt(variance)

@@ -7,33 +7,54 @@ from statistics import fmean
 import numpy as np
 
 from metro import InputError, Quantity
-from metro.ph import _physics as physics
+from metro.notices import unique
+from metro.ph import physics
 from metro.ph._extrapolation import count_levels, extrapolate
-from metro.ph._harned_budget import OF_E0_ALONE, Setting, budgets
+from metro.ph._harned_budget import OF_E0_ALONE, CellModel, budgets
 from metro.ph._harned_job import Cell, HarnedJob
 from metro.ph._harned_result import CellResult, HarnedResult, HarnedTemperature
 from metro.ph._job import CONVENTION_U, label
 from metro.ph._plausibility import CALCULATED, missing_sources, warnings_of
 from metro.ph._temperatures import nominal_groups
+from metro.statistics import fit_line
 from metro.uncertainty import Input, coverage_factor
 from reference_data.ph import GAMMA_HCL_MOLALITY, GAMMA_HCL_U
 
-_ONE_HCL = 1.02  # the widest ratio of HCl molalities that one γ± serves
+_HCL_RATIO = 1.02  # the widest ratio of HCl molalities that one γ± serves
 _AS_TABULATED = 0.005  # within this of 0.01 mol/kg, γ± moves by less than half of its u
 
 
 def evaluate_harned(job: HarnedJob) -> HarnedResult:
-    """Evaluate each temperature on its own, with a budget for each result."""
+    """Calculate E°, pa⁰ and pH at each temperature, with their uncertainty budgets.
+
+    The HCl cells give E°. The buffer cells give the acidity function pa, which is extrapolated to
+    zero chloride. The Bates-Guggenheim convention then gives the pH. The method is that of the
+    CCQM-K91 final report (2013), with the sign of its equation 2 corrected.
+
+    Args:
+        job: The cells and the settings, as :func:`read_harned` gives them.
+
+    Returns:
+        The results. ``result[25]`` gives those at 25 °C.
+
+    Raises:
+        InputError: If a temperature has too few cells, or a barometer reading is missing.
+
+    >>> from metro.ph import read_harned
+    >>> result = evaluate_harned(read_harned("harned-phthalate.toml"))  # simulated data
+    >>> print(result[25].pH)
+    4.0063 ± 0.0019 (k = 1.96)
+    """
     groups = nominal_groups(
         [cell.temperature_C for cell in job.cells],
         [cell.nominal_C for cell in job.cells],
         [*job.gamma_hcl, *job.E0],
     )
     cells = {t: [job.cells[i] for i in positions] for t, positions in groups.items()}
-    problems = [f"{label(t)}: {text}" for t in cells for text in _obstacles(job, t, cells[t])]
-    if not job.corrected and (bare := sum(cell.pressure_Pa is None for cell in job.cells)):
+    problems = [f"{label(t)}: {text}" for t in cells for text in _problems(job, t, cells[t])]
+    if not job.corrected and (without := sum(cell.pressure_Pa is None for cell in job.cells)):
         problems.append(
-            f"There is no barometer reading for {bare} of the {len(job.cells)} cells. Give it, or "
+            f"There is no barometer reading for {without} of the {len(job.cells)} cells. Give it, or "
             "state that the potentials are already corrected to 101 325 Pa of hydrogen."
         )
     if problems:
@@ -45,11 +66,11 @@ def evaluate_harned(job: HarnedJob) -> HarnedResult:
         temperatures=temperatures,
         missing=missing,
         convention_U=CONVENTION_U,
-        warnings=(*job.input_warnings, *warnings_of(job, temperatures, missing)),
+        warnings=unique(job.input_warnings, warnings_of(job, temperatures, missing)),
     )
 
 
-def _obstacles(job: HarnedJob, t: float, cells: Sequence[Cell]) -> Iterator[str]:
+def _problems(job: HarnedJob, t: float, cells: Sequence[Cell]) -> Iterator[str]:
     """Why the cells of one temperature cannot give a result."""
     acid = [cell.molality for cell in cells if cell.solution == "HCl"]
     chloride = [cell.molality for cell in cells if cell.solution == "buffer"]
@@ -72,7 +93,7 @@ def _obstacles(job: HarnedJob, t: float, cells: Sequence[Cell]) -> Iterator[str]
             "there is no HCl cell, so E° is unknown. Is a temperature mistyped? "
             "If not, add the HCl cells, or give an E° known from earlier."
         )
-    elif max(acid) > _ONE_HCL * min(acid):
+    elif max(acid) > _HCL_RATIO * min(acid):
         yield (
             f"the HCl molalities run from {min(acid):g} to {max(acid):g} mol/kg, and one γ± cannot "
             "serve them all. Is one mistyped, or a buffer cell marked as HCl?"
@@ -98,9 +119,9 @@ def _corrected(job: HarnedJob, cell: Cell) -> CellResult:
 
 
 def _evaluate(job: HarnedJob, t: float, cells: Sequence[Cell]) -> HarnedTemperature:
-    worked = [_corrected(job, cell) for cell in cells]
-    acid = [each for each in worked if each.cell.solution == "HCl" and t not in job.E0]
-    buffer = [each for each in worked if each.cell.solution == "buffer"]
+    corrected = [_corrected(job, cell) for cell in cells]
+    acid = [each for each in corrected if each.cell.solution == "HCl" and t not in job.E0]
+    buffer = [each for each in corrected if each.cell.solution == "buffer"]
     if acid:
         acid, of_E0, source = _from_acid(job, t, acid)
         E0 = fmean(each.E0_V or 0.0 for each in acid)
@@ -112,16 +133,19 @@ def _evaluate(job: HarnedJob, t: float, cells: Sequence[Cell]) -> HarnedTemperat
     molalities = [each.cell.molality for each in buffer]
     fit = extrapolate(molalities, pa)
     # The line is linear in pa, so its intercept splits into that of E′ and that of lg m.
-    line_lg_m, k = (
-        extrapolate(molalities, np.log10(molalities).tolist()).intercept,
-        physics.nernst_slope(t),
-    )
+    line_lg_m = fit_line(molalities, np.log10(molalities)).at(0)
+    k = physics.nernst_slope(t)
     emf_0 = Input(
-        value=E0 + k * (fit.intercept - line_lg_m), u=k * fit.u_intercept, dof=fit.dof, type="A",
-        unit="V", description="Intercept of the line", branch="Buffer cells",
-    )  # fmt: skip
-    setting = Setting(job, t, _barometer(job, acid), _barometer(job, buffer))
-    E0_budget, pa0_budget, pH_budget = budgets(setting, of_E0, emf_0, line_lg_m)
+        value=E0 + k * (fit.intercept - line_lg_m),
+        u=k * fit.u_intercept,
+        dof=fit.dof,
+        type="A",
+        unit="V",
+        description="Intercept of the line",
+        branch="Buffer cells",
+    )
+    model = CellModel(job, t, _barometer(job, acid), _barometer(job, buffer))
+    E0_budget, pa0_budget, pH_budget = budgets(model, of_E0, emf_0, line_lg_m)
     slope_k = job.k or coverage_factor(fit.dof, job.probability)
     return HarnedTemperature(
         temperature_C=t,
@@ -184,7 +208,7 @@ def _from_acid(
         "E_HCl": emf.replace(unit="V", description="Mean potential"),
         "m_HCl": Input(
             value=molality,
-            u=job.u.hcl_molality or None,
+            u=job.u.absolute("hcl_molality", molality) or None,
             unit="mol/kg",
             description="Molality of the HCl",
         ),

@@ -3,34 +3,34 @@
 from collections.abc import Iterator
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from metro import InputError
 from metro.job import Model
 from metro.ph._job import (
     BY_TEMPERATURE,
+    TEMPERATURE_U,
+    VOLTAGE_U,
+    Fault,
     PhJob,
     Temperature,
-    TemperatureU,
-    VoltageU,
-    at_most,
     in_unit,
     within,
 )
+from metro.settings import setting
+from metro.shared_errors import SharedErrors, shared_error
 from metro.uncertainty import Input
 
 MOST_CELLS = 10_000
 _PRESSURES = (50_000, 115_000)  # Pa: from the highest laboratories to the lowest
 
 
-def cell_faults(
-    molality: float, emf_V: float, pressure_Pa: float | None
-) -> Iterator[tuple[str, str]]:
-    """Each number that no Harned cell gives, as its column and the likely cause."""
+def cell_faults(molality: float, emf_V: float, pressure_Pa: float | None) -> Iterator[Fault]:
+    """Each number that no Harned cell gives, with the likely cause."""
     if not 1e-5 <= molality <= 0.3:
         hint = " Is it in mmol/kg?" if 0.3 < molality <= 300 else ""
         hint = " The cell needs chloride to have a potential." if molality == 0 else hint
-        yield "molality", f"found {molality:g}, but 0.00001 to 0.3 mol/kg is needed.{hint}"
+        yield Fault("molality", f"{molality:g}", f"0.00001 to 0.3 mol/kg is needed.{hint}")
     if not 0.25 <= emf_V <= 1.3:
         hint = ""
         if 250 <= abs(emf_V) <= 1300:
@@ -39,7 +39,7 @@ def cell_faults(
             hint = " Were the leads reversed? The silver-silver chloride electrode is positive."
         elif 0.25e-3 <= abs(emf_V) <= 1.3e-3:
             hint = " Are these volts in a column headed mV?"
-        yield "emf", f"found {emf_V:g} V, but a Harned cell gives 0.25 to 1.3 V.{hint}"
+        yield Fault("emf", f"{emf_V:g} V", f"a Harned cell gives 0.25 to 1.3 V.{hint}")
     low, high = _PRESSURES
     if pressure_Pa is not None and not low <= pressure_Pa <= high:
         hints = {
@@ -53,40 +53,76 @@ def cell_faults(
         hint = next(
             (f" {text}" for by, text in hints.items() if low <= pressure_Pa * by <= high), ""
         )
-        yield "pressure", f"found {pressure_Pa:g} Pa, but a barometer reads about 100 000 Pa.{hint}"
+        yield Fault("pressure", f"{pressure_Pa:g} Pa", f"a barometer reads about 100 000 Pa.{hint}")
 
 
 class Cell(Model):
     """One reading of one cell."""
 
-    solution: Literal["HCl", "buffer"]
-    temperature_C: Temperature
-    molality: float
-    """Of the HCl, or of the chloride added to the buffer, in mol/kg."""
-    emf_V: float
-    pressure_Pa: float | None = None
-    """The barometer's reading."""
-    nominal_C: Temperature | None = None
-    """The temperature that the result is for. By default, the round one nearby."""
-    name: str = ""
+    solution: Literal["HCl", "buffer"] = setting(
+        "Solution", "What the cell holds.", choices={"HCl": "HCl", "buffer": "Buffer"}
+    )
+    temperature_C: Temperature = setting("Temperature", "As measured.", unit="°C")
+    molality: float = setting(
+        "Molality", "Of the HCl, or of the chloride added to the buffer.", unit="mol/kg"
+    )
+    emf_V: float = setting(
+        "Potential", "Of the silver-silver chloride electrode, against hydrogen.", unit="V"
+    )
+    pressure_Pa: float | None = setting(
+        "Barometer", "Not needed if the potentials are already corrected.", default=None, unit="Pa"
+    )
+    nominal_C: Temperature | None = setting(
+        "Nominal temperature",
+        "The temperature that the result is for. If it is empty, a round one nearby is used.",
+        default=None,
+        unit="°C",
+    )
+    name: str = setting("Name", "It is shown in the report.", default="")
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
         if faults := list(cell_faults(self.molality, self.emf_V, self.pressure_Pa)):
-            raise InputError(f"{column}: {text}" for column, text in faults)
+            raise InputError(f"{fault.column}: {fault}" for fault in faults)
         return self
 
 
-class HarnedUncertainties(Model):
-    """Standard uncertainties. Each is one error, common to all the cells that it touches."""
+class HarnedUncertainties(SharedErrors):
+    """Standard uncertainties. Each is one error, common to all the cells that it affects."""
 
-    emf_V: VoltageU | None = None
-    temperature_K: TemperatureU | None = None
-    pressure_Pa: Annotated[float, at_most(2000, " Pa", "Check its unit.")] | None = None
-    hcl_molality: Annotated[float, at_most(0.0005, " mol/kg", "Is it relative?")] | None = None
-    chloride_relative: Annotated[float, at_most(0.02, "", "Is it in per cent?")] | None = None
-    electrode_bias_V: VoltageU | None = None
-    """Between the electrodes of the buffer cells and those of the HCl cells."""
+    emf_V: float | None = shared_error(
+        "Voltmeter",
+        "An offset, which cancels between the HCl cells and the buffer cells. "
+        "A relative one is an error of scale, which does not.",
+        "V",
+        **VOLTAGE_U,
+    )
+    temperature_K: float | None = shared_error(
+        "Temperature", "A relative one refers to the temperature in kelvin.", "K", **TEMPERATURE_U
+    )
+    pressure_Pa: float | None = shared_error(
+        "Barometer",
+        "It enters through the pressure of hydrogen.",
+        "Pa",
+        le=2000,
+        hint="Check its unit.",
+    )
+    hcl_molality: float | None = shared_error(
+        "Molality of the HCl",
+        "From its standardisation.",
+        "mol/kg",
+        le=0.0005,
+        hint="Is it relative?",
+    )
+    chloride_relative: float | None = shared_error(
+        "Chloride molality", "Relative, for the chloride added to the buffer.", "", le=0.02
+    )
+    electrode_bias_V: float | None = shared_error(
+        "Electrode bias",
+        "Between the electrodes of the buffer cells and those of the HCl cells.",
+        "V",
+        **VOLTAGE_U,
+    )
 
 
 _Gamma = Annotated[Input, within(0.7, 1, "γ± of dilute HCl lies between 0.7 and 1.")]
@@ -98,18 +134,36 @@ class HarnedJob(PhJob):
 
     kind: ClassVar[str] = "harned"
 
-    cells: tuple[Cell, ...] = Field(min_length=1, max_length=MOST_CELLS)
-    gamma_hcl: Annotated[dict[Temperature, _Gamma], BY_TEMPERATURE] = Field(default_factory=dict)
-    """The mean activity coefficient of the HCl, by temperature in °C."""
-    gamma_source: str = ""
-    """Where ``gamma_hcl`` comes from."""
-    E0: Annotated[dict[Temperature, _E0], BY_TEMPERATURE] = Field(default_factory=dict)
-    """Standard potentials in V known from earlier, by temperature, in place of HCl cells."""
-    corrected: bool = False
-    """The potentials already refer to 101 325 Pa of hydrogen."""
-    bubbler_depth_mm: Annotated[float, within(0, 300, "a depth of 0 to 300 mm is needed.")] = 0.0
-    bubbler_factor: float = Field(default=0.4, ge=0, le=1)
-    """The share of the hydrostatic pressure that acts on the electrode."""
-    hcl_standardisation: str = ""
-    """How the HCl was standardised, such as ``coulometry``."""
-    u: HarnedUncertainties = HarnedUncertainties()
+    cells: tuple[Cell, ...] = setting(
+        "Cells", "Each counts as an independent cell.", min_length=1, max_length=MOST_CELLS
+    )
+    gamma_hcl: Annotated[dict[Temperature, _Gamma], BY_TEMPERATURE] = setting(
+        "Mean activity coefficient γ± of the HCl",
+        "By temperature in °C. Without it, a calculated value is used.",
+        default_factory=dict,
+    )
+    gamma_source: str = setting("Source of γ±", "It is shown in the report.", default="")
+    E0: Annotated[dict[Temperature, _E0], BY_TEMPERATURE] = setting(
+        "Known standard potential E°",
+        "In V, by temperature in °C. It replaces the HCl cells.",
+        default_factory=dict,
+    )
+    corrected: bool = setting(
+        "Already corrected", "The potentials refer to 101 325 Pa of hydrogen.", default=False
+    )
+    bubbler_depth_mm: float = setting(
+        "Bubbler depth", "Below the surface of the solution.", default=0.0, unit="mm", ge=0, le=300
+    )
+    bubbler_factor: float = setting(
+        "Hydrostatic factor",
+        "The fraction of the pressure at the bubbler's depth that acts on the electrode.",
+        default=0.4,
+        ge=0,
+        le=1,
+    )
+    hcl_standardisation: str = setting(
+        "How the HCl was standardised", "Such as by coulometry.", default=""
+    )
+    u: HarnedUncertainties = setting(
+        "Uncertainties", "Those of the errors that the cells share.", default=HarnedUncertainties()
+    )

@@ -16,7 +16,7 @@ _EQUATION = "pa = (E′ − E°)/k + lg m_Cl, extrapolated linearly to m_Cl = 0"
 
 @dataclass(frozen=True)
 class CellResult:
-    """One cell, worked through. ``E0_V`` and ``pa`` are referred to the nominal temperature."""
+    """The results of one cell. ``E0_V`` and ``pa`` are referred to the nominal temperature."""
 
     cell: Cell
     hydrogen_pressure_Pa: float | None
@@ -27,17 +27,35 @@ class CellResult:
 
 @dataclass(frozen=True, kw_only=True)
 class HarnedTemperature:
-    """The results at one temperature."""
+    """The results at one temperature.
+
+    Attributes:
+        temperature_C: The nominal temperature, in °C.
+        E0: The standard potential of the silver-silver chloride electrode, in V.
+        pa0: The acidity function at zero chloride.
+        slope: The slope of pa against the chloride molality, in kg/mol.
+        pH: The pH; None without an ionic strength.
+        u_intercept: The standard uncertainty of pa⁰ from the scatter about the line alone.
+        u_from_E0: The part of u(pa⁰) that comes from E° alone. More buffer cells do not reduce it.
+        literature_E0_V: The E° of Bates and Bower (1954), in V.
+        hcl_molality: The mean molality of the HCl, in mol/kg; None if E° was given.
+        gamma_hcl: The mean activity coefficient of the HCl; None if E° was given.
+        gamma_source: Where ``gamma_hcl`` comes from.
+        debye_huckel: The constant A in (kg/mol)^½, if it is known.
+        fit: The line, with its test for curvature.
+        cells: Each cell, with its corrected potential and its E° or pa.
+        E0_budget: The uncertainty budget of ``E0``.
+        pa0_budget: The uncertainty budget of ``pa0``.
+        pH_budget: The uncertainty budget of ``pH``, if that is given.
+    """
 
     temperature_C: float
     E0: Quantity
     pa0: Quantity
     slope: Quantity
     pH: Quantity | None
-    """None without an ionic strength."""
     u_intercept: float
     u_from_E0: float
-    """The part of u(pa⁰) from what E° alone depends on. More buffer cells do not lessen it."""
     literature_E0_V: float
     hcl_molality: float | None
     gamma_hcl: Quantity | None
@@ -57,20 +75,30 @@ class HarnedTemperature:
 
 @dataclass(frozen=True, kw_only=True)
 class HarnedResult(Result):
-    """E°, pa⁰ and pH at each temperature. ``result[25]`` gives those at 25 °C."""
+    """E°, pa⁰ and pH at each temperature. ``result[25]`` gives those at 25 °C.
+
+    Attributes:
+        job: The job that was evaluated.
+        temperatures: The results, in order of rising temperature.
+        missing: The sources of uncertainty that were not given, and so are not in the budgets.
+        convention_U: The approximate expanded uncertainty of a pH, if that of the
+            Bates-Guggenheim convention is included.
+    """
 
     job: HarnedJob
     temperatures: tuple[HarnedTemperature, ...]
     missing: tuple[str, ...]
-    """The sources of uncertainty that were not given, and so are not in the budgets."""
     convention_U: float
-    """About the expanded uncertainty of a pH with the convention's own share counted."""
 
     def __getitem__(self, temperature_C: float) -> HarnedTemperature:
         return {each.temperature_C: each for each in self.temperatures}[temperature_C]
 
     def measured(self) -> tuple[Measured, ...]:
-        """pa⁰ at each temperature, and then pH, with what a key comparison asks for."""
+        """pa⁰ at each temperature, and then pH, with what a key comparison asks for.
+
+        Returns:
+            One result for each quantity and temperature, with its budget and all the warnings.
+        """
         pairs = [(t, t.pa0_budget) for t in self.temperatures]
         pairs += [(t, t.pH_budget) for t in self.temperatures if t.pH_budget]
         return tuple(
@@ -82,6 +110,7 @@ class HarnedResult(Result):
                 equation=_EQUATION + ("; pH = pa⁰ + lg γ_Cl" if budget is each.pH_budget else ""),
                 facts=self._facts(each),
                 raw=self._raw(each),
+                warnings=self.warnings,
             )
             for each, budget in pairs
         )
@@ -103,6 +132,7 @@ class HarnedResult(Result):
         }
 
     def _raw(self, each: HarnedTemperature) -> list[tuple[float | str, ...]]:
-        names = ("solution", "temperature_C", "molality", "emf_V", "pressure_Pa")
-        names = names[:-1] if self.job.corrected else names  # type: ignore[assignment]
+        names: tuple[str, ...] = ("solution", "temperature_C", "molality", "emf_V")
+        if not self.job.corrected:
+            names += ("pressure_Pa",)
         return [names, *(tuple(getattr(c.cell, name) for name in names) for c in each.cells)]

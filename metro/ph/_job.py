@@ -1,13 +1,14 @@
 """What the three pH jobs share: the buffer, the convention and the coverage."""
 
-from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Literal
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator
 
-from metro import rounding
+from metro import Notice, rounding
 from metro.job import Job
-from metro.ph._physics import ZERO_CELSIUS, debye_huckel_A, is_tabulated
+from metro.ph.physics import ZERO_CELSIUS, debye_huckel_A, is_tabulated
+from metro.settings import coverage_factor, coverage_probability, setting
 from metro.uncertainty import Input
 from reference_data.ph import BUFFERS, DEBYE_HUCKEL_VERIFIED_C
 
@@ -16,9 +17,14 @@ CONVENTION_U = 0.01
 CONVENTION_LIMIT = 0.1  # mol/kg
 
 BufferName = Literal[
-    "tartrate", "citrate", "phthalate", "phosphate", "physiological-phosphate", "borate",
+    "tartrate",
+    "citrate",
+    "phthalate",
+    "phosphate",
+    "physiological-phosphate",
+    "borate",
     "carbonate",
-]  # fmt: skip
+]
 
 
 def label(temperature_C: float) -> str:
@@ -26,18 +32,29 @@ def label(temperature_C: float) -> str:
     return f"{rounding.exact(temperature_C, 6)} °C"
 
 
-def temperature_fault(temperature_C: float) -> str:
-    """Why a number cannot be a cell's temperature in °C, or nothing."""
-    if -0.5 <= temperature_C <= 95.5:
-        return ""
-    kelvin = -0.5 <= temperature_C - ZERO_CELSIUS <= 95.5
-    hint = " Is it in kelvin?" if kelvin else ""
-    return f"found {temperature_C:g} °C, but a temperature from 0 to 95 °C is needed.{hint}"
+class Fault(NamedTuple):
+    """A number that no cell gives: its column, what was found, and what is needed."""
+
+    column: str
+    found: str
+    needed: str
+
+    def __str__(self) -> str:
+        return f"found {self.found}, but {self.needed}"
+
+
+def temperature_faults(temperature_C: float, column: str = "temperature") -> Iterator[Fault]:
+    """Why a number cannot be a cell's temperature in °C, if it cannot."""
+    if not -0.5 <= temperature_C <= 95.5:
+        needed = "a temperature from 0 to 95 °C is needed."
+        if -0.5 <= temperature_C - ZERO_CELSIUS <= 95.5:
+            needed += " Is it in kelvin?"
+        yield Fault(column, f"{temperature_C:g} °C", needed)
 
 
 def _temperature(value: float) -> float:
-    if fault := temperature_fault(value):
-        raise ValueError(fault)
+    for fault in temperature_faults(value):
+        raise ValueError(str(fault))
     return round(value, 9) + 0.0  # 298.15 K is 25 °C, and not a hair less
 
 
@@ -73,16 +90,11 @@ def in_unit(unit: str) -> AfterValidator:
     return AfterValidator(lambda item: item.in_unit(unit) if item.unit else item)
 
 
-def at_most(high: float, unit: str, hint: str) -> AfterValidator:
-    """A validator of a standard uncertainty."""
-    return within(0, high, f"a standard uncertainty from 0 to {high:g}{unit} is needed. {hint}")
-
-
 Temperature = Annotated[float, AfterValidator(_temperature)]
 BY_TEMPERATURE = BeforeValidator(_flattened)
 PhValue = Annotated[Input, within(0, 14.5, "a value from 0 to 14.5 is needed.")]
-VoltageU = Annotated[float, at_most(0.002, " V", "Is it in mV or µV?")]
-TemperatureU = Annotated[float, at_most(1, " K", "Is it in mK?")]
+VOLTAGE_U: dict[str, Any] = {"display_unit": "µV", "le": 0.002, "hint": "Is it in mV or µV?"}
+TEMPERATURE_U: dict[str, Any] = {"le": 1, "hint": "Is it in mK?"}
 _IonicStrength = Annotated[
     Input, in_unit("mol/kg"), within(1e-4, 1, "0.0001 to 1 mol/kg is needed. Is it in mmol/kg?")
 ]
@@ -94,18 +106,33 @@ _DebyeHuckel = Annotated[
 class PhJob(Job):
     """The settings of every pH job."""
 
-    sample: str = ""
-    buffer: BufferName | None = None
-    """A primary buffer, as a preset for the ionic strength."""
-    ionic_strength: _IonicStrength | None = None
-    """In mol/kg, without added chloride. It takes the place of the preset's."""
-    debye_huckel: Annotated[dict[Temperature, _DebyeHuckel], BY_TEMPERATURE] = Field(
-        default_factory=dict
+    sample: str = setting("Name of the sample", "It is shown in the report.", default="")
+    buffer: BufferName | None = setting(
+        "Primary buffer",
+        "It sets the ionic strength I, and the typical pH that the result is checked against.",
+        default=None,
+        choices={name: f"{b.title} (I = {b.ionic_strength:g})" for name, b in BUFFERS.items()},
     )
-    """A in (kg/mol)^½ by temperature in °C, in place of the table's."""
-    k: float | None = Field(default=None, gt=0, lt=100)
-    """A fixed coverage factor, in place of Student's t for ``probability``."""
-    probability: float = Field(default=0.95, ge=0.5, lt=1)
+    ionic_strength: _IonicStrength | None = setting(
+        "Ionic strength",
+        "Without the added chloride. It replaces that of the primary buffer.",
+        default=None,
+        unit="mol/kg",
+    )
+    debye_huckel: Annotated[dict[Temperature, _DebyeHuckel], BY_TEMPERATURE] = setting(
+        "Debye-Hückel constant",
+        "A in (kg/mol)^½ by temperature in °C, to replace or extend the table for 0 to 60 °C.",
+        default_factory=dict,
+    )
+    k: float | None = coverage_factor(lt=100)
+    probability: float = coverage_probability()
+
+    @classmethod
+    def overridden(cls, stored: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
+        """The ``stored`` fields under other ``settings``. A new buffer brings its own strength."""
+        if settings.get("buffer"):
+            settings = {"ionic_strength": None, **settings}
+        return super().overridden(stored, settings)
 
     @property
     def strength(self) -> Input | None:
@@ -123,47 +150,50 @@ class PhJob(Job):
         return {"k": self.k, "probability": self.probability}
 
     def debye_huckel_at(self, temperature_C: float) -> float | None:
-        """A at a temperature: the job's own, or the table's if that reaches so far."""
+        """The Debye-Hückel constant A in (kg/mol)^½.
+
+        Args:
+            temperature_C: The nominal temperature, in °C.
+
+        Returns:
+            The job's own value, or else the table's. None outside the table.
+        """
         if temperature_C in self.debye_huckel:
             return self.debye_huckel[temperature_C]
         return debye_huckel_A(temperature_C) if is_tabulated(temperature_C) else None
 
 
-def convention_warnings(job: PhJob, temperatures: Iterable[float], wanted: str) -> list[str]:
-    """What stands in the way of the ``wanted`` quantity, pH or pa⁰, or weakens it."""
+def convention_warnings(job: PhJob, temperatures: Iterable[float], wanted: str) -> Iterator[Notice]:
+    """Why the ``wanted`` quantity, pH or pa⁰, cannot be given or is less certain."""
     if (strength := job.strength) is None:
-        return [f"No {wanted} is given: it needs the buffer's ionic strength, or a preset buffer."]
-    warnings, temperatures = [], list(temperatures)
+        text = f"No {wanted} is given: it needs the buffer's ionic strength, or a preset buffer."
+        yield Notice(text, "ph.no-ionic-strength")
+        return
     if strength.estimate > CONVENTION_LIMIT * 1.001:
-        warnings.append(
+        yield Notice(
             f"The ionic strength, {strength.estimate:g} mol/kg, is above the 0.1 mol/kg for which "
-            "the Bates-Guggenheim convention was agreed."
+            "the Bates-Guggenheim convention was agreed.",
+            "ph.high-ionic-strength",
         )
     low, high = DEBYE_HUCKEL_VERIFIED_C
+    temperatures = list(temperatures)
     for t in temperatures:
         if job.debye_huckel_at(t) is None:
-            warnings.append(
-                f"{label(t)}: no {wanted} is given, as the table of the Debye-Hückel constant A "
-                "covers 0 to 60 °C. Give A for this temperature."
-            )
+            yield Notice(
+                f"no {wanted} is given, as the table of the Debye-Hückel constant A "
+                "covers 0 to 60 °C. Give A for this temperature.",
+                "ph.no-debye-huckel",
+            ).at(label(t))
         elif t not in job.debye_huckel and not low <= t <= high:
-            warnings.append(
-                f"{label(t)}: the Debye-Hückel constant A is verified only from {low} to {high} °C."
-            )
-    return warnings + unused("A", job.debye_huckel, temperatures)
+            text = f"the Debye-Hückel constant A is verified only from {low} to {high} °C."
+            yield Notice(text, "ph.unverified-debye-huckel").at(label(t))
+    yield from unused("A", job.debye_huckel, temperatures)
 
 
-def unused(what: str, table: Mapping[float, Any], temperatures: Iterable[float]) -> list[str]:
-    """A warning of settings for temperatures at which nothing was measured."""
-    spare = ", ".join(map(label, sorted(set(table) - set(temperatures))))
-    return [f"Not used: {what} at {spare}, where there are no measurements."] if spare else []
-
-
-def buffer_facts(job: PhJob, temperature_C: float) -> dict[str, float | str]:
-    """The facts of every pH result that is handed on."""
-    facts: dict[str, float | str] = {"temperature_C": temperature_C}
-    if job.strength is not None:
-        facts["ionic_strength_mol_per_kg"] = job.strength.estimate
-    if job.sample or job.buffer:
-        facts["buffer"] = job.sample or BUFFERS[job.buffer or ""].title
-    return facts
+def unused(
+    what: str, table: Mapping[float, Any], temperatures: Iterable[float]
+) -> Iterator[Notice]:
+    """A warning about settings for temperatures at which nothing was measured."""
+    if names := [label(t) for t in sorted(set(table) - set(temperatures))]:
+        text = f"Not used: {what} at {', '.join(names)}, where there are no measurements."
+        yield Notice(text, "ph.unused-setting", subjects=names)

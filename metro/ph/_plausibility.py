@@ -1,13 +1,14 @@
-"""What a careful reader would query in a Harned-cell result."""
+"""The warnings about a Harned-cell result."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 
-from metro import rounding
+from metro import Notice, rounding
 from metro.ph._harned_job import HarnedJob
 from metro.ph._harned_result import HarnedTemperature
 from metro.ph._job import PhJob, convention_warnings, label, unused
-from metro.ph._physics import typical_coefficient, typical_pH
+from metro.ph.physics import typical_coefficient, typical_pH
+from metro.shared_errors import missing_warning
 from metro.uncertainty import Input
 from reference_data.ph import BUFFERS, GAMMA_HCL_U
 
@@ -26,68 +27,75 @@ def missing_sources(job: HarnedJob, results: Sequence[HarnedTemperature]) -> tup
     """The sources that have no uncertainty. One that was given as zero is not missing."""
     u, acid = job.u, [each for each in results if each.gamma_hcl]
 
-    def bare(table: Mapping[float, Input]) -> list[float]:
+    def without_u(table: Mapping[float, Input]) -> list[float]:
         given = {each.temperature_C: table.get(each.temperature_C) for each in results}
         return [t for t, item in given.items() if item and item.exact and item.u is None]
 
     absent = {
-        "voltmeter": u.emf_V is None,
-        "temperature": u.temperature_K is None,
-        "barometer": u.pressure_Pa is None and not job.corrected,
-        "molality of the HCl": u.hcl_molality is None and bool(acid),
-        "chloride molality": u.chloride_relative is None,
-        "electrode bias": u.electrode_bias_V is None,
+        "voltmeter": not u.is_given("emf_V"),
+        "temperature": not u.is_given("temperature_K"),
+        "barometer": not u.is_given("pressure_Pa") and not job.corrected,
+        "molality of the HCl": not u.is_given("hcl_molality") and bool(acid),
+        "chloride molality": not u.is_given("chloride_relative"),
+        "electrode bias": not u.is_given("electrode_bias_V"),
     }
     single = [e.temperature_C for e in acid if sum(c.E0_V is not None for c in e.cells) == 1]
     by_temperature = {
-        "γ± of the HCl": [t for t in bare(job.gamma_hcl) if t not in job.E0],
-        "the known E°": bare(job.E0),
+        "γ± of the HCl": [t for t in without_u(job.gamma_hcl) if t not in job.E0],
+        "the known E°": without_u(job.E0),
         "repeatability of the HCl cells (there is only one)": single,
     }
     return (
-        *(name for name, lacking in absent.items() if lacking),
+        *(name for name, is_absent in absent.items() if is_absent),
         *(f"{name} at {', '.join(map(label, at))}" for name, at in by_temperature.items() if at),
     )
 
 
 def warnings_of(
     job: HarnedJob, results: Sequence[HarnedTemperature], missing: Sequence[str]
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     """Every warning, those of each temperature first."""
     for each in results:
-        texts = (*_of_E0(job, each), *_of_line(each), *_of_temperature(job, each))
-        yield from (f"{each.name}: {text}" for text in texts)
+        for warning in (*_of_E0(each), *_of_line(each), *_of_temperature(job, each)):
+            yield warning.at(each.name)
         if each.pH:
             yield from atypical(job, each.temperature_C, each.pH.value)
-    if calculated := [each.name for each in results if each.gamma_source == CALCULATED]:
-        yield (
+    calculated = [e.name for e in results if e.gamma_hcl and e.temperature_C not in job.gamma_hcl]
+    if calculated:
+        yield Notice(
             f"γ± of the HCl was not given at {', '.join(calculated)}. A calculated value was used, "
-            f"with u = {GAMMA_HCL_U}; it is not a published one."
+            f"with u = {GAMMA_HCL_U}; it is not a published one.",
+            "ph.calculated-gamma",
+            subjects=calculated,
         )
     if job.corrected and (job.bubbler_depth_mm or any(cell.pressure_Pa for cell in job.cells)):
-        yield "The potentials are marked as corrected, so no pressure or bubbler depth was applied."
+        yield Notice(
+            "The potentials are marked as corrected, so no pressure or bubbler depth was applied.",
+            "ph.unused-pressure",
+        )
     temperatures = [each.temperature_C for each in results]
     yield from unused("γ±", job.gamma_hcl, temperatures)
     yield from unused("E°", job.E0, temperatures)
     yield from convention_warnings(job, temperatures, "pH")
-    if missing:
-        yield f"Not in the budget, as no uncertainty was given: {'; '.join(missing)}."
-    budgets = (each.pH_budget or each.pa0_budget for each in results)
-    yield from dict.fromkeys(text for budget in budgets for text in budget.warnings)
+    yield from missing_warning(missing, "ph.missing-uncertainty")
+    for each in results:
+        yield from (each.pH_budget or each.pa0_budget).warnings
 
 
-def atypical(job: PhJob, temperature_C: float, pH: float) -> Iterator[str]:
+def atypical(job: PhJob, temperature_C: float, pH: float) -> Iterator[Notice]:
     """A warning if a pH does not fit the preset buffer."""
     typical = typical_pH(job.buffer, temperature_C) if job.buffer else None
     if job.buffer and typical is not None and abs(pH - typical) > _ATYPICAL:
-        yield (
-            f"{label(temperature_C)}: the pH, {rounding.fixed(pH, 3)}, is far from the typical "
+        yield Notice(
+            f"the pH, {rounding.fixed(pH, 3)}, is far from the typical "
             f"{rounding.fixed(typical, 3)} of the preset ({BUFFERS[job.buffer].title}). "
-            "Is it another buffer?"
-        )
+            "Is it another buffer?",
+            "ph.atypical",
+            severity="severe",
+        ).at(label(temperature_C))
 
 
-def _of_E0(job: HarnedJob, each: HarnedTemperature) -> Iterator[str]:
+def _of_E0(each: HarnedTemperature) -> Iterator[Notice]:
     off = each.E0.value - each.literature_E0_V
     if abs(off) > E0_LIMIT_V:
         cause = (
@@ -95,50 +103,63 @@ def _of_E0(job: HarnedJob, each: HarnedTemperature) -> Iterator[str]:
             if abs(off) < 0.02
             else "No electrode is that far off: check the wiring, and which cells hold the HCl."
         )
-        yield (
+        yield Notice(
             f"E° is {rounding.fixed(each.E0.value, 6)} V, which is "
             f"{rounding.fixed(abs(off) * 1e3, 2)} mV {'above' if off > 0 else 'below'} "
-            f"Bates and Bower's {rounding.fixed(each.literature_E0_V, 5)} V. {cause}"
+            f"Bates and Bower's {rounding.fixed(each.literature_E0_V, 5)} V. {cause}",
+            "ph.implausible-standard-potential",
+            severity="severe",
         )
     own = [cell.E0_V for cell in each.cells if cell.E0_V is not None]
     if own and max(own) - min(own) > _HCL_RANGE_V:
         spread = rounding.significant((max(own) - min(own)) * 1e3)
-        yield f"the HCl cells differ by {spread} mV. Is a reading mistyped, or an electrode faulty?"
+        yield Notice(
+            f"the HCl cells differ by {spread} mV. Is a reading mistyped, or an electrode faulty?",
+            "ph.hcl-cells-differ",
+            severity="severe",
+        )
 
 
-def _of_line(each: HarnedTemperature) -> Iterator[str]:
+def _of_line(each: HarnedTemperature) -> Iterator[Notice]:
     fit = each.fit
     if fit.levels < 3:
-        yield "there are only two chloride molalities, so a bend in the line would go unseen."
+        text = "there are only two chloride molalities, so a bend in the line would go unseen."
+        yield Notice(text, "ph.two-molalities")
     p, shift = fit.curvature_p, abs(fit.curvature_shift or 0.0)
     if p is not None and p < _CURVATURE_P and shift > _NEGLIGIBLE:
         chance = "p < 0.001" if p < 0.001 else f"p = {rounding.probability(p)}"
-        yield (
+        yield Notice(
             f"pa shows curvature against the chloride molality ({chance}). A parabola would move "
-            f"pa⁰ by {rounding.significant(shift)}. Check the molalities."
+            f"pa⁰ by {rounding.significant(shift)}. Check the molalities.",
+            "ph.curvature",
+            severity="severe",
         )
     elif fit.scatter > _SCATTER:
-        yield (
+        yield Notice(
             f"pa scatters by {rounding.significant(fit.scatter)} about the line, from curvature or "
-            "a faulty cell. Is a molality or a potential mistyped?"
+            "a faulty cell. Is a molality or a potential mistyped?",
+            "ph.scatter",
+            severity="severe",
         )
     if abs(fit.slope) > _STEEPEST:
-        yield (
+        yield Notice(
             f"the slope, {rounding.significant(fit.slope, 3)} kg/mol, is far steeper than is usual "
-            "for a buffer. Check the chloride molalities."
+            "for a buffer. Check the chloride molalities.",
+            "ph.steep-line",
+            severity="severe",
         )
 
 
-def _of_temperature(job: HarnedJob, each: HarnedTemperature) -> Iterator[str]:
+def _of_temperature(job: HarnedJob, each: HarnedTemperature) -> Iterator[Notice]:
     t = each.temperature_C
-    if t in job.E0 and sum(
-        abs(c.temperature_C - t) <= 0.5 and c.solution == "HCl" for c in job.cells
-    ):
-        yield "E° is given as known, so the HCl cells were not used."
+    has_acid = any(c.solution == "HCl" and abs(c.temperature_C - t) <= 0.5 for c in job.cells)
+    if t in job.E0 and has_acid:
+        yield Notice("E° is given as known, so the HCl cells were not used.", "ph.unused-cells")
     mean = fmean(cell.cell.temperature_C for cell in each.cells if cell.pa is not None)
     if abs(mean - t) > _OFF_NOMINAL and not (job.buffer and typical_coefficient(job.buffer, t)):
-        yield (
-            f"the buffer cells were at {rounding.fixed(mean, 3)} °C on average, and pa⁰ "
-            "and pH hold "
-            "for that temperature: only for a preset buffer is the change with temperature known."
+        yield Notice(
+            f"the buffer cells were at {rounding.fixed(mean, 3)} °C on average, and pa⁰ and pH "
+            "hold for that temperature: only for a preset buffer is the change with temperature "
+            "known.",
+            "ph.off-nominal-temperature",
         )

@@ -5,15 +5,15 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
-from metro import InputError, Problem, files
+from metro import InputError, Notice, Problem, files
 from metro.files import Column, ReadOptions, Row, SourceLike, Table
+from metro.notices import unique
 from metro.ph._acidity import AcidityJob
 from metro.ph._differential import EMF_NEEDED, LARGEST_EMF_V, DifferentialJob
 from metro.ph._harned_job import MOST_CELLS, HarnedJob, cell_faults
-from metro.ph._job import PhJob, label, temperature_fault
+from metro.ph._job import Fault, PhJob, label, temperature_faults
 
 _Job = TypeVar("_Job", bound=PhJob)
-_Fault = tuple[Row, str, str]  # the row, the column, and what is wrong
 
 _TEMPERATURE = Column("temperature", synonyms=("t", "temp", "measured temperature"), unit="°C")
 _EMF = Column(
@@ -26,18 +26,39 @@ _HARNED = (
     Column("molality", synonyms=("m", "b", "mCl", "bCl", "chloride molality"), unit="mol/kg"),
     _EMF,
     Column(
-        "pressure", "number", False, ("p", "barometer", "barometric pressure", "air pressure"),
-        "barometer's reading", "Pa",
+        "pressure",
+        "number",
+        False,
+        ("p", "barometer", "barometric pressure", "air pressure"),
+        "barometer's reading",
+        "Pa",
     ),
     Column("nominal", "number", False, ("set point",), "nominal temperature", "°C"),
     Column("name", "text", False, ("cell", "ID", "cell ID")),
-)  # fmt: skip
+)
 _ACID = re.compile(r"hcl|acid|hydrochloric acid", re.IGNORECASE)
 _BUFFER = re.compile(r"buffer|sample|puffer|tampon|tampón", re.IGNORECASE)
 
 
 def read_harned(*sources: SourceLike, options: ReadOptions | None = None) -> HarnedJob:
-    """Read tables of cells, with at most one job file, which may name its tables under ``data``."""
+    """Read the cells of a Harned-cell measurement.
+
+    Args:
+        sources: Tables, and at most one job file, which may name its tables under ``data``.
+            A table has the columns ``solution`` (HCl or buffer), ``temperature_C``, ``molality``
+            (mol/kg), ``emf_V`` and ``pressure_Pa``; and optionally ``nominal`` and ``name``.
+            A header may state another unit, as in ``T / K``.
+        options: Answers to the reader's questions, such as the decimal mark.
+
+    Returns:
+        The job for :func:`evaluate_harned`.
+
+    Raises:
+        InputError: With the row and the column of each value that cannot be used.
+
+    >>> len(read_harned("harned-phthalate.toml").cells)
+    36
+    """
 
     def add(source: files.Source, settings: dict[str, Any]) -> Table:
         table = _checked(files.read_table(source, _HARNED, options), _cell_faults)
@@ -48,7 +69,23 @@ def read_harned(*sources: SourceLike, options: ReadOptions | None = None) -> Har
 
 
 def read_differential(*sources: SourceLike, options: ReadOptions | None = None) -> DifferentialJob:
-    """Read tables of the differential cell's potentials, with at most one job file."""
+    """Read the potentials of a differential cell.
+
+    Args:
+        sources: Tables, and at most one job file, which may name its tables under ``data``.
+            A table has the columns ``temperature_C`` and ``emf_V``.
+            A header may state another unit, as in ``T / K``.
+        options: Answers to the reader's questions, such as the decimal mark.
+
+    Returns:
+        The job for :func:`evaluate_differential`.
+
+    Raises:
+        InputError: With the row and the column of each value that cannot be used.
+
+    >>> read_differential("differential-phthalate.toml").buffer
+    'phthalate'
+    """
 
     def add(source: files.Source, settings: dict[str, Any]) -> Table:
         table = _checked(files.read_table(source, (_TEMPERATURE, _EMF), options), _reading_faults)
@@ -60,7 +97,23 @@ def read_differential(*sources: SourceLike, options: ReadOptions | None = None) 
 
 
 def read_acidity(*sources: SourceLike, options: ReadOptions | None = None) -> AcidityJob:
-    """Read a table of temperatures with a column ``pH`` or ``pa0``, with at most one job file."""
+    """Read values of pH or of pa⁰.
+
+    Args:
+        sources: Tables, and at most one job file, which may name its tables under ``data``.
+            The one table has the columns ``temperature_C``, ``pH`` or ``pa0``, and ``u``.
+            A header may state another unit, as in ``T / K``.
+        options: Answers to the reader's questions, such as the decimal mark.
+
+    Returns:
+        The job for :func:`evaluate_acidity`.
+
+    Raises:
+        InputError: With the row and the column of each value that cannot be used.
+
+    >>> read_acidity("acidity-k91-ptb.toml").given
+    'pa0'
+    """
     columns = (
         _TEMPERATURE,
         Column("pH", required=False),
@@ -76,8 +129,8 @@ def read_acidity(*sources: SourceLike, options: ReadOptions | None = None) -> Ac
         given = "pH" if "pH" in table else "pa0"
         if settings.setdefault("given", given) != given or "values" in settings:
             raise InputError(Problem("the values must come from one table.", table.name))
-        settings["values"], doubts = _by_temperature(table, given, options)
-        files.extend_field(settings, "input_warnings", doubts)
+        settings["values"], warnings = _by_temperature(table, given, options)
+        files.extend_field(settings, "input_warnings", warnings)
         return table
 
     return _read(AcidityJob, sources, add)
@@ -85,25 +138,37 @@ def read_acidity(*sources: SourceLike, options: ReadOptions | None = None) -> Ac
 
 def read_by_temperature(
     source: SourceLike, options: ReadOptions | None = None
-) -> tuple[dict[float, dict[str, Any]], list[str]]:
-    """Read a setting such as ``gamma_hcl`` or ``standard_pH`` from a table; and warnings.
+) -> tuple[dict[float, dict[str, Any]], list[Notice]]:
+    """Read a setting such as ``gamma_hcl`` or ``standard_pH`` from a table.
 
-    Its columns are ``temperature`` and ``value``, with ``u``, or ``U`` and ``k``, and ``dof``.
+    Args:
+        source: A table with the columns ``temperature`` (°C) and ``value``; and optionally ``u``,
+            or ``U`` and ``k``, and ``dof``.
+        options: Answers to the reader's questions, such as the decimal mark.
+
+    Returns:
+        The values with their standard uncertainties by temperature in °C, and the warnings.
+
+    Raises:
+        InputError: If a value is missing, or a temperature is impossible or repeated.
     """
     columns = (_TEMPERATURE, Column("value"), *files.UNCERTAINTY_COLUMNS, _DOF)
-    return _by_temperature(files.read_table(source, columns, options), "value", options)
+    table = files.read_table(source, columns, options)
+    values, warnings = _by_temperature(table, "value", options)
+    return values, list(unique(table.warnings, warnings))
 
 
 def _by_temperature(
     table: Table, column: str, options: ReadOptions | None
-) -> tuple[dict[float, dict[str, Any]], list[str]]:
+) -> tuple[dict[float, dict[str, Any]], list[Notice]]:
     """A column's values with their uncertainties, by the column ``temperature``; and warnings."""
     stated, warnings = files.stated_uncertainties(table, options, value=column)
     values, problems = {}, []
     for row, (u, _) in zip(table.rows, stated, strict=True):
         t = round(row["temperature"], 9)
-        if fault := temperature_fault(t) or (f"{label(t)} is given twice." if t in values else ""):
-            problems.append(table.problem(fault, row, "temperature"))
+        problems += [table.problem(str(each), row, "temperature") for each in temperature_faults(t)]
+        if t in values:
+            problems.append(table.problem(f"{label(t)} is given twice.", row, "temperature"))
         if row[column] is None:
             problems.append(table.problem("the cell is empty; a value is needed.", row, column))
         values[t] = {"value": row[column], "u": u, "dof": row["dof"]}
@@ -136,32 +201,34 @@ def _read(
     return kind.from_dict(settings, source=(jobs or tables)[0].name)
 
 
-def _checked(table: Table, faults: Callable[[Row], Iterator[tuple[str, str]]]) -> Table:
-    """Refuse a table with faults. A slip of units in a whole column gets one message."""
+def _checked(table: Table, faults: Callable[[Row], Iterator[Fault]]) -> Table:
+    """Refuse a table with faults. A wrong unit in a whole column gets one message."""
     if len(table.rows) > MOST_CELLS:
         raise InputError(Problem(f"it has more rows than the limit of {MOST_CELLS}.", table.name))
-    alike: dict[tuple[str, str], list[_Fault]] = defaultdict(list)
+    alike: dict[tuple[str, str], list[tuple[Row, Fault]]] = defaultdict(list)
     for row in table.rows:
-        for column, text in faults(row):
-            alike[column, text.partition(", but ")[2]].append((row, column, text))
+        for fault in faults(row):
+            alike[fault.column, fault.needed].append((row, fault))
     problems = []
     for group in alike.values():
-        row, column, text = group[0]
+        row, fault = group[0]
         if len(group) == len(table.rows) > 1:
-            problems.append(table.problem(f"{text} So it is in every row.", row, column))
+            problems.append(
+                table.problem(f"{fault} The same holds for every row.", row, fault.column)
+            )
         else:
-            problems += [table.problem(text, row, column) for row, column, text in group]
+            problems += [table.problem(str(fault), row, fault.column) for row, fault in group]
     if problems:
         raise InputError(sorted(problems, key=lambda problem: problem.row or 0))
     return table
 
 
-def _cell_faults(row: Row) -> Iterator[tuple[str, str]]:
+def _cell_faults(row: Row) -> Iterator[Fault]:
     if not _ACID.fullmatch(row["solution"]) and not _BUFFER.fullmatch(row["solution"]):
-        yield "solution", f"found “{row['solution'][:60]}”, but “HCl” or “buffer” is needed."
+        yield Fault("solution", f"“{row['solution'][:60]}”", "“HCl” or “buffer” is needed.")
     for column in ("temperature", "nominal"):
-        if row[column] is not None and (fault := temperature_fault(row[column])):
-            yield column, fault
+        if row[column] is not None:
+            yield from temperature_faults(row[column], column)
     yield from cell_faults(row["molality"], row["emf"], row["pressure"])
 
 
@@ -177,11 +244,8 @@ def _cell(row: Row) -> dict[str, Any]:
     }
 
 
-def _reading_faults(row: Row) -> Iterator[tuple[str, str]]:
-    if fault := temperature_fault(row["temperature"]):
-        yield "temperature", fault
+def _reading_faults(row: Row) -> Iterator[Fault]:
+    yield from temperature_faults(row["temperature"])
     if abs(row["emf"]) > LARGEST_EMF_V:
-        yield (
-            "emf",
-            f"found {row['emf']:g} V, but {EMF_NEEDED} Then head the column “emf_mV” or “emf_µV”.",
-        )
+        needed = f"{EMF_NEEDED} Then head the column “emf_mV” or “emf_µV”."
+        yield Fault("emf", f"{row['emf']:g} V", needed)

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from metro.measured import Measured
-from metro.ph._job import PhJob, buffer_facts, label
+from metro.ph._job import PhJob, label
 from metro.uncertainty import Budget
+from reference_data.ph import BUFFERS
 
 
 def as_measured(
@@ -17,13 +18,18 @@ def as_measured(
 ) -> Measured:
     """The result of a budget whose measurand is ``pH`` or ``pa⁰``. Unknown facts are left out."""
     result = budget.result.to_dict()
+    common: dict[str, float | str] = {"temperature_C": temperature_C}
+    if job.strength is not None:
+        common["ionic_strength_mol_per_kg"] = job.strength.estimate
+    if job.sample or job.buffer:
+        common["buffer"] = job.sample or BUFFERS[job.buffer or ""].title
     known = {key: value for key, value in facts.items() if value is not None and value != ""}
     return Measured(
         measurand=label(temperature_C),
         quantity=budget.measurand,
         **{key: result[key] for key in ("value", "u", "k", "dof")},
         budget=budget.budget_lines(),
-        facts=buffer_facts(job, temperature_C) | known,
+        facts=common | known,
         simulated=job.simulated,
         **described,
     )

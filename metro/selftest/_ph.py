@@ -1,7 +1,7 @@
 """Published figures of primary pH. No raw Harned-cell potentials are published with them."""
 
 from metro import ph
-from metro.ph._physics import literature_E0
+from metro.ph.physics import literature_E0
 from reference_data import EXAMPLES
 
 

@@ -21,9 +21,22 @@ from metro.titrimetry._endpoint import (
 from metro.titrimetry._purity import PurityResult, evaluate_purity
 from metro.titrimetry._purity_job import Buoyancy, PurityJob, PurityUncertainties, Titration
 from metro.titrimetry._purity_read import read_purity
+from metro.titrimetry._purity_transfer import receive_purity
 
 __all__ = [
-    "Buoyancy", "Curve", "CurveResult", "EndpointJob", "EndpointResult", "PurityJob",
-    "PurityResult", "PurityUncertainties", "Titration", "evaluate_endpoint", "evaluate_purity",
-    "find_endpoints", "read_endpoint", "read_purity",
-]  # fmt: skip
+    "Buoyancy",
+    "Curve",
+    "CurveResult",
+    "EndpointJob",
+    "EndpointResult",
+    "PurityJob",
+    "PurityResult",
+    "PurityUncertainties",
+    "Titration",
+    "evaluate_endpoint",
+    "evaluate_purity",
+    "find_endpoints",
+    "read_endpoint",
+    "read_purity",
+    "receive_purity",
+]

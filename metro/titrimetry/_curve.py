@@ -2,31 +2,45 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from metro.job import Model
+from metro.settings import setting
 
 LARGEST = 1e9
 """No burette, balance or meter reads this much; a meter's overflow code does."""
 
 
 class Curve(Model):
-    """A signal against the amount of titrant added, with what the titrator said of it."""
+    """A signal against the amount of titrant added, with the titrator's own results."""
 
-    name: str = Field(min_length=1)
-    titrant: tuple[float, ...] = Field(min_length=1)
-    """Volumes or masses, in ``titrant_unit``, that never fall."""
-    signal: tuple[float, ...]
-    titrant_unit: Literal["mL", "g"] = "mL"
-    signal_unit: str = ""
-    """Such as ``mV`` or ``pH``; empty if the file does not say."""
-    sample_mass_g: float | None = Field(default=None, gt=0, lt=LARGEST)
-    instrument_endpoints: tuple[float, ...] = ()
-    instrument_derivative_peak: float | None = None
-    """Where the derivative that the titrator exported is greatest."""
-    file: str = ""
-    simulated: bool = False
-    """The file said so, in a line ``# simulated: yes`` above its header."""
+    name: str = setting("Name", "A purity's titration refers to the curve by it.", min_length=1)
+    titrant: tuple[float, ...] = setting(
+        "Titrant", "The volumes or masses added so far. They never decrease.", min_length=1
+    )
+    signal: tuple[float, ...] = setting("Signal", "One reading for each amount of titrant.")
+    titrant_unit: Literal["mL", "g"] = setting(
+        "Titrant in",
+        "The unit of the titrant and of the endpoints.",
+        default="mL",
+        choices={"mL": "mL (volume)", "g": "g (mass)"},
+    )
+    signal_unit: str = setting("Signal in", "Such as mV or pH; empty if not stated.", default="")
+    sample_mass_g: float | None = setting(
+        "Sample mass", "It is needed for a purity.", default=None, unit="g", gt=0, lt=LARGEST
+    )
+    instrument_endpoints: tuple[float, ...] = setting(
+        "Titrator's endpoints", "Those in its file, in the unit of the titrant.", default=()
+    )
+    instrument_derivative_peak: float | None = setting(
+        "Peak of the titrator's derivative",
+        "The amount of titrant at which the exported derivative is greatest.",
+        default=None,
+    )
+    file: str = setting("File", "The name of the file that the curve was read from.", default="")
+    simulated: bool = setting(
+        "Simulated", "The file has the line “# simulated: yes” above its header.", default=False
+    )
 
     @model_validator(mode="after")
     def _is_a_curve(self) -> Self:

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from pydantic import Field
-
-from metro import InputError, Problem, Quantity, rounding
+from metro import InputError, Notice, Problem, Quantity, rounding
 from metro.files import ReadOptions, SourceLike, is_job_file, read_job_file
 from metro.job import Job, Result, plain
+from metro.notices import unique
+from metro.settings import setting
 from metro.titrimetry._curve import Curve
+from metro.titrimetry._curve_tables import MOST_CURVES
 from metro.titrimetry._inflections import FEWEST_POINTS, Inflection, Search, search
-from metro.titrimetry._lists import MOST_CURVES
 from metro.titrimetry._titrators import open_all, read_curves
 
 
@@ -21,22 +21,32 @@ class EndpointJob(Job):
 
     kind: ClassVar[str] = "endpoint"
 
-    curves: tuple[Curve, ...] = Field(min_length=1, max_length=MOST_CURVES)
+    curves: tuple[Curve, ...] = setting(
+        "Curves", "Each is evaluated on its own.", min_length=1, max_length=MOST_CURVES
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class CurveResult:
-    """One curve's endpoints, steepest first, in the titrant's unit."""
+    """One curve's endpoints.
+
+    Attributes:
+        curve: The curve that was evaluated.
+        endpoints: The endpoints in the titrant's unit, steepest first, with k = 2.
+        inflections: For each endpoint its slope, its signal, and the two parts of its uncertainty.
+        noise: The standard deviation of one reading, in the signal's unit.
+        derivative: The middles of the steps, and their slopes.
+        warnings: Those about this curve, each headed by its name.
+        no_endpoint_reason: The likely cause, if no endpoint was found.
+    """
 
     curve: Curve
     endpoints: tuple[Quantity, ...]
     inflections: tuple[Inflection, ...]
-    """For each endpoint its slope, its signal, and the two parts of its uncertainty."""
     noise: float
-    """The standard deviation of one reading of the signal."""
     derivative: tuple[tuple[float, ...], tuple[float, ...]]
-    """The middles of the steps, and their slopes."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
+    no_endpoint_reason: str = ""
 
     @property
     def name(self) -> str:
@@ -56,7 +66,11 @@ class CurveResult:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form, without the points."""
+        """The JSON form.
+
+        Returns:
+            The endpoints and the description of the curve, without its points.
+        """
         facts = self.curve.model_dump(mode="json", exclude={"titrant", "signal"})
         return facts | {
             "endpoints": plain(self.endpoints),
@@ -69,52 +83,102 @@ class CurveResult:
 
 @dataclass(frozen=True, kw_only=True)
 class EndpointResult(Result):
-    """The endpoints of each curve."""
+    """The endpoints of each curve.
+
+    Attributes:
+        job: The job that was evaluated.
+        curves: The results, in the order of the job's curves.
+    """
 
     job: EndpointJob
     curves: tuple[CurveResult, ...]
 
 
 def read_endpoint(*files: SourceLike, options: ReadOptions | None = None) -> EndpointJob:
-    """Read titrators' exports, tables of titrant and signal, folders of them, or a stored job."""
+    """Read titration curves.
+
+    Args:
+        files: Metrohm or Mettler exports, tables of titrant (mL or g) and signal, folders of
+            these, or one stored job.
+        options: Answers to the reader's questions, such as the decimal mark.
+
+    Returns:
+        The job for :func:`evaluate_endpoint`.
+
+    Raises:
+        InputError: If a file holds no curve, or a value that cannot be used.
+
+    >>> len(read_endpoint("kio3-curves").curves)
+    8
+    """
     sources, warnings = open_all(files)
     if jobs := [source for source in sources if is_job_file(source)]:
         if len(sources) == 1:
             return EndpointJob.from_dict(read_job_file(jobs[0]), source=jobs[0].name)
         if len(jobs) == len(sources):
             raise InputError(Problem("only one job can be opened at a time.", jobs[1].name))
-        warnings += [f"{job.name}: not read, as it is a job and not a curve." for job in jobs]
-    found, said = read_curves([s for s in sources if s not in jobs], options or ReadOptions())
+        text = "not read, as it is a job and not a curve."
+        warnings += [Notice(text, "titrimetry.unread-file").at(job.name) for job in jobs]
+    found, of_curves = read_curves([s for s in sources if s not in jobs], options or ReadOptions())
     curves = [curve for _, curve in found]
     simulated = any(curve.simulated for curve in curves)
     return EndpointJob.parse(
-        {"curves": curves, "input_warnings": warnings + said, "simulated": simulated}
+        {"curves": curves, "input_warnings": warnings + of_curves, "simulated": simulated}
     )
 
 
 def evaluate_endpoint(job: EndpointJob) -> EndpointResult:
-    """Find every curve's endpoints. A curve without an inflection gets none, and a warning."""
+    """Find the endpoints of every curve, with :func:`find_endpoints`.
+
+    Args:
+        job: The curves, as :func:`read_endpoint` gives them.
+
+    Returns:
+        The endpoints. A curve without an inflection gets none, and a warning.
+
+    >>> result = evaluate_endpoint(read_endpoint("phosphoric-acid-curve.csv"))  # simulated data
+    >>> [round(endpoint.value, 2) for endpoint in result.curves[0].endpoints]
+    [4.25, 8.5]
+    """
     curves = tuple(map(find_endpoints, job.curves))
-    warnings = (*job.input_warnings, *(text for curve in curves for text in curve.warnings))
+    warnings = unique(job.input_warnings, *(curve.warnings for curve in curves))
     return EndpointResult(job=job, curves=curves, warnings=warnings)
 
 
 def find_endpoints(curve: Curve) -> CurveResult:
-    """The inflections of one curve, each with its uncertainty (k = 2)."""
+    """Find the inflections of one curve.
+
+    Each is the top of a parabola fitted to the slopes around a peak. Its uncertainty comes from
+    the signal's noise and the size of the steps, and does not include the burette.
+
+    Args:
+        curve: The signal against the volume or the mass of titrant.
+
+    Returns:
+        The endpoints in the titrant's unit, steepest first, with k = 2.
+
+    >>> curve = Curve(name="A", titrant=range(8), signal=[0, 2, 5, 15, 95, 105, 108, 110])
+    >>> round(find_endpoints(curve).endpoints[0].value, 3)
+    3.5
+    """
     found = search(curve.titrant, curve.signal)
     unit = curve.titrant_unit
     warnings = []
     if found.repeats:
-        warnings.append(
+        text = (
             f"the titrant stood still for {found.repeats} of the readings; "
             "the last reading at each amount was used."
         )
+        warnings.append(Notice(text, "titrimetry.repeated-readings"))
     if found.spikes:
         places = ", ".join(str(rounding.exact(place, 6)) for place in found.spikes[:10])
         more = f" and {len(found.spikes) - 10} more places" if len(found.spikes) > 10 else ""
-        warnings.append(f"the signal jumps and returns at {places} {unit}{more}: passed over.")
+        text = f"the signal jumps and returns at {places} {unit}{more}: passed over."
+        warnings.append(Notice(text, "titrimetry.spikes"))
+    reason = ""
     if not found.inflections:
-        warnings.append(f"no inflection, and so no endpoint. {_why_none(found)}")
+        reason = f"no inflection, and so no endpoint. {_why_none(found)}"
+        warnings.append(Notice(reason, "titrimetry.no-endpoint"))
     return CurveResult(
         curve=curve,
         endpoints=tuple(
@@ -124,7 +188,8 @@ def find_endpoints(curve: Curve) -> CurveResult:
         inflections=found.inflections,
         noise=found.noise,
         derivative=(found.middles, found.slopes),
-        warnings=tuple(f"“{curve.name}”: {text}" for text in warnings),
+        warnings=tuple(each.at(f"“{curve.name}”") for each in warnings),
+        no_endpoint_reason=reason,
     )
 
 

@@ -19,8 +19,8 @@ _STEP = 20.0  # the smallest step in signal whose slope is taken, in units of th
 _MARGIN = 3 * math.sqrt(2)  # three standard deviations of a difference, in units of the noise
 _SPIKE = 8.0  # a fall against the curve's direction that noise does not explain, likewise
 _CONTRAST = 2.0  # a peak's slope over the least slope on either side of it
-_LOPSIDED = 0.1  # a peak is no parabola, and its vertex moves by this share of the fit's offset
-_TOP = 0.8  # slopes above this share of the peak are fitted together
+_ASYMMETRY = 0.1  # a peak is no parabola, and its vertex moves by this fraction of the fit's offset
+_TOP = 0.8  # slopes above this fraction of the peak are fitted together
 
 
 class Inflection(NamedTuple):
@@ -52,8 +52,8 @@ class Search:
 def search(titrant: ArrayLike, signal: ArrayLike) -> Search:
     """Find the inflections of a curve whose titrant never falls."""
     x, y = np.asarray(titrant, float), np.asarray(signal, float)
-    settled = np.append(np.diff(x) > 1e-12 * (x[-1] - x[0]) + 1e-30, True)
-    x, y, repeats = x[settled], y[settled], int((~settled).sum())
+    is_last = np.append(np.diff(x) > 1e-12 * (x[-1] - x[0]) + 1e-30, True)
+    x, y, repeats = x[is_last], y[is_last], int((~is_last).sum())
     if len(x) < FEWEST_POINTS or np.ptp(y) < 1e-30:
         return Search(repeats=repeats, points=len(x))
     half = len(y) // 2
@@ -61,7 +61,7 @@ def search(titrant: ArrayLike, signal: ArrayLike) -> Search:
     y = sign * y
     noise = _noise(x, y)
     spikes = _spikes(x, y, noise)
-    passed_over = tuple(x[spikes].tolist())
+    spike_positions = tuple(x[spikes].tolist())
     x, y = np.delete(x, spikes), np.delete(y, spikes)
     edges = _edges(y, _STEP * noise)
     ex, ey = x[edges], y[edges]
@@ -73,7 +73,7 @@ def search(titrant: ArrayLike, signal: ArrayLike) -> Search:
         tuple(((ex[1:] + ex[:-1]) / 2).tolist()),
         tuple((sign * slopes).tolist()),
         noise,
-        passed_over,
+        spike_positions,
         repeats,
         len(x),
     )
@@ -148,9 +148,9 @@ def _locate(
     x: Array, y: Array, edges: NDArray[np.intp], slopes: Array, peak: int, noise: float
 ) -> Inflection:
     # Noise raises the steepest slope and lowers others; neither may cut the top short.
-    doubt = 2 * math.sqrt(2) * noise / np.diff(x[edges])
-    on_top = slopes + doubt >= _TOP * (slopes[peak] - doubt[peak])
-    on_top &= slopes - doubt <= slopes[peak]
+    margin = 2 * math.sqrt(2) * noise / np.diff(x[edges])
+    on_top = slopes + margin >= _TOP * (slopes[peak] - margin[peak])
+    on_top &= slopes - margin <= slopes[peak]
     first = last = peak
     while first > 0 and on_top[first - 1]:
         first -= 1
@@ -172,8 +172,8 @@ def _locate(
         position, u_noise = vertex
         # A jump inside one step could be anywhere in it; one spread over many steps is resolved.
         unresolved = 1 - max(0.0, min(slopes[peak - 1], slopes[peak + 1])) / slopes[peak]
-        lopsided = _LOPSIDED * (position - (xs[0] + xs[-1]) / 2)
-        u_steps = math.hypot(unresolved * (high - low) / math.sqrt(12), lopsided)
+        asymmetry = _ASYMMETRY * (position - (xs[0] + xs[-1]) / 2)
+        u_steps = math.hypot(unresolved * (high - low) / math.sqrt(12), asymmetry)
     signal = np.interp(position, xs, ys)
     return Inflection(*map(float, (position, u_noise, u_steps, slopes[peak], signal)))
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
-from metro import InputError, Problem, units
+from metro import InputError, Notice, Problem, units
 from metro.files import Column, ReadOptions, Source, parse_number, read_text
 from metro.titrimetry._curve import Curve
 from metro.titrimetry._points import curve_from, read_excerpt
@@ -33,10 +33,10 @@ def is_report(source: Source) -> bool:
     return b"$S PC/LIMS" in source.data[:400].replace(b"\0", b"")
 
 
-def read_report(source: Source, options: ReadOptions) -> tuple[list[Curve], list[str]]:
+def read_report(source: Source, options: ReadOptions) -> tuple[list[Curve], list[Notice]]:
     """Each titration's curve, with the sample's mass and the instrument's endpoints."""
     curves = []
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     for report in _blocks(read_text(source, options, warnings), source.name).find("PC/LIMS"):
         name, mass = _sample(report, source, warnings)
         modes = list(report.find("MPL", "Mode"))
@@ -44,7 +44,9 @@ def read_report(source: Source, options: ReadOptions) -> tuple[list[Curve], list
             kind = mode.head[2].split() if len(mode.head) > 2 else []
             if len(kind) < 2 or kind[0] not in _TITRATIONS or not mode.lines:
                 text = f"left out, as “{' '.join(kind)}” is no DET or MET titration with points."
-                warnings.append(str(Problem(text, source.name, mode.row)))
+                warnings.append(
+                    Problem(text, source.name, mode.row).as_warning("titrimetry.left-out")
+                )
                 continue
             header = (mode.row, ["point", "volume", "signal"])
             lines = [header, *((number, cells[:3]) for number, cells in mode.lines)]
@@ -92,7 +94,7 @@ def _blocks(text: str, file: str) -> _Block:
     return open_blocks[0]
 
 
-def _sample(report: _Block, source: Source, warnings: list[str]) -> tuple[str, float | None]:
+def _sample(report: _Block, source: Source, warnings: list[Notice]) -> tuple[str, float | None]:
     """The sample's name and its mass in g."""
     lines = [line for block in report.find("Sample data") for line in block.lines]
     number, cells = lines[0] if lines else (0, [])
@@ -104,7 +106,7 @@ def _sample(report: _Block, source: Source, warnings: list[str]) -> tuple[str, f
     if amount > 0 and units.normalise(unit) in ("g", "mg", "µg", "kg"):
         return name, units.convert(amount, unit, "g")
     text = f"the sample size, {size} {unit}, is not a mass and was not taken."
-    warnings.append(str(Problem(text, source.name, number)))
+    warnings.append(Problem(text, source.name, number).as_warning("titrimetry.sample-size"))
     return name, None
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from metro import InputError
+from metro import InputError, Notice
 from metro.files import Column, ReadOptions, Row, Source, Table, read_table, recording
 from metro.titrimetry._curve import Curve
 
@@ -37,7 +37,7 @@ def read_excerpt(
 
 
 def curve_from(
-    table: Table, rows: Sequence[Row], axes: tuple[str, str], warnings: list[str], **facts: Any
+    table: Table, rows: Sequence[Row], axes: tuple[str, str], warnings: list[Notice], **facts: Any
 ) -> Curve:
     """The curve in some rows, whose titrant and signal are in the columns ``axes``."""
     problems = [
@@ -53,11 +53,11 @@ def curve_from(
     falls = [row for step, row in steps if step < 0]
     if falls and all(step <= 0 for step, _ in steps):
         text = "the titrant falls from row to row, so the curve was read from the bottom up."
-        warnings.append(str(table.problem(text, column=titrant)))
+        warnings.append(table.problem(text, column=titrant).as_warning("titrimetry.reversed"))
         rows = rows[::-1]
     elif falls:
         text = (
-            "the titrant added is less than in the row above. Mend the slip; or, if a new curve "
+            "the titrant added is less than in the row above. Correct the value; or, if a new curve "
             "starts here, name the curves in a column “curve”."
         )
         raise InputError(table.problem(text, row, titrant) for row in falls)

@@ -2,45 +2,64 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from statistics import stdev
 from typing import Any
 
 from metro import InputError, Quantity, measured
 from metro.job import Result
+from metro.notices import unique
+from metro.shared_errors import missing_warning
+from metro.statistics import mean_and_sd
 from metro.titrimetry import _purity_checks as checks
 from metro.titrimetry._endpoint import CurveResult
 from metro.titrimetry._purity_job import PurityJob
 from metro.titrimetry._purity_model import FactorMethod
-from metro.titrimetry._replicates import Replicate, settle
+from metro.titrimetry._replicates import Replicate, replicates_of
 from metro.uncertainty import Budget, Input, propagate
 from metro.weighing import composition, molar_mass
 
 
 @dataclass(frozen=True, kw_only=True)
 class PurityResult(Result):
-    """The titrant's factor and the sample's purity in %, with their budgets."""
+    """The titrant's factor and the sample's purity, with their budgets.
+
+    Attributes:
+        job: The job that was evaluated.
+        factor: The titrant's concentration divided by its nominal concentration.
+        purity: The sample's mass fraction, in %.
+        factor_sd: The standard deviation of one replicate's factor; None with fewer than two.
+        purity_sd: The same for the purity, in %.
+        molar_mass: The sample's molar mass, in g/mol.
+        blank_mL: The blank that was subtracted, in mL, if there is one.
+        meets_target: Whether U is within the job's target; None without a target.
+        missing: The sources of uncertainty that were not given, and so are not in the budget.
+        cancelled: The names of the budget's inputs that are common to both steps, and cancel.
+        replicates: Each titration, with its mass, its volume and its own result.
+        curves: The endpoints of the curves that were used.
+        budget: The uncertainty budget of ``purity``.
+        factor_budget: The uncertainty budget of ``factor``.
+    """
 
     job: PurityJob
     factor: Quantity
     purity: Quantity
     factor_sd: float | None
-    """The standard deviation of one replicate; None without two."""
     purity_sd: float | None
     molar_mass: Quantity
     blank_mL: Quantity | None
     meets_target: bool | None
-    """Whether U is within the job's target; None without one."""
     missing: tuple[str, ...]
-    """The sources of uncertainty that were not given, and so are not in the budget."""
     cancelled: tuple[str, ...]
-    """The names of the budget's inputs that are common to both steps, and have no effect."""
     replicates: tuple[Replicate, ...]
     curves: tuple[CurveResult, ...]
     budget: Budget
     factor_budget: Budget
 
     def measured(self) -> tuple[measured.Measured, ...]:
-        """The purity, with the sample's replicates."""
+        """The purity, in the form that other methods take.
+
+        Returns:
+            One result in %, with the sample's replicates, the budget and the warnings.
+        """
         job, result = self.job, self.purity.to_dict()
         facts: dict[str, Any] = {
             "molar_mass_g_per_mol": self.molar_mass.value,
@@ -71,13 +90,31 @@ class PurityResult(Result):
                 facts=facts | ({"formula": job.formula} if job.formula else {}),
                 raw=(("role", "mass_g", "volume_mL"), *rows),
                 simulated=job.simulated,
+                warnings=self.warnings,
             ),
         )
 
 
 def evaluate_purity(job: PurityJob) -> PurityResult:
-    """Standardise the titrant and assay the sample, in one budget in which common terms cancel."""
-    replicates, curves, problems, warnings = settle(job)
+    """Standardise the titrant and assay the sample, in one budget in which common terms cancel.
+
+    The factor is F = z·m·P_standard/(M·V·c), and the purity is P = V·F·c·M/(z·m). This is the
+    method of Uysal and Liv (2022), with the purity of the standard included.
+
+    Args:
+        job: The titrations and the settings, as :func:`read_purity` gives them.
+
+    Returns:
+        The purity in % and the factor, with their uncertainty budgets.
+
+    Raises:
+        InputError: If the job is incomplete, or only a wrong unit could give the result.
+
+    >>> from metro.titrimetry import read_purity
+    >>> print(evaluate_purity(read_purity("kio3-purity.toml")).purity)
+    (99.70 ± 0.24) % (k = 2.34)
+    """
+    replicates, curves, problems, warnings = replicates_of(job)
     method = _method(job, replicates, problems)
     of_factor, of_purity = method.inputs()
     x = {name: item.estimate for name, item in of_purity.items()}
@@ -88,19 +125,26 @@ def evaluate_purity(job: PurityJob) -> PurityResult:
         lambda **x: method.purity(x), of_purity, unit="%", measurand="Purity", **coverage
     )
 
-    each_own = {"standard": method.factor, "sample": method.purity}
+    formulas = {"standard": method.factor, "sample": method.purity}
     replicates = [
-        replace(each, value=each_own[each.role](x, [each])) if each.role in each_own else each
+        replace(each, value=formulas[each.role](x, [each])) if each.role in formulas else each
         for each in replicates
     ]
     deviations = {}
-    for role in each_own:
+    for role in formulas:
         values = [each.value or 0.0 for each in replicates if each.role == role]
-        deviations[role] = stdev(values) if len(values) > 1 else None
-        warnings += checks.scatter_doubts(role, values, deviations[role])
-    warnings += checks.doubts(method, factor.result.value, purity.result.value, purity.result.U)
-    if missing := checks.missing_sources(method):
-        warnings.append(f"Not in the budget, as no uncertainty was given: {'; '.join(missing)}.")
+        deviations[role] = mean_and_sd(values)[1] if len(values) > 1 else None
+        warnings += checks.scatter_warnings(role, values, deviations[role])
+    warnings += checks.result_warnings(
+        method, factor.result.value, purity.result.value, purity.result.U
+    )
+    missing = checks.missing_sources(method)
+    warnings += missing_warning(missing, "purity.missing-uncertainty")
+    # A curve's warning may already have come with it, from an evaluation of endpoints.
+    for origin in {each.origin for each in job.input_warnings}:
+        warnings = [
+            each for each in warnings if each.carried_from(origin) not in job.input_warnings
+        ]
     target = job.target_U_percent
     return PurityResult(
         job=job,
@@ -121,7 +165,7 @@ def evaluate_purity(job: PurityJob) -> PurityResult:
         curves=tuple(curves),
         budget=purity,
         factor_budget=factor,
-        warnings=(*job.input_warnings, *warnings, *purity.warnings),
+        warnings=unique(job.input_warnings, warnings, purity.warnings),
     )
 
 
@@ -136,7 +180,7 @@ def _method(job: PurityJob, replicates: Sequence[Replicate], problems: list[str]
     if blanks:
         blank = Input(observations=tuple(blanks)) if len(blanks) > 1 else Input(value=blanks[0])
     problems = [
-        *checks.lacking(job, standard is not None),
+        *checks.incomplete(job, standard is not None),
         *problems,
         *checks.mismatched(replicates, blank.estimate if blank else 0.0),
     ]

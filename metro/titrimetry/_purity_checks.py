@@ -1,19 +1,20 @@
-"""What a purity job may lack, and what its result may give away about its inputs."""
+"""Checks that a purity job is complete, and that its result is plausible."""
 
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
-from metro import InputError, rounding
+from metro import InputError, Notice, rounding
 from metro.titrimetry._purity_job import PurityJob
 from metro.titrimetry._purity_model import FactorMethod
 from metro.titrimetry._replicates import Replicate
+from metro.uncertainty import Input
 
 _FAR_FROM_ONE = 0.1
 _WIDE_RSD = 0.01
 _HEAVY_G = 20.0  # more than this of a solid is not weighed out for a titration
 
 
-def lacking(job: PurityJob, other_substance: bool) -> Iterator[str]:
+def incomplete(job: PurityJob, other_substance: bool) -> Iterator[str]:
     """The settings and the titrations without which there is no result."""
     if not job.formula and not job.molar_mass:
         yield "The sample's formula, or its molar mass, is needed."
@@ -48,21 +49,21 @@ def lacking(job: PurityJob, other_substance: bool) -> Iterator[str]:
 def mismatched(replicates: Sequence[Replicate], blank_mL: float) -> Iterator[str]:
     """What keeps complete replicates from being evaluated together."""
     weighed = [each for each in replicates if each.role != "blank"]
-    bare = [f"“{each.name}”" for each in weighed if each.titrant_temperature_C is None]
-    if 0 < len(bare) < len(weighed):
+    without = [f"“{each.name}”" for each in weighed if each.titrant_temperature_C is None]
+    if 0 < len(without) < len(weighed):
         yield (
             "The titrant's temperature is given for some titrations, but not for "
-            f"{', '.join(bare)}."
+            f"{', '.join(without)}."
         )
     if low := [f"“{each.name}”" for each in weighed if each.volume_mL - blank_mL < 1e-9]:
         yield (
-            f"The blank, {blank_mL:g} mL, is not less than the volume of {', '.join(low)}. Is "
-            "it in µL?"
+            f"The blank, {blank_mL:g} mL, is not less than the volume of {', '.join(low)}. "
+            "Is it in µL?"
         )
 
 
 def refuse_impossible(method: FactorMethod, factor: float, purity: float) -> None:
-    """Refuse a result that only a slip of units or of stoichiometry can give."""
+    """Refuse a result that only a wrong unit or stoichiometry can give."""
     shown = f"The purity would be {rounding.significant(purity, 4)} %."
     heavy = fmean(each.mass_g for each in method.samples) > _HEAVY_G
     if method.standards and not 0.01 < factor < 50:
@@ -83,70 +84,87 @@ def refuse_impossible(method: FactorMethod, factor: float, purity: float) -> Non
         )
 
 
-def doubts(method: FactorMethod, factor: float, purity: float, U: float) -> Iterator[str]:
+def result_warnings(
+    method: FactorMethod, factor: float, purity: float, U: float
+) -> Iterator[Notice]:
     """Warnings about a result that is possible, but unlikely."""
     job = method.job
     if abs(factor - 1) > _FAR_FROM_ONE:
         found = rounding.significant(factor * (job.titrant_mol_per_L or 0), 3)
         effect = " The nominal concentration cancels in the purity." if method.standards else ""
-        yield (
+        cancels = (
+            method.standards and method.z_standard == method.z and not method.standard_molar_mass
+        )
+        yield Notice(
             f"The factor, {rounding.significant(factor, 5)}, is far from 1: it makes the titrant "
-            f"{found} mol/L. Check the nominal concentration and the moles of titrant.{effect}"
+            f"{found} mol/L. Check the nominal concentration and the moles of titrant.{effect}",
+            "purity.factor-far-from-one",
+            severity="warning" if cancels else "severe",
         )
     if purity - U > 100:
-        yield (
+        yield Notice(
             "The purity is above 100 % by more than its uncertainty. Check the standard's purity "
-            "and drying, the blank, and whether an impurity takes more titrant than the sample."
+            "and drying, the blank, and whether an impurity takes more titrant than the sample.",
+            "purity.above-100",
+            severity="severe",
         )
     elif purity < 80:
-        yield (
-            "The purity is below 80 %. Unless the sample is a solution or a mixture, "
-            "check the unit "
-            "of its masses (mg as g), its formula, and the moles of titrant for each mole."
+        yield Notice(
+            "The purity is below 80 %. Unless the sample is a solution or a mixture, check the "
+            "unit of its masses (mg as g), its formula, and the moles of titrant for each mole.",
+            "purity.low",
+            severity="severe",
         )
     if method.standards and job.standard_purity is None:
-        yield "The standard's purity was not given, and is taken as 100 %."
+        text = "The standard's purity was not given, and is taken as 100 %."
+        yield Notice(text, "purity.standard-taken-as-pure")
     elif method.standards and job.standard_purity and job.standard_purity.estimate < 0.5:
         percent = rounding.exact(100 * job.standard_purity.estimate)
-        yield f"The standard's purity is only {percent} %. Was a fraction given as a percentage?"
-    stated = (job.standard_purity, job.standard_formula, job.standard_molar_mass)
-    if job.factor and any(stated):
-        yield "The factor is known, so what is said of the standard is not used."
+        text = f"The standard's purity is only {percent} %. Was a fraction given as a percentage?"
+        yield Notice(text, "purity.low-standard", severity="severe")
+    if job.factor and any((job.standard_purity, job.standard_formula, job.standard_molar_mass)):
+        text = "The factor is known, so what is said of the standard is not used."
+        yield Notice(text, "purity.unused-standard")
 
 
-def scatter_doubts(role: str, values: Sequence[float], s: float | None) -> Iterator[str]:
+def scatter_warnings(role: str, values: Sequence[float], s: float | None) -> Iterator[Notice]:
     """Warnings about the agreement of one step's results."""
-    if s is not None and s > _WIDE_RSD * fmean(values):
-        yield (
-            f"The {role}'s replicates scatter by "
-            f"{rounding.significant(100 * s / fmean(values))} %. "
-            "Is a number mistyped, or do they belong to different materials?"
+    if s is None:
+        return
+    relative = s / fmean(values)
+    if relative > _WIDE_RSD:
+        yield Notice(
+            f"The {role}'s replicates scatter by {rounding.significant(100 * relative)} %. "
+            "Is a number mistyped, or do they belong to different materials?",
+            "purity.scatter",
+            severity="severe",
         )
-    elif s is not None and s < 1e-12 * fmean(values):
-        yield f"The {role}'s replicates agree exactly, so the budget has no repeatability for it."
+    elif relative < 1e-12:
+        text = f"The {role}'s replicates agree exactly, so the budget has no repeatability for it."
+        yield Notice(text, "purity.no-scatter")
 
 
 def missing_sources(method: FactorMethod) -> tuple[str, ...]:
     """The sources that have no uncertainty. One that was given as zero is not missing."""
     job, u = method.job, method.job.u
 
-    def bare(item: object) -> bool:
-        return getattr(item, "exact", False) and getattr(item, "u", None) is None
+    def lacks_u(item: Input | None) -> bool:
+        return item is not None and item.exact and item.u is None
 
     absent = {
         "the standard's purity": bool(method.standards)
-        and (not job.standard_purity or bare(job.standard_purity)),
-        "the known factor": bare(job.factor),
-        "balance": u.balance_g is None,
-        "burette": u.burette_mL is None,
-        "the titrant's temperature": u.temperature_K is None,
-        "the blank": bare(method.blank),
-        "the standard's molar mass": bare(method.standard_molar_mass),
+        and (not job.standard_purity or lacks_u(job.standard_purity)),
+        "the known factor": lacks_u(job.factor),
+        "balance": not u.is_given("balance_g"),
+        "burette": not u.is_given("burette_mL"),
+        "the titrant's temperature": not u.is_given("temperature_K"),
+        "the blank": lacks_u(method.blank),
+        "the standard's molar mass": lacks_u(method.standard_molar_mass),
     }
     if method.standard_molar_mass or job.factor:  # these no longer cancel
         absent |= {
-            "molar mass": bare(method.molar_mass),
-            "endpoint bias": u.endpoint_mL is None,
+            "molar mass": lacks_u(method.molar_mass),
+            "endpoint bias": not u.is_given("endpoint_mL"),
             "buoyancy (not corrected)": job.buoyancy is None,
         }
     if job.factor:

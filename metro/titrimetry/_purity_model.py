@@ -7,15 +7,18 @@ sensitivity of exactly zero, and stays in the budget for the reader to see.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from statistics import fmean, stdev
+from statistics import fmean
 from typing import Any
 
+from metro.shared_errors import error_input
+from metro.statistics import mean_and_sd
 from metro.titrimetry._purity_job import PurityJob
 from metro.titrimetry._replicates import Replicate
 from metro.uncertainty import Input
 from metro.weighing import buoyancy_factor
 
 REFERENCE_C = 20.0
+_ZERO_CELSIUS = 273.15
 _SUFFIX = {"standard": "_std", "sample": ""}
 
 Values = Mapping[str, Any]
@@ -57,6 +60,7 @@ class FactorMethod:
         if not self.standards:
             return x["F"]
         mass = x["M_std" if "M_std" in x else "M"] / x.get("b_std", x.get("b", 1.0))
+        # Uysal and Liv (2022), equation 3, with the purity of the standard added.
         return 1000 * self.z_standard * self._titre(x, standards) / (mass * x["c"] * _scale(x))
 
     def purity(self, x: Values, samples: Sequence[Replicate] = ()) -> Any:
@@ -99,10 +103,11 @@ class FactorMethod:
     def _common(self) -> dict[str, Input]:
         job, u = self.job, self.job.u
         bias = "Endpoint bias, sample" if self.standard_molar_mass else "Endpoint bias"
+        u_bias = u.absolute("endpoint_mL", fmean(each.volume_mL for each in self.samples))
         inputs = {
-            **_error("δEP", u.endpoint_mL, "mL", bias, "Endpoint", chemical=True),
-            **_error("δs_V", u.burette_relative, "", "Scale of the burette", "Burette"),
-            **_error("δs_m", u.balance_relative, "", "Scale of the balance", "Balance"),
+            **error_input("δEP", u_bias, "mL", bias, "Endpoint", chemical=True),
+            **error_input("δs_V", u.burette_relative, "", "Scale of the burette", "Burette"),
+            **error_input("δs_m", u.balance_relative, "", "Scale of the balance", "Balance"),
             "M": _named(self.molar_mass, "Molar mass", "Molar mass", unit="g/mol"),
             "c": Input(
                 value=job.titrant_mol_per_L, unit="mol/L", description="Nominal concentration"
@@ -113,7 +118,8 @@ class FactorMethod:
         if job.buoyancy:
             factor = buoyancy_factor(job.buoyancy.air_density, job.buoyancy.sample_density)
             inputs["b"] = Input.of(factor, description="Buoyancy", branch="Balance")
-        if u.temperature_K or self.samples[0].titrant_temperature_C is not None:
+        has_temperatures = self.samples[0].titrant_temperature_C is not None
+        if has_temperatures or u.temperature_K or u.relative.get("temperature_K"):
             label = "Expansion of the titrant"
             inputs["alpha"] = _named(job.expansion_per_K, label, "Temperature", unit="1/K")
         return inputs
@@ -121,19 +127,26 @@ class FactorMethod:
     def _step(self, role: str, common: Mapping[str, Input]) -> dict[str, Input]:
         """The inputs that belong to the standard's titrations alone, or to the sample's."""
         u, step = self.job.u, _SUFFIX[role]
+        replicates = self.standards if role == "standard" else self.samples
+        volume = fmean(each.volume_mL for each in replicates)
+        temperatures = [each.titrant_temperature_C for each in replicates]
+        celsius = fmean(REFERENCE_C if t is None else t for t in temperatures)
+        u_mass = u.absolute("balance_g", fmean(each.mass_g for each in replicates))
+        u_volume = u.absolute("burette_mL", volume)
+        u_temperature = u.absolute("temperature_K", celsius + _ZERO_CELSIUS)
         inputs = {
             f"R{step}": _named(
                 self._repeatability(role, common), f"Repeatability, {role}", "Repeatability"
             ),
-            **_error(f"δm{step}", u.balance_g, "g", f"Balance, {role}", "Balance"),
-            **_error(f"δV{step}", u.burette_mL, "mL", f"Burette, {role}", "Burette"),
-            **_error(
-                f"δt{step}", u.temperature_K, "K", f"Titrant temperature, {role}", "Temperature"
+            **error_input(f"δm{step}", u_mass, "g", f"Balance, {role}", "Balance"),
+            **error_input(f"δV{step}", u_volume, "mL", f"Burette, {role}", "Burette"),
+            **error_input(
+                f"δt{step}", u_temperature, "K", f"Titrant temperature, {role}", "Temperature"
             ),
         }
         if step and self.standard_molar_mass:
-            label = "Endpoint bias, standard"
-            inputs |= _error("δEP_std", u.endpoint_mL, "mL", label, "Endpoint", chemical=True)
+            label, u_bias = "Endpoint bias, standard", u.absolute("endpoint_mL", volume)
+            inputs |= error_input("δEP_std", u_bias, "mL", label, "Endpoint", chemical=True)
         return inputs
 
     def _repeatability(self, role: str, common: Mapping[str, Input]) -> Input:
@@ -145,7 +158,8 @@ class FactorMethod:
         results = [
             self.volume_per_mass(each, x) ** (1 if role == "sample" else -1) for each in step
         ]
-        u = stdev(results) / fmean(results) / math.sqrt(len(step))
+        mean, sd = mean_and_sd(results)
+        u = sd / mean / math.sqrt(len(step))
         return Input(value=1.0, u=u, dof=len(step) - 1, type="A")
 
 
@@ -155,14 +169,3 @@ def _scale(x: Values) -> Any:
 
 def _named(item: Input, description: str, branch: str, **details: Any) -> Input:
     return item.replace(description=description, branch=branch, **details)
-
-
-def _error(
-    name: str, u: float | None, unit: str, description: str, branch: str, **details: Any
-) -> dict[str, Input]:
-    """An error whose estimate is zero, if an uncertainty was given for it."""
-    return (
-        {name: _named(Input(value=0.0, u=u, unit=unit), description, branch, **details)}
-        if u
-        else {}
-    )

@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from pathlib import PurePath, PureWindowsPath
 from typing import Any
 
-from metro import InputError, Problem
+from metro import InputError, Notice, Problem
 from metro.files import (
     Column,
     ReadOptions,
@@ -22,7 +22,7 @@ from metro.files import (
     take_names,
 )
 from metro.titrimetry._curve import Curve
-from metro.titrimetry._lists import holds_lists
+from metro.titrimetry._curve_tables import holds_lists
 from metro.titrimetry._metrohm import is_report
 from metro.titrimetry._purity_job import PurityJob
 from metro.titrimetry._titrators import open_all, read_curves
@@ -32,20 +32,27 @@ COLUMNS = (
     Column("name", "text", False, ("ID", "sample ID", "replicate", "titration", "no")),
     Column("mass", "number", False, ("m", "weight", "sample mass", "sample size"), unit="g"),
     Column(
-        "volume", "number", False, ("V", "titrant volume", "titrant consumption", "consumption"),
+        "volume",
+        "number",
+        False,
+        ("V", "titrant volume", "titrant consumption", "consumption"),
         unit="mL",
     ),
     Column("curve", "text", False, ("file",)),
     Column("endpoint_number", "number", False, ("endpoint", "endpoint no"), "endpoint's number"),
     Column("titrant_temperature", required=False, unit="°C", label="titrant's temperature"),
-)  # fmt: skip
+)
 _WORDS = {
     "standard": r"std|standards?|standardi[sz]ation|fa[ck]tor|titer|titre",
     "sample": r"samples?|smp|assay|unknown|probe|muestra",
     "blank": r"blanks?|blind(wert)?|blanco?",
 }
 _Pair = tuple[Source | None, Curve]
-_RANGES = {"mass": (1e-9, 1e7), "volume": (0, 1e7), "titrant_temperature": (0, 50)}
+_RANGES = {
+    "mass": (1e-9, 1e7, "a positive number below 10⁷"),
+    "volume": (0, 1e7, "a positive number below 10⁷"),
+    "titrant_temperature": (0, 50, "0 to 50 °C"),
+}
 
 
 @dataclass
@@ -54,7 +61,7 @@ class _Found:
 
     curves: list[_Pair]
     titrations: list[dict[str, Any]] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     simulated: bool = False
 
 
@@ -67,11 +74,27 @@ def read_purity(
 ) -> PurityJob:
     """Read a job file, tables of titrations, titrators' files, or folders of these.
 
-    A job file names its tables, files or folders under ``data``. A curve's role is told by a word
-    such as "std", "sample" or "blank" in its name, its file's or its folder's. Or give patterns
-    such as ``"CRM*"`` for the names of the ``standards`` and the ``blanks``; the other curves are
-    then samples. ``curves`` were read earlier, for a table to refer to by name; with no
-    files at all, each of them is a titration.
+    A curve's role is taken from a word such as "std", "sample" or "blank" in its name, its file's
+    or its folder's.
+
+    Args:
+        files: At most one job file, which names its files under ``data``; tables with the
+            columns ``role``, ``mass_g`` and ``volume_mL`` or ``curve``; titrators' files; folders.
+        options: Answers to the reader's questions, such as the decimal mark.
+        standards: Patterns such as ``"CRM*"`` for the names of the standard's curves. If they are
+            given, the other curves are samples or blanks.
+        blanks: Patterns for the names of the blank's curves.
+        curves: Curves that were read earlier, for a table to refer to by name. With no files,
+            each of them is a titration.
+
+    Returns:
+        The job for :func:`evaluate_purity`. It may still lack settings, such as the formula.
+
+    Raises:
+        InputError: With the row and the column of each value that cannot be used.
+
+    >>> len(read_purity("kio3-purity.toml").titrations)
+    10
     """
     options = options or ReadOptions()
     sources, warnings = open_all(files)
@@ -93,8 +116,8 @@ def read_purity(
         for name in dict.fromkeys(filter(None, table.column("curve"))):
             if source.folder and (source.folder / PureWindowsPath(name).as_posix()).is_file():
                 exports += [s for s in [source.sibling(name, exports)] if s not in exports]
-    read, said = read_curves(exports, options)
-    found = _Found([*earlier, *read], warnings=warnings + said)
+    read, more_warnings = read_curves(exports, options)
+    found = _Found([*earlier, *read], warnings=warnings + more_warnings)
     _add_rows(found, [table for _, table in tables])
     listed = any("curve" in table for _, table in tables)
     _add_curves(
@@ -114,11 +137,13 @@ def read_purity(
     return PurityJob.from_dict(settings, source=job_name)
 
 
-def _referred(job: Source, name: str, given: Sequence[Source], warnings: list[str]) -> list[Source]:
+def _referred(
+    job: Source, name: str, given: Sequence[Source], warnings: list[Notice]
+) -> list[Source]:
     path = PureWindowsPath(name)
     if job.folder and (folder := job.folder / path.as_posix()).is_dir():
-        sources, said = open_all([folder])
-        warnings += said
+        sources, more_warnings = open_all([folder])
+        warnings += more_warnings
         return [source for source in sources if not is_job_file(source)]
     if not job.folder and not path.suffix and given:
         return []  # a folder, whose files were uploaded with the job
@@ -163,14 +188,12 @@ def _titration(found: _Found, table: Table, row: Row, problems: list[Problem]) -
         "volume": row["volume"],
         "titrant_temperature": row["titrant_temperature"],
     }
-    for name, (low, high) in _RANGES.items():
+    required = {"volume"} if role == "blank" else {"mass", "volume"}
+    for name, (low, high, needed) in _RANGES.items():
         value = values[name]
         if value is not None and not low <= value <= high:
-            needed = f"{low:g} to {high:g} °C" if high == 50 else "a positive number below 10⁷"
             problems.append(table.problem(f"found {value:g}, but {needed} is needed.", row, name))
-        elif (
-            value is None and not row["curve"] and (name, role) != ("mass", "blank") and high != 50
-        ):
+        elif value is None and name in required and not row["curve"]:
             problems.append(table.problem(f"the cell is empty; the {name} is needed.", row, name))
     number = row["endpoint_number"]
     if number is not None and number not in range(1, 100):
@@ -184,9 +207,9 @@ def _titration(found: _Found, table: Table, row: Row, problems: list[Problem]) -
         matches = [c for s, c in found.curves if s and s.name.casefold() == file]
     if row["curve"] and len(matches) != 1:
         names = ", ".join(f"“{curve.name}”" for curve in matches)
-        text = f"holds several curves; name one of {names}." if matches else (
-            "is neither a curve that was read, nor a file beside the table or uploaded with it."
-        )  # fmt: skip
+        text = "is neither a curve that was read, nor a file beside the table or uploaded with it."
+        if matches:
+            text = f"holds several curves; name one of {names}."
         problems.append(table.problem(f"“{row['curve'][:80]}” {text}", row, "curve"))
     name = row["name"] or ""
     return {
@@ -208,17 +231,22 @@ def _add_curves(
 ) -> None:
     """Make a titration of each curve, unless a table has ``listed`` those that are wanted."""
     used = {each["curve"] for each in found.titrations}
-    spare = [(source, curve) for source, curve in read if curve.name not in used]
-    if listed and spare:
-        names = ", ".join(f"“{curve.name}”" for _, curve in spare)
-        found.warnings.append(f"Not used, as the table does not name them: the curves {names}.")
-    elif spare:
+    unused = [(source, curve) for source, curve in read if curve.name not in used]
+    if listed and unused:
+        names = ", ".join(f"“{curve.name}”" for _, curve in unused)
+        text = f"Not used, as the table does not name them: the curves {names}."
+        found.warnings.append(
+            Notice(text, "purity.unused-curves", subjects=[c.name for _, c in unused])
+        )
+    elif unused:
         found.titrations += [
-            {"role": _role(*pair, patterns), "curve": pair[1].name} for pair in spare
+            {"role": _role(*pair, patterns), "curve": pair[1].name} for pair in unused
         ]
-    idle = [p for each in patterns.values() for p in each if not any(_fits(c, p) for _, c in spare)]
-    if idle:
-        raise InputError(f"No curve's name, or file's, fits the pattern “{p}”." for p in idle)
+    unmatched = [
+        p for each in patterns.values() for p in each if not any(_fits(c, p) for _, c in unused)
+    ]
+    if unmatched:
+        raise InputError(f"No curve's name, or file's, fits the pattern “{p}”." for p in unmatched)
 
 
 def _fits(curve: Curve, pattern: str) -> bool:

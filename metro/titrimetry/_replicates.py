@@ -1,15 +1,15 @@
-"""Each titration's role, mass and volume, settled from what was typed and from its curve."""
+"""Each titration's role, mass and volume, taken from what was typed and from its curve."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from statistics import median_low
 
-from metro import InputError, Quantity, rounding
+from metro import InputError, Notice, Quantity, rounding
 from metro.titrimetry._endpoint import CurveResult, find_endpoints
 from metro.titrimetry._purity_job import PurityJob, Role, Titration
 
-_OUT_OF_LINE = 1.5  # no scatter puts a replicate's V/m this many times off its fellows'
+_LARGEST_RATIO = 1.5  # no scatter puts a replicate's V/m this many times off the others'
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,12 +30,14 @@ class Replicate:
     """A standard's factor, or a sample's purity in %."""
 
 
-def settle(job: PurityJob) -> tuple[list[Replicate], list[CurveResult], list[str], list[str]]:
+def replicates_of(
+    job: PurityJob,
+) -> tuple[list[Replicate], list[CurveResult], list[str], list[Notice]]:
     """The replicates that are complete, the curves that they use, problems, and warnings."""
     curves = {curve.name: curve for curve in job.curves}
     searched: dict[str, CurveResult] = {}
     replicates, problems = [], []
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     counts: Counter[str] = Counter()
     for each in job.titrations:
         role = each.role or ("sample" if job.factor else None)
@@ -45,22 +47,22 @@ def settle(job: PurityJob) -> tuple[list[Replicate], list[CurveResult], list[str
         if each.curve and each.curve not in searched:
             searched[each.curve] = find_endpoints(curves[each.curve])
         try:
-            replicates.append(_settled(job, each, name, role, searched.get(each.curve), warnings))
+            replicates.append(_replicate(job, each, name, role, searched.get(each.curve), warnings))
         except InputError as error:
             problems += [f"“{name}”: {problem}" for problem in error.problems]
     for step in ("standard", "sample"):
-        problems += _out_of_line([each for each in replicates if each.role == step])
+        problems += _inconsistent([each for each in replicates if each.role == step])
     warnings += _repeated(replicates)
     return replicates, list(searched.values()), problems, warnings
 
 
-def _settled(
+def _replicate(
     job: PurityJob,
     each: Titration,
     name: str,
     role: Role | None,
     found: CurveResult | None,
-    warnings: list[str],
+    warnings: list[Notice],
 ) -> Replicate:
     problems = []
     if role is None:
@@ -70,10 +72,12 @@ def _settled(
     if mass is None:
         problems.append("its mass is needed" + ("; the curve's file has none." if found else "."))
     elif mass and in_file and abs(mass / in_file - 1) > 1e-9:
-        warnings.append(f"“{name}”: the mass {mass:g} g is used; its file says {in_file:g} g.")
+        text = f"the mass {mass:g} g is used; its file says {in_file:g} g."
+        warnings.append(Notice(text, "purity.mass-differs").at(f"“{name}”"))
     volume, endpoint, theirs = each.volume_mL, None, None
     if volume is not None and found:
-        warnings.append(f"“{name}”: the volume that was typed is used, and not its curve.")
+        text = "the volume that was typed is used, and not its curve."
+        warnings.append(Notice(text, "purity.typed-volume").at(f"“{name}”"))
     elif found:
         try:
             volume, endpoint, theirs = _from_curve(job, each, found, name, warnings)
@@ -86,19 +90,30 @@ def _settled(
     if problems or role is None or mass is None or volume is None:
         raise InputError(problems)
     return Replicate(
-        name=name, role=role, mass_g=mass, volume_mL=volume, curve=each.curve, endpoint=endpoint,
-        titrant_temperature_C=each.titrant_temperature_C, instrument_endpoint_mL=theirs,
-    )  # fmt: skip
+        name=name,
+        role=role,
+        mass_g=mass,
+        volume_mL=volume,
+        curve=each.curve,
+        endpoint=endpoint,
+        titrant_temperature_C=each.titrant_temperature_C,
+        instrument_endpoint_mL=theirs,
+    )
+
+
+def why_no_volume(found: CurveResult) -> str:
+    """Why a curve gives no volume for a purity; empty if it gives one."""
+    if found.curve.titrant_unit != "mL":
+        return "its curve is against the titrant's mass, but a volume is needed."
+    return found.no_endpoint_reason
 
 
 def _from_curve(
-    job: PurityJob, each: Titration, found: CurveResult, name: str, warnings: list[str]
+    job: PurityJob, each: Titration, found: CurveResult, name: str, warnings: list[Notice]
 ) -> tuple[float, Quantity, float | None]:
     """The volume to use, the endpoint that was found, and the instrument's own."""
-    if found.curve.titrant_unit != "mL":
-        raise InputError("its curve is against the titrant's mass, but a volume is needed.")
-    if not found.endpoints:
-        raise InputError(found.warnings[-1].removeprefix(f"“{found.name}”: "))
+    if reason := why_no_volume(found):
+        raise InputError(reason)
     warnings += found.warnings
     in_order = sorted(found.endpoints, key=lambda endpoint: endpoint.value)
     listed = ", ".join(str(rounding.fixed(endpoint.value, 3)) for endpoint in in_order) + " mL"
@@ -106,10 +121,12 @@ def _from_curve(
         raise InputError(f"there is no endpoint no. {each.endpoint}; those found are at {listed}.")
     endpoint = in_order[each.endpoint - 1] if each.endpoint else found.endpoints[0]
     if len(in_order) > 1 and not each.endpoint:
-        warnings.append(
-            f"“{name}” has endpoints at {listed}. The steepest, no. "
-            f"{in_order.index(endpoint) + 1}, "
+        text = (
+            f"“{name}” has endpoints at {listed}. The steepest, no. {in_order.index(endpoint) + 1}, "
             "is used; its column “endpoint” chooses another."
+        )
+        warnings.append(
+            Notice(text, "purity.several-endpoints", severity="severe", subjects=[name])
         )
     theirs = found.instrument[found.endpoints.index(endpoint)]
     theirs = theirs if found.curve.instrument_endpoints else None
@@ -120,11 +137,11 @@ def _from_curve(
     return theirs, endpoint, theirs
 
 
-def _out_of_line(step: Sequence[Replicate]) -> Iterator[str]:
+def _inconsistent(step: Sequence[Replicate]) -> Iterator[str]:
     ratios = [each.volume_mL / each.mass_g for each in step]
     usual = median_low(ratios or [1.0])
     for each, ratio in zip(step, ratios, strict=True):
-        if 1 / _OUT_OF_LINE < ratio / usual < _OUT_OF_LINE:
+        if 1 / _LARGEST_RATIO < ratio / usual < _LARGEST_RATIO:
             continue
         cause = "Is a number mistyped, its role wrong, or the wrong endpoint taken?"
         if 500 < max(ratio / usual, usual / ratio) < 2000:
@@ -137,12 +154,15 @@ def _out_of_line(step: Sequence[Replicate]) -> Iterator[str]:
         )
 
 
-def _repeated(replicates: Sequence[Replicate]) -> Iterator[str]:
+def _repeated(replicates: Sequence[Replicate]) -> Iterator[Notice]:
     seen: dict[tuple[float, float], Replicate] = {}
     for each in replicates:
         first = seen.setdefault((each.mass_g, each.volume_mL), each)
         if first is not each and each.role != "blank":
-            yield (
+            yield Notice(
                 f"“{each.name}” has the same mass and volume as “{first.name}”. "
-                "Was it entered twice? Both are counted."
+                "Was it entered twice? Both are counted.",
+                "purity.entered-twice",
+                severity="severe",
+                subjects=(first.name, each.name),
             )

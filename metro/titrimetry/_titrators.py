@@ -5,16 +5,16 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path, PurePath
 
-from metro import InputError, Problem, Question
+from metro import InputError, Notice, Problem, Question
 from metro.files import ReadOptions, Source, SourceLike, load
 from metro.titrimetry._curve import Curve
-from metro.titrimetry._lists import MOST_CURVES, read_lists
+from metro.titrimetry._curve_tables import MOST_CURVES, read_lists
 from metro.titrimetry._metrohm import is_report, read_report
 
 _NOT_DATA = (".pdf", ".png", ".jpg", ".docx", ".db", ".ini")
 
 
-def open_all(files: Iterable[SourceLike]) -> tuple[list[Source], list[str]]:
+def open_all(files: Iterable[SourceLike]) -> tuple[list[Source], list[Notice]]:
     """Load files, and those in folders and their subfolders, in natural order; and warnings."""
     sources, warnings = [], []
     for file in files:
@@ -30,7 +30,8 @@ def open_all(files: Iterable[SourceLike]) -> tuple[list[Source], list[str]]:
         if not data:
             raise InputError(Problem("the folder holds no titrator's files.", str(file)))
         if others := [f"“{path.name}”" for path in paths if path not in data]:
-            warnings.append(f"Not read, as they are no titrator's files: {', '.join(others)}.")
+            text = f"Not read, as they are no titrator's files: {', '.join(others)}."
+            warnings.append(Notice(text, "titrimetry.unread-file"))
         sources += map(load, data)
     return sources, warnings
 
@@ -48,21 +49,21 @@ def _natural(text: str) -> list[str]:
 
 def read_curves(
     sources: Sequence[Source], options: ReadOptions
-) -> tuple[list[tuple[Source, Curve]], list[str]]:
+) -> tuple[list[tuple[Source, Curve]], list[Notice]]:
     """Every curve with its file, each under a name of its own; and warnings."""
     found: list[tuple[Source, Curve]] = []
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     problems: list[Problem] = []
     for source in sources:
         try:
-            curves, said = (read_report if is_report(source) else read_lists)(source, options)
+            curves, of_file = (read_report if is_report(source) else read_lists)(source, options)
         except Question:
             raise
         except InputError as error:
             problems += error.problems
             continue
         found += [(source, curve) for curve in curves]
-        warnings += said
+        warnings += of_file
     if problems:
         raise InputError(problems)
     if len(found) > MOST_CURVES:

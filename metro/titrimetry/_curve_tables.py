@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any
 
-from metro import InputError, Problem, Question, units
+from metro import InputError, Notice, Problem, Question, units
 from metro.files import (
     Column,
     ReadOptions,
@@ -21,6 +21,7 @@ from metro.files import (
     read_sheets,
     read_table,
 )
+from metro.notices import unique
 from metro.titrimetry._curve import Curve
 from metro.titrimetry._inflections import FEWEST_POINTS
 from metro.titrimetry._points import curve_from, read_excerpt
@@ -71,7 +72,7 @@ class _Section:
     body: list[Line] = field(default_factory=list)
 
 
-def read_lists(source: Source, options: ReadOptions) -> tuple[list[Curve], list[str]]:
+def read_lists(source: Source, options: ReadOptions) -> tuple[list[Curve], list[Notice]]:
     """Every curve of a text file or a workbook, and warnings."""
     sheets = _sheets(source, options)
     if options.sheet is not None and len(sheets) > 1:
@@ -83,12 +84,12 @@ def read_lists(source: Source, options: ReadOptions) -> tuple[list[Curve], list[
         )
     stem = PurePath(source.name).stem
     curves: list[Curve] = []
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     if not found or options.columns:
         table = read_table(source, _POINT_COLUMNS, options, others="ignore")
         return list(_curves(table, stem, None, warnings)), warnings
     problems: list[Problem] = []
-    warnings += _unheaded(source, sheets, found)
+    warnings += _rows_without_header(source, sheets, found)
     several = len({sheet.name for sheet, _ in found}) > 1
     for sheet, section in found:
         place = f"{source.name}, sheet “{sheet.name}”" if several else source.name
@@ -98,7 +99,7 @@ def read_lists(source: Source, options: ReadOptions) -> tuple[list[Curve], list[
         try:
             if len(found) > 1 and not named & {"volume", "titrant_mass"}:
                 text = f"left out, as “{title or 'this list'}” has no column for the titrant."
-                warnings.append(str(Problem(text, place, number)))
+                warnings.append(Problem(text, place, number).as_warning("titrimetry.left-out"))
             elif curves and not named & {"signal", "pH"}:
                 slopes = read_excerpt(place, lines, _COLUMNS, options).rows
                 top = max(slopes, key=lambda row: abs(row["derivative"] or 0))
@@ -117,22 +118,23 @@ def read_lists(source: Source, options: ReadOptions) -> tuple[list[Curve], list[
             problems += error.problems
     if problems or not curves:
         raise InputError(problems or Problem("it holds no titration curve.", source.name))
-    return curves, list(dict.fromkeys([*(w for s in sheets for w in s.warnings), *warnings]))
+    return curves, list(unique(*(sheet.warnings for sheet in sheets), warnings))
 
 
-def _unheaded(
+def _rows_without_header(
     source: Source, sheets: Sequence[Sheet], found: Sequence[tuple[Sheet, _Section]]
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     """Warnings of numbers that may be a curve, but stand under no header that is known."""
     for sheet in sheets:
         above = next((part.heading for each, part in found if each is sheet), sheet.lines)
         rows = [number for number, cells in above if sum(map(holds_number, cells)) > 1]
         if len(rows) >= FEWEST_POINTS:
             place = f"{source.name}, sheet “{sheet.name}”" if sheet.name else source.name
-            yield (
-                f"{place}: rows {rows[0]} to {rows[-1]} were left out, as no header of a "
-                "curve was found above them."
-            )
+            yield Notice(
+                f"rows {rows[0]} to {rows[-1]} were left out, as no header of a "
+                "curve was found above them.",
+                "titrimetry.left-out",
+            ).at(place)
 
 
 def holds_lists(source: Source, options: ReadOptions) -> bool:
@@ -162,8 +164,8 @@ def _sections(sheet: Sheet) -> list[_Section]:
     waiting: list[Line] = []
     for line in sheet.lines:
         cells = line[1]
-        worded = not holds_number(cells[0]) and sum(cell != "" for cell in cells) > 1
-        if not (worded and _is_header(cells)):
+        starts_with_text = not holds_number(cells[0]) and sum(cell != "" for cell in cells) > 1
+        if not (starts_with_text and _is_header(cells)):
             waiting.append(line)
             continue
         cut = len(waiting) if sections else 0
@@ -259,7 +261,7 @@ def _stated_mass(heading: Sequence[Line], table: Table, options: ReadOptions) ->
     return None
 
 
-def _curves(table: Table, name: str, mass: float | None, warnings: list[str]) -> Iterator[Curve]:
+def _curves(table: Table, name: str, mass: float | None, warnings: list[Notice]) -> Iterator[Curve]:
     titrant = next((column for column in ("volume", "titrant_mass") if column in table), None)
     signal = next((column for column in ("signal", "pH") if column in table), None)
     if titrant is None or signal is None:

@@ -3,10 +3,12 @@
 Functions whose arguments are ``Any`` take floats, arrays or the inputs of a budget.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from metro.statistics import fit_polynomial
 from metro.weighing import vapour_pressure
 from reference_data import ph as constants
 
@@ -36,6 +38,7 @@ def pressure_correction(hydrogen_Pa: Any, temperature_C: Any) -> Any:
 
 def standard_potential(emf_V: Any, molality: Any, gamma: Any, temperature_C: Any) -> Any:
     """E° in V, from the corrected potential of a cell with HCl of ``molality`` mol/kg."""
+    # CCQM-K91 final report (2013), equation 2, which prints a minus sign for this plus.
     return emf_V + 2 * nernst_slope(temperature_C) * np.log10(molality * gamma)
 
 
@@ -76,6 +79,7 @@ def typical_pH(buffer: str, temperature_C: float) -> float | None:
     return float(np.interp(temperature_C, list(table), list(table.values())))
 
 
+@lru_cache(maxsize=1000)
 def typical_coefficient(buffer: str, temperature_C: float) -> float | None:
     """A primary buffer's typical d(pa⁰)/dT in 1/K, if its table reaches the temperature."""
     if typical_pH(buffer, temperature_C) is None:
@@ -84,4 +88,5 @@ def typical_coefficient(buffer: str, temperature_C: float) -> float | None:
     table = preset.typical_pH
     pa0 = [table[t] - lg_gamma_chloride(preset.ionic_strength, debye_huckel_A(t)) for t in table]
     # A smooth curve, since the table's third decimal would make its differences ragged.
-    return float(np.polynomial.Polynomial.fit(list(table), pa0, 3).deriv()(temperature_C))
+    cubic = fit_polynomial(list(table), pa0, 3)
+    return float(np.polynomial.Polynomial(cubic.terms).deriv()(temperature_C - cubic.centre))
