@@ -17,7 +17,7 @@ CONVENTION = doc.Formula(
     "pH = pa⁰ + lg γ_Cl,  lg γ_Cl = −A·√I / (1 + 1.5·√I)",
     "The Bates-Guggenheim convention, with I in mol kg⁻¹",
 )
-APART = (
+CONVENTION_UNCERTAINTY = (
     "The uncertainty of pH leaves out that of the Bates-Guggenheim convention itself, which is "
     "about 0.01 (expanded), and counts only where pH must be traceable to the SI."
 )

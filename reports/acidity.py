@@ -27,7 +27,7 @@ def document(result: AcidityResult) -> doc.Document:
         *_ph.key_figures(wanted, ((t.name, t.budget.result) for t in each)),
         *doc.warning_notes(result.warnings),
         _ph.results_table([(t.temperature_C, t.pa0, t.pH) for t in each], ("pa⁰", "pH")),
-        doc.Text(_ph.APART),
+        doc.Text(_ph.CONVENTION_UNCERTAINTY),
         doc.Table("The convention's terms", headers, terms),
     ]
     if each[0].budget["I"].u:

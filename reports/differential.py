@@ -27,10 +27,9 @@ def document(result: DifferentialResult) -> doc.Document:
             "E is the potential of the electrode in the sample S₂ against that in the standard S₁",
         ),
         doc.Text(
-            "The liquid junction potential is taken as zero, within a tenth of the "
-            "cell's potential "
-            "(rectangular). That holds for buffers of like composition that differ by no more than "
-            "0.02 in pH, between pH 3 and pH 11."
+            "The liquid junction potential is taken as zero, within a tenth of the cell's "
+            "potential (rectangular). That holds for buffers of like composition that differ by "
+            "no more than 0.02 in pH, between pH 3 and pH 11."
         ),
     ]
     if result.job.strength:

@@ -48,7 +48,8 @@ def curve_blocks(found: CurveResult, chosen: float | None = None) -> list[doc.Bl
     x, y = typeset("*V*" if curve.titrant_unit == "mL" else "*m*"), _signal(found)
     x_title = doc.with_unit(f"Titrant {x}", curve.titrant_unit)
     y_title = y if y == "pH" else doc.with_unit(y, curve.signal_unit)
-    y_title += "" if curve.signal_unit else " (unit not stated)"
+    if not curve.signal_unit:
+        y_title += " (unit not stated)"
     places = [each.value for each in found.endpoints] if chosen is None else [chosen]
     marks = [charts.vline(place, "Endpoint") for place in places]
     marks += [charts.vline(each, "Instrument's endpoint") for each in curve.instrument_endpoints]
@@ -75,9 +76,8 @@ def curve_blocks(found: CurveResult, chosen: float | None = None) -> list[doc.Bl
     ]
     blocks: list[doc.Block] = [doc.Chart("Titration curve", whole)]
     if len(found.derivative[0]) > 2:
-        blocks.append(
-            doc.Chart("Derivative" + " near the endpoint" * (len(places) == 1), derivative)
-        )
+        title = "Derivative near the endpoint" if len(places) == 1 else "Derivative"
+        blocks.append(doc.Chart(title, derivative))
     return [*blocks, doc.Table("Readings", (x_title, y_title), rows, detail=True)]
 
 
@@ -109,7 +109,9 @@ def _slope_unit(found: CurveResult) -> str:
 def _figure(found: CurveResult) -> doc.Figure:
     if not found.endpoints:
         return doc.Figure(found.name, "No endpoint")
-    remarks = [f"the steepest of {len(found.endpoints)}"] * (len(found.endpoints) > 1)
+    remarks = []
+    if len(found.endpoints) > 1:
+        remarks.append(f"the steepest of {len(found.endpoints)}")
     if found.curve.instrument_endpoints and (theirs := found.instrument[0]) is not None:
         remarks.append(f"instrument: {rounding.exact(theirs, 7)} {found.curve.titrant_unit}")
     return doc.Figure(found.name, found.endpoints[0], "; ".join(remarks))
@@ -136,9 +138,15 @@ def _table(curves: Sequence[CurveResult]) -> doc.Table:
         for own in lone or ([] if found.endpoints else [None]):
             rows.append([found.name, mass, None, None, curve.titrant_unit, None, own, None])
     headers = [
-        "Curve", "Sample / g", "Endpoint", typeset("*U* (*k* = 2)"), "Unit", "Signal",
-        "Instrument", "Difference",
-    ]  # fmt: skip
+        "Curve",
+        "Sample / g",
+        "Endpoint",
+        typeset("*U* (*k* = 2)"),
+        "Unit",
+        "Signal",
+        "Instrument",
+        "Difference",
+    ]
     kept = [i for i in range(len(headers)) if i < 5 or any(row[i] is not None for row in rows)]
     kept = [i for i in kept if i != 1 or any(row[1] for row in rows)]
     caption = "Each curve's endpoints are listed with the steepest first."

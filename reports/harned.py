@@ -24,17 +24,14 @@ def document(result: HarnedResult) -> doc.Document:
         *_ph.key_figures("pH", ((t.name, t.pH) for t in each)),
         *doc.warning_notes(result.warnings),
         _ph.results_table([(t.temperature_C, t.pa0, t.pH) for t in each], ("pa⁰", "pH")),
-        *([doc.Text(_ph.APART)] if any(t.pH for t in each) else []),
-        _particulars(each),
+        *([doc.Text(_ph.CONVENTION_UNCERTAINTY)] if any(t.pH for t in each) else []),
+        _potential_and_line(each),
     ]
     if len(each) > 1:
         blocks += [
             doc.Chart("pa⁰ against temperature", lambda: _pa0_chart(each), "Bars show ± U."),
-            doc.Chart(
-                "E° against temperature",
-                lambda: _E0_chart(each),
-            ),
-            doc.Chart("E° less the value of Bates and Bower", lambda: _E0_difference_chart(each)),
+            doc.Chart("E° against temperature", lambda: _E0_chart(each)),
+            doc.Chart("E° minus the value of Bates and Bower", lambda: _E0_difference_chart(each)),
         ]
     blocks += [
         doc.Parts("Temperature", [doc.Part(t.name, _temperature(t)) for t in each]),
@@ -44,7 +41,7 @@ def document(result: HarnedResult) -> doc.Document:
     return _ph.titled(result.job, "pH by the Harned cell", blocks)
 
 
-def _particulars(results: Sequence[HarnedTemperature]) -> doc.Table:
+def _potential_and_line(results: Sequence[HarnedTemperature]) -> doc.Table:
     rows: list[list[doc.Cell]] = [
         [
             rounding.exact(each.temperature_C),
@@ -57,9 +54,15 @@ def _particulars(results: Sequence[HarnedTemperature]) -> doc.Table:
         for each in results
     ]
     headers = [
-        _ph.CELSIUS, f"{_E0} / V", typeset("*u*(*E*°) / V"), "Slope", typeset("*u*(slope)"),
-        typeset("*u*(intercept)"), typeset("*m*_{HCl}"), typeset("*γ*_{±}"),
-    ]  # fmt: skip
+        _ph.CELSIUS,
+        f"{_E0} / V",
+        typeset("*u*(*E*°) / V"),
+        "Slope",
+        typeset("*u*(slope)"),
+        typeset("*u*(intercept)"),
+        typeset("*m*_{HCl}"),
+        typeset("*γ*_{±}"),
+    ]
     caption = (
         "Slopes are in kg mol⁻¹ and molalities in mol kg⁻¹. The uncertainties are standard ones; "
         "those of the slope and the intercept come from the scatter about the line alone."
@@ -118,7 +121,7 @@ def _temperature(each: HarnedTemperature) -> list[doc.Block]:
         doc.Text(
             f"Of u(pa⁰) = {rounding.significant(each.pa0.u)}, "
             f"{rounding.significant(each.u_from_E0)} comes from E° alone. E° is common to every "
-            "buffer cell, so more of them do not lessen that part."
+            "buffer cell, so more of them do not reduce that part."
         ),
         budget_table(each.E0_budget, "Uncertainty budget of E°"),
     ]
@@ -150,9 +153,15 @@ def _cells(each: HarnedTemperature) -> doc.Table:
         for c in each.cells
     ]
     headers = [
-        "Cell", _ph.CELSIUS, typeset("*m* / (mol kg⁻¹)"), typeset("*E* / V"),
-        typeset("*p*(H₂) / Pa"), typeset("*E*′ / V"), f"{_E0} / V", "pa",
-    ]  # fmt: skip
+        "Cell",
+        _ph.CELSIUS,
+        typeset("*m* / (mol kg⁻¹)"),
+        typeset("*E* / V"),
+        typeset("*p*(H₂) / Pa"),
+        typeset("*E*′ / V"),
+        f"{_E0} / V",
+        "pa",
+    ]
     kept = [i for i in range(len(headers)) if any(row[i] is not None for row in rows)]
     return doc.Table("Cells", [headers[i] for i in kept], [[row[i] for i in kept] for row in rows])
 
@@ -163,8 +172,8 @@ def _method(result: HarnedResult) -> list[doc.Block]:
     if job.corrected:
         pressure = "The potentials were given as corrected to 101 325 Pa"
     elif job.bubbler_depth_mm:
-        depth, share = rounding.exact(job.bubbler_depth_mm), rounding.exact(job.bubbler_factor)
-        pressure += f", with {share} of the pressure at a depth of {depth} mm"
+        depth, factor = rounding.exact(job.bubbler_depth_mm), rounding.exact(job.bubbler_factor)
+        pressure += f", with a bubbler depth of {depth} mm and a hydrostatic factor of {factor}"
     items: list[tuple[str, doc.Cell]] = [*_ph.buffer_fields(job), ("Hydrogen pressure", pressure)]
     if sources := dict.fromkeys(t.gamma_source for t in result.temperatures if t.gamma_source):
         items.append((typeset("*γ*_{±} of the HCl"), "; ".join(sources)))

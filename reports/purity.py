@@ -64,7 +64,7 @@ def _formula(formula: str) -> str:
 
 
 def _remark(u: float, unit: str, n: int) -> str:
-    count = f"{n} replicate{'s' * (n > 1)}" if n else "known from earlier"
+    count = {0: "known from earlier", 1: "1 replicate"}.get(n, f"{n} replicates")
     return f"u = {rounding.significant(u)}{unit}; {count}"
 
 
@@ -109,21 +109,30 @@ def _titrations(result: PurityResult) -> doc.Table:
         mean = result.factor if each.role == "standard" else result.purity
         value = None if each.value is None else rounding.pair(each.value, mean.u / 3)[0]
         temperature, theirs = each.titrant_temperature_C, each.instrument_endpoint_mL
-        rows.append([
-            each.name,
-            each.role,
-            rounding.fixed(each.mass_g, mass_places) if each.mass_g else None,
-            rounding.fixed(each.volume_mL, volume_places),
-            rounding.significant(each.endpoint.u) if each.endpoint else None,
-            None if theirs is None else rounding.exact(theirs, 7),
-            None if temperature is None else rounding.exact(temperature),
-            value if each.role == "standard" else None,
-            value if each.role == "sample" else None,
-        ])  # fmt: skip
+        rows.append(
+            [
+                each.name,
+                each.role,
+                rounding.fixed(each.mass_g, mass_places) if each.mass_g else None,
+                rounding.fixed(each.volume_mL, volume_places),
+                rounding.significant(each.endpoint.u) if each.endpoint else None,
+                None if theirs is None else rounding.exact(theirs, 7),
+                None if temperature is None else rounding.exact(temperature),
+                value if each.role == "standard" else None,
+                value if each.role == "sample" else None,
+            ]
+        )
     headers = [
-        "Titration", "Role", typeset("*m* / g"), typeset("*V* / mL"), typeset("*u*(endpoint) / mL"),
-        "Instrument / mL", "Titrant / °C", "Factor", "Purity / %",
-    ]  # fmt: skip
+        "Titration",
+        "Role",
+        typeset("*m* / g"),
+        typeset("*V* / mL"),
+        typeset("*u*(endpoint) / mL"),
+        "Instrument / mL",
+        "Titrant / °C",
+        "Factor",
+        "Purity / %",
+    ]
     kept = [i for i in range(len(headers)) if any(row[i] is not None for row in rows)]
     spreads = [
         f"{rounding.significant(sd)}{unit}"
@@ -133,7 +142,9 @@ def _titrations(result: PurityResult) -> doc.Table:
         )
         if sd is not None
     ]
-    caption = f"The standard deviation of one replicate is {' and '.join(spreads)}." * bool(spreads)
+    caption = ""
+    if spreads:
+        caption = f"The standard deviation of one replicate is {' and '.join(spreads)}."
     if result.curves:
         caption += " An endpoint's own uncertainty is part of that scatter, and is not added again."
     return doc.Table(

@@ -145,6 +145,7 @@ class DifferentialResult(Result):
             method="Differential (Baucke) cell",
             equation="pH = pH(S₁) − (E − E_j)/k" + converted,
             facts={
+                "technique": "differential cell",
                 "standard_pH": standard.estimate,
                 "u_standard_pH": standard.standard_uncertainty,
                 "emf_V": each.emf_V,

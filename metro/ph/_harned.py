@@ -54,8 +54,8 @@ def evaluate_harned(job: HarnedJob) -> HarnedResult:
     problems = [f"{label(t)}: {text}" for t in cells for text in _problems(job, t, cells[t])]
     if not job.corrected and (without := sum(cell.pressure_Pa is None for cell in job.cells)):
         problems.append(
-            f"There is no barometer reading for {without} of the {len(job.cells)} cells. Give it, or "
-            "state that the potentials are already corrected to 101 325 Pa of hydrogen."
+            f"There is no barometer reading for {without} of the {len(job.cells)} cells. "
+            "Give it, or state that the potentials are already corrected to 101 325 Pa of hydrogen."
         )
     if problems:
         raise InputError(problems)

@@ -152,7 +152,13 @@ class HarnedJob(PhJob):
         "Already corrected", "The potentials refer to 101 325 Pa of hydrogen.", default=False
     )
     bubbler_depth_mm: float = setting(
-        "Bubbler depth", "Below the surface of the solution.", default=0.0, unit="mm", ge=0, le=300
+        "Bubbler depth",
+        "Below the surface of the solution.",
+        placeholder="0",
+        default=0.0,
+        unit="mm",
+        ge=0,
+        le=300,
     )
     bubbler_factor: float = setting(
         "Hydrostatic factor",

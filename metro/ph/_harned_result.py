@@ -118,6 +118,7 @@ class HarnedResult(Result):
     def _facts(self, each: HarnedTemperature) -> dict[str, float | str | None]:
         solutions = [cell.cell.solution for cell in each.cells]
         return {
+            "technique": "Harned cell",
             "E0_V": each.E0.value,
             "u_E0_V": each.E0.u,
             "slope_kg_per_mol": each.slope.value,

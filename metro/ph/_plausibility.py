@@ -29,7 +29,7 @@ def missing_sources(job: HarnedJob, results: Sequence[HarnedTemperature]) -> tup
 
     def without_u(table: Mapping[float, Input]) -> list[float]:
         given = {each.temperature_C: table.get(each.temperature_C) for each in results}
-        return [t for t, item in given.items() if item and item.exact and item.u is None]
+        return [t for t, item in given.items() if item and not item.uncertain_value.is_stated]
 
     absent = {
         "voltmeter": not u.is_given("emf_V"),

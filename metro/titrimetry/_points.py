@@ -57,8 +57,8 @@ def curve_from(
         rows = rows[::-1]
     elif falls:
         text = (
-            "the titrant added is less than in the row above. Correct the value; or, if a new curve "
-            "starts here, name the curves in a column “curve”."
+            "the titrant added is less than in the row above. Correct the value; or, if a new "
+            "curve starts here, name the curves in a column “curve”."
         )
         raise InputError(table.problem(text, row, titrant) for row in falls)
     points = {"titrant": [row[titrant] for row in rows], "signal": [row[signal] for row in rows]}

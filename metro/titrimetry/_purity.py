@@ -62,6 +62,7 @@ class PurityResult(Result):
         """
         job, result = self.job, self.purity.to_dict()
         facts: dict[str, Any] = {
+            "technique": "titrimetry",
             "molar_mass_g_per_mol": self.molar_mass.value,
             "factor": self.factor.value,
             "u_factor": self.factor.u,

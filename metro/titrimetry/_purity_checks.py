@@ -149,7 +149,7 @@ def missing_sources(method: FactorMethod) -> tuple[str, ...]:
     job, u = method.job, method.job.u
 
     def lacks_u(item: Input | None) -> bool:
-        return item is not None and item.exact and item.u is None
+        return item is not None and not item.uncertain_value.is_stated
 
     absent = {
         "the standard's purity": bool(method.standards)

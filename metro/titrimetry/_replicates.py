@@ -121,9 +121,10 @@ def _from_curve(
         raise InputError(f"there is no endpoint no. {each.endpoint}; those found are at {listed}.")
     endpoint = in_order[each.endpoint - 1] if each.endpoint else found.endpoints[0]
     if len(in_order) > 1 and not each.endpoint:
+        number = in_order.index(endpoint) + 1
         text = (
-            f"“{name}” has endpoints at {listed}. The steepest, no. {in_order.index(endpoint) + 1}, "
-            "is used; its column “endpoint” chooses another."
+            f"“{name}” has endpoints at {listed}. The steepest, no. {number}, is used; "
+            "its column “endpoint” chooses another."
         )
         warnings.append(
             Notice(text, "purity.several-endpoints", severity="severe", subjects=[name])

@@ -1,7 +1,7 @@
 """``metro harned``, ``metro differential`` and ``metro acidity``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
@@ -16,12 +16,12 @@ _Job = TypeVar("_Job", "HarnedJob", "DifferentialJob", "AcidityJob")
 _BUFFERS = "tartrate, citrate, phthalate, phosphate, physiological-phosphate, borate or carbonate"
 Files = Annotated[list[Path], typer.Argument(metavar="JOB...", help="A job file, or tables.")]
 Buffer = Annotated[str | None, typer.Option(help=f"Sets the ionic strength: {_BUFFERS}.")]
-Strength = Annotated[float | None, typer.Option(help="The buffer's, in mol/kg.")]
+Strength = Annotated[float | None, typer.Option(help="Ionic strength of the buffer, in mol/kg.")]
 Coverage = Annotated[
-    float | None, typer.Option(help="A fixed k, in place of Student's t for 95 %.")
+    float | None, typer.Option(help="Fixed coverage factor k. Default: Student's t for 95 %.")
 ]
-Celsius = Annotated[float | None, typer.Option(help="In °C.")]
-ItsU = Annotated[float | None, typer.Option(help="Its standard uncertainty.")]
+Celsius = Annotated[float | None, typer.Option(help="Temperature of the value given, in °C.")]
+Uncertainty = Annotated[float | None, typer.Option(help="Standard uncertainty of the value given.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -39,7 +39,9 @@ def harned(
     corrected: Annotated[
         bool | None, typer.Option(help="The potentials already refer to 101 325 Pa of hydrogen.")
     ] = None,
-    bubbler_depth: Annotated[float | None, typer.Option(help="In mm.")] = None,
+    bubbler_depth: Annotated[
+        float | None, typer.Option(help="Depth of the hydrogen bubbler, in mm.")
+    ] = None,
     coverage_factor: Coverage = None,
 ) -> "HarnedJob":
     """Primary pH: E°, pa⁰ and pH from the potentials of Harned cells."""
@@ -47,7 +49,7 @@ def harned(
 
     job = ph.read_harned(*files, options=reading)
     job = job.replace(**given(corrected=corrected, bubbler_depth_mm=bubbler_depth))
-    return _settled(job, buffer, ionic_strength, coverage_factor)
+    return _with_options(job, buffer, ionic_strength, coverage_factor)
 
 
 @evaluating
@@ -57,7 +59,7 @@ def differential(
     standard_ph: Annotated[
         float | None, typer.Option(help="The standard's pH at --temperature.")
     ] = None,
-    standard_ph_u: ItsU = None,
+    standard_ph_u: Uncertainty = None,
     temperature: Celsius = None,
     buffer: Buffer = None,
     ionic_strength: Strength = None,
@@ -75,7 +77,7 @@ def differential(
             raise InputError("--standard-ph and --temperature go together.")
         stated = {temperature: {"value": standard_ph, "u": standard_ph_u}}
         job = job.replace(standard_pH={**job.standard_pH, **stated})
-    return _settled(job, buffer, ionic_strength, coverage_factor)
+    return _with_options(job, buffer, ionic_strength, coverage_factor)
 
 
 @evaluating
@@ -84,9 +86,9 @@ def acidity(
     files: Annotated[
         list[Path] | None, typer.Argument(metavar="[JOB...]", help="A job file, or a table.")
     ] = None,
-    ph: Annotated[float | None, typer.Option(help="A pH, to turn into pa⁰.")] = None,
-    pa0: Annotated[float | None, typer.Option(help="A pa⁰, to turn into pH.")] = None,
-    u: ItsU = None,
+    ph: Annotated[float | None, typer.Option(help="A pH, to convert to pa⁰.")] = None,
+    pa0: Annotated[float | None, typer.Option(help="A pa⁰, to convert to pH.")] = None,
+    u: Uncertainty = None,
     temperature: Celsius = None,
     buffer: Buffer = None,
     ionic_strength: Strength = None,
@@ -103,10 +105,9 @@ def acidity(
         job = AcidityJob.parse({"given": name, "values": {temperature: {"value": value, "u": u}}})
     else:
         raise InputError("Give a file; or else one of --ph and --pa0, with --temperature.")
-    return _settled(job, buffer, ionic_strength, coverage_factor)
+    return _with_options(job, buffer, ionic_strength, coverage_factor)
 
 
-def _settled(job: _Job, buffer: str | None, strength: float | None, k: float | None) -> _Job:
-    settings: dict[str, Any] = given(buffer=buffer, ionic_strength=strength, k=k)
-    # A preset that is asked for here replaces a job file's own ionic strength.
-    return job.replace(**({"ionic_strength": None} if buffer else {}) | settings)
+def _with_options(job: _Job, buffer: str | None, strength: float | None, k: float | None) -> _Job:
+    settings = given(buffer=buffer, ionic_strength=strength, k=k)
+    return job.parse(job.overridden(dict(job), settings))

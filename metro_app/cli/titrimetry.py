@@ -42,7 +42,9 @@ def purity(
         ),
     ],
     reading: "ReadOptions",
-    formula: Annotated[str | None, typer.Option(help="The sample's, such as KIO3.")] = None,
+    formula: Annotated[
+        str | None, typer.Option(help="Formula of the sample, such as KIO3.")
+    ] = None,
     titrant_per_mole: Annotated[
         float | None, typer.Option(help="Moles of titrant for each mole of the sample.")
     ] = None,
@@ -50,19 +52,21 @@ def purity(
         float | None, typer.Option(help="The titrant's nominal concentration, in mol/L.")
     ] = None,
     standard_purity: Annotated[
-        float | None, typer.Option(help="As a fraction, such as 0.9994.")
+        float | None, typer.Option(help="Purity of the standard, as a fraction such as 0.9994.")
     ] = None,
     standard_purity_u: Annotated[
-        float | None, typer.Option(help="Its standard uncertainty.")
+        float | None, typer.Option(help="Standard uncertainty of that purity, as a fraction.")
     ] = None,
     standard_formula: Annotated[
-        str | None, typer.Option(help="For a standard that is another substance.")
+        str | None, typer.Option(help="Formula of a standard that is another substance.")
     ] = None,
     standard_titrant_per_mole: Annotated[
         float | None, typer.Option(help="Moles of titrant for each mole of that standard.")
     ] = None,
-    factor: Annotated[float | None, typer.Option(help="A factor known from earlier.")] = None,
-    factor_u: Annotated[float | None, typer.Option(help="Its standard uncertainty.")] = None,
+    factor: Annotated[float | None, typer.Option(help="Known factor of the titrant.")] = None,
+    factor_u: Annotated[
+        float | None, typer.Option(help="Standard uncertainty of that factor.")
+    ] = None,
     standards: Annotated[
         list[str] | None,
         typer.Option(
@@ -73,11 +77,13 @@ def purity(
         list[str] | None, typer.Option(metavar="PATTERN", help="The curves of the blank.")
     ] = None,
     instrument_endpoints: Annotated[
-        bool | None, typer.Option(help="Take the titrator's own endpoints.")
+        bool | None, typer.Option(help="Use the titrator's own endpoints.")
     ] = None,
-    target: Annotated[float | None, typer.Option(help="The U to stay within, in %.")] = None,
+    target: Annotated[
+        float | None, typer.Option(help="Target for the expanded uncertainty U, in %.")
+    ] = None,
     coverage_factor: Annotated[
-        float | None, typer.Option(help="A fixed k, in place of Student's t for 95 %.")
+        float | None, typer.Option(help="Fixed coverage factor k. Default: Student's t for 95 %.")
     ] = None,
 ) -> "PurityJob":
     """Purity by potentiometric titration: standardisation, then assay."""
@@ -87,17 +93,18 @@ def purity(
         *files, options=reading, standards=standards or (), blanks=blanks or ()
     )
     settings = given(
-        formula=formula, titrant_per_mole=titrant_per_mole, titrant_mol_per_L=concentration,
-        standard_formula=standard_formula, standard_titrant_per_mole=standard_titrant_per_mole,
-        instrument_endpoints=instrument_endpoints, target_U_percent=target, k=coverage_factor,
+        formula=formula,
+        titrant_per_mole=titrant_per_mole,
+        titrant_mol_per_L=concentration,
+        standard_formula=standard_formula,
+        standard_titrant_per_mole=standard_titrant_per_mole,
+        instrument_endpoints=instrument_endpoints,
+        target_U_percent=target,
+        k=coverage_factor,
         standard_purity=_stated("--standard-purity", standard_purity, standard_purity_u),
         factor=_stated("--factor", factor, factor_u),
-    )  # fmt: skip
-    # An option replaces whatever a job file says in its place.
-    replaced = {"formula": "molar_mass", "standard_formula": "standard_molar_mass"}
-    return job.replace(
-        **settings, **{replaced[name]: None for name in replaced if name in settings}
     )
+    return job.parse(job.overridden(dict(job), settings))
 
 
 def _stated(option: str, value: float | None, u: float | None) -> dict[str, float | None] | None:

@@ -256,7 +256,7 @@ def test_bad_input_names_its_likely_cause(rows, message):
     ("settings", "message"),
     [
         ({"u": {"emf_V": 0.01}}, "in mV"),
-        ({"u": {"chloride_relative": -1}}, "from 0 to"),
+        ({"u": {"chloride_relative": -1}}, "at least 0"),
         ({"ionic_strength": 53.5}, "mmol/kg"),
         ({"E0": {25: 222.4}}, "millivolts"),
         ({"gamma_hcl": {298.15: 0.9}}, "kelvin"),

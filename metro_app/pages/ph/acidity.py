@@ -1,39 +1,42 @@
 """The page that converts between pH and pa⁰."""
 
-from metro import ph
-from metro_app.pages.framework.form import Form
+from metro import Notice, ph
+from metro.settings import settings_of
+from metro_app.pages.framework.kept_settings import keep_tick, keeping_settings
+from metro_app.pages.framework.settings_form import SettingsForm
+from metro_app.pages.framework.table_units import unit_choice
 from metro_app.pages.framework.workbench import Workbench
-from metro_app.pages.ph import _settings, uncertain_fields
-
-_DIRECTIONS = {"pH": "From pH to pa⁰", "pa0": "From pa⁰ to pH"}
+from metro_app.pages.ph._settings import TemperatureTable, draw_buffer
 
 
 def show() -> None:
     """Draw the page."""
     bench = Workbench("acidity")
     form = bench.form
-    keeping = uncertain_fields.keeping_settings(form, _fill, "values", "given")
+    settings = SettingsForm(form, ph.AcidityJob, own=("values", "given", "debye_huckel"))
     bench.intake(
         lambda sources, options: ph.read_acidity(*sources, options=options),
-        keeping,
+        keeping_settings(settings, "values", "given"),
         template=[["temperature_C", "pH", "u"]],
     )
-    with bench.inputs(folded=form.get("complete", False)):
-        given = form.choice("given", "Convert", _DIRECTIONS, radio=True)
-        form.table("values", _settings.stated_fields("pH" if given == "pH" else "pa⁰"))
-        settings = _settings.draw(form)
-        uncertain_fields.keep_tick(form)
+    has_buffer = settings.value("buffer") or settings.value("ionic_strength")
+    with bench.inputs(folded=bool(has_buffer)):
+        values, declared = TemperatureTable(settings, "values"), settings_of(ph.AcidityJob)["given"]
+        held = settings.value("given") or "pH"
+        given = unit_choice(
+            form, "values", "value", declared.label, declared.choices, held, values.opened
+        )
+        values.draw(declared.choices[given])
+        debye_huckel = draw_buffer(settings)
+        keep_tick(form)
 
     def gather() -> ph.AcidityJob | None:
-        warnings: list[str] = []
-        if not (values := _settings.read_table(form, "values", "Values", bench.reading, warnings)):
+        warnings: list[Notice] = []
+        if not (typed := values.read(bench.reading, warnings)):
             return None
-        found = {"given": given, "values": values, "input_warnings": warnings}
-        return ph.AcidityJob.parse(found | settings)
+        constants = debye_huckel.read(bench.reading, warnings)
+        return settings.gather(
+            given=given, values=typed, debye_huckel=constants, input_warnings=warnings
+        )
 
     bench.report(bench.evaluate(gather))
-
-
-def _fill(form: Form, job: ph.AcidityJob) -> None:
-    _settings.fill(form, job)
-    form.set(given=job.given, complete=bool(job.strength), values=_settings.rows_of(job.values))

@@ -2,10 +2,15 @@
 
 import streamlit as st
 
-from metro import ph
-from metro_app.pages.framework.form import Field, Form
+from metro import Notice, ph
+from metro.settings import settings_of
+from metro_app.pages.framework import shared_errors
+from metro_app.pages.framework.form import Field
+from metro_app.pages.framework.kept_settings import keep_tick, keeping_settings
+from metro_app.pages.framework.settings_form import SettingsForm
+from metro_app.pages.framework.table_units import unit_choice
 from metro_app.pages.framework.workbench import Workbench
-from metro_app.pages.ph import _settings, uncertain_fields
+from metro_app.pages.ph._settings import TEMPERATURE, TemperatureTable, draw_buffer, table_source
 
 _UNITS = {unit: unit for unit in ("µV", "mV", "V")}
 
@@ -14,51 +19,52 @@ def show() -> None:
     """Draw the page."""
     bench = Workbench("differential")
     form = bench.form
+    settings = SettingsForm(
+        form, ph.DifferentialJob, own=("readings", "standard_pH", "debye_huckel")
+    )
     bench.intake(
         lambda sources, options: ph.read_differential(*sources, options=options),
-        uncertain_fields.keeping_settings(form, _fill, "readings"),
+        keeping_settings(settings, "readings"),
         template=[["temperature_C", "emf_µV"]],
     )
-    with bench.inputs(folded=form.get("complete", False)):
-        readings, buffer = st.tabs(["Readings and standard", "Buffer"])
-        with readings:
+    held, emf = settings.value("readings") or (), settings_of(ph.Reading)["emf_V"]
+    rows = [{"temperature_C": r.temperature_C, "emf": emf.to_display(r.emf_V)} for r in held]
+    standard = TemperatureTable(settings, "standard_pH")
+    with bench.inputs(folded=bool(standard.opened)):
+        tabs = st.tabs(["Readings and standard", "Buffer", "Uncertainties"])
+        with tabs[0]:
             st.info(
                 "Polarity: E is the potential of the electrode in the sample against the electrode "
                 "in the standard. A positive E means that the sample has the lower pH."
             )
             left, right = st.columns((2, 3), gap="medium")
             with left:
-                unit = form.choice("emf_unit", "Potentials in", _UNITS, radio=True)
-                fields = (_settings.TEMPERATURE, Field("emf", f"E / {unit}"))
-                form.table("readings", fields)
+                unit = unit_choice(
+                    form, "readings", "emf", "Potentials in", _UNITS, emf.shown_unit, rows
+                )
+                fields = (TEMPERATURE, Field("emf", f"E / {unit}"))
+                form.table("readings", fields, default=rows)
             with right:
-                st.caption("The standard's certified pH")
-                form.table("standard_pH", _settings.stated_fields("pH"))
-                u = {
-                    "emf_V": form.number("emf_V", "u of voltmeter and electrode bias", unit="V"),
-                    "temperature_K": form.number("temperature_K", "u of temperature", unit="K"),
-                }
-        with buffer:
-            settings = _settings.draw(form)
-        uncertain_fields.keep_tick(form)
+                standard.draw("pH")
+        with tabs[1]:
+            debye_huckel = draw_buffer(settings)
+        with tabs[2]:
+            shared_errors.draw(settings, columns=2)
+        keep_tick(form)
 
     def gather() -> ph.DifferentialJob | None:
-        if (table := form.source("readings", fields, "Readings")) is None:
+        readings = () if form.holds("readings") else held
+        warnings: list[Notice] = []
+        if source := table_source(form, "readings", fields, {"emf": unit}):
+            typed = ph.read_differential(source, options=bench.reading)
+            readings, warnings = typed.readings, list(typed.input_warnings)
+        if not readings:
             return None
-        table = _settings.headed(table, ["temperature / °C", f"emf / {unit}"])
-        job = ph.read_differential(table, options=bench.reading)
-        warnings = list(job.input_warnings)
-        standard = _settings.read_table(form, "standard_pH", "Standard", bench.reading, warnings)
-        return job.replace(**settings, u=u, standard_pH=standard, input_warnings=warnings)
+        return settings.gather(
+            readings=readings,
+            standard_pH=standard.read(bench.reading, warnings),
+            debye_huckel=debye_huckel.read(bench.reading, warnings),
+            input_warnings=warnings,
+        )
 
     bench.report(bench.evaluate(gather))
-
-
-def _fill(form: Form, job: ph.DifferentialJob) -> None:
-    _settings.fill(form, job)
-    form.set(complete=bool(job.standard_pH))
-    rows = [
-        {"temperature_C": each.temperature_C, "emf": float(f"{1e6 * each.emf_V:.15g}")}
-        for each in job.readings
-    ]
-    form.set(**job.u.model_dump(), readings=rows, standard_pH=_settings.rows_of(job.standard_pH))

@@ -1,27 +1,35 @@
 """The page of the Harned cell."""
 
-from typing import Any
+from collections.abc import Mapping
 
 import streamlit as st
 
-from metro import ph
-from metro_app.pages.framework.form import Field, Form
+from metro import Notice, ph
+from metro.settings import settings_of
+from metro_app.pages.framework import shared_errors
+from metro_app.pages.framework.form import Field
+from metro_app.pages.framework.kept_settings import keep_tick, keeping_settings
+from metro_app.pages.framework.settings_form import SettingsForm
+from metro_app.pages.framework.table_units import unit_choice
 from metro_app.pages.framework.workbench import Workbench
-from metro_app.pages.ph import _settings, uncertain_fields
+from metro_app.pages.ph._settings import TemperatureTable, draw_buffer, table_source
+from reports.document import with_unit
 
-_TEMPLATE = [["solution", "temperature_C", "molality", "emf_V", "pressure_Pa"]]
+# The reader's name for each column, with its field in a cell.
+_COLUMNS = {
+    "solution": "solution",
+    "temperature": "temperature_C",
+    "molality": "molality",
+    "emf": "emf_V",
+    "pressure": "pressure_Pa",
+    "nominal": "nominal_C",
+    "name": "name",
+}
+# The first unit is the one in which a job holds the column.
 _UNITS = {
     "temperature": ("Temperatures in", ("°C", "K")),
     "emf": ("Potentials in", ("V", "mV")),
     "pressure": ("Barometer in", ("Pa", "hPa", "kPa", "mmHg")),
-}
-_UNCERTAINTIES = {
-    "emf_V": ("Voltmeter offset", "V", "It cancels between the two kinds of cell."),
-    "temperature_K": ("Temperature", "K", ""),
-    "pressure_Pa": ("Barometer", "Pa", ""),
-    "hcl_molality": ("Molality of the HCl", "mol/kg", ""),
-    "chloride_relative": ("Chloride molality, relative", "", "As a fraction, such as 0.0002."),
-    "electrode_bias_V": ("Electrode bias", "V", "It touches the buffer cells only."),
 }
 
 
@@ -29,111 +37,68 @@ def show() -> None:
     """Draw the page."""
     bench = Workbench("harned")
     form = bench.form
+    settings = SettingsForm(form, ph.HarnedJob, own=("cells", "gamma_hcl", "E0", "debye_huckel"))
     bench.intake(
         lambda sources, options: ph.read_harned(*sources, options=options),
-        uncertain_fields.keeping_settings(form, _fill, "cells"),
-        template=_TEMPLATE,
+        keeping_settings(settings, "cells"),
+        template=[["solution", "temperature_C", "molality", "emf_V", "pressure_Pa"]],
     )
+    tables = {name: TemperatureTable(settings, name) for name in ("gamma_hcl", "E0")}
     with bench.inputs():
         tabs = st.tabs(["Cells", "Buffer", "HCl and E°", "Uncertainties"])
         with tabs[0]:
-            fields, headers, settings = _cells(form)
+            units = _draw_cells(settings)
         with tabs[1]:
-            settings |= _settings.draw(form)
+            tables["debye_huckel"] = draw_buffer(settings)
         with tabs[2]:
-            settings |= _acid(form)
+            left, right = st.columns(2, gap="medium")
+            with left:
+                tables["gamma_hcl"].draw("γ±")
+            with right:
+                tables["E0"].draw("E° / V")
+            settings.row("gamma_source", "hcl_standardisation")
         with tabs[3]:
-            settings["u"] = _uncertainties(form)
-        uncertain_fields.keep_tick(form)
+            shared_errors.draw(settings, columns=3)
+        keep_tick(form)
 
     def gather() -> ph.HarnedJob | None:
-        if (table := form.source("cells", fields, "Cells")) is None:
+        cells = () if form.holds("cells") else settings.value("cells")
+        warnings: list[Notice] = []
+        if source := table_source(form, "cells", _fields(units), units):
+            typed = ph.read_harned(source, options=bench.reading)
+            cells, warnings = typed.cells, list(typed.input_warnings)
+        if not cells:
             return None
-        job = ph.read_harned(_settings.headed(table, headers), options=bench.reading)
-        warnings = list(job.input_warnings)
-        tables = {
-            name: _settings.read_table(form, name, title, bench.reading, warnings)
-            for name, title in (("gamma_hcl", "γ± of the HCl"), ("E0", "Known E°"))
-        }
-        return job.replace(**settings, **tables, input_warnings=warnings)
+        values = {name: table.read(bench.reading, warnings) for name, table in tables.items()}
+        return settings.gather(cells=cells, **values, input_warnings=warnings)
 
     bench.report(bench.evaluate(gather))
 
 
-def _fill(form: Form, job: ph.HarnedJob) -> None:
-    _settings.fill(form, job)
-    plain = {
-        "corrected",
-        "bubbler_depth_mm",
-        "bubbler_factor",
-        "gamma_source",
-        "hcl_standardisation",
-    }
-    form.set(
-        **job.model_dump(include=plain),
-        **job.u.model_dump(),
-        cells=[cell.model_dump() for cell in job.cells],
-        gamma_hcl=_settings.rows_of(job.gamma_hcl),
-        E0=_settings.rows_of(job.E0),
-    )
-
-
-def _cells(form: Form) -> tuple[list[Field], list[str], dict[str, Any]]:
-    """The table's fields, its headers with the units chosen, and the pressure's settings."""
+def _draw_cells(settings: SettingsForm[ph.HarnedJob]) -> dict[str, str]:
+    """Draw the cells and the pressure's settings. Returns the units that were chosen."""
+    form, held = settings.form, settings.value("cells") or ()
+    rows = [{column: getattr(cell, name) for column, name in _COLUMNS.items()} for cell in held]
     table, side = st.columns((3, 1), gap="medium")
     with side:
-        t, emf, pressure = (
-            form.choice(f"{name}_unit", label, dict(zip(units, units, strict=True)), radio=True)
-            for name, (label, units) in _UNITS.items()
-        )
-        settings: dict[str, Any] = {
-            "corrected": form.tick(
-                "corrected", "Already corrected", help="To 101 325 Pa of hydrogen"
+        units = {
+            column: unit_choice(
+                form, "cells", column, label, {u: u for u in options}, options[0], rows
             )
+            for column, (label, options) in _UNITS.items()
         }
-        if not settings["corrected"]:
-            hint = "The share of the pressure at that depth that acts on the electrode."
-            depth = form.number("bubbler_depth_mm", "Bubbler depth", 0, unit="mm")
-            share = form.number("bubbler_factor", "Its share", 0.4, help=hint, required=True)
-            settings |= {"bubbler_depth_mm": depth or 0, "bubbler_factor": share}
-    fields = [
-        Field("solution", "Solution", choices=("HCl", "buffer")),
-        Field("temperature_C", f"t / {t}", "As measured"),
-        Field("molality", "m / (mol/kg)", "Of the HCl, or of the chloride added to the buffer"),
-        Field("emf_V", f"E / {emf}"),
-        Field("pressure_Pa", f"Barometer / {pressure}"),
-        Field("nominal_C", "Nominal t / °C", "Needed only if it is not the round one nearby"),
-        Field("name", "Cell's name"),
-    ]
+        corrected = settings.field("corrected")
     with table:
-        form.table("cells", fields)
-    headers = [
-        "solution", f"temperature / {t}", "molality", f"emf / {emf}", f"pressure / {pressure}",
-        "nominal / °C", "name",
-    ]  # fmt: skip
-    return fields, headers, settings
+        form.table("cells", _fields(units), default=rows)
+        if not corrected or settings.value("bubbler_depth_mm"):
+            settings.row("bubbler_depth_mm", "bubbler_factor")
+    return units
 
 
-def _acid(form: Form) -> dict[str, Any]:
-    left, right = st.columns(2, gap="medium")
-    with left:
-        st.caption("Mean activity coefficient of the HCl. Without it, a calculated one is used.")
-        form.table("gamma_hcl", _settings.stated_fields("γ±"))
-        source = form.text("gamma_source", "Source of γ±")
-    with right:
-        st.caption("E° known from earlier, in place of HCl cells")
-        form.table("E0", _settings.stated_fields("E° / V"))
-        how = form.text("hcl_standardisation", "How the HCl was standardised")
-    return {"gamma_source": source, "hcl_standardisation": how}
-
-
-def _uncertainties(form: Form) -> dict[str, float | None]:
-    st.caption(
-        "Standard uncertainties. Each is one error, common to all the cells that it touches. "
-        "One that is left empty is listed as missing."
-    )
-    columns, found = st.columns(3), {}
-    for i, (name, (label, unit, hint)) in enumerate(_UNCERTAINTIES.items()):
-        with columns[i // 2]:
-            found[name] = form.number(name, label, unit=unit, help=hint or None)
-    return found
+def _fields(units: Mapping[str, str]) -> list[Field]:
+    fields = []
+    for column, name in _COLUMNS.items():
+        declared = settings_of(ph.Cell)[name]
+        label = with_unit(declared.label, units.get(column, declared.unit))
+        fields.append(Field(column, label, declared.description, choices=list(declared.choices)))
+    return fields

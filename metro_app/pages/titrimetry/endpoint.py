@@ -1,17 +1,20 @@
 """The page of titration endpoints."""
 
-from typing import Any
-
 import streamlit as st
 
-from metro import titrimetry
-from metro.files import Source, parse_number
+from metro import Notice, titrimetry
+from metro.settings import settings_of
 from metro.titrimetry import Curve, EndpointJob
-from metro_app.pages.framework.form import Field, Form, as_typed
+from metro_app.pages.framework import render
+from metro_app.pages.framework.form import Field, Form
+from metro_app.pages.framework.settings_form import SettingsForm
+from metro_app.pages.framework.table_units import unit_choice, unit_of
 from metro_app.pages.framework.workbench import Workbench
+from reports.document import with_unit
 
-_TITRANT = {"mL": "Volume, in mL", "g": "Mass, in g"}
-_SIGNAL = {"mV": "mV", "pH": "pH", "V": "V", "": "Not stated"}
+_SIGNAL_UNITS = {"mV": "mV", "V": "V", "pH": "pH", "": "no stated unit"}
+_NEW_CURVE = {"name": "Curve", "titrant_unit": "mL", "signal_unit": "mV"}
+_AXES = ("titrant", "signal")
 _MOST_EDITED = 5000
 
 
@@ -29,10 +32,10 @@ def show() -> None:
     with bench.inputs():
         names = {i: curve.name if curve else "Curve" for i, curve in enumerate(curves)}
         shown = form.choice("shown", "Curve to edit", names) if len(curves) > 1 else 0
-        _edit(form, shown, curves[shown])
+        _draw(form, shown, curves[shown])
 
     def gather() -> EndpointJob | None:
-        warnings: list[str] = []
+        warnings: list[Notice] = []
         made = [_gathered(bench, i, curve, warnings) for i, curve in enumerate(curves)]
         found = {"curves": [curve for curve in made if curve], "input_warnings": warnings}
         return EndpointJob.parse(found) if found["curves"] else None
@@ -40,43 +43,53 @@ def show() -> None:
     bench.report(bench.evaluate(gather))
 
 
+def _settings(form: Form, i: int) -> SettingsForm[Curve]:
+    return SettingsForm(form, Curve, name=f"curve {i}")
+
+
 def _fill(form: Form, job: EndpointJob) -> None:
     form.set(curves=job.curves)
+    for i, curve in enumerate(job.curves):
+        _settings(form, i).fill(curve)
 
 
-def _edit(form: Form, i: int, curve: Curve | None) -> None:
-    """The fields of one curve. Its points enter the form only when it is first shown."""
-    if curve and form.get(f"points {i}") is None and len(curve.titrant) <= _MOST_EDITED:
-        points = zip(curve.titrant, curve.signal, strict=True)
-        form.set(**{f"points {i}": [{"titrant": x, "signal": y} for x, y in points]})
+def _opened_unit(curve: Curve | None, axis: str) -> str:
+    return getattr(curve, f"{axis}_unit", _NEW_CURVE[f"{axis}_unit"])
+
+
+def _draw(form: Form, i: int, curve: Curve | None) -> None:
+    """The fields of one curve."""
+    settings, declared, name = _settings(form, i), settings_of(Curve), f"points {i}"
+    points = zip(curve.titrant, curve.signal, strict=True) if curve else ()
+    rows = [{"titrant": titrant, "signal": signal} for titrant, signal in points]
+    fields = []
     table, side = st.columns(2, gap="medium")
     with side:
-        form.text(f"name {i}", "Name", curve.name if curve else "Curve")
-        form.number(f"mass {i}", "Sample mass", curve.sample_mass_g if curve else None, unit="g")
-        titrant, signal = (curve.titrant_unit, curve.signal_unit) if curve else ("mL", "mV")
-        form.choice(f"titrant {i}", "Titrant", _TITRANT, titrant, radio=True)
-        form.choice(f"signal {i}", "Signal in", {signal: signal} | _SIGNAL, signal, radio=True)
+        settings.row("name", "sample_mass_g")
+        for axis in _AXES:
+            unit, of_unit = _opened_unit(curve, axis), declared[f"{axis}_unit"]
+            options = {unit: unit, **(of_unit.choices or _SIGNAL_UNITS)}
+            unit = unit_choice(form, name, axis, of_unit.label, options, unit, rows)
+            fields.append(Field(axis, with_unit(declared[axis].label, unit)))
     with table:
-        if curve and form.get(f"points {i}") is None:
-            st.caption(f"A curve of more than {_MOST_EDITED} points is edited in its own file.")
+        if len(rows) > _MOST_EDITED:
+            render.caption(f"A curve of more than {_MOST_EDITED} points is edited in its own file.")
         else:
-            form.table(f"points {i}", (Field("titrant", "Titrant"), Field("signal", "Signal")))
+            form.table(name, fields, default=rows)
 
 
-def _gathered(bench: Workbench, i: int, curve: Curve | None, warnings: list[str]) -> Curve | None:
-    """A curve as the form now has it; None if its table has been emptied."""
-    form = bench.form
-    name = as_typed(form.get(f"name {i}", "")).strip() or (curve.name if curve else "Curve")
-    facts: dict[str, Any] = curve.model_dump() if curve else {"signal_unit": "mV"}
-    if curve is None or form.get(f"points {i}") is not None:
-        table = form.source(f"points {i}", (Field("titrant"), Field("signal")), name)
-        if table is None:
+def _gathered(
+    bench: Workbench, i: int, curve: Curve | None, warnings: list[Notice]
+) -> Curve | None:
+    """A curve as the form now has it; None if its table is empty."""
+    form, name = bench.form, f"points {i}"
+    fields = _settings(form, i).values()
+    fields["name"] = fields.get("name") or (curve.name if curve else _NEW_CURVE["name"])
+    if curve is None or form.holds(name):
+        if (table := form.source(name, [Field(axis) for axis in _AXES], "Points")) is None:
             return None
-        typed = titrimetry.read_endpoint(Source("Points", table.data), options=bench.reading)
+        typed = titrimetry.read_endpoint(table, options=bench.reading)
         warnings += typed.input_warnings
-        facts |= typed.curves[0].model_dump(include={"titrant", "signal"})
-    for key, field in (("titrant_unit", f"titrant {i}"), ("signal_unit", f"signal {i}")):
-        facts[key] = form.get(field, facts.get(key, "mL"))
-    if (mass := form.get(f"mass {i}")) is not None:
-        facts["sample_mass_g"] = parse_number(mass) if mass.strip() else None
-    return Curve.parse(facts | {"name": name})
+        fields |= typed.curves[0].model_dump(include={*_AXES})
+    units = {f"{a}_unit": unit_of(form, name, a, _opened_unit(curve, a)) for a in _AXES}
+    return Curve.parse(fields | units)

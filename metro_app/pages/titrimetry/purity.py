@@ -1,91 +1,101 @@
 """The page of purity by the factor method."""
 
+from dataclasses import replace
+from typing import Any
+
 import streamlit as st
 
-from metro import InputError, titrimetry
-from metro.titrimetry import EndpointJob, PurityJob
-from metro_app.evaluation import Evaluation
+from metro import titrimetry
+from metro.titrimetry import PurityJob, Titration
+from metro_app.pages.framework import picker, render, shared_errors
 from metro_app.pages.framework.form import Field, Form, Rows
+from metro_app.pages.framework.incoming import Incoming
+from metro_app.pages.framework.kept_settings import keep_tick, keeping_settings
+from metro_app.pages.framework.settings_form import SettingsForm, columns
 from metro_app.pages.framework.workbench import Workbench
-from metro_app.pages.ph import uncertain_fields
-from metro_app.pages.titrimetry import _purity_settings
+
+_DATA = ("titrations", "curves")
 
 
 def show() -> None:
     """Draw the page."""
     bench = Workbench("purity")
     form = bench.form
+    settings = SettingsForm(form, PurityJob, own=_DATA)
+
+    def data_in_form() -> dict[str, Any]:
+        """The titrations and the curves: as they were opened, until the table is edited."""
+        held = {name: settings.value(name) for name in _DATA}
+        if not form.holds("titrations"):
+            return held if held["titrations"] else {}
+        if (table := form.source("titrations", _fields(settings), "Titrations")) is None:
+            return {}
+        typed = titrimetry.read_purity(table, options=bench.reading, curves=held["curves"])
+        return {name: getattr(typed, name) for name in (*_DATA, "input_warnings")}
+
+    def receive(form: Form, incoming: Incoming) -> None:
+        """Add the curves, and leave the settings as they are typed."""
+        data = data_in_form()
+        job = incoming.into(PurityJob.parse(data) if data else None)
+        form.forget("titrations")
+        for name in _DATA:
+            settings.put(name, getattr(job, name))
+
+    def gather() -> PurityJob | None:
+        data = data_in_form()
+        return settings.gather(**data) if data else None
+
     bench.intake(
         lambda sources, options: titrimetry.read_purity(*sources, options=options),
-        uncertain_fields.keeping_settings(form, _fill, "titrations", "curves"),
-        receive=lambda form, incoming: _receive(form, incoming.evaluation),
+        keeping_settings(settings, *_DATA),
+        receive=receive,
         template=[["role", "mass_g", "volume_mL"]],
         hint="a titrator's files, a table of masses and volumes, or a saved job",
     )
-    fields = _fields(form)
-    with bench.inputs(folded=form.get("complete", False)):
-        tabs = st.tabs(["Titrations", "Standard", "Corrections", "Uncertainties"])
-        with tabs[0]:
-            settings = _purity_settings.sample(form)
-            form.table("titrations", fields)
-            if form.get("curves"):
-                label = "Take the titrator's own endpoints"
-                settings["instrument_endpoints"] = form.tick("instrument_endpoints", label)
-        with tabs[1]:
-            settings |= _purity_settings.standard(form)
-        with tabs[2]:
-            settings |= _purity_settings.corrections(form)
-        with tabs[3]:
-            settings |= _purity_settings.uncertainties(form)
-        uncertain_fields.keep_tick(form)
-
-    def gather() -> PurityJob | None:
-        if (table := form.source("titrations", fields, "Titrations")) is None:
-            return None
-        job = titrimetry.read_purity(table, options=bench.reading, curves=form.get("curves", ()))
-        return job.replace(**settings)
-
+    with bench.inputs(folded=bool(settings.value("titrant_per_mole"))):
+        _draw(settings)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            picker.take(bench, label="Curves from the records")
+            keep_tick(form)
     bench.report(bench.evaluate(gather))
 
 
-def _fields(form: Form) -> list[Field]:
-    fields = [
-        Field("role", "Role", choices=("standard", "sample", "blank")),
-        Field("mass_g", "Mass / g"),
-        Field("volume_mL", "Volume / mL", "Leave it empty to take it from the curve."),
-        Field("name", "Name"),
-        Field("titrant_temperature_C", "Titrant / °C", "To refer the volumes to 20 °C"),
-    ]
-    if curves := form.get("curves"):
-        hint = "Counted from the curve's start. Empty: the steepest."
-        fields[3:3] = [
-            Field("curve", "Curve", choices=[curve.name for curve in curves]),
-            Field("endpoint", "Endpoint no.", hint),
-        ]
-    return fields
+def _draw(settings: SettingsForm[PurityJob]) -> None:
+    tabs = st.tabs(["Titrations", "Standard", "Corrections", "Uncertainties"])
+    with tabs[0]:
+        settings.row("formula", "titrant_per_mole", "titrant_mol_per_L", "sample")
+        settings.form.table("titrations", _fields(settings), default=_rows(settings))
+        if settings.value("curves"):
+            settings.field("instrument_endpoints")
+    with tabs[1]:
+        settings.field("standard_purity")
+        render.caption("If the standard is another substance")
+        settings.row("standard_formula", "standard_titrant_per_mole")
+        settings.field("standard_molar_mass")
+        render.caption("If no standard was titrated")
+        settings.field("factor")
+    with tabs[2]:
+        for name in ("blank_mL", "molar_mass", "expansion_per_K"):
+            settings.field(name)
+        if settings.field("buoyancy"):
+            settings.group("buoyancy")
+    with tabs[3]:
+        shared_errors.draw(settings)
+        settings.row("probability", "k", "target_U_percent", columns=4)
 
 
-def _rows(job: PurityJob) -> Rows:
+def _fields(settings: SettingsForm[PurityJob]) -> list[Field]:
+    fields = columns(Titration, "role", "mass_g", "volume_mL")
+    if curves := settings.value("curves"):
+        curve, endpoint = columns(Titration, "curve", "endpoint")
+        fields += [replace(curve, choices=[each.name for each in curves]), endpoint]
+    return fields + columns(Titration, "name", "titrant_temperature_C")
+
+
+def _rows(settings: SettingsForm[PurityJob]) -> Rows:
     """The titrations, each with the mass that its file gave."""
-    masses = {curve.name: curve.sample_mass_g for curve in job.curves}
+    masses = {curve.name: curve.sample_mass_g for curve in settings.value("curves")}
     return [
         each.model_dump() | {"mass_g": each.mass_g or masses.get(each.curve)}
-        for each in job.titrations
+        for each in settings.value("titrations") or ()
     ]
-
-
-def _fill(form: Form, job: PurityJob) -> None:
-    _purity_settings.fill(form, job)
-    form.set(titrations=_rows(job), curves=job.curves, complete=bool(job.titrant_per_mole))
-
-
-def _receive(form: Form, evaluation: Evaluation) -> None:
-    """Add the curves of the page of endpoints as titrations."""
-    if not isinstance(evaluation.job, EndpointJob):
-        raise InputError("Only titration curves can be added to a purity.")
-    held = {curve.name: curve for curve in form.get("curves", ())}
-    if clashes := [c.name for c in evaluation.job.curves if held.get(c.name, c) != c]:
-        raise InputError(f"Another curve here is called “{name}”; rename one." for name in clashes)
-    if new := [curve for curve in evaluation.job.curves if curve.name not in held]:
-        rows = _rows(titrimetry.read_purity(curves=new))
-        form.set(titrations=[*form.rows("titrations"), *rows], curves=(*held.values(), *new))
