@@ -96,6 +96,10 @@ class Model(BaseModel):
                     data = {**data, each.name: _standard(given, each, data)}
                 except InputError as error:
                     raise InputError(Problem(str(error), key=(each.name,))) from None
+        for each in _values_with_units(cls) if isinstance(data, dict) else ():
+            given = data.get(each.name)
+            if isinstance(given, Mapping) and _has_text(given) and not given.get("unit"):
+                data = {**data, each.name: {**given, "unit": each.unit}}  # for a u of “5 µL”
         return data
 
 
@@ -104,8 +108,19 @@ def _uncertainties(model: type[Model]) -> list[Setting]:
     return [each for each in settings_of(model).values() if each.uncertainty_of is not None]
 
 
+@cache
+def _values_with_units(model: type[Model]) -> list[Setting]:
+    return [each for each in settings_of(model).values() if each.kind == "uncertain" and each.unit]
+
+
 def _standard(given: Any, declared: Setting, data: Mapping[str, Any]) -> float:
-    stated = parse_uncertainty(given, declared.unit or str(data.get("unit") or ""))
+    unit = declared.unit or str(data.get("unit") or "")
+    if isinstance(given, Mapping) and "value" in given:  # as a calibration certificate gives it
+        whole = UncertainValue.parse(given, "" if declared.relative else unit)
+        if not whole.is_stated or (declared.relative and not whole.value):
+            raise InputError("give the value's u, u_rel, or U or U_rel with k.")
+        return whole.standard_uncertainty / (abs(whole.value) if declared.relative else 1)
+    stated = parse_uncertainty(given, unit)
     value: Any = 1.0
     if ("u_rel" in stated or "U_rel" in stated) and not declared.relative:
         value = data.get(declared.uncertainty_of or "")

@@ -55,6 +55,22 @@ def two_sided_p(t: float, dof: float) -> float:
     return 2 * float(special.stdtr(min(dof, 1e15), -abs(t)))
 
 
+def fit_linear(
+    design: NDArray[np.float64], values: Numbers
+) -> tuple[NDArray[np.float64], NDArray[np.float64], float]:
+    """Fit ``values`` to the columns of a ``design`` matrix by ordinary least squares.
+
+    Returns:
+        The terms; their covariance divided by s²; and the residual standard deviation s, which is
+        0 if there are no more points than terms.
+    """
+    from statsmodels.regression.linear_model import OLS
+
+    fit = OLS(np.asarray(values), design, hasconst=False).fit()
+    dof = design.shape[0] - design.shape[1]
+    return fit.params, fit.normalized_cov_params, math.sqrt(fit.ssr / dof) if dof > 0 else 0.0
+
+
 @dataclass(frozen=True)
 class Polynomial:
     """A least-squares polynomial in (x − ``centre``), with the residual deviation ``s``."""
@@ -77,17 +93,13 @@ def fit_polynomial(xs: Numbers, values: Numbers, degree: int) -> Polynomial:
 
     With no more points than terms, ``s`` and the uncertainties are 0.
     """
-    from statsmodels.regression.linear_model import OLS
-
     (x, centre, x_scale), (y, mean, y_scale) = _reduced(xs), _reduced(values)
-    fit = OLS(y, np.vander(x, degree + 1, increasing=True), hasconst=True).fit(method="qr")
-    dof = len(y) - degree - 1
-    s = math.sqrt(fit.ssr / dof) if dof else 0.0
-    spread = np.sqrt(np.diag(fit.normalized_cov_params))
+    terms, unscaled, s = fit_linear(np.vander(x, degree + 1, increasing=True), y)
+    spread = np.sqrt(np.diag(unscaled))
     scales = y_scale / x_scale ** np.arange(degree + 1)
-    terms = fit.params * scales
+    terms = terms * scales
     terms[0] += mean
-    correlation = fit.normalized_cov_params / np.outer(spread, spread)
+    correlation, dof = unscaled / np.outer(spread, spread), len(y) - degree - 1
     return Polynomial(centre, terms, s * spread * scales, correlation, s * y_scale, dof)
 
 

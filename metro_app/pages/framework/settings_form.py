@@ -309,9 +309,9 @@ def _read(declared: Setting, typed: str) -> Any:
 
 def _date(text: str) -> datetime.date:
     try:
-        date = dates.parse(text, None)
+        date = dates.parse(text, dates.order_evidence(text))
     except ValueError:  # the order of day and month is in doubt
         date = None
-    if date is None:
+    if date is None or str(date.year) not in text:  # “31.12.30” is too easy a slip to print
         raise InputError(f"found “{text[:60]}”, but a date such as 2026-03-31 is needed.")
     return date
