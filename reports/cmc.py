@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from metro import rounding, units
 from metro.cmc import Claim, CmcResult, Evidence, Performance, Verdict
-from metro.cmc._verdict import smallest_claim
+from metro.cmc.verdict import smallest_claim
 from metro.comparison import ESTIMATORS
 from metro.comparison.scope import scope_text
+from metro.settings import settings_of
 from reports import document as doc
 from reports.comparison.lab_chart import Point, by_name
 from reports.text import typeset
@@ -14,7 +15,7 @@ from reports.text import typeset
 __all__ = ["document"]
 
 _U_MIN = typeset("*U*_{minCMC}")
-_MOST_NOTES = 5
+_MAX_NOTES = 5
 _RULES = (
     f"A claim is supported if its smallest uncertainty is not below {_U_MIN}, if it lies within "
     "the stated scope, and if the comparison really tests the result. Each measurand or "
@@ -25,7 +26,14 @@ _RULES = (
 
 
 def document(result: CmcResult) -> doc.Document:
-    """The verdicts, the claims as the KCDB has them, and the evidence from each comparison."""
+    """Report the evidence for a laboratory's claims.
+
+    Args:
+        result: The judged claims.
+
+    Returns:
+        The verdicts, the warnings, the claims as the KCDB has them, and each comparison's results.
+    """
     job, numbered = result.job, list(enumerate(result.claims, 1))
     failed = [(n, each) for n, each in numbered if not each.supported]
     count = f"{len(numbered) - len(failed)} of {len(numbered)}"
@@ -34,7 +42,7 @@ def document(result: CmcResult) -> doc.Document:
         blocks.append(doc.Note("No claim has been made yet."))
     elif not failed:
         blocks.append(doc.Note("Every claim is supported.", "good"))
-    if len(failed) <= _MOST_NOTES:
+    if len(failed) <= _MAX_NOTES:
         blocks += [doc.Note(f"{_name(n, v)}: {' '.join(v.reasons)}", "bad") for n, v in failed]
     else:
         blocks.append(doc.Note(f"{len(failed)} claims are not supported; see below.", "bad"))
@@ -65,17 +73,22 @@ def _verdicts(numbered: list[tuple[int, Verdict]], *, several: bool) -> Iterator
             scale = least / own.U_min_cmc
             En = None if own.En is None else rounding.fixed(own.En, 2)
             evidence = (*rounding.pair(own.d * scale, own.U_d * scale), En, smallest_claim(least))
-        rows.append([
-            str(number),
-            ", ".join(about) + f" ({each.comparison.partition(':')[0]})" * several,
-            _unit(claim),
-            *evidence,
-            rounding.exact(each.U_claimed, 6),
-            "Supported" if each.supported else "Not supported",
-        ])  # fmt: skip
+        name = ", ".join(about)
+        if several:
+            name += f" ({each.comparison.partition(':')[0]})"
+        rows.append(
+            [
+                str(number),
+                name,
+                _unit(claim),
+                *evidence,
+                rounding.exact(each.U_claimed, 6),
+                "Supported" if each.supported else "Not supported",
+            ]
+        )
     headers = ("No.", "Claim", "Unit", "*d*", "*U*(*d*)", "*E*_{n}", "*U*_{minCMC}", "*U* claimed")
     failed = frozenset(n - 1 for n, each in numbered if not each.supported)
-    caption = "The evidence is in the unit of the claimed uncertainty, of which the least is shown."
+    caption = "The evidence is in the unit of the claimed uncertainty, whose smaller end is shown."
     yield doc.Table("Verdicts", [*map(typeset, headers), "Verdict"], rows, caption, failed)
     why = [[str(n), " ".join((*v.reasons, *v.remarks))] for n, v in numbered]
     if why := [row for row in why if row[1]]:
@@ -89,24 +102,36 @@ def _unit(claim: Claim) -> str:
 
 def _claims(numbered: list[tuple[int, Verdict]]) -> Iterator[doc.Table]:
     """Two tables, since one with every field of the KCDB would fit no page."""
-    words = {
-        "service": "Service", "category": "Category", "matrix": "Matrix", "analyte": "Analyte",
-        "technique": "Technique", "delivery": "Delivery", "traceability": "Traceability",
-        "comments": "Comments",
-    }  # fmt: skip
+    declared = settings_of(Claim)
+    words = (
+        "service",
+        "category",
+        "matrix",
+        "analyte",
+        "technique",
+        "delivery",
+        "traceability",
+        "comments",
+    )
     keys = [key for key in words if any(getattr(each.claim, key) for _, each in numbered)]
     described = [[str(n), *(getattr(each.claim, key) for key in keys)] for n, each in numbered]
     if keys:
-        yield doc.Table("Services", ["No.", *(words[key] for key in keys)], described)
+        yield doc.Table("Services", ["No.", *(declared[key].label for key in keys)], described)
     rows: list[list[doc.Cell]] = [
         [
-            str(n), c.quantity, rounding.exact(c.low), rounding.exact(c.high),
-            units.pretty(c.unit) or "1", rounding.exact(c.U_low), rounding.exact(c.U_high),
-            _unit(c), rounding.exact(c.k),
+            str(n),
+            c.quantity,
+            rounding.exact(c.low),
+            rounding.exact(c.high),
+            units.pretty(c.unit) or "1",
+            rounding.exact(c.U_low),
+            rounding.exact(c.U_high),
+            _unit(c),
+            rounding.exact(c.k),
             None if c.confidence is None else rounding.exact(c.confidence),
         ]
         for n, c in ((n, each.claim) for n, each in numbered)
-    ]  # fmt: skip
+    ]
     headers = ("No.", "Quantity", "From", "To", "Unit", "*U* from", "*U* to", "Unit of *U*", "*k*")
     yield doc.Table("Ranges and uncertainties", [*map(typeset, headers), "Confidence / %"], rows)
 

@@ -12,12 +12,21 @@
 (False, ('The claimed 0.002 is below the 0.00240 that the result supports.',))
 """
 
-from metro.cmc._evaluate import CmcResult, Performance, evaluate, proposed
 from metro.cmc._job import Claim, CmcJob, Evidence
 from metro.cmc._read import read
-from metro.cmc._verdict import Verdict
+from metro.cmc._receive import receive
+from metro.cmc.evaluation import CmcResult, Performance, evaluate, proposed
+from metro.cmc.verdict import Verdict
 
 __all__ = [
-    "Claim", "CmcJob", "CmcResult", "Evidence", "Performance", "Verdict", "evaluate", "proposed",
+    "Claim",
+    "CmcJob",
+    "CmcResult",
+    "Evidence",
+    "Performance",
+    "Verdict",
+    "evaluate",
+    "proposed",
     "read",
-]  # fmt: skip
+    "receive",
+]

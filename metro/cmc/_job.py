@@ -9,8 +9,9 @@ from metro import units
 from metro.comparison import ComparisonJob, Scope
 from metro.errors import InputError
 from metro.job import Job, Model
+from metro.settings import setting
 
-MOST_CLAIMS = 2000
+MAX_CLAIMS = 2000
 RELATIVE_UNITS = {"%": 100.0, "‰": 1000.0, "ppm": 1e6, "1": 1.0}
 _Limit = Annotated[float, Field(gt=-1e100, lt=1e100)]
 _Uncertainty = Annotated[float, Field(gt=0, lt=1e100)]
@@ -19,40 +20,48 @@ _Uncertainty = Annotated[float, Field(gt=0, lt=1e100)]
 class Claim(Model):
     """A calibration and measurement capability, with the fields of the BIPM's KCDB."""
 
-    service: str = ""
-    """The laboratory's own identifier of the service."""
-    category: str = ""
-    matrix: str = ""
-    analyte: str = ""
-    quantity: str = ""
-    low: _Limit
-    high: _Limit
-    unit: str = ""
-    U_low: _Uncertainty
-    """The expanded uncertainty runs from this to ``U_high``, which may be the smaller."""
-    U_high: _Uncertainty
-    U_unit: str = ""
-    """For an absolute uncertainty, that of the range by default."""
-    mode: Literal["absolute", "relative"]
-    k: float = Field(default=2.0, ge=0.5, le=1000)
-    confidence: float | None = Field(default=None, ge=50, lt=100)
-    """The level of confidence, in percent."""
-    technique: str = ""
-    delivery: str = ""
-    traceability: str = ""
-    comments: str = ""
-    comparison: str = ""
-    """The title of the supporting comparison, or its beginning; needed if there are several."""
-    measurand: str = ""
-    """That comparison's measurand, such as ``25 °C``; by default the analyte, or the only one."""
+    service: str = setting("Service code", "The laboratory's own identifier.", default="")
+    category: str = setting("Service category", "As in the KCDB, such as QM-6.1.", default="")
+    matrix: str = setting("Matrix", "The material in which the analyte is measured.", default="")
+    analyte: str = setting("Analyte", default="")
+    quantity: str = setting("Quantity", "Such as amount content or pH.", default="")
+    low: _Limit = setting("From", "The lower end of the range.")
+    high: _Limit = setting("To", "The upper end of the range.")
+    unit: str = setting("Unit", "Of the range.", default="")
+    U_low: _Uncertainty = setting("U from", "The expanded uncertainty at one end of its range.")
+    U_high: _Uncertainty = setting("U to", "That at the other end. It may be the smaller.")
+    U_unit: str = setting(
+        "Unit of U", "For an absolute uncertainty, by default that of the range.", default=""
+    )
+    mode: Literal["absolute", "relative"] = setting(
+        "Mode", "Of the uncertainty.", choices={"absolute": "Absolute", "relative": "Relative"}
+    )
+    k: float = setting("Coverage factor k", default=2.0, ge=0.5, le=1000)
+    confidence: float | None = setting(
+        "Confidence", "The level of confidence of U.", default=None, unit="%", ge=50, lt=100
+    )
+    technique: str = setting("Technique", "The measurement technique.", default="")
+    delivery: str = setting("Delivery", "Such as calibration or a reference material.", default="")
+    traceability: str = setting("Traceability", "The source of traceability.", default="")
+    comments: str = setting("Comments", default="")
+    comparison: str = setting(
+        "Comparison",
+        "The title of the supporting comparison, or its beginning. Needed if there are several.",
+        default="",
+    )
+    measurand: str = setting(
+        "Measurand",
+        "That of the comparison, such as 25 °C. By default the analyte, or the only one.",
+        default="",
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if problems := list(self._faults()):
+        if problems := list(self._problems()):
             raise InputError(problems)
         return self
 
-    def _faults(self) -> Iterator[str]:
+    def _problems(self) -> Iterator[str]:
         if self.low > self.high:
             yield f"the range runs from {self.low:g} down to {self.high:g}."
         if self.mode == "relative" and self.uncertainty_unit not in RELATIVE_UNITS:
@@ -75,14 +84,26 @@ class Claim(Model):
 class Evidence(Model):
     """A comparison that the laboratory took part in."""
 
-    comparison: ComparisonJob
-    lab: str = ""
-    """The laboratory's name or code in it, if that is not the job's ``lab``."""
-    restated: bool = False
-    """Whether the scope is the claimant's reading, and not as the comparison's job gave it."""
+    comparison: ComparisonJob = setting("Comparison", "Its whole job, which is evaluated again.")
+    lab: str = setting(
+        "Laboratory", "Its name or code in this comparison, if that is another.", default=""
+    )
+    restated: bool = setting(
+        "Scope was changed", "The scope is not as the comparison's job gave it.", default=False
+    )
+
+    @property
+    def labs(self) -> list[str]:
+        """The laboratories that have a result in the comparison, in alphabetical order."""
+        return sorted({entry.lab for entry in self.comparison.entries}, key=str.casefold)
 
     def with_scope(self, scope: Scope, hftls: str | None = None) -> Self:
-        """A copy with another scope. If that changes anything, the report says so."""
+        """A copy with another scope. If that changes anything, the report says so.
+
+        Args:
+            scope: The range, quantities, analytes and matrices that claims are checked against.
+            hftls: The statement of how far the light shines. By default it stays as it is.
+        """
         own = self.comparison
         changed = own.replace(scope=scope, hftls=own.hftls if hftls is None else hftls)
         return self.replace(
@@ -95,13 +116,13 @@ class CmcJob(Job):
 
     kind: ClassVar[str] = "cmc"
 
-    lab: str = ""
-    institute: str = ""
-    evidence: tuple[Evidence, ...] = Field(default=(), max_length=50)
-    claims: tuple[Claim, ...] = Field(default=(), max_length=MOST_CLAIMS)
+    lab: str = setting("Laboratory", "Its name or code in the comparisons.", default="")
+    institute: str = setting("Institute", "Its full name, for the report.", default="")
+    evidence: tuple[Evidence, ...] = setting("Comparisons", default=(), max_length=50)
+    claims: tuple[Claim, ...] = setting("Claims", default=(), max_length=MAX_CLAIMS)
 
     @model_validator(mode="after")
-    def _inherits_the_label(self) -> Self:
+    def _inherit_simulated(self) -> Self:
         if any(each.comparison.simulated for each in self.evidence):
             object.__setattr__(self, "simulated", True)  # the model is frozen
         return self

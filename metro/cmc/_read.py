@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from metro import comparison, files, units
-from metro.cmc._job import MOST_CLAIMS, RELATIVE_UNITS, Claim, CmcJob
+from metro.cmc._job import MAX_CLAIMS, RELATIVE_UNITS, Claim, CmcJob
 from metro.errors import InputError, Problem, Question
 from metro.files import Column, ReadOptions, Row, Source, SourceLike, Table
+from metro.notices import unique
 from metro.submission import is_submission
 
 COLUMNS = (
@@ -33,22 +34,40 @@ COLUMNS = (
     Column("measurand", "text", False, ("temperature", "T")),
 )  # fmt: skip
 _KCDB_WORDS = {
-    "service": "nmi_service_code", "category": "kcdb_service_category", "matrix": "analyte_matrix",
-    "analyte": "analyte_value", "quantity": "quantity_value", "delivery": "mechanism",
-    "technique": "measurement_technique", "traceability": "traceability_source",
+    "service": "nmi_service_code",
+    "category": "kcdb_service_category",
+    "matrix": "analyte_matrix",
+    "analyte": "analyte_value",
+    "quantity": "quantity_value",
+    "delivery": "mechanism",
+    "technique": "measurement_technique",
+    "traceability": "traceability_source",
     "comments": "comments",
-}  # fmt: skip
+}
 
 
 def read(*sources: SourceLike, options: ReadOptions | None = None) -> CmcJob:
     """Read tables of claims and records of the KCDB, with at most one job file.
 
-    A job file may name a table under ``data``, and comparisons' files under ``comparisons``.
+    Args:
+        sources: Paths or :class:`metro.files.Source` objects. A job file may name a table under
+            ``data``, and comparisons' files under ``comparisons``.
+        options: Answers to the reader's questions, such as the coverage factor ``k``.
+
+    Returns:
+        The job with all the claims. It has comparisons only if a job file names them.
+
+    Raises:
+        Question: If an uncertainty has no coverage factor.
+        InputError: With every claim that cannot be read.
+
+    >>> len(read("cmc-ph-claims.csv").claims)
+    5
     """
     given = [files.load(source) for source in sources]
     stored = {each: files.read_job_file(each) for each in given if files.is_job_file(each)}
     records = [each for each, data in stored.items() if "cmc_uncertainty" in data]
-    jobs = [each for each, data in stored.items() if each not in records and _is_ours(data)]
+    jobs = [each for each, data in stored.items() if each not in records and _is_cmc_job(data)]
     if len(jobs) > 1 or (stored and not jobs and len(records) < len(stored)):
         raise InputError("Give tables of claims or KCDB records, and no more than one CMC job.")
     fields = stored[jobs[0]] if jobs else {}
@@ -67,10 +86,10 @@ def read(*sources: SourceLike, options: ReadOptions | None = None) -> CmcJob:
         warnings += table.warnings
         simulated |= table.simulated
     claims += [claim for each in records for claim in _from_kcdb(stored[each], each.name)]
-    return job.replace(claims=claims, input_warnings=warnings, simulated=simulated)
+    return job.replace(claims=claims, input_warnings=unique(warnings), simulated=simulated)
 
 
-def _is_ours(data: Mapping[str, Any]) -> bool:
+def _is_cmc_job(data: Mapping[str, Any]) -> bool:
     return data.get("kind") == CmcJob.kind or bool({"lab", "claims", "comparisons"} & set(data))
 
 
@@ -89,7 +108,7 @@ def _comparison(
 
 
 def _claims(table: Table, options: ReadOptions) -> list[Claim]:
-    if len(table.rows) > MOST_CLAIMS:
+    if len(table.rows) > MAX_CLAIMS:
         raise InputError(table.problem("it has more claims than the limit of 2,000."))
     claims, problems = [], []
     for row in table.rows:

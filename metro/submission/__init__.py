@@ -10,22 +10,29 @@
 """
 
 from metro.submission._evaluate import SubmissionResult, evaluate
-from metro.submission._fill import fill
-from metro.submission._issue import addressed, blank
-from metro.submission._job import (
-    Bottle,
-    Constant,
-    CurvePoint,
-    Determination,
-    SubmissionJob,
-    Temperature,
-    Term,
-)
+from metro.submission._job import SubmissionJob
 from metro.submission._read import is_submission, read
+from metro.submission._rows import Bottle, Constant, CurvePoint, Determination, Temperature, Term
+from metro.submission.blank_forms import addressed, blank
 from metro.submission.derived_values import BottleCheck, Reported
+from metro.submission.transfers import fill, receive
 
 __all__ = [
-    "Bottle", "BottleCheck", "Constant", "CurvePoint", "Determination", "Reported",
-    "SubmissionJob", "SubmissionResult", "Temperature", "Term", "addressed", "blank", "evaluate",
-    "fill", "is_submission", "read",
-]  # fmt: skip
+    "Bottle",
+    "BottleCheck",
+    "Constant",
+    "CurvePoint",
+    "Determination",
+    "Reported",
+    "SubmissionJob",
+    "SubmissionResult",
+    "Temperature",
+    "Term",
+    "addressed",
+    "blank",
+    "evaluate",
+    "fill",
+    "is_submission",
+    "read",
+    "receive",
+]

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from metro.submission._job import SubmissionJob
-from metro.submission._layout import Entry, entries, grids
 from metro.submission.derived_values import Reported, terms_at
+from metro.submission.layout import Entry, entries, grids
 
-LEAST_RESULTS = 6
+MIN_RESULTS = 6
 _DASHES = ("", "-", "--", "–", "—", "−", "?")
 
 
@@ -41,7 +41,7 @@ def lacks(job: SubmissionJob, results: Sequence[Reported]) -> list[str]:
 
 
 def _assay(job: SubmissionJob, results: Sequence[Reported]) -> Iterator[str]:
-    if len(job.results) < LEAST_RESULTS:
+    if len(job.results) < MIN_RESULTS:
         yield f"at least six results (it has {len(job.results) or 'none'})"
     if not results or results[0].result is None:
         yield "combined standard uncertainty"

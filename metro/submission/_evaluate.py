@@ -6,6 +6,7 @@ from typing import Any
 
 from metro.job import Result
 from metro.measured import BudgetLine, Measured, Replicate
+from metro.notices import unique
 from metro.submission import _consistency_checks, derived_values
 from metro.submission._completeness import lacks
 from metro.submission._job import SubmissionJob
@@ -14,7 +15,18 @@ from metro.submission.derived_values import BottleCheck, Reported
 
 @dataclass(frozen=True, kw_only=True)
 class SubmissionResult(Result):
-    """A submission's recomputed ``results``, what it ``lacks``, and what is doubtful in it."""
+    """The check of a submission.
+
+    Attributes:
+        job: The submission that was checked.
+        lab: The name of its results in a comparison, such as ``NMI`` or ``NMI rev``.
+        revision: 0 for the original.
+        results: The recomputed result for each measurand that has a value.
+        bottles: The change of mass of each bottle that was weighed twice.
+        lacks: What the protocol asks for and the submission does not have.
+        warnings: Those of the file, those of the evaluation that filled the form, and one for
+            each entry that does not agree with the others.
+    """
 
     job: SubmissionJob
     lab: str
@@ -33,7 +45,7 @@ class SubmissionResult(Result):
         return {"complete": self.passed, **super().to_dict()}
 
     def measured(self) -> tuple[Measured, ...]:
-        """Each result that has an uncertainty, for the next step."""
+        """Each result that has an uncertainty, with the warnings, for the next step."""
         job = self.job
         replicates = tuple(
             Replicate(name=row.name or str(i), value=row.value)
@@ -52,13 +64,19 @@ class SubmissionResult(Result):
                 equation=job.equation,
                 replicates=replicates,
                 budget=_budget(job, each.temperature_C),
-                facts={} if each.temperature_C is None else {"temperature_C": each.temperature_C},
+                facts=_facts(job, each),
                 raw=job.raw,
                 simulated=job.simulated,
+                warnings=self.warnings,
             )
             for each in self.results
             if each.result
         )
+
+
+def _facts(job: SubmissionJob, each: Reported) -> dict[str, float | str]:
+    facts = {"temperature_C": each.temperature_C, "technique": job.technique}
+    return {key: fact for key, fact in facts.items() if fact is not None}
 
 
 def _budget(job: SubmissionJob, temperature: float | None) -> tuple[BudgetLine, ...]:
@@ -77,7 +95,20 @@ def _budget(job: SubmissionJob, temperature: float | None) -> tuple[BudgetLine, 
 
 
 def evaluate(job: SubmissionJob) -> SubmissionResult:
-    """Recompute the means and totals, list what is lacking, and warn of what does not agree."""
+    """Recompute the means and totals, list what is lacking, and warn of what does not agree.
+
+    The assay form follows the protocol of CCQM-K96.2023.1, and the pH form that of CCQM-K91.
+
+    Args:
+        job: The submission, complete or not.
+
+    Returns:
+        Its results in the unit of the form, what it lacks, and the warnings.
+
+    >>> job = SubmissionJob(unit="mol/kg", results=[{"value": 4.8961}, {"value": 4.8965}], u=1e-5)
+    >>> [warning.code for warning in evaluate(job).warnings]
+    ['submission.uncertainty-below-scatter']
+    """
     results = derived_values.reported(job)
     bottles = tuple(filter(None, map(derived_values.check_bottle, job.bottles)))
     return SubmissionResult(
@@ -87,5 +118,9 @@ def evaluate(job: SubmissionJob) -> SubmissionResult:
         results=tuple(results),
         bottles=bottles,
         lacks=tuple(lacks(job, results)),
-        warnings=(*job.input_warnings, *_consistency_checks.doubts(job, results, bottles)),
+        warnings=unique(
+            job.input_warnings,
+            job.carried_warnings,
+            _consistency_checks.inconsistencies(job, results, bottles),
+        ),
     )

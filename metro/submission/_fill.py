@@ -1,44 +1,50 @@
-"""Filling a form from evaluations."""
+"""The entries of a form that follow from an evaluation's results."""
 
 import contextlib
 import datetime
 import math
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
 from metro import units
 from metro.errors import InputError
 from metro.measured import BudgetLine, Measured, Replicate
-from metro.submission import derived_values
-from metro.submission._job import Form, SubmissionJob, Technique, Temperature, Term
+from metro.notices import unique
+from metro.submission import derived_values, layout
+from metro.submission._job import SubmissionJob
+from metro.submission._rows import Temperature, Term
 
-_PH_QUANTITIES = ("pa⁰", "pH")
-_TECHNIQUES: dict[str, Technique] = {
-    "coulom": "coulometry", "harned": "Harned cell", "differential": "differential cell",
-    "baucke": "differential cell", "titr": "titrimetry",
-}  # fmt: skip
 # Facts of a Measured that have the names of the form's entries. The first are known to the
 # evaluation alone; the participant's own words for the second are kept.
 _EVALUATED = ("stages", "endpoint_evaluation")
 _SUGGESTED = (
-    "electrolyte", "electrolyte_volume", "instruments", "cell", "sample_addition",
+    "electrolyte",
+    "electrolyte_volume",
+    "instruments",
+    "cell",
+    "sample_addition",
     "endpoint_indication",
-)  # fmt: skip
+)
 # For other entries, the fact that fills each.
 _PH_FACTS = {
-    "hcl_molality": "hcl_molality_mol_per_kg", "hcl_standardisation": "hcl_standardisation",
+    "hcl_molality": "hcl_molality_mol_per_kg",
+    "hcl_standardisation": "hcl_standardisation",
     "ionic_strength": "ionic_strength_mol_per_kg",
-}  # fmt: skip
+}
 _CELL_FACTS = {
-    "E0_V": "E0_V", "u_E0_V": "u_E0_V", "slope": "slope_kg_per_mol", "u_intercept": "u_intercept",
-}  # fmt: skip
+    "E0_V": "E0_V",
+    "u_E0_V": "u_E0_V",
+    "slope": "slope_kg_per_mol",
+    "u_intercept": "u_intercept",
+}
 _WEIGHING_FACTS = {
-    "sample_mass_g": "sample_mass_g", "air_temperature_C": "air_temperature_C",
-    "humidity_percent": "air_humidity_percent", "pressure_hPa": "air_pressure_hPa",
+    "sample_mass_g": "sample_mass_g",
+    "air_temperature_C": "air_temperature_C",
+    "humidity_percent": "air_humidity_percent",
+    "pressure_hPa": "air_pressure_hPa",
     "air_density_kg_m3": "air_density_kg_m3",
-}  # fmt: skip
+}
 _CONSTANT_FACTS = {
     "molar_mass_g_per_mol": ("Molar mass", "g/mol"),
     "z": ("Charge number, z", ""),
@@ -57,37 +63,19 @@ _CONSTANT_FACTS = {
     "standard_pH": ("pH of the standard", ""),
     "emf_V": ("Potential difference", "V"),
 }
+_FARADAY = ("Faraday constant", "F", "C/mol")
+_GAS = ("molar gas constant", "R", "J/(mol K)")
+_PHYSICAL_CONSTANTS = {
+    "coulometry": (_FARADAY,),
+    "Harned cell": (_FARADAY, _GAS),
+    "differential cell": (_FARADAY, _GAS),
+}
 
 
-def form_for(measured: Sequence[Measured]) -> Form:
-    """The form on which these results belong."""
-    return "pH" if all(each.quantity in _PH_QUANTITIES for each in measured) else "assay"
-
-
-def fill(
-    measured: Measured | Iterable[Measured], form: SubmissionJob | None = None
-) -> SubmissionJob:
-    """Put an evaluation's results on the coordinator's ``form``, or on a new one.
-
-    Results, budget, equation and raw data are replaced; what the participant has typed stays.
-    An assay takes the first of ``measured``, converted to the form's unit. The pH form takes the
-    quantity that it asks for at each temperature, and keeps its other temperatures.
-    """
-    offered = [measured] if isinstance(measured, Measured) else list(measured)
-    if not offered:
-        raise InputError("The evaluation has no result that could be submitted.")
-    kind = form_for(offered)
-    if form is None:
-        form = SubmissionJob(form=kind, quantity=offered[0].quantity, unit=offered[0].unit)
-    if form.form == "assay" and kind == "pH":
-        raise InputError(f"This is an assay form, and the evaluation gives {offered[0].quantity}.")
-    changes = _ph(offered, form) if form.form == "pH" else _assay(offered[0], form)
-    return form.replace(**changes)
-
-
-def _assay(measured: Measured, form: SubmissionJob) -> dict[str, Any]:
+def assay_entries(measured: Measured, form: SubmissionJob) -> tuple[dict[str, Any], str]:
+    """The entries that one result changes on an assay form, and how its unit was converted."""
     unit = form.unit or units.normalise(measured.unit)
-    scale = _scale(measured, unit)
+    measured, scale, conversion = _converted(measured, unit)
     results = [_determination(each, scale) for each in measured.replicates]
     budget = [_term(line, scale) for line in measured.budget]
     value, u = measured.value * scale, measured.u * scale
@@ -105,12 +93,12 @@ def _assay(measured: Measured, form: SubmissionJob) -> dict[str, Any]:
         "bottles": [{"number": number} for number in bottles],
         **{key: measured.facts[key] for key in _SUGGESTED if key in measured.facts},
     }
-    return {
+    entries = {
         **{key: entry for key, entry in suggested.items() if not getattr(form, key)},
         **{key: measured.facts[key] for key in _EVALUATED if key in measured.facts},
         **({"main_current_mA": 1000 * current} if isinstance(current, float) else {}),
         **({"measured_from": dates[0], "measured_to": dates[-1]} if dates else {}),
-        **_described(measured, ("coulometry", "titrimetry")),
+        **_described(measured, form),
         **_curves(measured.raw),
         "unit": unit,
         "results": results,
@@ -126,42 +114,38 @@ def _assay(measured: Measured, form: SubmissionJob) -> dict[str, Any]:
         "raw_result": shown.name if shown else "",
         "constants": _constants(measured, shown),
         "simulated": measured.simulated or form.simulated,
+        "carried_warnings": measured.carried_warnings,
     }
+    return entries, conversion
 
 
-def _scale(measured: Measured, unit: str) -> float:
-    """The factor into the form's unit, by way of the molar mass if it has to be."""
-    with contextlib.suppress(InputError):
-        # A pure number is not taken for a fraction, nor a temperature scaled without its offset.
-        if bool(measured.unit) == bool(unit) and not units.convert(0.0, measured.unit, unit):
-            return units.convert(1.0, measured.unit, unit)
+def _converted(measured: Measured, unit: str) -> tuple[Measured, float, str]:
+    """The result, the factor that still brings it to ``unit``, and the conversion in words."""
+    if units.normalise(measured.unit) == unit:
+        return measured, 1.0, ""
+    given, asked = units.pretty(measured.unit), units.pretty(unit)
     molar_mass = measured.facts.get("molar_mass_g_per_mol")
-    if isinstance(molar_mass, float) and measured.unit and unit:
-        for source, target, factor in (
-            ("mol/kg", "g/kg", molar_mass),
-            ("g/kg", "mol/kg", 1 / molar_mass),
-        ):
+    if measured.unit:  # a pure number is not taken for a fraction
+        words = f"Converted from {given} to {asked}"
+        with contextlib.suppress(InputError):
+            return measured.in_unit(unit), 1.0, f"{words}."
+        if isinstance(molar_mass, float):
             with contextlib.suppress(InputError):
-                return (
-                    units.convert(1.0, measured.unit, source)
-                    * factor
-                    * units.convert(1.0, target, unit)
-                )
+                factor = units.content_factor(measured.unit, unit, molar_mass)
+                return measured, factor, f"{words} with the molar mass {molar_mass:.7g} g/mol."
     raise InputError(
-        f"The form asks for results in {units.pretty(unit)}, and the evaluation’s, in "
-        f"{units.pretty(measured.unit) or 'no stated unit'}, cannot be converted."
+        f"The form asks for results in {asked}, and the evaluation’s, in "
+        f"{given or 'no stated unit'}, cannot be converted."
     )
 
 
-def _ph(offered: Sequence[Measured], form: SubmissionJob) -> dict[str, Any]:
-    quantity = form.quantity or offered[0].quantity
-    chosen = [m for m in offered if m.quantity == quantity and "temperature_C" in m.facts]
-    if not chosen:
-        hint = " Give it the buffer’s ionic strength." if form_for(offered) == "pH" else ""
-        message = f"The form asks for {quantity} at stated temperatures, which this evaluation "
-        raise InputError(f"{message}does not give.{hint}")
+def ph_entries(chosen: Sequence[Measured], form: SubmissionJob) -> dict[str, Any]:
+    """The entries that results of one quantity, each at its temperature, change on a pH form."""
     rows = {row.temperature_C: row for row in form.temperatures}
     budget = list(form.budget)
+    replaced = {each.facts["temperature_C"] for each in chosen}
+    keeps_results = any(row.value is not None for t, row in rows.items() if t not in replaced)
+    earlier_warnings = form.carried_warnings if keeps_results else ()
     for each in chosen:
         t = float(each.facts["temperature_C"])
         own = {"value": each.value, "u": each.u or None, "k": each.k, "dof": each.dof}
@@ -172,24 +156,25 @@ def _ph(offered: Sequence[Measured], form: SubmissionJob) -> dict[str, Any]:
     shown = min(chosen, key=lambda each: abs(float(each.facts["temperature_C"]) - 25))
     return {
         **_facts(shown.facts, _PH_FACTS),
-        **_described(shown, ("Harned cell", "differential cell")),
-        "quantity": quantity,
+        **_described(shown, form),
+        "quantity": shown.quantity,
         "measurand": form.measurand or str(shown.facts.get("buffer", "")),
         "temperatures": [rows[t] for t in sorted(rows)],
         "budget": budget,
         "raw_result": shown.measurand,
         "constants": _constants(shown, None),
         "simulated": form.simulated or any(each.simulated for each in chosen),
+        "carried_warnings": unique(earlier_warnings, *(each.carried_warnings for each in chosen)),
     }
 
 
-def _described(measured: Measured, possible: Sequence[Technique]) -> dict[str, Any]:
-    method = measured.method.casefold()
-    known = (name for word, name in _TECHNIQUES.items() if word in method and name in possible)
-    given = {"technique": next(known, None), "method": measured.method}
-    return {"equation": measured.equation, "raw": measured.raw} | {
-        k: v for k, v in given.items() if v
-    }
+def _described(measured: Measured, form: SubmissionJob) -> dict[str, Any]:
+    entries: dict[str, Any] = {"equation": measured.equation, "raw": measured.raw}
+    if measured.method:
+        entries["method"] = measured.method
+    if measured.facts.get("technique") in layout.entries(form.form)["technique"].choices:
+        entries["technique"] = measured.facts["technique"]
+    return entries
 
 
 def _facts(facts: Mapping[str, float | str], keys: Mapping[str, str]) -> dict[str, Any]:
@@ -198,7 +183,7 @@ def _facts(facts: Mapping[str, float | str], keys: Mapping[str, str]) -> dict[st
 
 def _distinct(facts: Sequence[Mapping[str, float | str]], key: str) -> list[str]:
     texts = (f"{x:g}" if isinstance(x := each.get(key, ""), float) else x for each in facts)
-    return list(dict.fromkeys(part for text in texts for part in re.split(r", ", text) if part))
+    return list(dict.fromkeys(part for text in texts for part in text.split(", ") if part))
 
 
 def _determination(replicate: Replicate, scale: float) -> dict[str, Any]:
@@ -212,15 +197,17 @@ def _determination(replicate: Replicate, scale: float) -> dict[str, Any]:
 def _term(line: BudgetLine, scale: float, temperature: float | None = None) -> Term:
     source, _, how = line.description.partition(": ")
     basis = "the scatter of the readings" if line.type == "A" else "the uncertainty given"
-    return Term.parse({
-        **line.model_dump(include={"type", "value", "u", "unit", "dof"}),
-        "temperature_C": temperature,
-        "source": source or line.name,
-        "nature": "chemical" if line.chemical else "instrumental",
-        "sensitivity": None if line.sensitivity is None else line.sensitivity * scale,
-        "contribution": abs(line.contribution) * scale,
-        "how": how or f"Type {line.type}, from {basis} for {line.name}",
-    })  # fmt: skip
+    return Term.parse(
+        {
+            **line.model_dump(include={"type", "value", "u", "unit", "dof"}),
+            "temperature_C": temperature,
+            "source": source or line.name,
+            "nature": "chemical" if line.chemical else "instrumental",
+            "sensitivity": None if line.sensitivity is None else line.sensitivity * scale,
+            "contribution": abs(line.contribution) * scale,
+            "how": how or f"Type {line.type}, from {basis} for {line.name}",
+        }
+    )
 
 
 def _raw_replicate(measured: Measured) -> Replicate | None:
@@ -236,12 +223,8 @@ def _constants(measured: Measured, replicate: Replicate | None) -> list[dict[str
     rows = [
         (name, facts[key], unit) for key, (name, unit) in _CONSTANT_FACTS.items() if key in facts
     ]
-    for symbol, name, unit in (
-        ("F", "Faraday constant", "C/mol"),
-        ("R", "molar gas constant", "J/(mol K)"),
-    ):
-        if re.search(rf"(?<![A-Za-z])[zT]?{symbol}T?(?![A-Za-z])", measured.equation):
-            rows.append((f"{name.capitalize()}, {symbol}", physical_constants[name][0], unit))
+    for name, symbol, unit in _PHYSICAL_CONSTANTS.get(str(facts.get("technique")), ()):
+        rows.append((f"{name.capitalize()}, {symbol}", physical_constants[name][0], unit))
     if not rows:  # a budget on its own, whose inputs are the equation's variables
         rows = [(b.name, b.value, b.unit) for b in measured.budget if b.value is not None]
     return [{"name": name, "value": value, "unit": unit} for name, value, unit in rows]
@@ -250,9 +233,9 @@ def _constants(measured: Measured, replicate: Replicate | None) -> list[dict[str
 def _curves(raw: Sequence[Sequence[float | str]]) -> dict[str, Any]:
     """The signal against the charge in each of the two titrations of a coulometric run."""
     start = next((i for i, row in enumerate(raw) if "duration_s" in row), None)
-    rows = (
-        [] if start is None else [dict(zip(raw[start], r, strict=False)) for r in raw[start + 1 :]]
-    )
+    if start is None:
+        return {"curves": ()}
+    rows = [dict(zip(raw[start], row, strict=False)) for row in raw[start + 1 :]]
     signal = next((name for name in ("pH", "indicator_A") if rows and name in rows[0]), None)
     if not signal or not {"stage", "current_A"} <= rows[0].keys():
         return {"curves": ()}

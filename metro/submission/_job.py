@@ -1,200 +1,165 @@
-"""A submission: the coordinator's request and the participant's answer, complete or not."""
+"""A submission: the coordinator's request and the participant's answer, complete or not.
+
+Workbooks are read by the labels declared here, so a label that has been released must stay.
+"""
 
 import datetime
 import re
 from collections import Counter
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, StringConstraints, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from metro import units
 from metro.errors import InputError
-from metro.job import Job, Model
+from metro.job import Job, Notices
+from metro.settings import setting
+from metro.submission._rows import (
+    Bottle,
+    Constant,
+    CurvePoint,
+    Determination,
+    Positive,
+    Real,
+    Temperature,
+    Term,
+    Text,
+    entry,
+    text,
+)
 
-MOST_RESULTS = 10_000
-MOST_RAW_ROWS = 100_000
+MAX_RAW_ROWS = 100_000
 
-# A cell of a workbook holds no more text than this, and no sum or square of these can overflow.
-Words = Annotated[str, StringConstraints(strip_whitespace=True, max_length=32_000)]
-Real = Annotated[float, Field(ge=-1e100, le=1e100)]
-Positive = Annotated[float, Field(gt=0, le=1e100)]
-Spread = Annotated[float, Field(ge=0, le=1e100)]
 Form = Literal["assay", "pH"]
 Technique = Literal["coulometry", "titrimetry", "Harned cell", "differential cell", "other"]
-
-
-class Bottle(Model):
-    """A bottle of the sample, with its masses in g as sent and as received."""
-
-    number: Words = ""
-    dispatch_g: Positive | None = None
-    receipt_g: Positive | None = None
-    remark: Words = ""
-
-
-class Determination(Model):
-    """One result of an assay, in the submission's unit, with the air at its weighing."""
-
-    name: Words = ""
-    date: datetime.date | None = None
-    sample_mass_g: Positive | None = None
-    value: Real
-    air_temperature_C: Real | None = None
-    humidity_percent: Spread | None = None
-    pressure_hPa: Positive | None = None
-    air_density_kg_m3: Positive | None = None
-
-
-class Temperature(Model):
-    """The result of a pH comparison at one temperature. Without a value, it is only asked for."""
-
-    temperature_C: float = Field(ge=-50, le=300)
-    optional: bool = False
-    value: Real | None = None
-    u: Positive | None = None
-    k: Positive | None = None
-    U: Positive | None = None
-    dof: Positive | None = None
-    E0_V: Real | None = None
-    u_E0_V: Spread | None = None
-    slope: Real | None = None
-    """Of pa against the molality of chloride, in kg/mol."""
-    u_intercept: Spread | None = None
-
-    @property
-    def name(self) -> str:
-        """The measurand's name in a comparison, such as ``25 °C``."""
-        return f"{self.temperature_C + 0.0:g} °C"
-
-
-class Term(Model):
-    """One line of the budget. ``contribution`` is in the unit of the result."""
-
-    temperature_C: Real | None = None
-    """On the pH form. A term without one holds at every temperature."""
-    source: Words = ""
-    nature: Literal["instrumental", "chemical"] | None = None
-    type: Literal["A", "B"] | None = None
-    value: Real | None = None
-    u: Spread | None = None
-    unit: Words = ""
-    sensitivity: Real | None = None
-    contribution: Real | None = None
-    dof: Positive | None = None
-    how: Words = ""
-
-    @property
-    def size(self) -> float | None:
-        """The magnitude of the contribution: as stated, or else from u and the sensitivity."""
-        if self.contribution is not None:
-            return abs(self.contribution)
-        if self.u is None or self.sensitivity is None:
-            return None
-        return abs(self.u * self.sensitivity)
-
-
-class Constant(Model):
-    """A constant or a variable of the measurement equation."""
-
-    name: Words = ""
-    value: Real | None = None
-    unit: Words = ""
-
-
-class CurvePoint(Model):
-    """A point of the initial or of the final titration curve."""
-
-    stage: Literal["initial", "final"]
-    x: Real
-    signal: Real
 
 
 class SubmissionJob(Job):
     """All that a reporting form holds. Anything may be missing; ``evaluate`` lists what is."""
 
     kind: ClassVar[str] = "submission"
+    alternatives: ClassVar[tuple[set[str], ...]] = ()
 
-    form: Form = "assay"
-    comparison: Words = ""
-    subject: Words = ""
-    coordinator: Words = ""
-    measurand: Words = ""
-    quantity: Words = ""
-    unit: Words = ""
-    deadline: datetime.date | None = None
-    instructions: Words = ""
+    form: Form = setting("Kind of form", default="assay", choices={"assay": "Assay", "pH": "pH"})
+    comparison: Text = text("Comparison", "Its identifier, such as CCQM-K91.")
+    subject: Text = text("Subject", "What the comparison is about.")
+    coordinator: Text = text("Coordinator", "Where to send the form.")
+    measurand: Text = text("Measurand", "The substance or the buffer.")
+    quantity: Text = text("Quantity", "Such as amount content, pa⁰ or pH.")
+    unit: Text = text("Unit", "Of every result and uncertainty of an assay.")
+    deadline: datetime.date | None = entry("Deadline", "The last day for reports.")
+    instructions: Text = text("Instructions", lines=2)
 
-    institute: Words = ""
-    acronym: Words = ""
-    country: Words = ""
-    address: Words = ""
-    analysts: Words = ""
-    received: datetime.date | None = None
-    measured_from: datetime.date | None = None
-    measured_to: datetime.date | None = None
-    reported: datetime.date | None = None
-    revision: int = Field(default=0, ge=0, le=99)
-    """0 for the original."""
-    revision_note: Words = ""
-    comments: Words = ""
-    bottles: tuple[Bottle, ...] = Field(default=(), max_length=1000)
+    institute: Text = text("Institute")
+    acronym: Text = text("Acronym", "As it is to appear in the report.")
+    country: Text = text("Country")
+    address: Text = text("Address", lines=2)
+    analysts: Text = text("Analysts")
+    received: datetime.date | None = entry("Date of receipt of the sample")
+    measured_from: datetime.date | None = entry("First day of measurement")
+    measured_to: datetime.date | None = entry("Last day of measurement")
+    reported: datetime.date | None = entry("Date of this report")
+    revision: int = setting("Revision", "0 for the original, then 1, 2, …", default=0, ge=0, le=99)
+    revision_note: Text = text("What was revised, and why", lines=2)
+    comments: Text = text("Comments and problems", lines=2)
+    bottles: tuple[Bottle, ...] = setting("Bottles", default=(), max_length=1000)
 
-    results: tuple[Determination, ...] = Field(default=(), max_length=MOST_RESULTS)
-    stated_mean: Real | None = None
-    """What the workbook showed as the mean, if that is not the mean of ``results``."""
-    stated_sd: Real | None = None
-    value: Real | None = None
-    """The reported value, where it is on purpose not the mean."""
-    value_reason: Words = ""
-    u: Positive | None = None
-    """The combined standard uncertainty; by default the root sum of squares of the budget."""
-    k: Positive | None = None
-    U: Positive | None = None
-    """The expanded uncertainty; by default k·u."""
-    dof: Positive | None = None
-
-    temperatures: tuple[Temperature, ...] = Field(default=(), max_length=100)
-    hcl_molality: Positive | None = None
-    hcl_standardisation: Words = ""
-    ionic_strength: Positive | None = None
-
-    budget: tuple[Term, ...] = Field(default=(), max_length=5000)
-
-    technique: Technique | None = None
-    method: Words = ""
-    procedure: Words = ""
-    preparation: Words = ""
-    instruments: Words = ""
-    cell: Words = ""
-    electrodes: Words = ""
-    electrolyte: Words = ""
-    electrolyte_volume: Words = ""
-    cathode: Words = ""
-    anode: Words = ""
-    stages: Words = ""
-    main_current_mA: Positive | None = None
-    current_density_mA_cm2: Positive | None = None
-    endpoint_indication: Words = ""
-    endpoint_evaluation: Words = ""
-    sample_addition: Words = ""
-    pretreatment: Words = ""
-    traceability: Words = ""
-    impurities: Words = ""
-
-    equation: Words = ""
-    raw_result: Words = ""
-    """Which result the constants and the raw data belong to."""
-    constants: tuple[Constant, ...] = Field(default=(), max_length=1000)
-    raw: tuple[Annotated[tuple[float | Words, ...], Field(max_length=200)], ...] = Field(
-        default=(), max_length=MOST_RAW_ROWS
+    results: tuple[Determination, ...] = setting(
+        "Individual results", "Of an assay.", default=(), max_length=10_000
     )
-    curve_x: Words = ""
-    curve_signal: Words = ""
-    curves_elsewhere: Words = ""
-    curves: tuple[CurvePoint, ...] = Field(default=(), max_length=MOST_RAW_ROWS)
+    stated_mean: Real | None = entry(
+        "Mean", "What the workbook showed, if that is not the mean of the results."
+    )
+    stated_sd: Real | None = entry(
+        "Standard deviation", "What the workbook showed, if that is not that of the results."
+    )
+    value: Real | None = entry(
+        "Reported value, if not the mean", "Usually left empty.", placeholder="the mean"
+    )
+    value_reason: Text = text("Why it is not the mean")
+    u: Positive | None = entry(
+        "Combined standard uncertainty",
+        "By default the root sum of squares of the budget.",
+        placeholder="the total of the budget",
+        uncertainty_of="value",
+    )
+    k: Positive | None = entry("Coverage factor k", "For a level of confidence of 95 %.")
+    U: Positive | None = entry(
+        "Expanded uncertainty", "By default k times u.", placeholder="k times u"
+    )
+    dof: Positive | None = entry(
+        "Degrees of freedom", "Effective. Empty if they are infinite.", placeholder="infinite"
+    )
 
-    withheld: tuple[str, ...] | None = None
-    """Set in a coded draft, whose words and dates are gone: what the submission lacked before."""
+    temperatures: tuple[Temperature, ...] = setting(
+        "Results", "Of a pH comparison, one for each temperature.", default=(), max_length=100
+    )
+    hcl_molality: Positive | None = entry("Molality of the HCl", unit="mol/kg")
+    hcl_standardisation: Text = text("How the HCl was standardised")
+    ionic_strength: Positive | None = entry(
+        "Ionic strength of the buffer", "If it was used to convert pH or pa⁰.", unit="mol/kg"
+    )
+
+    budget: tuple[Term, ...] = setting("Uncertainty budget", default=(), max_length=5000)
+
+    technique: Technique | None = entry(
+        "Technique",
+        "It decides which entries are required. A differential cell is a secondary method.",
+        placeholder="Not stated",
+        choices={
+            "coulometry": "Coulometry",
+            "titrimetry": "Titrimetry",
+            "Harned cell": "Harned cell",
+            "differential cell": "Differential cell",
+            "other": "Other",
+        },
+    )
+    method: Text = text("Name of the method")
+    procedure: Text = text("Description of the procedure", lines=2)
+    preparation: Text = text(
+        "Drying and storage of the sample", "For pH: the added chloride and its drying.", lines=2
+    )
+    instruments: Text = text("Measuring instruments", lines=2)
+    cell: Text = text("Cell", "Its type and compartments.")
+    electrodes: Text = text("Electrodes", lines=2)
+    electrolyte: Text = text("Electrolyte")
+    electrolyte_volume: Text = text("Volume of electrolyte", "In the working chamber, with a unit.")
+    cathode: Text = text("Cathode")
+    anode: Text = text("Anode")
+    stages: Text = text("Stages and their currents", lines=2)
+    main_current_mA: Positive | None = entry("Main current", unit="mA")
+    current_density_mA_cm2: Positive | None = entry("Current density", unit="mA/cm^2")
+    endpoint_indication: Text = text("Endpoint indication")
+    endpoint_evaluation: Text = text("Endpoint evaluation")
+    sample_addition: Text = text("How and when the sample was added")
+    pretreatment: Text = text("Pretreatment of the electrolyte")
+    traceability: Text = text("Source of traceability")
+    impurities: Text = text("Impurities found", "If they are known.", lines=2)
+
+    equation: Text = text("Measurement equation", lines=2)
+    raw_result: Text = text("Result that the raw data belong to")
+    constants: tuple[Constant, ...] = setting(
+        "Constants and variables of that result", default=(), max_length=1000
+    )
+    raw: tuple[Annotated[tuple[float | Text, ...], Field(max_length=200)], ...] = setting(
+        "Raw data", "The readings of one result, by rows.", default=(), max_length=MAX_RAW_ROWS
+    )
+    curve_x: Text = text("Horizontal axis", "Quantity and unit, such as Charge / C.")
+    curve_signal: Text = text("Vertical axis", "Such as pH.")
+    curves_elsewhere: Text = text("If they are pictures or a file, where", "The titration curves.")
+    curves: tuple[CurvePoint, ...] = setting(
+        "Points", "Of the two titration curves.", default=(), max_length=MAX_RAW_ROWS
+    )
+
+    carried_warnings: Notices = setting(
+        "Warnings of the evaluation",
+        "Those of the evaluations that gave the results. They are written into the workbook.",
+        default=(),
+    )
+    withheld: tuple[str, ...] | None = entry(
+        "Missing before coding",
+        "Set in a coded draft, which has no texts and dates: what the submission lacked before.",
+    )
 
     @field_validator("unit")
     @classmethod

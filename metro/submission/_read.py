@@ -9,20 +9,28 @@ from collections.abc import Sequence
 from typing import Any, cast
 
 from metro import files, units
-from metro.errors import InputError, Problem
+from metro.errors import InputError, Problem, check_format
 from metro.files import ReadOptions, Sheet, Source, SourceLike
 from metro.files.grid import as_text
-from metro.submission import derived_values
-from metro.submission._job import MOST_RAW_ROWS, Form, SubmissionJob
-from metro.submission._layout import FORMAT, RAW_HINT, RAW_SHEET, TABS, Tab
+from metro.notices import Notice, unique
+from metro.submission import derived_values, warning_sheet
+from metro.submission._job import MAX_RAW_ROWS, Form, SubmissionJob
 from metro.submission._sheets import Found, find
-from metro.submission._values import Reading
+from metro.submission.cell_values import Reading
+from metro.submission.layout import FORMAT, RAW_HINT, RAW_SHEET, TABS, Tab
 
 _MARK = re.compile(r"(metro-submission \d+) \((assay|pH)\)")
 
 
 def is_submission(file: SourceLike) -> bool:
-    """Whether a file is a submission's workbook or job, without reading the whole of it."""
+    """Tell a submission from another file, without reading the whole of it.
+
+    Args:
+        file: A path, or a :class:`metro.files.Source`.
+
+    Returns:
+        Whether it is a submission's workbook or saved job.
+    """
     source = files.load(file)
     if files.is_job_file(source):
         return files.read_job_file(source).get("kind") == SubmissionJob.kind
@@ -36,13 +44,31 @@ def is_submission(file: SourceLike) -> bool:
 
 
 def read(file: SourceLike, options: ReadOptions | None = None) -> SubmissionJob:
-    """Read a form, blank or filled, or a stored job. Only cells that cannot be read are errors."""
+    """Read a reporting form, blank or filled. An empty entry is no error.
+
+    Args:
+        file: The XLSX workbook, or a saved job.
+        options: Answers to the reader's questions. Its ``k`` is the coverage factor of an
+            expanded uncertainty that is given with neither u nor k.
+
+    Returns:
+        The submission, with the warnings that its workbook carries.
+
+    Raises:
+        Question: If a number or a date can be read in two ways.
+        InputError: With every cell that cannot be read.
+
+    >>> job = read("ph-submissions/alpha.xlsx")  # simulated
+    >>> job.acronym, [row.name for row in job.temperatures if row.value]
+    ('ALPHA', ['15 °C', '25 °C', '37 °C'])
+    """
     source, options = files.load(file), options or ReadOptions()
     if files.is_job_file(source):
         return SubmissionJob.from_dict(files.read_job_file(source), source=source.name)
     sheets = files.read_sheets(source, options)
     form = _form(sheets, source)
     named, warnings = _by_name(sheets, [tab.name for tab in TABS[form]] + [RAW_SHEET], source)
+    carried, lost = warning_sheet.read(named.get(warning_sheet.NAME), sheets, source.name)
 
     def look(tab: Tab, unit: str) -> Found:
         return find(named[tab.name], tab, unit, f"{source.name}, sheet “{named[tab.name].name}”")
@@ -52,7 +78,8 @@ def read(file: SourceLike, options: ReadOptions | None = None) -> SubmissionJob:
     unit = units.normalise(as_text(stated[0].cells[0])) if stated else ""
     reading = Reading([look(tab, unit) for tab in tabs], unit, options)
     reading.values |= {"form": form, "raw": _raw(named.get(RAW_SHEET), source)}
-    reading.values["input_warnings"] = [*warnings, *reading.warnings]
+    reading.values["input_warnings"] = unique(warnings, lost, reading.warnings)
+    reading.values["carried_warnings"] = carried
     job = _without_repeats(reading.job(source.name))
     return _with_coverage(job, options.k)
 
@@ -64,28 +91,30 @@ def _form(sheets: Sequence[Sheet], source: Source) -> Form:
         message = "this is not a submission workbook. It must be the whole form, saved as XLSX, "
         message += f"with its cell that reads “{FORMAT}”."
         raise InputError(Problem(message, source.name))
-    if mark[1] != FORMAT:
-        message = f"the form is “{mark[1]}”, and this release reads “{FORMAT}”."
-        raise InputError(Problem(f"{message} A newer release may open it.", source.name))
+    check_format(mark[1], FORMAT, source=source.name)
     return cast(Form, mark[2])
 
 
 def _by_name(
     sheets: Sequence[Sheet], names: Sequence[str], source: Source
-) -> tuple[dict[str, Sheet], list[str]]:
+) -> tuple[dict[str, Sheet], list[Notice]]:
     """The form's sheets: by their names, or if those were changed, by the titles on them."""
     named, spare = {}, [sheet for sheet in sheets if sheet.lines]
     for title in (lambda s: s.name, lambda s: "".join(map(as_text, s.lines[0][1]))):
-        for name in names:
+        for name in (*names, warning_sheet.NAME):
             sheet = next((s for s in spare if title(s).strip().casefold() == name.casefold()), None)
             if sheet and name not in named:
                 named[name] = sheet
                 spare.remove(sheet)
-    notes = [f"the sheet “{n}” is missing or hidden." for n in names if n not in named]
-    notes += [
-        f"the sheet “{sheet.name}” is not part of the form, and is not read." for sheet in spare
+    warnings = [
+        Notice(f"the sheet “{name}” is missing or hidden.", "submission.missing-sheet")
+        for name in names
+        if name not in named
     ]
-    return named, [str(Problem(note, source.name)) for note in notes]
+    for sheet in spare:
+        message = f"the sheet “{sheet.name}” is not part of the form, and is not read."
+        warnings.append(Notice(message, "submission.unused-sheet"))
+    return named, [warning.at(source.name) for warning in warnings]
 
 
 def _raw(sheet: Sheet | None, source: Source) -> list[list[float | str]]:
@@ -96,19 +125,19 @@ def _raw(sheet: Sheet | None, source: Source) -> list[list[float | str]]:
             row.pop()
         if row not in ([RAW_SHEET], [RAW_HINT]):
             rows.append(row)
-    if len(rows) > MOST_RAW_ROWS:
+    if len(rows) > MAX_RAW_ROWS:
         raise InputError(Problem("the raw data pass the limit of 100,000 rows.", source.name))
     return rows
 
 
-def _same(stated: float | None, worked: float | None, scale: float = 0.0) -> bool:
-    if stated is None or worked is None:
+def _same(stated: float | None, computed: float | None, scale: float = 0.0) -> bool:
+    if stated is None or computed is None:
         return False
-    return math.isclose(stated, worked, rel_tol=1e-12, abs_tol=1e-12 * abs(scale))
+    return math.isclose(stated, computed, rel_tol=1e-12, abs_tol=1e-12 * abs(scale))
 
 
 def _without_repeats(job: SubmissionJob) -> SubmissionJob:
-    """Forget the figures that are only the form's formulas, so that they follow later edits."""
+    """Forget the values that are only the form's formulas, so that they follow later edits."""
     if job.form == "pH":
         rows = [
             row.replace(U=None) if row.u and row.k and _same(row.U, row.u * row.k) else row

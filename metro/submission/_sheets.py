@@ -10,11 +10,16 @@ from metro.files import Column, Sheet
 from metro.files.grid import Line, RawCell, as_text, tidy
 from metro.files.headers import Match, match_header
 from metro.files.summaries import SUMMARY
-from metro.submission._layout import FORMAT_LABEL, RESULT_UNIT, Entry, Grid, Tab
+from metro.notices import Notice, Severity
+from metro.submission.layout import FORMAT_LABEL, RESULT_UNIT, Entry, Grid, Tab
 
 _KINDS: dict[str, Literal["number", "dof", "date", "flag"]] = {
-    "number": "number", "count": "number", "dof": "dof", "date": "date", "flag": "flag",
-}  # fmt: skip
+    "number": "number",
+    "integer": "number",
+    "dof": "dof",
+    "date": "date",
+    "flag": "flag",
+}
 # Rows that a participant adds under a table, and that must not be counted as more of its kind.
 _TOTAL = r"(combined|expanded|total)( standard)?( uncertainty)?,?( u_?c?)?|u_?c|sum"
 _SUMMARIES = {
@@ -43,11 +48,19 @@ class Found:
     fields: list[Slot] = field(default_factory=list)
     columns: list[Slot] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
-    def warn(self, message: str, row: int | None = None, column: str = "") -> None:
+    def warn(
+        self,
+        code: str,
+        message: str,
+        row: int | None = None,
+        column: str = "",
+        severity: Severity = "warning",
+    ) -> None:
         """Note something that does not stop the reading."""
-        self.warnings.append(str(Problem(message, self.place, row, column)))
+        problem = Problem(message, self.place, row, column)
+        self.warnings.append(problem.as_warning(code, severity=severity))
 
 
 class _Labels:
@@ -83,7 +96,8 @@ def find(sheet: Sheet, tab: Tab, unit: str, place: str) -> Found:
         if start < len(lines):
             _table(found, tab.grid, labels, lines[start:])
         else:
-            found.warn(f"the headers of the table “{tab.grid.title}” are gone, so it is not read.")
+            message = f"the headers of the table “{tab.grid.title}” are gone, so it is not read."
+            found.warn("submission.table-not-read", message, severity="severe")
     labels = _Labels(tab.entries, unit)
     for number, cells in lines[:start]:
         _labelled(found, labels, number, cells)
@@ -91,7 +105,7 @@ def find(sheet: Sheet, tab: Tab, unit: str, place: str) -> Found:
 
 
 def typed(tab: Tab, values: Mapping[str, Any]) -> Found:
-    """The same of a page, whose tables have their first row under a header in row 1."""
+    """What was typed for one sheet. A table's first row is row 2, under its header."""
 
     def slot(entry: Entry, rows: list[int | None], held: Iterable[Any]) -> Slot:
         cells: list[RawCell] = [
@@ -122,7 +136,8 @@ def _labelled(found: Found, labels: _Labels, number: int, cells: Sequence[RawCel
     label, slot = as_text(cells[filled[0]]), labels.slot(cells[filled[0]])
     if slot is None or (label == found.tab.name and len(filled) == 1):
         if len(filled) > 1 and label != FORMAT_LABEL:
-            found.warn(f"not used, as the form has no entry “{label[:60]}”.", number)
+            message = f"not used, as the form has no entry “{label[:60]}”."
+            found.warn("submission.unused-entry", message, number)
         return
     beside = filled[0] + 1
     value = cells[beside] if beside in filled and cells[beside] != slot.entry.hint else ""
@@ -148,7 +163,8 @@ def _table(found: Found, grid: Grid, labels: _Labels, lines: Sequence[Line]) -> 
         elif slot:
             slots[position] = slot
         elif cell != "":
-            found.warn("not used, as the form has no such column.", column=as_text(cell)[:60])
+            message = "not used, as the form has no such column."
+            found.warn("submission.unused-column", message, column=as_text(cell)[:60])
     slots = {i: slot for i, slot in slots.items() if not slot.entry.computed}
     for number, row in lines[1:]:
         cells = {i: row[i] if i < len(row) else "" for i in slots}
@@ -156,7 +172,8 @@ def _table(found: Found, grid: Grid, labels: _Labels, lines: Sequence[Line]) -> 
         if all(cell in ("", "–") for cell in cells.values()):
             continue
         if grid.key in _SUMMARIES and _SUMMARIES[grid.key].fullmatch(first.rstrip(": ")):
-            found.warn(f"left out, as it summarises the other rows (“{first[:60]}”).", number)
+            message = f"left out, as it summarises the other rows (“{first[:60]}”)."
+            found.warn("submission.summary-row", message, number)
             continue
         for position, slot in slots.items():
             slot.rows.append(number)

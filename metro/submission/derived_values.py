@@ -1,12 +1,13 @@
-"""The figures that follow from what a form holds: means, totals and shares."""
+"""The values that follow from what a form holds: means, totals and shares."""
 
 import math
-import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from metro import statistics
 from metro.quantity import Quantity
-from metro.submission._job import Bottle, SubmissionJob, Temperature, Term
+from metro.submission._job import SubmissionJob
+from metro.submission._rows import Bottle, Temperature, Term
 
 MASS_LIMIT_PERCENT = 0.02
 """The bottles of CCQM-K91 agreed with their masses at dispatch within this."""
@@ -14,27 +15,46 @@ MASS_LIMIT_PERCENT = 0.02
 
 @dataclass(frozen=True, kw_only=True)
 class Reported:
-    """What a participant reports for one measurand, recomputed from the form's entries."""
+    """What a participant reports for one measurand, recomputed from the form's entries.
+
+    Values and uncertainties are in the unit of the form.
+
+    Attributes:
+        measurand: Its name; on the pH form, the temperature, such as ``25 °C``.
+        value: The reported value, which for an assay is usually the mean.
+        result: The value with its uncertainty; None if there is no uncertainty. Its k is 2 if
+            none was stated.
+        U: The expanded uncertainty, only if it or its coverage factor was stated.
+        n: The number of individual results of an assay.
+        mean: Their mean.
+        sd: Their standard deviation.
+        u_budget: The root sum of squares of the budget.
+        shares: Each source with its percentage of the budget's variance, largest first.
+        temperature_C: The temperature in °C, on the pH form.
+    """
 
     measurand: str
     value: float
     result: Quantity | None
-    """None for want of an uncertainty. Its k is 2 if none was stated."""
     U: float | None
-    """The expanded uncertainty, only if it or its coverage factor was stated."""
     n: int = 0
     mean: float | None = None
     sd: float | None = None
     u_budget: float | None = None
-    """The root sum of squares of the budget."""
     shares: tuple[tuple[str, float], ...] = ()
-    """Each source with its percentage of the budget's variance, largest first."""
     temperature_C: float | None = None
 
 
 @dataclass(frozen=True)
 class BottleCheck:
-    """A bottle's change of mass in transport, in g and in percent."""
+    """A bottle's change of mass in transport.
+
+    Attributes:
+        number: The number of the bottle.
+        change_g: The mass on receipt less the mass at dispatch, in g.
+        change_percent: The same in per cent of the mass at dispatch.
+        flagged: The change is more than 0.02 %, within which most bottles of CCQM-K91 agreed.
+    """
 
     number: str
     change_g: float
@@ -54,12 +74,14 @@ def total(terms: Sequence[Term]) -> float | None:
 
 def mean_and_sd(values: Sequence[float]) -> tuple[float | None, float | None]:
     """The mean and the standard deviation, where there are enough values for them."""
-    mean = statistics.mean(values) if values else None
-    return mean, statistics.stdev(values) if len(values) > 1 else None
+    if not values:
+        return None, None
+    mean, sd = statistics.mean_and_sd(values)
+    return mean, sd if len(values) > 1 else None
 
 
 def reported(job: SubmissionJob) -> list[Reported]:
-    """A figure for each measurand that has a value."""
+    """The result for each measurand that has a value."""
     if job.form == "pH":
         rows = sorted(job.temperatures, key=lambda row: row.temperature_C)
         return [_reported(job, row, row.value) for row in rows if row.value is not None]

@@ -7,7 +7,7 @@ import typer
 
 from metro import InputError
 from metro_app.cli._common import evaluating, given
-from metro_app.cli._sources import evaluations, raw_files
+from metro_app.cli._sources import evaluations, raw_files, show_transfer
 
 if TYPE_CHECKING:
     from metro.files import ReadOptions
@@ -27,7 +27,7 @@ def cmc(
         typer.Argument(metavar="[CLAIMS]...", help="Tables of claims, KCDB records, or a job."),
     ] = None,
     lab: Annotated[
-        str | None, typer.Option(help="The laboratory, as the comparison has it.")
+        str | None, typer.Option(help="The laboratory's name in the comparison.")
     ] = None,
     institute: Annotated[str | None, typer.Option(help="Its full name.")] = None,
     comparison: Annotated[
@@ -39,9 +39,11 @@ def cmc(
     ] = None,
     scope: Annotated[
         tuple[float, float] | None,
-        typer.Option(metavar="LOW HIGH", help="How far the light shines, if its job does not say."),
+        typer.Option(metavar="LOW HIGH", help="The range of the comparison's scope."),
     ] = None,
-    scope_unit: Annotated[str, typer.Option(help="[default: that of the results]")] = "",
+    scope_unit: Annotated[
+        str, typer.Option(help="The unit of --scope. [default: that of the results]")
+    ] = "",
 ) -> "Evaluation":
     """Judge a laboratory's claims by its results; with no claims, propose some.
 
@@ -49,6 +51,8 @@ def cmc(
     """
     from metro import cmc as claiming
     from metro import comparison as comparing
+    from metro.cmc.evaluation import with_proposed_claims, with_scope_range
+    from metro_app import transfers
     from metro_app.evaluation import evaluate
 
     parents = evaluations(record or (), ())
@@ -59,17 +63,15 @@ def cmc(
         job = claiming.read(*claims or (), options=reading)
         tables = [comparing.read(path, options=reading) for path in comparison or ()]
     job = job.replace(**given(lab=lab, institute=institute))
-    more = [*tables, *(parent.job for parent in parents)]
-    evidence = [*job.evidence, *(claiming.Evidence.parse({"comparison": each}) for each in more)]
-    if scope and len(evidence) > 1:
-        raise InputError("--scope serves one comparison. Give each its scope in its own job.")
+    job = job.replace(evidence=[*job.evidence, *({"comparison": each} for each in tables)])
+    for parent in parents:
+        transfer = transfers.send(parent, "cmc", job)
+        show_transfer(transfer)
+        job = transfer.job
     if scope_unit and not scope:
         raise InputError("--scope-unit goes with --scope.")
-    if scope and evidence:
-        stated = evidence[0].comparison.scope.replace(low=scope[0], high=scope[1], unit=scope_unit)
-        evidence = [evidence[0].with_scope(stated)]
-    job = job.replace(evidence=evidence)
+    if scope:
+        job = with_scope_range(job, *scope, scope_unit)
     if not job.claims:
-        note = "No claims were given. These are proposed: the least that each result supports."
-        job = job.replace(claims=claiming.proposed(job), input_warnings=(*job.input_warnings, note))
+        job = with_proposed_claims(job)
     return evaluate(job, raw, parents)

@@ -3,7 +3,7 @@
 import contextlib
 import datetime
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -11,12 +11,11 @@ import typer
 
 from metro import InputError, Problem
 from metro_app.cli._common import evaluating, given, refusing_bad_input
-from metro_app.cli._sources import evaluations
+from metro_app.cli._sources import evaluations, show_transfer
 
 if TYPE_CHECKING:
     from metro.files import ReadOptions
     from metro.job import Job
-    from metro.measured import Measured
     from metro_app.evaluation import Evaluation
 
 
@@ -47,22 +46,36 @@ def blank(
     out: Annotated[
         Path, typer.Argument(help="The workbook to write; with --participants, a folder.")
     ],
-    form: Annotated[Literal["assay", "pH"], typer.Option(case_sensitive=False)] = "assay",
+    form: Annotated[
+        Literal["assay", "pH"], typer.Option(case_sensitive=False, help="The kind of form.")
+    ] = "assay",
     comparison: Annotated[str | None, typer.Option(help="The comparison's identifier.")] = None,
-    subject: str | None = None,
+    subject: Annotated[str | None, typer.Option(help="What the comparison is about.")] = None,
     coordinator: Annotated[str | None, typer.Option(help="Where to send the form.")] = None,
-    measurand: str | None = None,
-    quantity: Annotated[str | None, typer.Option(help="[default: amount content, or pa⁰]")] = None,
-    unit: Annotated[str | None, typer.Option(help="Of an assay. [default: mol/kg]")] = None,
-    deadline: Annotated[datetime.datetime | None, typer.Option(formats=["%Y-%m-%d"])] = None,
-    instructions: str | None = None,
-    temperature: Annotated[
-        list[float] | None, typer.Option(help="In °C, on the pH form. Repeatable.")
+    measurand: Annotated[str | None, typer.Option(help="The substance or the buffer.")] = None,
+    quantity: Annotated[
+        str | None, typer.Option(help="The quantity to report. [default: amount content, or pa⁰]")
     ] = None,
-    optional_temperature: Annotated[list[float] | None, typer.Option(help="Likewise.")] = None,
+    unit: Annotated[
+        str | None, typer.Option(help="The unit of an assay. [default: mol/kg]")
+    ] = None,
+    deadline: Annotated[
+        datetime.datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], help="The last day for reports."),
+    ] = None,
+    instructions: Annotated[str | None, typer.Option(help="A text for the participants.")] = None,
+    temperature: Annotated[
+        list[float] | None, typer.Option(help="A required temperature in °C, for pH. Repeatable.")
+    ] = None,
+    optional_temperature: Annotated[
+        list[float] | None, typer.Option(help="An optional temperature in °C. Repeatable.")
+    ] = None,
     participants: Annotated[
         Path | None,
-        typer.Option(metavar="TABLE", help="lab, and optional institute, bottle and mass in g."),
+        typer.Option(
+            metavar="TABLE",
+            help="A table with the column lab, and optionally institute, bottle and mass in g.",
+        ),
     ] = None,
 ) -> None:
     """Write the coordinator's blank form, or one for each participant."""
@@ -72,10 +85,15 @@ def blank(
 
     with refusing_bad_input():
         entries = given(
-            comparison=comparison, subject=subject, coordinator=coordinator, measurand=measurand,
-            quantity=quantity, unit=unit, deadline=deadline and deadline.date(),
+            comparison=comparison,
+            subject=subject,
+            coordinator=coordinator,
+            measurand=measurand,
+            quantity=quantity,
+            unit=unit,
+            deadline=deadline and deadline.date(),
             instructions=instructions,
-        )  # fmt: skip
+        )
         job = submission.blank(
             form,
             temperatures=temperature or (),
@@ -103,17 +121,20 @@ def blank(
 def fill(
     reading: "ReadOptions",
     form: Annotated[
-        Path | None, typer.Argument(help="The coordinator's form, or a submission to go on with.")
+        Path | None, typer.Argument(help="The coordinator's form, or a submission to continue.")
     ] = None,
     record: Annotated[
         list[int] | None, typer.Option(metavar="N", help="A stored evaluation. Repeatable for pH.")
     ] = None,
     job: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="An evaluation's saved job. Likewise.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="An evaluation's saved job. Repeatable for pH."),
     ] = None,
     estimate: Annotated[
         str | None,
-        typer.Option(metavar="TEXT", help="Which of an evaluation's results, such as eWf."),
+        typer.Option(
+            metavar="TEXT", help="The result to submit, such as eWf. [default: the first]"
+        ),
     ] = None,
     entry: Annotated[
         list[str] | None,
@@ -124,6 +145,7 @@ def fill(
 ) -> "Evaluation":
     """Fill a form from evaluations. --xlsx writes the workbook to send."""
     from metro import files, submission
+    from metro_app import transfers
     from metro_app.evaluation import evaluate
 
     parents = evaluations(record or (), job or ())
@@ -132,30 +154,19 @@ def fill(
     raw = [files.load(form)] if form else []
     filled = submission.read(raw[0], reading) if raw else None
     for parent in parents:
-        filled = submission.fill(_chosen(parent, estimate), filled)
+        transfer = transfers.send(parent, "submission", filled, estimate=estimate or "")
+        show_transfer(transfer)
+        filled = transfer.job
     assert filled is not None
     if filled.form == "assay" and len(parents) > 1:
         raise InputError("An assay reports one evaluation. Evaluate all its runs as one series.")
     if entry:
-        from metro.submission._values import with_entries
+        from metro.submission.cell_values import with_entries
 
         if wrong := [text for text in entry if "=" not in text]:
             raise InputError(f"--set takes ENTRY=TEXT, as in acronym=NMI; found “{wrong[0]}”.")
         filled = with_entries(filled, dict(text.split("=", 1) for text in entry), reading)
     return evaluate(filled, raw, parents)
-
-
-def _chosen(evaluation: "Evaluation", estimate: str | None) -> Sequence["Measured"]:
-    if not hasattr(evaluation.result, "measured"):
-        raise InputError(f"“{evaluation.document.title}” has no result that could be submitted.")
-    offered: Sequence[Measured] = evaluation.result.measured()
-    if estimate is None:
-        return offered
-    names = [f"{each.measurand} {each.quantity} {each.method}" for each in offered]
-    chosen = [m for m, n in zip(offered, names, strict=True) if estimate.casefold() in n.casefold()]
-    if not chosen:
-        raise InputError(f"No result is called “{estimate}”. There are: {'; '.join(names)}.")
-    return chosen
 
 
 def check(

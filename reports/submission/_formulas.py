@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
 from metro.submission import SubmissionJob, Temperature, derived_values
-from metro.submission._layout import TABS, Tab
+from metro.submission.layout import TABS, Tab
 
 NOTHING = "–"
 FIRST_ROW = 2  # under the title and the line that explains the sheet
 _SPARE_ROWS = 500  # the formulas also cover rows typed under the ruled ones
+_WITH_FORMULA = ("n", "stated_mean", "stated_sd", "u_budget", "u", "U")
 
 
 class Formula(NamedTuple):
@@ -77,14 +78,7 @@ class Formulas:
     def field(self, key: str) -> Formula | float | None:
         """What goes in a labelled cell that has a formula unless a number was typed over it."""
         job, at = self.job, self.places["Results"]
-        if job.form != "assay" or key not in (
-            "n",
-            "stated_mean",
-            "stated_sd",
-            "u_budget",
-            "u",
-            "U",
-        ):
+        if job.form != "assay" or key not in _WITH_FORMULA:
             return None
         values, terms = at.cells("value"), self.places["Budget"].cells("contribution")
         mean, sd = derived_values.mean_and_sd([row.value for row in job.results])

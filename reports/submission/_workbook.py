@@ -11,8 +11,8 @@ from typing import Any
 import xlsxwriter
 
 from metro import __version__, units
-from metro.submission import SubmissionJob, SubmissionResult, derived_values
-from metro.submission._layout import (
+from metro.submission import SubmissionJob, SubmissionResult, derived_values, warning_sheet
+from metro.submission.layout import (
     FORMAT,
     FORMAT_LABEL,
     RAW_HINT,
@@ -25,15 +25,25 @@ from metro.submission._layout import (
 from reports.submission._formulas import NOTHING, Formula, Formulas, Places
 from reports.text import as_plain
 
-_BLUE, _GREY, _RULE = "#0b3d62", "#52606d", "#c5ccd3"
+_BLUE, _GREY, _RULE, _RED = "#0b3d62", "#52606d", "#c5ccd3", "#b42318"
 _TO_FILL, _GIVEN = "#fffbe6", "#eef2f6"
-_FIRST_WIDTH, _WIDTH, _TEXT_WIDTH = 46, 16, 58
+_FIRST_WIDTH, _WIDTH, _TEXT_WIDTH, _WARNING_WIDTH = 46, 16, 58, 90
 _SPAN = 4  # columns that a labelled cell is merged over
 _KEY = "Fill in the yellow cells. Rows may be added or moved, but keep the labels and the headers."
 
 
 def workbook(submission: SubmissionJob | SubmissionResult) -> bytes:
-    """The form, blank or filled, as XLSX. Its means and totals are formulas with stored values."""
+    """Write a reporting form, blank or filled.
+
+    Its means and totals are formulas with stored values. The warnings of the evaluation that
+    filled it are on a sheet of their own.
+
+    Args:
+        submission: The submission, or its check.
+
+    Returns:
+        The bytes of an XLSX file, which :func:`metro.submission.read` reads back.
+    """
     job = submission if isinstance(submission, SubmissionJob) else submission.job
     output = io.BytesIO()
     book = _Book(xlsxwriter.Workbook(output, {"in_memory": True}), job)
@@ -41,6 +51,8 @@ def workbook(submission: SubmissionJob | SubmissionResult) -> bytes:
         _Sheet(book, places).write()
         if places.tab.name == "Equation":
             book.raw()
+    if book.warnings:
+        book.write_warnings()
     title = " ".join(filter(None, (job.comparison, "reporting form")))
     book.file.set_properties({"title": as_plain(title), "comments": f"Metro {__version__}"})
     book.file.close()
@@ -48,7 +60,14 @@ def workbook(submission: SubmissionJob | SubmissionResult) -> bytes:
 
 
 def named_workbooks(forms: Iterable[SubmissionJob]) -> dict[str, bytes]:
-    """Each laboratory's form, under a file name of its own that any system accepts."""
+    """Write a workbook for each laboratory.
+
+    Args:
+        forms: The forms, such as those of :func:`metro.submission.addressed`.
+
+    Returns:
+        Each workbook's bytes, under a file name of its own that any system accepts.
+    """
     named: dict[str, bytes] = {}
     for form in forms:
         stem = re.sub(r"[^\w.]+", "-", f"{form.comparison} {form.lab}").strip("-.")[:80] or "form"
@@ -61,6 +80,7 @@ def named_workbooks(forms: Iterable[SubmissionJob]) -> dict[str, bytes]:
 class _Book:
     def __init__(self, file: Any, job: SubmissionJob) -> None:
         self.file, self.job, self.formulas = file, job, Formulas(job)
+        self.warnings = warning_sheet.rows(job)
         self._styles: dict[str, Any] = {}
         spreads = [r.result.u if r.result else r.sd for r in derived_values.reported(job)]
         finest = min(filter(None, spreads), default=None)
@@ -86,6 +106,19 @@ class _Book:
         )
         return sheet
 
+    def write_warnings(self) -> None:
+        sheet = self.sheet(warning_sheet.NAME, warning_sheet.HINT)
+        sheet.set_tab_color(_RED)
+        sheet.set_column(0, 0, _WARNING_WIDTH)
+        sheet.set_column(1, 1, 10)
+        sheet.set_column(2, len(warning_sheet.HEADERS) - 1, 30)
+        header = self.style(bold=True, font_color="#ffffff", bg_color=_BLUE)
+        sheet.write_row(3, 0, warning_sheet.HEADERS, header)
+        for r, row in enumerate(self.warnings, 4):
+            sheet.set_row(r, min(409, 15 * max(2, _lines(row[0], _WARNING_WIDTH))))
+            for c, cell in enumerate(row):
+                sheet.write_string(r, c, as_plain(cell), self.style(text_wrap=True))
+
     def raw(self) -> None:
         sheet = self.sheet(RAW_SHEET, RAW_HINT)
         sheet.set_column(0, max(map(len, self.job.raw), default=8), 18)
@@ -105,8 +138,10 @@ class _Book:
 class _Sheet:
     def __init__(self, book: _Book, places: Places) -> None:
         self.book, self.job, self.places, self.tab = book, book.job, places, places.tab
-        label = "Simulated data: these figures do not come from a real measurement. "
-        self.sheet = book.sheet(self.tab.name, label * self.job.simulated + _KEY)
+        explanation = _KEY
+        if self.job.simulated:
+            explanation = f"Simulated data: these values do not come from a measurement. {_KEY}"
+        self.sheet = book.sheet(self.tab.name, explanation)
 
     def write(self) -> None:
         sheet, style = self.sheet, self.book.style
@@ -116,6 +151,9 @@ class _Sheet:
         if self.tab.name == "Participant":
             sheet.write_string(2, 0, FORMAT_LABEL, style(font_color=_GREY))
             sheet.write_string(2, 1, f"{FORMAT} ({self.job.form})", style(font_color=_GREY))
+            if count := len(self.book.warnings):
+                note = warning_sheet.count_note(count)
+                sheet.write_string(2, _SPAN + 1, note, style(font_color=_RED, bold=True))
         for section, row in zip(self.tab.sections, self.places.sections, strict=True):
             self._title(row, section.title)
             for entry in section.entries:
@@ -180,7 +218,7 @@ class _Sheet:
                 self._cell(header + 1 + index, c, entry, value, style)
 
     def _style(self, entry: Entry, value: object, *, given: bool, align: str) -> Any:
-        worked = entry.computed or (entry.key == "U" and isinstance(value, Formula))
+        computed = entry.computed or (entry.key == "U" and isinstance(value, Formula))
         patterns = {"date": "yyyy-mm-dd", "text": "@"}  # so that bottle 1/2 does not become a date
         pattern = patterns.get(entry.kind, "General")
         if isinstance(value, str) and len(value) > 255:
@@ -196,10 +234,14 @@ class _Sheet:
         elif isinstance(value, float) and len(repr(value)) > 14:
             pattern = _short(entry, value)
         return self.book.style(
-            bg_color=_GIVEN if given or worked else _TO_FILL, border=1, border_color=_RULE,
-            text_wrap=entry.kind in ("text", "prose"), num_format=pattern, align=align,
+            bg_color=_GIVEN if given or computed else _TO_FILL,
+            border=1,
+            border_color=_RULE,
+            text_wrap=entry.kind in ("text", "prose"),
+            num_format=pattern,
+            align=align,
             indent=1,
-        )  # fmt: skip
+        )
 
     def _cell(self, row: int, column: int, entry: Entry, value: Any, style: Any) -> None:
         if isinstance(value, Formula):

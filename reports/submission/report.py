@@ -6,14 +6,21 @@ from typing import Any
 from metro import rounding, units
 from metro.rounding import exact, significant
 from metro.submission import Reported, SubmissionJob, SubmissionResult, derived_values
-from metro.submission._layout import DATES, PARTICIPANT, REQUEST, TABS, Entry, entries
+from metro.submission.layout import DATES, PARTICIPANT, REQUEST, TABS, Entry, entries
 from reports import charts
 from reports import document as doc
 from reports.text import typeset
 
 
 def document(result: SubmissionResult) -> doc.Document:
-    """The result, what the submission lacks, and then all that it says."""
+    """Report the check of a submission.
+
+    Args:
+        result: The checked submission.
+
+    Returns:
+        The result, what the submission lacks, the warnings, and then all that it says.
+    """
     job = result.job
     blocks: list[doc.Block] = []
     if figures := [_figure(job, each) for each in result.results]:
@@ -54,8 +61,12 @@ def _figure(job: SubmissionJob, each: Reported) -> doc.Figure:
     label = label if job.form == "pH" else label[:1].upper() + label[1:] or "Result"
     if each.result is None:
         return doc.Figure(label, exact(each.value, 9), "no uncertainty is stated", job.unit)
-    remarks = ["assumed" * (each.U is None), f"mean of {each.n}" * (each.value == each.mean)]
-    return doc.Figure(label, each.result, "; ".join(filter(None, remarks)))
+    remarks = []
+    if each.U is None:
+        remarks.append("assumed")
+    if each.value == each.mean:
+        remarks.append(f"mean of {each.n}")
+    return doc.Figure(label, each.result, "; ".join(remarks))
 
 
 def _assay(result: SubmissionResult) -> Iterator[doc.Block]:
@@ -76,14 +87,17 @@ def _assay(result: SubmissionResult) -> Iterator[doc.Block]:
     spread = min(filter(None, (each.sd, each.result.u if each.result else None)), default=None)
     rows: list[list[doc.Cell]] = [
         [
-            row.name or str(i), str(row.date) if row.date else None,
+            row.name or str(i),
+            str(row.date) if row.date else None,
             optional(exact, row.sample_mass_g, 7),
-            beside(row.value, spread), optional(exact, row.air_temperature_C, 4),
-            optional(exact, row.humidity_percent, 3), optional(exact, row.pressure_hPa, 6),
+            beside(row.value, spread),
+            optional(exact, row.air_temperature_C, 4),
+            optional(exact, row.humidity_percent, 3),
+            optional(exact, row.pressure_hPa, 6),
             optional(exact, row.air_density_kg_m3, 5),
         ]
         for i, row in enumerate(job.results, 1)
-    ]  # fmt: skip
+    ]
     for label, value in (("Mean", each.mean), ("Standard deviation", each.sd)):
         rows.append([label, "", "", beside(value, spread), *[""] * 4])
     headers = ["Measurement", "Date", "Mass / g", name, "Air / °C", "Humidity / %"]
@@ -104,12 +118,19 @@ def _ph(result: SubmissionResult) -> Iterator[doc.Block]:
     rows = []
     for each in result.results:
         row, u = stated[each.measurand], each.result.u if each.result else None
-        rows.append([
-            each.measurand, beside(each.value, u), optional(significant, u),
-            optional(exact, row.k, 3), optional(significant, each.U), beside(row.E0_V, row.u_E0_V),
-            optional(significant, row.u_E0_V), optional(significant, row.slope, 3),
-            optional(significant, row.u_intercept),
-        ])  # fmt: skip
+        rows.append(
+            [
+                each.measurand,
+                beside(each.value, u),
+                optional(significant, u),
+                optional(exact, row.k, 3),
+                optional(significant, each.U),
+                beside(row.E0_V, row.u_E0_V),
+                optional(significant, row.u_E0_V),
+                optional(significant, row.slope, 3),
+                optional(significant, row.u_intercept),
+            ]
+        )
     symbols = (
         "*u*",
         "*k*",
@@ -140,12 +161,15 @@ def _budget(job: SubmissionJob, temperature: float | None, title: str) -> doc.Ta
     total = derived_values.total(terms)
     rows: list[list[doc.Cell]] = [
         [
-            term.source, term.nature, term.type, optional(significant, term.size),
+            term.source,
+            term.nature,
+            term.type,
+            optional(significant, term.size),
             rounding.fixed(100 * (term.size / total) ** 2, 1) if total and term.size else None,
             term.how,
         ]
         for term in sorted(terms, key=lambda term: -(term.size or 0))
-    ]  # fmt: skip
+    ]
     rows.append(["Root sum of squares", "", "", optional(significant, total), "", ""])
     headers = ["Source", "Nature", "Type", doc.with_unit("Contribution", job.unit), "Share / %"]
     return doc.Table(title, [*headers, "How it was found"], rows, strong=frozenset({len(terms)}))
@@ -155,15 +179,19 @@ def _bottles(job: SubmissionJob) -> Iterator[doc.Block]:
     checks = [derived_values.check_bottle(bottle) for bottle in job.bottles]
     if not any(b.dispatch_g or b.receipt_g for b in job.bottles):
         named = [f"{b.number} ({b.remark})" if b.remark else b.number for b in job.bottles]
-        yield from [doc.Fields([("Bottles", ", ".join(named))])] if named else []
+        if named:
+            yield doc.Fields([("Bottles", ", ".join(named))])
         return
     rows = [
         [
-            bottle.number, optional(exact, bottle.dispatch_g), optional(exact, bottle.receipt_g),
-            rounding.fixed(check.change_percent, 3) if check else None, bottle.remark,
+            bottle.number,
+            optional(exact, bottle.dispatch_g),
+            optional(exact, bottle.receipt_g),
+            rounding.fixed(check.change_percent, 3) if check else None,
+            bottle.remark,
         ]
         for bottle, check in zip(job.bottles, checks, strict=True)
-    ]  # fmt: skip
+    ]
     flagged = frozenset(i for i, check in enumerate(checks) if check and check.flagged)
     headers = ["Bottle", "At dispatch / g", "On receipt / g", "Change / %", "State on receipt"]
     caption = f"A change of more than {derived_values.MASS_LIMIT_PERCENT} % is in bold."

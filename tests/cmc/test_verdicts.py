@@ -104,7 +104,7 @@ def test_a_result_cannot_vouch_for_itself(doe):
 def test_without_a_stated_range_a_claim_must_hold_the_value_compared():
     assert "no wider scope" in judged(K96, "KRISS", 1, MOLES, low=1, high=2).reasons[0]
     job = cmc.CmcJob(lab="KRISS", evidence=[{"comparison": K96}])
-    assert "states no range in figures" in cmc.evaluate(job).warnings[0]
+    assert cmc.evaluate(job).warnings[0].code == "cmc.no-range"
 
 
 def test_units_of_different_quantities_are_not_mixed():
@@ -165,4 +165,5 @@ def test_an_analyte_that_the_comparison_never_names_is_warned_of():
     claim = {"U_low": 1, "U_high": 1, "mode": "absolute", **PERCENT}
     claims = [claim | {"analyte": name} for name in ("Potassium dichromate", "lead")]
     job = cmc.CmcJob(lab="KRISS", evidence=[{"comparison": K96}], claims=claims)
-    assert "for claim 2 (lead)." in cmc.evaluate(job).warnings[-1]
+    (warning,) = (w for w in cmc.evaluate(job).warnings if w.code == "cmc.analyte-not-named")
+    assert "for claim 2 (lead)." in warning

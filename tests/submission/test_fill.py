@@ -11,7 +11,7 @@ from pytest import approx
 from metro import InputError, coulometry, ph, submission, titrimetry
 from metro.files import Source, csv_bytes
 from metro.measured import Measured
-from metro.submission._issue import transfer
+from metro.submission.blank_forms import moved_to_form
 from reference_data import EXAMPLES
 from tests.submission import forms
 
@@ -116,14 +116,14 @@ def test_results_that_do_not_fit_the_form_are_refused(khp, harned):
 def test_a_submission_moves_to_the_coordinators_form():
     sent = [{"number": "85", "dispatch_g": 1201}, {"number": "86", "dispatch_g": 1190}]
     form = submission.blank("pH", temperatures=[25, 37], comparison="K2", bottles=sent)
-    job = transfer(forms.ph(), form)
+    job = moved_to_form(forms.ph(), form)
     assert (job.comparison, [row.value for row in job.temperatures]) == (
         "K2",
         [4.0863, 4.0941, None],
     )
     assert [(b.dispatch_g, b.receipt_g) for b in job.bottles] == [(1201, 1200.12), (1190, None)]
     with pytest.raises(InputError, match="asks for an assay in %"):
-        transfer(forms.assay(), submission.blank(unit="%"))
+        moved_to_form(forms.assay(), submission.blank(unit="%"))
 
 
 def test_the_command_from_blank_form_to_check(cli, cli_json, tmp_path):

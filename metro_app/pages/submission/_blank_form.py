@@ -9,15 +9,13 @@ import streamlit as st
 
 from metro import InputError, submission
 from metro.files import ReadOptions, Source, parse_number
-from metro.submission import SubmissionJob, _layout
-from metro.submission._job import Form as FormName
-from metro.submission._values import read_typed
+from metro.settings import settings_of
+from metro.submission import SubmissionJob, layout
 from metro_app.pages.framework import exports, questions, render
 from metro_app.pages.framework.form import Field, Form
 from metro_app.pages.submission import _fields
 from reports.submission import named_workbooks, workbook
 
-FORMS: dict[FormName, str] = {"assay": "Assay", "pH": "pH"}
 _DISPATCH = (
     Field("lab", "Acronym"),
     Field("institute", "Institute"),
@@ -29,13 +27,14 @@ _DISPATCH = (
 def draw() -> None:
     """The fields of a blank form, and its downloads."""
     form = Form("blank form")
-    name = form.choice("form", "Blank form for", FORMS, radio=True)
+    name = form.choice(
+        "form", "Blank form for", settings_of(SubmissionJob)["form"].choices, radio=True
+    )
     # Each kind has its own entries, so that a unit or a quantity does not stray into the other.
     request = Form(f"blank form:{name}")
     if not request.state.values:
-        request.set(**submission.blank(name).model_dump(include={"quantity", "unit"}))
-    entries = _layout.TABS[name][0].sections[0].entries
-    _fields.fields(request, entries)
+        _fields.settings(request).fill(submission.blank(name))
+    _fields.fields(request, layout.TABS[name][0].sections[0].entries)
     asked = optional = ""
     if name == "pH":
         left, right = st.columns(2)
@@ -50,16 +49,12 @@ def draw() -> None:
     answers = f"blank form:answers:{upload.file_id if upload else ''}"
     options = st.session_state.get(answers, ReadOptions())
     try:
-        typed = read_typed(name, {e.key: request.get(e.key) for e in entries}, options)
         job = submission.blank(
-            name,
+            **_fields.settings(request).values(),
             temperatures=_temperatures(asked),
             optional_temperatures=_temperatures(optional),
-            **typed.model_dump(include={entry.key for entry in entries}),
         )
-        # Under an empty column of numbers, a row with only an acronym would be taken for a note.
-        weighed = any(row.get("mass") for row in form.rows("dispatch"))
-        dispatch = form.source("dispatch", _DISPATCH if weighed else _DISPATCH[:-1], "Participants")
+        dispatch = form.source("dispatch", _DISPATCH, "Participants")
         dispatch = Source(upload.name, upload.getvalue()) if upload else dispatch
         own = submission.addressed(job, dispatch, options) if dispatch else []
     except InputError as error:

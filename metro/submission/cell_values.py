@@ -9,13 +9,13 @@ from pydantic import ValidationError
 
 from metro import units
 from metro.errors import InputError, Problem, Question
-from metro.files import ReadOptions
-from metro.files import dates as _dates
+from metro.files import ReadOptions, dates
 from metro.files.cells import CellReader
 from metro.files.grid import RawCell, as_text
+from metro.notices import unique
 from metro.submission._job import Form, SubmissionJob
-from metro.submission._layout import RESULT_UNIT, TABS, entries
 from metro.submission._sheets import Found, Slot, typed
+from metro.submission.layout import RESULT_UNIT, TABS, entries
 
 _FORMULAS = ("stated_mean", "stated_sd", "U")
 _NO_VALUE = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+|a formula that was never calculated.*")
@@ -34,8 +34,8 @@ class Reading:
         self.values: dict[str, Any] = {}
         self.places: dict[tuple[Any, ...], Problem] = {}
         slots = [slot for found in sheets for slot in (*found.fields, *found.columns)]
-        dates = (as_text(c) for slot in slots if slot.entry.kind == "date" for c in slot.cells)
-        orders = {_dates.order_evidence(text) for text in dates} - {None}
+        texts = (as_text(c) for slot in slots if slot.entry.kind == "date" for c in slot.cells)
+        orders = {dates.order_evidence(text) for text in texts} - {None}
         if len(orders) == 1 and not options.date_order:
             options = dataclasses.replace(options, date_order=orders.pop())
         numbers = [c for slot in slots if slot.entry.kind in ("number", "dof") for c in slot.cells]
@@ -45,7 +45,7 @@ class Reading:
             self.reader.problems += found.problems
             self._fields(found)
             self._table(found)
-        self.warnings = [text for found in sheets for text in found.warnings] + self.reader.warnings
+        self.warnings = unique(*(found.warnings for found in sheets), self.reader.warnings)
 
     def job(self, name: str) -> SubmissionJob:
         """The job, or every problem with the cell that it is in."""
@@ -83,7 +83,8 @@ class Reading:
                 self.values[key] = value
                 self.places[key,] = Problem("", found.place, slot.rows[0], slot.heading)
         if lost:
-            found.warn("formulas have no values, so the results are worked out from the entries.")
+            message = "formulas have no values, so the results are worked out from the entries."
+            found.warn("submission.formulas-without-values", message)
 
     def _table(self, found: Found) -> None:
         if not (grid := found.tab.grid) or not found.columns:
@@ -98,7 +99,8 @@ class Reading:
             row = {key: cells[i] for key, cells in columns.items() if cells[i] is not None}
             if missing := [key for key in _ESSENTIAL.get(grid.key, ()) if key not in row]:
                 if row and number not in refused:
-                    found.warn(f"left out, as “{labels[missing[0]]}” is empty.", number)
+                    message = f"left out, as “{labels[missing[0]]}” is empty."
+                    found.warn("submission.incomplete-row", message, number)
             elif row:
                 for slot in found.columns:
                     place = Problem("", found.place, number, slot.heading)
@@ -118,7 +120,8 @@ class Reading:
         values, concise, unit = self.reader.column(slot.match, slot.heading, slot.rows, cells)
         if concise:
             row = slot.rows[min(concise)]
-            found.warn("an uncertainty in brackets is not used.", row, slot.heading)
+            message = "an uncertainty in brackets is not used."
+            found.warn("submission.unused-uncertainty", message, row, slot.heading)
         if entry.unit == RESULT_UNIT and unit and unit != self.unit and any(values):
             message = f"this is in {units.pretty(unit)}, but the form’s unit is "
             message += f"{units.pretty(self.unit) or 'not stated'}. Make the two agree."
@@ -147,11 +150,7 @@ def read_typed(form: Form, values: Mapping[str, Any], options: ReadOptions) -> S
     """Read what was typed on a page, as a workbook’s cells would be. Tables are lists of rows."""
     unit = units.normalise(values.get("unit") or "") if form == "assay" else ""
     reading = Reading([typed(tab, values) for tab in TABS[form]], unit, options)
-    reading.values |= {
-        "form": form,
-        "raw": values.get("raw", ()),
-        "input_warnings": reading.warnings,
-    }
+    reading.values |= {"form": form, "input_warnings": reading.warnings}
     return reading.job("")
 
 
@@ -173,4 +172,4 @@ def with_entries(
         numbers = filter(None, map(str.strip, typed_in["bottle"].split(",")))
         changes["bottles"] = [held.get(number, {"number": number}) for number in numbers]
     changes["simulated"] = job.simulated or parsed.simulated
-    return job.replace(**changes, input_warnings=(*job.input_warnings, *parsed.input_warnings))
+    return job.replace(**changes, input_warnings=unique(job.input_warnings, parsed.input_warnings))

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from metro import rounding, units
+from metro.cmc._conversion import convert
 from metro.cmc._job import RELATIVE_UNITS, Claim
-from metro.cmc._units import convert
 from metro.comparison import Equivalence, Measurand, Outcome
 from metro.comparison.scope import span_text, with_unit
 
@@ -15,22 +15,33 @@ _NOISE = 1e-9  # a claim of exactly U_minCMC must not fail on the last bit of a 
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """A claim with its evidence. The two uncertainties are in ``unit``, which is the claim's."""
+    """Whether a claim is supported, and the evidence for it.
+
+    Attributes:
+        claim: The claim that was judged.
+        comparison: The title of the comparison that it was judged by.
+        measurand: The name of the measurand in that comparison.
+        supported: There is no reason against it.
+        reasons: Why it is not supported.
+        remarks: What a reviewer should know in either case.
+        U_claimed: The smallest uncertainty claimed, in ``unit``. It is brought to k = 2, unless it
+            is stated at 95 %.
+        U_min_cmc: The smallest expanded uncertainty that the result supports, in ``unit``; None
+            if there is no result, or it cannot be converted.
+        unit: The unit of the claimed uncertainty.
+        equivalence: The laboratory's result and degree of equivalence, in the comparison's unit.
+    """
 
     claim: Claim
     comparison: str
     measurand: str
     supported: bool
     reasons: tuple[str, ...]
-    """Why it is not supported."""
     remarks: tuple[str, ...] = ()
-    """What a reviewer should know either way."""
     U_claimed: float
-    """The smallest uncertainty claimed, brought to k = 2 unless it is stated at 95 %."""
     U_min_cmc: float | None = None
     unit: str
     equivalence: Equivalence | None = None
-    """The laboratory's result and degree of equivalence, in the comparison's unit."""
 
 
 def judge(claim: Claim, outcome: Outcome, measurand: Measurand | None, lab: str) -> Verdict:
@@ -47,7 +58,7 @@ def judge(claim: Claim, outcome: Outcome, measurand: Measurand | None, lab: str)
     elif own is None:
         reasons = [f"{lab} has no result for {measurand.name}."]
     else:
-        least = _least(claim, outcome, measurand, own)
+        least = _minimum(claim, outcome, measurand, own)
         reasons = [
             *_untested(outcome, measurand, own),
             *_too_small(claim, claimed, least, measurand),
@@ -68,7 +79,9 @@ def judge(claim: Claim, outcome: Outcome, measurand: Measurand | None, lab: str)
     )
 
 
-def _least(claim: Claim, outcome: Outcome, measurand: Measurand, own: Equivalence) -> float | None:
+def _minimum(
+    claim: Claim, outcome: Outcome, measurand: Measurand, own: Equivalence
+) -> float | None:
     """U_minCMC in the unit of the claim's uncertainty."""
     unit = claim.uncertainty_unit
     if claim.mode == "absolute":
@@ -163,6 +176,6 @@ def _remarks(claim: Claim, outcome: Outcome, own: Equivalence) -> Iterator[str]:
 
 
 def smallest_claim(least: float, digits: int = 3) -> rounding.Number:
-    """U_minCMC rounded upward, so that a claim of the printed figure is supported."""
+    """U_minCMC rounded upward, so that a claim of the printed value is supported."""
     shown = rounding.significant(least * (1 - _NOISE / 10), digits, upward=True).shown
     return rounding.Number(least, shown)

@@ -5,18 +5,26 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from metro import comparison, rounding
+from metro.cmc._conversion import convert
 from metro.cmc._job import Claim, CmcJob, Evidence
-from metro.cmc._units import convert
-from metro.cmc._verdict import Verdict, judge, smallest_claim
+from metro.cmc.verdict import Verdict, judge, smallest_claim
 from metro.comparison import Equivalence, Measurand, Outcome
 from metro.errors import InputError
 from metro.job import Result
+from metro.notices import Notice, as_notice, unique
 from metro.quantity import Quantity
 
 
 @dataclass(frozen=True)
 class Performance:
-    """The laboratory's result for one measurand of one comparison."""
+    """The laboratory's result for one measurand of one comparison.
+
+    Attributes:
+        comparison: The title of the comparison.
+        measurand: The name of the measurand.
+        kcrv: The key comparison reference value.
+        equivalence: The laboratory's result and degree of equivalence, in the unit of ``kcrv``.
+    """
 
     comparison: str
     measurand: str
@@ -26,7 +34,15 @@ class Performance:
 
 @dataclass(frozen=True, kw_only=True)
 class CmcResult(Result):
-    """A verdict for each of the job's ``claims``, and all the laboratory's ``results``."""
+    """The evidence for a laboratory's claims.
+
+    Attributes:
+        job: The claims and the comparisons.
+        lab: The laboratory.
+        claims: A verdict for each claim, in the order of the job.
+        results: All the laboratory's results in the comparisons.
+        warnings: Those about the claims and the scope, and then those of each comparison.
+    """
 
     job: CmcJob
     lab: str
@@ -40,15 +56,34 @@ class CmcResult(Result):
 
 
 def evaluate(job: CmcJob) -> CmcResult:
-    """Evaluate the comparisons again, and judge each claim by the one that it names."""
+    """Evaluate the comparisons again, and judge each claim by the one that it names.
+
+    A claim is supported if its smallest uncertainty is not below U_minCMC, if it lies within the
+    comparison's scope, and if the comparison really tests the laboratory's result.
+
+    Args:
+        job: The laboratory, its claims, and at least one comparison.
+
+    Returns:
+        The verdicts, the laboratory's degrees of equivalence, and the warnings.
+
+    Raises:
+        InputError: If the laboratory has no result in a comparison, or it is not clear which
+            comparison or measurand a claim means.
+
+    >>> from metro import cmc
+    >>> result = evaluate(cmc.read("cmc-ph.toml"))  # simulated comparison, invented claims
+    >>> [verdict.supported for verdict in result.claims]
+    [True, True, False, False, False]
+    """
     taken = _participation(job)
-    verdicts, problems, strangers = [], [], []
+    verdicts, problems, unnamed = [], [], []
     for number, claim in enumerate(job.claims, 1):
         try:
             outcome, lab = _supporting(claim, taken)
             verdicts.append(judge(claim, outcome, _measurand(claim, outcome), lab))
-            if verdicts[-1].supported and _is_stranger(claim.analyte, outcome):
-                strangers.append(f"{number} ({claim.analyte})")
+            if verdicts[-1].supported and _is_unnamed(claim.analyte, outcome):
+                unnamed.append(f"{number} ({claim.analyte})")
         except InputError as error:
             problems.append(f"Claim {number}: {error}")
     if problems:
@@ -58,29 +93,63 @@ def evaluate(job: CmcJob) -> CmcResult:
         for outcome, lab in taken
         for measurand, own in _own(outcome, lab)
     ]
-    warnings = [text for each in job.evidence for text in _cautions(each)]
-    if strangers:
-        warnings.append(
+    warnings = [warning for each in job.evidence for warning in _about_scope_and_stage(each)]
+    if unnamed:
+        message = (
             "The comparison does not name the analyte, and its scope lists none, for claim "
-            f"{', '.join(strangers)}. Whether the light shines that far is for the reviewer."
+            f"{', '.join(unnamed)}. The reviewer must decide whether the scope covers it."
         )
+        warnings.append(Notice(message, "cmc.analyte-not-named"))
+    for outcome, _ in taken:
+        warnings += (as_notice(each).carried_from(outcome.job.title) for each in outcome.warnings)
     return CmcResult(
         job=job,
         lab=job.lab,
         claims=tuple(verdicts),
         results=tuple(results),
-        warnings=(*job.input_warnings, *warnings),
+        warnings=unique(job.input_warnings, warnings),
     )
 
 
 def proposed(job: CmcJob) -> list[Claim]:
-    """A first draft: for each result, the smallest uncertainty that it supports, over the scope."""
+    """Draft claims from the laboratory's results.
+
+    Args:
+        job: The laboratory and its comparisons. Its claims are not used.
+
+    Returns:
+        For each result, a claim over the comparison's scope with the smallest expanded
+        uncertainty that the result supports, rounded upward to two digits.
+
+    Raises:
+        InputError: If the laboratory has no result in a comparison.
+    """
     taken = _participation(job)
     return [
         _proposal(outcome, measurand, own, named=len(taken) > 1)
         for outcome, lab in taken
         for measurand, own in _own(outcome, lab)
     ]
+
+
+def with_proposed_claims(job: CmcJob) -> CmcJob:
+    """The job with the claims of :func:`proposed`, and a warning that they are only a draft."""
+    note = Notice(
+        "No claims were given. These are proposed: the smallest that each result supports.",
+        "cmc.proposed-claims",
+    )
+    return job.replace(claims=proposed(job), input_warnings=unique(job.input_warnings, [note]))
+
+
+def with_scope_range(job: CmcJob, low: float, high: float, unit: str) -> CmcJob:
+    """The job with another range in the scope of its one comparison."""
+    if len(job.evidence) > 1:
+        raise InputError("A range serves one comparison. Give each its scope in its own job.")
+    changed = [
+        each.with_scope(each.comparison.scope.replace(low=low, high=high, unit=unit))
+        for each in job.evidence
+    ]
+    return job.replace(evidence=changed)
 
 
 def _proposal(outcome: Outcome, measurand: Measurand, own: Equivalence, *, named: bool) -> Claim:
@@ -100,12 +169,18 @@ def _proposal(outcome: Outcome, measurand: Measurand, own: Equivalence, *, named
         matrix=next(iter(scope.matrices), ""),
         analyte=next(iter(scope.analytes), "" if "°C" in measurand.name else measurand.name),
         quantity=next(iter(scope.quantities), job.quantity),
-        low=ends[0], high=ends[1], unit=unit, U_low=U, U_high=U, mode="absolute", confidence=95,
+        low=ends[0],
+        high=ends[1],
+        unit=unit,
+        U_low=U,
+        U_high=U,
+        mode="absolute",
+        confidence=95,
         technique=(submitted.technique or "") if submitted else "",
         traceability=submitted.traceability if submitted else "",
         comparison=job.title if named else "",
         measurand=measurand.name,
-    )  # fmt: skip
+    )
 
 
 def _participation(job: CmcJob) -> list[tuple[Outcome, str]]:
@@ -121,10 +196,10 @@ def _participation(job: CmcJob) -> list[tuple[Outcome, str]]:
 
 
 def _absent(evidence: Evidence, lab: str) -> str:
-    labs = sorted({entry.lab for entry in evidence.comparison.entries}, key=str.casefold)
+    labs = evidence.labs
     if lab in labs:
         return ""
-    named = ", ".join(labs[:40]) + ", …" * (len(labs) > 40)
+    named = ", ".join(labs if len(labs) <= 40 else [*labs[:40], "…"])
     missing = f"“{lab}” has no result in" if lab else "Say which laboratory is meant in"
     return f"{missing} {evidence.comparison.title}. Its laboratories are: {named}."
 
@@ -165,7 +240,7 @@ def _measurand(claim: Claim, outcome: Outcome) -> Measurand | None:
     return None
 
 
-def _is_stranger(analyte: str, outcome: Outcome) -> bool:
+def _is_unnamed(analyte: str, outcome: Outcome) -> bool:
     """Whether an analyte passed only because the scope does not limit analytes."""
     job = outcome.job
     words = (job.title, job.quantity, job.hftls, *job.scope.quantities, *job.measurands())
@@ -177,15 +252,24 @@ def _compact(name: str) -> str:
     return "".join(name.replace("º", "°").replace("℃", "°C").split())
 
 
-def _cautions(evidence: Evidence) -> Iterator[str]:
+def _about_scope_and_stage(evidence: Evidence) -> Iterator[Notice]:
     job = evidence.comparison
     if evidence.restated:
-        yield f"The scope of {job.title} was changed here. Check it against the published report."
-    if "draft" in job.stage.casefold():
-        yield f"{job.title} is still at the stage “{job.stage}”, so its figures may change."
-    scope = job.scope
-    if scope.low is None and scope.high is None:
-        yield (
-            f"{job.title} states no range in figures. A claim’s range is only checked to hold "
-            "the value compared; how far beyond that the light shines is for the reviewer."
+        yield Notice(
+            f"The scope of {job.title} was changed here. Check it against the published report.",
+            "cmc.scope-changed",
+            subjects=[job.title],
+        )
+    if "draft" in job.stage.casefold():  # the stage is the coordinator's free text
+        yield Notice(
+            f"{job.title} is still at the stage “{job.stage}”, so its values may change.",
+            "cmc.draft",
+            subjects=[job.title],
+        )
+    if job.scope.low is None and job.scope.high is None:
+        yield Notice(
+            f"The scope of {job.title} states no range. Metro only checks that a claim’s range "
+            "contains the value that was compared. The reviewer must judge the rest.",
+            "cmc.no-range",
+            subjects=[job.title],
         )

@@ -7,8 +7,8 @@ from metro import files, units
 from metro.errors import InputError
 from metro.files import Column, ReadOptions, SourceLike
 from metro.submission._job import Form, SubmissionJob
-from metro.submission._layout import REQUEST
 from metro.submission.derived_values import reported
+from metro.submission.layout import REQUEST
 
 _DEFAULTS = {"assay": {"quantity": "amount content", "unit": "mol/kg"}, "pH": {"quantity": "pa⁰"}}
 _DISPATCH = (
@@ -26,10 +26,23 @@ def blank(
     optional_temperatures: Iterable[float] = (),
     **entries: Any,
 ) -> SubmissionJob:
-    """The form that a coordinator issues. ``entries`` are fields of :class:`SubmissionJob`.
+    """Make the form that a coordinator issues.
 
-    An assay asks for an amount content in mol/kg unless told otherwise, and a pH form for pa⁰
-    at the ``temperatures``, in °C.
+    Args:
+        form: ``"assay"``, by default for an amount content in mol/kg; or ``"pH"``, by default
+            for pa⁰.
+        temperatures: The temperatures at which a pH result is required, in °C.
+        optional_temperatures: Those at which one may be given, in °C.
+        entries: Other fields of :class:`SubmissionJob`, such as ``comparison`` and ``deadline``.
+
+    Returns:
+        A submission with no results. ``reports.submission.workbook`` writes it as XLSX.
+
+    Raises:
+        InputError: For an unknown entry, or a temperature that is given twice.
+
+    >>> [row.name for row in blank("pH", temperatures=[25, 15]).temperatures]
+    ['15 °C', '25 °C']
     """
     asked = [(t, False) for t in temperatures] + [(t, True) for t in optional_temperatures]
     rows = [{"temperature_C": t, "optional": optional} for t, optional in sorted(asked)]
@@ -40,9 +53,19 @@ def blank(
 def addressed(
     form: SubmissionJob, dispatch: SourceLike, options: ReadOptions | None = None
 ) -> list[SubmissionJob]:
-    """A copy of ``form`` for each ``lab`` of a table, with its ``bottle`` and ``mass`` in g.
+    """Make a copy of a blank form for each participant.
 
-    A laboratory with several bottles has a row for each.
+    Args:
+        form: The blank form.
+        dispatch: A table with the column ``lab``, and optionally ``institute``, ``bottle`` and
+            ``mass`` (in g, unless its header has another unit). It has a row for each bottle.
+        options: Answers to the reader's questions.
+
+    Returns:
+        One form for each laboratory, in the order of the table.
+
+    Raises:
+        InputError: If the table cannot be read, or a mass is not above zero.
     """
     table = files.read_table(dispatch, _DISPATCH, options)
     problems = [
@@ -68,7 +91,12 @@ def is_blank(job: SubmissionJob) -> bool:
     return not reported(job)
 
 
-def transfer(job: SubmissionJob, form: SubmissionJob) -> SubmissionJob:
+def joins(opened: SubmissionJob, held: SubmissionJob) -> bool:
+    """Whether a form that is ``opened`` is to take in the submission ``held``, or to replace it."""
+    return is_blank(opened) and not is_blank(held)
+
+
+def moved_to_form(job: SubmissionJob, form: SubmissionJob) -> SubmissionJob:
     """Move a submission that was begun on its own to the coordinator's blank ``form``."""
     asked, given = (
         x.quantity if x.form == "pH" else f"an assay in {units.pretty(x.unit) or 'no unit'}"
