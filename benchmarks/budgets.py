@@ -17,8 +17,7 @@ from typing import Any
 import numpy as np
 from timing import median_seconds, report
 
-from metro.uncertainty import BudgetJob, Input, evaluate_budget, monte_carlo, read_budget
-from metro.uncertainty._formula import parse
+from metro.uncertainty import BudgetJob, Input, evaluate_budget, monte_carlo, parse, read_budget
 from metro.uncertainty._model import _bound
 from reference_data import EXAMPLES
 

@@ -10,7 +10,7 @@ _PRINTED_MASS_CONTRIBUTION = 1.76e-4  # mol/kg, table 4
 
 
 def computed() -> dict[str, float]:
-    """The figures of ``published/uncertainty.toml``."""
+    """The values of ``published/uncertainty.toml``."""
     return _guides() | _khp()
 
 

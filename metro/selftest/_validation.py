@@ -7,7 +7,7 @@ _SINGLE_RUNS = (4.90338, 4.89987)  # mol/kg, as printed in tables 4 and 5
 
 
 def computed() -> dict[str, float]:
-    """The figures of ``published/validation.toml``."""
+    """The values of ``published/validation.toml``."""
     job = validation.read(EXAMPLES / "validation-khp.toml")
     # Equations 16 and 18 take the scatter of the series, but the bias of one run.
     runs = [g.replace(mean=value) for g, value in zip(job.groups, _SINGLE_RUNS, strict=True)]

@@ -14,10 +14,11 @@
 True
 """
 
+from metro.statistics import mean_and_sd
 from metro.uncertainty._budget import Budget, Line
 from metro.uncertainty._correlation import Fitted, fitted
 from metro.uncertainty._formula import Formula, parse
-from metro.uncertainty._inputs import Input, mean_and_sd
+from metro.uncertainty._inputs import Input
 from metro.uncertainty._job import BudgetJob, BudgetResult, evaluate_budget
 from metro.uncertainty._monte_carlo import MonteCarlo, monte_carlo
 from metro.uncertainty._propagate import coverage_factor, propagate
@@ -25,7 +26,22 @@ from metro.uncertainty._read import read_budget, read_inputs
 from metro.uncertainty._typeset import symbol_parts
 
 __all__ = [
-    "Budget", "BudgetJob", "BudgetResult", "Fitted", "Formula", "Input", "Line", "MonteCarlo",
-    "coverage_factor", "evaluate_budget", "fitted", "mean_and_sd", "monte_carlo", "parse",
-    "propagate", "read_budget", "read_inputs", "symbol_parts",
-]  # fmt: skip
+    "Budget",
+    "BudgetJob",
+    "BudgetResult",
+    "Fitted",
+    "Formula",
+    "Input",
+    "Line",
+    "MonteCarlo",
+    "coverage_factor",
+    "evaluate_budget",
+    "fitted",
+    "mean_and_sd",
+    "monte_carlo",
+    "parse",
+    "propagate",
+    "read_budget",
+    "read_inputs",
+    "symbol_parts",
+]

@@ -14,7 +14,24 @@ from metro.uncertainty._correlation import Correlation
 
 @dataclass(frozen=True)
 class Line:
-    """One input's row. ``contribution`` is sensitivity × u, with its sign, in the result's unit."""
+    """One input's row of a budget.
+
+    Attributes:
+        name: The input's symbol.
+        value: Its estimate, in ``unit``.
+        u: Its standard uncertainty, in ``unit``.
+        unit: The input's unit.
+        description: What it is, in words.
+        distribution: ``normal``, ``t``, ``rectangular``, ``triangular``, ``arcsine`` or ``exact``.
+        type: The type of evaluation, A or B.
+        dof: Its degrees of freedom.
+        sensitivity: The partial derivative, in the result's unit over ``unit``. It is None only
+            for an exact constant with respect to which the model has no derivative.
+        contribution: Sensitivity times u, with its sign, in the result's unit.
+        percent: The square of the contribution, in per cent of the result's variance.
+        branch: Its branch in the cause-and-effect diagram.
+        chemical: It is a chemical term, and not an instrumental one.
+    """
 
     name: str
     value: float
@@ -22,57 +39,70 @@ class Line:
     unit: str
     description: str
     distribution: str
-    """``normal``, ``t``, ``rectangular``, ``triangular``, ``arcsine`` or ``exact``."""
     type: Literal["A", "B"]
     dof: float
     sensitivity: float | None
-    """``None`` only for an exact constant with respect to which the model has no derivative."""
     contribution: float
     percent: float
-    """The contribution's square, as a share of the result's variance."""
     branch: str = ""
     chemical: bool = False
 
 
 @dataclass(frozen=True)
 class Budget:
-    """A result with the share that each input has in its uncertainty."""
+    """A result with each input's share in its uncertainty. ``budget["m"]`` is the line of m.
+
+    Attributes:
+        result: The value, its combined standard uncertainty, k and the degrees of freedom.
+        lines: A line for each input.
+        correlations: Each correlated pair of inputs, with its coefficient.
+        correlation_percent: The covariance terms' share of the variance. With the lines' shares
+            it makes 100.
+        together: The groups of inputs that come from one sample or fit.
+        probability: The coverage probability that k was chosen for; None if k was given.
+        dof_defined: False where correlations leave the effective degrees of freedom undefined.
+        measurand: What is measured.
+        warnings: Each :class:`metro.Notice` about the model. A doubt about units is severe.
+        function: The model, from the inputs in their units to the result in its unit.
+    """
 
     result: Quantity
     lines: tuple[Line, ...]
     correlations: tuple[Correlation, ...]
     correlation_percent: float
-    """The covariance terms' share of the variance. With the lines' shares it makes 100."""
     together: tuple[tuple[str, ...], ...]
     probability: float | None
-    """The coverage probability that k was chosen for; ``None`` if k was given."""
     dof_defined: bool
-    """False where correlations leave the effective degrees of freedom undefined."""
     measurand: str
     warnings: tuple[Notice, ...]
     function: Callable[..., Any] = field(repr=False, compare=False)
-    """The model, from the inputs in their units to the result in its unit."""
 
     def __getitem__(self, name: str) -> Line:
         return {line.name: line for line in self.lines}[name]
 
     def u_of(self, names: Iterable[str]) -> float:
-        """The standard uncertainty that these inputs alone would give, with their correlations."""
+        """The standard uncertainty that the inputs in ``names`` alone give, with correlations."""
         contributions = {line.name: line.contribution for line in self.lines}
         return combine({name: contributions[name] for name in names}, self.correlations)
 
     def budget_lines(self) -> tuple[BudgetLine, ...]:
-        """The uncertain inputs, in the form in which a result is handed on."""
+        """The uncertain inputs, in the form in which the next step takes them."""
         return tuple(
             BudgetLine(
-                name=line.name, description=line.description, value=line.value, u=line.u,
-                unit=line.unit, sensitivity=line.sensitivity, contribution=line.contribution,
-                type=line.type, dof=None if math.isinf(line.dof) else line.dof,
+                name=line.name,
+                description=line.description,
+                value=line.value,
+                u=line.u,
+                unit=line.unit,
+                sensitivity=line.sensitivity,
+                contribution=line.contribution,
+                type=line.type,
+                dof=None if math.isinf(line.dof) else line.dof,
                 chemical=line.chemical,
             )
             for line in self.lines
             if line.u
-        )  # fmt: skip
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from metro import rounding
 from metro.errors import InputError
-from metro.uncertainty._inputs import DIVISORS, Input, mean_and_sd
+from metro.statistics import mean_and_sd
+from metro.uncertainty._inputs import DIVISORS, Input
 
 Correlation = tuple[str, str, float]
 _ROUNDING = 1e-9  # how far below zero rounding alone can push an eigenvalue
@@ -18,7 +19,13 @@ _ROUNDING = 1e-9  # how far below zero rounding alone can push an eigenvalue
 
 @dataclass(frozen=True)
 class Fitted:
-    """The parameters of a fit, in the three forms that :func:`propagate` takes."""
+    """The parameters of a fit, as three arguments of :func:`propagate`.
+
+    Attributes:
+        inputs: Each parameter, under its name.
+        correlations: Each pair of parameters, with its correlation coefficient.
+        together: One group of all the parameters, which share their degrees of freedom.
+    """
 
     inputs: dict[str, Input]
     correlations: tuple[Correlation, ...]
@@ -34,7 +41,25 @@ def fitted(
     descriptions: Mapping[str, str] | None = None,
     branch: str = "",
 ) -> Fitted:
-    """Type A inputs from a fit. ``covariance`` is in the order of ``values``."""
+    """Make correlated type A inputs of the parameters of a fit (JCGM 100, H.3).
+
+    Args:
+        values: Each parameter's value, under its name.
+        covariance: Their covariance matrix, in the order and the units of ``values``.
+        dof: The degrees of freedom of the fit.
+        units: The parameters' units, under their names.
+        descriptions: Their descriptions, under their names.
+        branch: Their branch in the cause-and-effect diagram.
+
+    Returns:
+        The inputs, their correlations and their group.
+
+    Raises:
+        InputError: If the matrix has the wrong size, or a negative variance.
+
+    >>> fitted({"a": 1.0, "b": 2.0}, [[4, -3], [-3, 9]], dof=8).correlations
+    (('a', 'b', -0.5),)
+    """
     names, matrix = list(values), np.atleast_2d(np.asarray(covariance, dtype=float))
     if matrix.shape != (len(names), len(names)):
         raise InputError(f"The covariance matrix must have {len(names)} rows and columns.")
@@ -42,14 +67,21 @@ def fitted(
         raise InputError("The covariance matrix must be finite, with no negative variance.")
     u = np.sqrt(matrix.diagonal())
     inputs = {
-        name: Input.parse({
-            "value": values[name], "u": u[i], "dof": dof, "type": "A", "branch": branch,
-            "unit": (units or {}).get(name, ""), "description": (descriptions or {}).get(name, ""),
-        })
+        name: Input.parse(
+            {
+                "value": values[name],
+                "u": u[i],
+                "dof": dof,
+                "type": "A",
+                "branch": branch,
+                "unit": (units or {}).get(name, ""),
+                "description": (descriptions or {}).get(name, ""),
+            }
+        )
         for i, name in enumerate(names)
-    }  # fmt: skip
+    }
     correlations = tuple(
-        (names[i], names[j], _snapped(float((matrix[i, j] + matrix[j, i]) / 2 / u[i] / u[j])))
+        (names[i], names[j], _clipped(float((matrix[i, j] + matrix[j, i]) / 2 / u[i] / u[j])))
         for i, j in itertools.combinations(range(len(names)), 2)
         if u[i] and u[j]
     )
@@ -98,7 +130,7 @@ def names_in(correlations: Iterable[Correlation]) -> list[str]:
     return list(dict.fromkeys(name for a, b, _ in correlations for name in (a, b)))
 
 
-def _snapped(r: float) -> float:
+def _clipped(r: float) -> float:
     return math.copysign(1.0, r) if 1 < abs(r) < 1 + _ROUNDING else r
 
 
@@ -132,7 +164,7 @@ def _observed(inputs: Mapping[str, Input], group: Sequence[str]) -> Iterator[Cor
             scores[name] = (np.array(values) - mean) / (sd or 1.0)
     for (a, x), (b, y) in itertools.combinations(scores.items(), 2):
         norm = math.sqrt(float(x @ x) * float(y @ y))
-        yield a, b, _snapped(float(x @ y) / norm) if norm else 0.0
+        yield a, b, _clipped(float(x @ y) / norm) if norm else 0.0
 
 
 def _check_possible(correlations: Sequence[Correlation]) -> None:
@@ -144,6 +176,6 @@ def _check_possible(correlations: Sequence[Correlation]) -> None:
         involved = [name for name, v in zip(names, vectors[:, 0], strict=True) if abs(v) > 1e-6]
         raise InputError(
             f"The correlations between {', '.join(involved)} are impossible together: their matrix "
-            f"is not positive semi-definite (its least eigenvalue is {values[0]:.2g}). Check their "
-            "signs, look for a missing pair, and give more digits if they were rounded."
+            f"is not positive semi-definite (its smallest eigenvalue is {values[0]:.2g}). Check "
+            "their signs, look for a missing pair, and give more digits if they were rounded."
         )

@@ -17,9 +17,13 @@ from metro.uncertainty import _typeset
 from metro.uncertainty._steps import Step, calculate
 from metro.uncertainty._units import ONE, TEMPERATURE, Unit, read_unit
 
-_LABELS = "To take the units as mere labels, switch their conversion off (convert_units = false)."
-_KELVIN = "Metro converts °C to K itself, so leave 273.15 out; any other constant can be an input."
-_HAND_FACTORS = {60.0, 3600.0, *(10.0**n for n in (-9, -6, -3, -2, 2, 3, 6, 9))}
+_LABELS_HINT = (
+    "To take the units as labels only, switch their conversion off (convert_units = false)."
+)
+_KELVIN_HINT = (
+    "Metro converts °C to K itself, so leave 273.15 out; any other constant can be an input."
+)
+_CONVERSION_FACTORS = {60.0, 3600.0, *(10.0**n for n in (-9, -6, -3, -2, 2, 3, 6, 9))}
 Size = Literal["zero", "tiny", "small", "large"]
 
 
@@ -56,7 +60,7 @@ def with_conversions(
         try:
             known[text] = read_unit(text)
         except InputError as error:
-            problems.append(f"{place}: {error} {_LABELS}")
+            problems.append(f"{place}: {error} {_LABELS_HINT}")
     if problems:
         raise InputError(problems)
     converter = _Converter(steps, {name: known[text] for name, text in input_units.items()}, sizes)
@@ -87,7 +91,7 @@ class _Converter:
         if value.unit.dimensions != wanted.dimensions:
             raise InputError(
                 f"The model gives {value.unit.name}, which is not the stated unit of the result, "
-                f"{wanted.name}. {_LABELS}"
+                f"{wanted.name}. {_LABELS_HINT}"
             )
         molar = any("mol" in x.text and x.dimensions for x in self.inputs.values())
         if units.are_unlike_ratios(value.unit.text, text) and not molar:
@@ -106,7 +110,7 @@ class _Converter:
                     f"“{name}” is taken as a temperature, so subtracting it gives a difference of "
                     "temperatures. If it is a correction, give its unit as K.",
                 )
-        if self.rescaled and (factor := self._hand_factor()):
+        if self.rescaled and (factor := self._typed_conversion_factor()):
             self._warn(
                 "budget.converted-twice",
                 f"Units have been converted, and the model also has the factor {factor}. If that "
@@ -159,7 +163,7 @@ class _Converter:
         rough = self.sizes[step.text] if step.operation == "input" else None
         adding = self.steps[i].operation == "+"
         if other.offset and adding and rough == "large" and term.unit == read_unit("K"):
-            raise self._error(i, f"this adds two temperatures. {_KELVIN}")
+            raise self._error(i, f"this adds two temperatures. {_KELVIN_HINT}")
         if other.offset and not adding and term.zero and rough in ("zero", "tiny"):
             self.corrections.append(step.text)
         if term.unit != ONE or math.isclose(other.unit.scale, 1):
@@ -224,7 +228,7 @@ class _Converter:
         if left.unit.dimensions != right.unit.dimensions:
             bare = not (left.unit.dimensions and right.unit.dimensions)
             hint = " Give every term its unit; a constant can be an exact input." if bare else ""
-            hint = f" {_KELVIN}" if bare and (left.zero or right.zero) else hint
+            hint = f" {_KELVIN_HINT}" if bare and (left.zero or right.zero) else hint
             raise self._error(i, f"{left.unit.name} and {right.unit.name} do not match.{hint}")
 
     def _absolute(self, operand: int, *, multiplied: bool = True) -> _Value:
@@ -301,14 +305,16 @@ class _Converter:
         self.converted.append(step)
         return len(self.converted) - 1
 
-    def _hand_factor(self) -> str:
+    def _typed_conversion_factor(self) -> str:
         products = (step for step in self.steps if step.operation in ("*", "/"))
         found = (self.steps[j].value for step in products for j in step.operands)
-        return next((str(rounding.exact(x)) for x in found if x and x in _HAND_FACTORS), "")
+        return next((str(rounding.exact(x)) for x in found if x and x in _CONVERSION_FACTORS), "")
 
     def _warn(self, code: str, text: str) -> None:
         """A doubt about units is severe: the other reading gives quite another number."""
         self.warnings.append(Notice(text, code, severity="severe"))
 
     def _error(self, i: int, message: str) -> InputError:
-        return InputError(f"The units in “{_typeset.excerpt(self.steps, i)}”: {message} {_LABELS}")
+        return InputError(
+            f"The units in “{_typeset.excerpt(self.steps, i)}”: {message} {_LABELS_HINT}"
+        )

@@ -22,12 +22,16 @@ _BINARY = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"
 
 @dataclass(frozen=True)
 class Formula:
-    """A parsed model. Make one with :func:`parse`."""
+    """A parsed model. Make one with :func:`parse`.
+
+    Attributes:
+        symbols: The inputs that it needs, in the order in which they are first written.
+        result: The name on the left of the main equation, if there is one.
+        intermediates: The names that the other equations define.
+    """
 
     symbols: tuple[str, ...]
-    """The inputs that it needs, in the order in which they are first written."""
     result: str
-    """The name on the left of the main equation, if there is one."""
     intermediates: tuple[str, ...]
     _steps: tuple[Step, ...]
 
@@ -43,6 +47,15 @@ class Formula:
 @lru_cache(maxsize=128)
 def parse(text: str) -> Formula:
     """Read one equation, or several on lines of their own, in any order.
+
+    Args:
+        text: The equations. Only arithmetic and elementary functions are allowed.
+
+    Returns:
+        The formula, which can be typeset and knows its symbols.
+
+    Raises:
+        InputError: If it cannot be read.
 
     >>> formula = parse("c = m / (M * V); m = gross - tare")
     >>> formula.symbols

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, model_validator
 
 from metro.errors import InputError
 from metro.job import UncertainModel
@@ -12,17 +12,12 @@ from metro.quantity import Quantity
 from metro.settings import setting
 from metro.statistics import mean_and_sd
 from metro.uncertain import UncertainValue
+from metro.uncertainty.fields import Dof, Real
 
 DIVISORS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "arcsine": math.sqrt(2)}
 """Half-width over standard deviation (JCGM 100, 4.3.7 and 4.3.9; JCGM 101, 6.4.6)."""
 _FORMS = ("u", "U", "u_rel", "U_rel", "half_width")
 _SYNONYMS = {"uniform": "rectangular", "u-shaped": "arcsine", "gaussian": "normal"}
-
-
-def _not_a_flag(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError(f"found {str(value).lower()}, but a number is needed.")
-    return value
 
 
 def _distribution(name: Any) -> Any:
@@ -31,10 +26,6 @@ def _distribution(name: Any) -> Any:
     return _SYNONYMS.get(name.strip().lower(), name.strip().lower())
 
 
-Real = Annotated[float, BeforeValidator(_not_a_flag)]
-Dof = Annotated[
-    Annotated[Real, Field(ge=1)] | None, BeforeValidator(lambda n: None if n == math.inf else n)
-]
 Distribution = Annotated[
     Literal["normal", "rectangular", "triangular", "arcsine"] | None, BeforeValidator(_distribution)
 ]

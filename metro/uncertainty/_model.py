@@ -15,6 +15,13 @@ from metro.uncertainty._formula import CONSTANTS, MOST_INPUTS, Formula, parse
 from metro.uncertainty._inputs import Input
 from metro.uncertainty._steps import Step, as_function, calculate, why_not_finite
 
+_NATURAL_LOG = Notice(
+    "“log” is taken as the natural logarithm, unlike a spreadsheet's LOG. Write lg for the "
+    "decimal one, or ln to confirm the natural one.",
+    "budget.natural-log",
+    severity="severe",
+)
+
 
 @dataclass(frozen=True)
 class Bound:
@@ -71,6 +78,8 @@ def _bound(
         if name not in formula.symbols
     ]
     steps: Sequence[Step] = formula._steps
+    if any(step.operation == "log" for step in steps):
+        warnings.append(_NATURAL_LOG)
     input_units = {name: text.strip() for name, text, _ in inputs if name in formula.symbols}
     if convert_units and any(input_units.values()):
         sizes = {name: rough for name, _, rough in inputs}

@@ -23,25 +23,35 @@ _BINS = 120
 
 @dataclass(frozen=True)
 class MonteCarlo:
-    """The outcome of a Monte Carlo run, in the unit of the result."""
+    """The outcome of a Monte Carlo run, in the unit of the result.
+
+    Attributes:
+        mean: The mean of the trials.
+        u: Their standard deviation.
+        symmetric: The probabilistically symmetric coverage interval.
+        shortest: The shortest coverage interval.
+        probability: The coverage probability of both, as a fraction.
+        validates_first_order: The verdict of JCGM 101, clause 8; None if the trials are too few.
+        differences: How far the first-order interval's ends lie from those of the symmetric one.
+        tolerance: Half a unit in the last meaningful digit of u.
+        scatter: The standard error of the interval's ends, due to the finite number of trials.
+        trials: The number of trials that were run.
+        undefined_trials: Those that left the model's domain. The results are those of the others.
+        seed: The seed of the random numbers.
+        warnings: Each :class:`metro.Notice` about the run.
+    """
 
     mean: float
     u: float
     symmetric: tuple[float, float]
-    """The probabilistically symmetric coverage interval."""
     shortest: tuple[float, float]
     probability: float
     validates_first_order: bool | None
-    """The verdict of JCGM 101, clause 8; ``None`` if the trials are too few to tell."""
     differences: tuple[float, float]
-    """How far the ends of the first-order interval lie from those of the symmetric one."""
     tolerance: float
-    """Half a unit in the last meaningful digit of u."""
     scatter: float
-    """The standard error of the interval's ends, which is due to the finite number of trials."""
     trials: int
     undefined_trials: int
-    """The trials that left the model's domain. The figures are those of the others."""
     seed: int
     warnings: tuple[Notice, ...]
     _density: tuple[tuple[float, float], ...] = field(repr=False)
@@ -55,7 +65,7 @@ def check_trials(trials: int) -> None:
     """Refuse too few trials, or too many."""
     if not FEWEST_TRIALS <= trials <= MOST_TRIALS:
         raise InputError(
-            f"Found {trials} Monte Carlo trials; the least is {FEWEST_TRIALS}, and the limit is "
+            f"Found {trials} Monte Carlo trials; the minimum is {FEWEST_TRIALS}, and the limit is "
             f"{MOST_TRIALS} (10⁷)."
         )
 
@@ -69,10 +79,26 @@ def monte_carlo(
     digits: int = 2,
     threads: int | None = None,
 ) -> MonteCarlo:
-    """Propagate the distributions of a budget's inputs through its model.
+    """Propagate the distributions of a budget's inputs through its model (JCGM 101).
 
-    With ``adaptive``, the run stops once ``digits`` significant digits of u are stable (JCGM 101,
-    7.9), and ``trials`` is its limit. The result depends on the seed, and not on ``threads``.
+    Args:
+        budget: The first-order budget, from :func:`propagate`.
+        trials: The number of trials, from 1000 to 10⁷. In an adaptive run it is the limit.
+        seed: The seed of the random numbers.
+        adaptive: Stop when the results are stable (JCGM 101, 7.9).
+        digits: The significant digits of u that set the tolerance.
+        threads: The number of threads. The result does not depend on it.
+
+    Returns:
+        The coverage intervals, and whether they confirm the first-order one.
+
+    Raises:
+        InputError: If the trials are too few or too many, or nearly all are undefined.
+
+    >>> from metro.uncertainty import Input, propagate
+    >>> budget = propagate("x^2", {"x": Input(value=0.5, u=1)})
+    >>> monte_carlo(budget, 100_000).validates_first_order
+    False
     """
     check_trials(trials)
     if seed < 0:
@@ -111,17 +137,17 @@ class _Run:
     def until_stable(self, probability: float, digits: int) -> bool:
         """Run batches until the results are stable; false if the limit comes first."""
         batch = _BLOCK * math.ceil(100 / (1 - probability) / _BLOCK - 1e-9)
-        figures = []
+        batches = []
         while self.done + batch <= len(self.values):
             self.to(self.done + batch)
             values = np.sort(self.values[self.done - batch : self.done])
             values = values[: np.searchsorted(values, np.nan)]
             if len(values) < FEWEST_TRIALS:
                 break
-            figures.append((*_moments(values), *_symmetric(values, probability)))
-            if len(figures) >= _FEWEST_BATCHES:
-                table = np.array(figures)
-                spread = (table - table[0]).std(axis=0, ddof=1) / math.sqrt(len(figures))
+            batches.append((*_moments(values), *_symmetric(values, probability)))
+            if len(batches) >= _FEWEST_BATCHES:
+                table = np.array(batches)
+                spread = (table - table[0]).std(axis=0, ddof=1) / math.sqrt(len(batches))
                 if (2 * spread <= _tolerance(float(table[:, 1].mean()), digits)).all():
                     return True
         return not self.to(len(self.values))

@@ -14,23 +14,21 @@ from metro.uncertainty._budget import Budget, Line, combine
 from metro.uncertainty._correlation import Correlation, resolve
 from metro.uncertainty._inputs import DIVISORS, Input, InputLike, as_inputs
 from metro.uncertainty._model import Bound, bind
-
-
-def check_coverage(k: float | None, probability: float | None) -> None:
-    """Refuse an impossible coverage factor or probability, or the two at once."""
-    if k is not None and probability is not None:
-        raise InputError("Give the coverage factor k or the coverage probability, not both.")
-    if k is not None and not 0 < k < math.inf:
-        raise InputError(f"The coverage factor k is {k:g}, but must be positive.")
-    if probability is not None and not 0 < probability < 1:
-        raise InputError(
-            f"The coverage probability is {probability:g}, but must lie between 0 and 1, "
-            "as 0.95 does."
-        )
+from metro.uncertainty.fields import check_coverage
 
 
 def coverage_factor(dof: float, probability: float = 0.95) -> float:
     """Student's t for a two-sided interval. The degrees of freedom need not be whole.
+
+    Args:
+        dof: The degrees of freedom; ``math.inf`` gives the normal distribution.
+        probability: The coverage probability, as a fraction.
+
+    Returns:
+        The coverage factor k (JCGM 100, G.3).
+
+    Raises:
+        InputError: If either argument is impossible.
 
     >>> round(coverage_factor(9), 3), round(coverage_factor(math.inf), 3)
     (2.262, 1.96)
@@ -57,15 +55,31 @@ def propagate(
     truncate_dof: bool = False,
     convert_units: bool = True,
 ) -> Budget:
-    """The first-order budget of a formula or of a Python function.
+    """The first-order budget of a formula or of a Python function (JCGM 100, clause 5).
 
-    A function is called with every input as a keyword. It may use arithmetic and NumPy's
-    elementary functions, and its units are only labels. A formula's units are converted and
-    checked, unless ``convert_units`` is false.
+    Args:
+        model: A formula, or a function that takes every input as a keyword. A function may use
+            arithmetic and NumPy's elementary functions, and its units are only labels.
+        inputs: Each input under its symbol. A plain number is exact.
+        unit: The unit of the result. For a formula it follows from the inputs, if it is empty.
+        measurand: What is measured.
+        correlations: Pairs of symbols, each with its correlation coefficient.
+        together: Groups of inputs from one sample or fit, which share their degrees of freedom.
+        k: A fixed coverage factor.
+        probability: The coverage probability as a fraction. Unless ``k`` is given, it sets k
+            through Student's t at the effective degrees of freedom (JCGM 100, G.4).
+        truncate_dof: Take k at the next lower whole number of degrees of freedom.
+        convert_units: Check and convert the units of a formula.
 
-    Each group in ``together`` comes from one sample or fit, and shares its degrees of freedom.
-    Unless ``k`` is given, it is Student's t for ``probability``; with ``truncate_dof``, at the
-    next lower whole number of degrees of freedom.
+    Returns:
+        The result, with a line for each input, and warnings.
+
+    Raises:
+        InputError: If the model, its units or the correlations are impossible.
+
+    >>> inputs = {"m": Input(value=20, u=0.3, unit="mg"), "V": Input(value=2, u_rel=0.02, unit="L")}
+    >>> print(propagate("m / V", inputs, k=2).result)
+    (10.00 ± 0.50) mg L⁻¹ (k = 2)
     """
     check_coverage(k, None)
     given, groups = as_inputs(inputs), tuple(tuple(group) for group in together)
@@ -76,7 +90,7 @@ def propagate(
     contributions = {name: slopes.get(name, 0.0) * u + 0.0 for name, u in spreads.items()}
     u = combine(contributions, pairs)
     dofs = {name: item.degrees_of_freedom for name, item in given.items()}
-    unshared = _unshared(contributions, dofs, pairs, groups)
+    unshared = _without_shared_dof(contributions, dofs, pairs, groups)
     dof = _effective_dof(u, contributions, dofs | dict.fromkeys(unshared, math.inf), pairs, groups)
     factor = k or coverage_factor(_truncated(dof) if truncate_dof else dof, probability)
     if not math.isfinite(abs(value) + factor * u):
@@ -176,7 +190,7 @@ def _line(
     )
 
 
-def _unshared(
+def _without_shared_dof(
     contributions: Mapping[str, float],
     dofs: Mapping[str, float],
     correlations: Sequence[Correlation],

@@ -11,16 +11,15 @@ from metro.files import (
     Column,
     ReadOptions,
     Row,
+    Source,
     SourceLike,
     Stated,
     Table,
-    is_job_file,
-    load,
     parse_number,
-    read_job_file,
     read_table,
     stated_uncertainties,
 )
+from metro.notices import Notice
 from metro.uncertainty._inputs import DIVISORS, Input
 from metro.uncertainty._job import BudgetJob
 
@@ -38,35 +37,65 @@ _COLUMNS = (
     Column("branch", "text", False, ("category",)),
     Column("chemical", "flag", False),
 )
-_AS_STATED = {"exact": None, "constant": None, "-": None, "t": "normal", "student": "normal"}
+LIMIT_OR_EXPANDED = "read as an expanded uncertainty. If it is a limit, put it under “half-width”."
+_DISTRIBUTION_WORDS = {
+    "exact": None,
+    "constant": None,
+    "-": None,
+    "t": "normal",
+    "student": "normal",
+}
 
 
 def read_budget(file: SourceLike, options: ReadOptions | None = None, **settings: Any) -> BudgetJob:
-    """A budget from a TOML or JSON job, or from a table. ``settings`` replace the file's own.
+    """Read a budget from a job file or a table.
 
-    A table takes its model from a line ``# model: …`` above its header, or from ``settings``.
+    Args:
+        file: A TOML or JSON job, or a table with one row for each input. A table takes its model
+            from a line ``# model: …`` above its header, or from ``settings``.
+        options: The answers to the reader's questions.
+        settings: Fields of the job, which replace those of the file.
+
+    Returns:
+        The job, with the reader's warnings.
+
+    Raises:
+        Question: If the table can be read in more than one way.
+        InputError: If it cannot be read.
+
+    >>> list(read_budget("budget-impedance.toml").inputs)
+    ['V', 'I', 'phi']
     """
-    source = load(file)
-    if is_job_file(source):
-        data = read_job_file(source)
-    else:
+
+    def from_table(source: Source) -> dict[str, Any]:
         table = read_table(source, _COLUMNS, options, summaries=False)
         inputs, warnings = _inputs(table, options)
-        data = {"model": "", **_heading(table, warnings)}
-        data |= {"inputs": inputs, "input_warnings": warnings}
-    if {"k", "probability"} & settings.keys():
-        data |= {"k": None, "probability": None}
-    return BudgetJob.from_dict(data | settings, source=source.name)
+        heading = _heading(table, warnings)
+        return {"model": "", **heading, "inputs": inputs, "input_warnings": warnings}
+
+    return BudgetJob.load(file, from_table, **settings)
 
 
 def read_inputs(
     file: SourceLike, options: ReadOptions | None = None
-) -> tuple[dict[str, Input], list[str]]:
-    """The inputs in a table with one row for each, and the reader's warnings."""
+) -> tuple[dict[str, Input], list[Notice]]:
+    """Read the inputs of a budget from a table.
+
+    Args:
+        file: A table with one row for each input.
+        options: The answers to the reader's questions.
+
+    Returns:
+        Each input under its symbol, and the reader's warnings.
+
+    Raises:
+        Question: If the table can be read in more than one way.
+        InputError: If it cannot be read.
+    """
     return _inputs(read_table(file, _COLUMNS, options, summaries=False), options)
 
 
-def _inputs(table: Table, options: ReadOptions | None) -> tuple[dict[str, Input], list[str]]:
+def _inputs(table: Table, options: ReadOptions | None) -> tuple[dict[str, Input], list[Notice]]:
     if "value" not in table and "observations" not in table:
         raise table.ask_for_column("no column for the value (headed “value” or “estimate”).")
     if not {"u", "U", "half_width", "observations"} & table.headers.keys() and not any(
@@ -88,8 +117,8 @@ def _inputs(table: Table, options: ReadOptions | None) -> tuple[dict[str, Input]
             problems += [table.problem(f"“{name}”: {problem}", row) for problem in error.problems]
             continue
         if row["u"] is None and row["U"] and inputs[name].distribution in DIVISORS:
-            text = "read as an expanded uncertainty. If it is a limit, put it under “half-width”."
-            warnings.append(str(table.problem(text, row, "U")))
+            problem = table.problem(LIMIT_OR_EXPANDED, row, "U")
+            warnings.append(problem.as_warning("budget.limit-or-expanded", severity="severe"))
     if problems:
         raise InputError(problems)
     return inputs, [*table.warnings, *warnings]
@@ -108,10 +137,12 @@ def _fields(table: Table, row: Row, stated: Stated) -> dict[str, Any]:
     else:
         fields["u"] = stated.u
     distribution = (row["distribution"] or "").lower()
-    fields["distribution"] = _AS_STATED.get(distribution, distribution or None)
+    fields["distribution"] = _DISTRIBUTION_WORDS.get(distribution, distribution or None)
     fields["type"] = (row["type"] or "").upper().removeprefix("TYPE").strip(" -–") or None
     if row["observations"] not in (None, "-"):
-        fields["observations"] = _numbers(row["observations"], table)
+        fields["observations"] = [
+            _number(part, table) for part in split_observations(row["observations"])
+        ]
     return {key: value for key, value in fields.items() if value is not None}
 
 
@@ -122,14 +153,14 @@ def _unit(table: Table, row: Row) -> str:
     return "" if own in ("-", "–") else own or common
 
 
-def _numbers(text: str, table: Table) -> list[float]:
-    """Several numbers in one cell. Spaces part them only if nothing else does."""
+def split_observations(text: str) -> list[str]:
+    """Several numbers in one cell. Spaces separate them only if nothing else does."""
     parts = re.split(r";|,\s", text)
     if len(parts) == 1:
         parts = text.split()
         if any(re.fullmatch("[0-9]+", part) for part in parts) and re.search("[.,]", text):
             raise InputError("put semicolons between the observations.")
-    return [_number(part, table) for part in parts if part.strip()]
+    return [part for part in parts if part.strip()]
 
 
 def _number(text: str, table: Table) -> float:
@@ -137,7 +168,7 @@ def _number(text: str, table: Table) -> float:
     return parse_number(text, "comma" if table.decimal == "comma" and "," in text else None)
 
 
-def _heading(table: Table, warnings: list[str]) -> dict[str, Any]:
+def _heading(table: Table, warnings: list[Notice]) -> dict[str, Any]:
     """The settings in the ``# key: value`` lines."""
     data: dict[str, Any] = {}
     for written, text in table.metadata.items():
@@ -154,7 +185,8 @@ def _heading(table: Table, warnings: list[str]) -> dict[str, Any]:
             elif key in BudgetJob.model_fields:
                 data[key] = text
             else:
-                warnings.append(f"{table.name}: not used: the line “# {written}”.")
+                problem = table.problem(f"not used: the line “# {written}”.")
+                warnings.append(problem.as_warning("budget.unused-line", subjects=[written]))
         except InputError as error:
             raise InputError(Problem(f"“# {written}”: {error}", table.name)) from None
     return data

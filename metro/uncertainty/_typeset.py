@@ -24,6 +24,12 @@ _Written = tuple[str, int]
 def symbol_parts(name: str) -> tuple[str, str]:
     """A name's symbol and subscript, with Greek letters that were spelt out put in.
 
+    Args:
+        name: The name of an input.
+
+    Returns:
+        The symbol and its subscript, which may be empty.
+
     >>> symbol_parts("rho_a"), symbol_parts("E1"), symbol_parts("sample mass")
     (('ρ', 'a'), ('E', '1'), ('sample mass', ''))
     """

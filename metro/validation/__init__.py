@@ -14,10 +14,22 @@
 from metro.validation._evaluate import evaluate
 from metro.validation._job import Reference, Series, ValidationJob
 from metro.validation._read import read
+from metro.validation._receive import receive
 from metro.validation._results import Anova, Bias, Group, Grubbs, TTest, ValidationResult
 from metro.validation._statistics import validation_budget
 
 __all__ = [
-    "Anova", "Bias", "Group", "Grubbs", "Reference", "Series", "TTest", "ValidationJob",
-    "ValidationResult", "evaluate", "read", "validation_budget",
-]  # fmt: skip
+    "Anova",
+    "Bias",
+    "Group",
+    "Grubbs",
+    "Reference",
+    "Series",
+    "TTest",
+    "ValidationJob",
+    "ValidationResult",
+    "evaluate",
+    "read",
+    "receive",
+    "validation_budget",
+]

@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from metro import rounding
-from metro.uncertainty import coverage_factor, mean_and_sd
+from metro.notices import Notice, unique
+from metro.statistics import mean_and_sd, two_sided_p
+from metro.uncertainty import coverage_factor
 from metro.validation import _statistics, _tests
-from metro.validation._job import Series, ValidationJob
+from metro.validation._job import Series, ValidationJob, relabelled
 from metro.validation._results import Group, TTest, ValidationResult
 from metro.validation._statistics import Summary
 
@@ -15,7 +17,21 @@ _MOST_FOR_SHAPIRO = 5000  # the range of Royston's approximation to p
 
 
 def evaluate(job: ValidationJob) -> ValidationResult:
-    """Test each group, and the groups against each other and against the reference value."""
+    """Test each group, and the groups against each other and against the reference value.
+
+    The budgets are those of Smith-Osorio et al., Química Nova (2023), equations 15 and 17. No
+    value is ever removed.
+
+    Args:
+        job: The groups of results, and the settings of the tests.
+
+    Returns:
+        Each group's statistics and budget, and the tests between the groups.
+
+    >>> job = ValidationJob(groups=[Series(values=[10.1, 10.2, 10.3, 10.2])], unit="mg/g")
+    >>> print(evaluate(job).groups[0].budget.result)
+    (10.20 ± 0.13) mg g⁻¹ (k = 3.18)
+    """
     first = job.groups[0]
     offset = first.values[0] if first.values else first.mean or 0.0
     summaries = [_statistics.summarise(series, offset) for series in job.groups]
@@ -33,8 +49,13 @@ def evaluate(job: ValidationJob) -> ValidationResult:
         levene_w=levene[0] if levene else None,
         levene_p=levene[1] if levene else None,
         t_test=t_test,
-        anova=_statistics.anova(summaries) if len(groups) > 1 and not job.paired else None,
-        warnings=(*job.input_warnings, *_warnings(job, groups)),
+        anova=_statistics.anova(summaries, offset) if len(groups) > 1 and not job.paired else None,
+        warnings=unique(
+            job.input_warnings,
+            *(series.origin.carried_warnings for series in job.groups if series.origin),
+            relabelled(job),
+            _warnings(job, groups),
+        ),
     )
 
 
@@ -48,16 +69,32 @@ def _group(job: ValidationJob, series: Series, summary: Summary) -> Group:
         data = (series.values, reference.value)
         t_test = _t_test("one-sample", data, bias.value, summary.u, n - 1, job.alpha)
     budget = _statistics.validation_budget(
-        mean, sd, n, series.u_common, bias.value if bias else 0.0, job.unit,
+        mean,
+        sd,
+        n,
+        series.u_common,
+        bias.value if bias else 0.0,
+        job.unit,
         u_reference=reference.u if reference and job.reference_in_budget else 0.0,
-        dof_common=series.dof_common, k=job.k, probability=job.probability or 0.95,
-    )  # fmt: skip
+        dof_common=series.dof_common,
+        k=job.k,
+        probability=job.probability or 0.95,
+    )
     half = coverage_factor(n - 1, 1 - job.alpha) * summary.u
     return Group(
-        series.name, n, mean, sd, _statistics.percent(sd, mean), (mean - half, mean + half), w, p,
-        _statistics.grubbs(series.values, summary, job.alpha) if testable else None,
-        t_test, bias, budget,
-    )  # fmt: skip
+        name=series.name,
+        n=n,
+        mean=mean,
+        sd=sd,
+        rsd_percent=_statistics.percent(sd, mean),
+        interval=(mean - half, mean + half),
+        shapiro_w=w,
+        shapiro_p=p,
+        grubbs=_statistics.grubbs(series.values, summary, job.alpha) if testable else None,
+        t_test=t_test,
+        bias=bias,
+        budget=budget,
+    )
 
 
 def _paired(job: ValidationJob) -> TTest | None:
@@ -92,28 +129,37 @@ def _t_test(
         return None
     # Past 10¹², the scatter is lost beside the difference when the two are put on one scale.
     if () in data or abs(difference / u) > 1e12:
-        t, p = difference / u, _statistics.two_sided_p(difference / u, dof)
+        t, p = difference / u, two_sided_p(difference / u, dof)
     else:
         t, dof, p = _tests.t_test(*data, kind)
     half = coverage_factor(dof, 1 - alpha) * u
     return TTest(kind, t, float(dof), p, difference, (difference - half, difference + half))
 
 
-def _warnings(job: ValidationJob, groups: Sequence[Group]) -> Iterator[str]:
+def _warnings(job: ValidationJob, groups: Sequence[Group]) -> Iterator[Notice]:
     for group in groups:
+        name = group.name
         if not group.sd:
-            yield (
-                f"The values of “{group.name}” are all equal, so their scatter cannot be tested. "
-                "They may have been rounded too far."
+            yield Notice(
+                f"The values of “{name}” are all equal, so their scatter cannot be tested. "
+                "They may have been rounded too far.",
+                "validation.equal-values",
+                severity="warning" if group.budget.result.u else "severe",
+                subjects=[name],
             )
         if group.grubbs and group.grubbs.outlier:
-            yield (
-                f"Grubbs's test flags {rounding.exact(group.grubbs.value)} in “{group.name}” as an "
-                "outlier. It has been kept."
+            yield Notice(
+                f"Grubbs's test flags {rounding.exact(group.grubbs.value)} in “{name}” as an "
+                "outlier. It has been kept.",
+                "validation.outlier",
+                subjects=[name],
             )
         if group.shapiro_p is not None and group.n > _MOST_FOR_SHAPIRO:
-            yield f"“{group.name}” has over 5000 values, so Shapiro-Wilk's p is only approximate."
+            text = f"“{name}” has over 5000 values, so Shapiro-Wilk's p is only approximate."
+            yield Notice(text, "validation.many-values", subjects=[name])
         if group.bias and abs(group.bias.percent or 0) > 50 and group.bias.significant:
-            yield f"“{group.name}” has over 50 % of bias. Check the reference value's unit."
+            text = f"“{name}” has over 50 % of bias. Check the reference value's unit."
+            yield Notice(text, "validation.large-bias", severity="severe", subjects=[name])
     if job.paired and len(groups) == 1:
-        yield "There is only one group, so there are no pairs to test."
+        text = "There is only one group, so there are no pairs to test."
+        yield Notice(text, "validation.no-pairs")

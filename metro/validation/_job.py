@@ -2,47 +2,92 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from metro import units
-from metro.errors import InputError
-from metro.job import Job, Model
+from metro.errors import InputError, Problem
+from metro.job import Job, Model, UncertainModel
 from metro.measured import Measured
-from metro.uncertainty import mean_and_sd
-from metro.uncertainty._inputs import Dof, Real
-from metro.uncertainty._propagate import check_coverage
+from metro.notices import Notice
+from metro.quantity import Quantity
+from metro.settings import coverage_factor, setting
+from metro.statistics import mean_and_sd
+from metro.uncertain import UncertainValue, parse_uncertainty
+from metro.uncertainty import Input
+from metro.uncertainty.fields import Dof, Real, check_coverage, probability_setting
 
 MOST_GROUPS = 1000
+DEFAULT_NAME = "Results"
 _LARGEST = 1e150  # so that a square is still a number
 
 
-class Reference(Model):
-    """A certified or reference ``value`` with its standard uncertainty, in the results' unit."""
+def common_setting(default: float | None) -> Any:
+    """Declare the uncertainty that a group's replicates share."""
+    return setting(
+        "Method's standard uncertainty",
+        "The part that all replicates share, and that their scatter does not show. It is in the "
+        "unit of the results, unless another is written. A relative one is a fraction of the mean.",
+        default=default,
+        ge=0,
+        uncertainty_of="mean",
+    )
 
-    value: Real = Field(gt=-_LARGEST, lt=_LARGEST)
-    u: Real = Field(default=0.0, ge=0, lt=_LARGEST)
-    dof: Dof = None
+
+def common_dof_setting() -> Any:
+    """Declare the degrees of freedom of that uncertainty."""
+    return setting(
+        "Method's degrees of freedom", "Infinite if none are given.", default=None, placeholder="∞"
+    )
+
+
+class Reference(UncertainModel):
+    """A certified or reference value, in the unit of the results.
+
+    >>> Reference.parse({"value": 4.89633, "U": 0.00076, "k": 2}).u
+    0.00038
+    """
+
+    value: Real = setting("Value", gt=-_LARGEST, lt=_LARGEST)
+    u: Real = setting("Standard uncertainty", default=0.0, ge=0, lt=_LARGEST)
+    dof: Dof = setting("Degrees of freedom", "Infinite if none are given.", default=None)
 
 
 class Series(Model):
     """One group's replicate ``values``, or their published ``mean``, ``sd`` and ``n``."""
 
-    name: str = "Results"
-    values: tuple[Real, ...] = ()
-    labels: tuple[str, ...] = ()
-    """The run that each value is from. Paired groups are matched by these, if both have them."""
-    mean: Real | None = None
-    sd: Real | None = Field(default=None, ge=0)
-    n: int | None = Field(default=None, ge=2, le=10**9)
-    u_common: Real = Field(default=0.0, ge=0)
-    """The standard uncertainty that the replicates share, and that their scatter does not show."""
-    dof_common: Dof = None
-    """Its degrees of freedom, if they are finite."""
-    origin: Measured | None = None
-    """The result that the values came with, whose budget and raw data are handed on."""
+    name: str = setting("Group", "Such as a method or a day.", default=DEFAULT_NAME)
+    values: tuple[Real, ...] = setting("Values", "In the unit of the job.", default=())
+    labels: tuple[str, ...] = setting(
+        "Runs",
+        "The run of each value. Paired groups are matched by these, if both have them.",
+        default=(),
+    )
+    mean: Real | None = setting("Mean", "Only if the single values are not known.", default=None)
+    sd: Real | None = setting("Standard deviation", "Of the single values.", default=None, ge=0)
+    n: int | None = setting("Number of values", default=None, ge=2, le=10**9)
+    u_common: Real = common_setting(0.0)
+    dof_common: Dof = common_dof_setting()
+    origin: Measured | None = setting(
+        "Origin",
+        "The result that the values or the method's uncertainty came from. Its budget, raw data "
+        "and warnings go on to the next step.",
+        default=None,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _relative_to_the_values(cls, data: Any) -> Any:
+        """Single values have no field for the mean that a relative uncertainty refers to."""
+        if not isinstance(data, dict) or not isinstance(data.get("u_common"), str | Mapping):
+            return data
+        if not data.get("values"):
+            return data
+        mean = Input.parse({"observations": data["values"]}).estimate
+        stated = UncertainValue(value=mean, **_common_in(data["u_common"], ""))  # type: ignore[arg-type]
+        return data | {"u_common": stated.standard_uncertainty}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -64,16 +109,26 @@ class Series(Model):
 
     @classmethod
     def from_measured(cls, measured: Measured, name: str = "") -> "Series":
-        """The replicates of a method's result."""
-        values = [replicate.value for replicate in measured.replicates]
-        if len(values) < 2:
+        """Make a group of the replicates of a method's result.
+
+        Args:
+            measured: The result. It is kept as the group's ``origin``.
+            name: The name of the group. By default it is that of the method.
+
+        Raises:
+            InputError: If the result has fewer than two replicates.
+        """
+        if len(measured.replicates) < 2:
             raise InputError(f"“{measured.measurand}” has no series of replicates to validate.")
-        return cls.parse({
-            "name": name or measured.method or measured.measurand, "values": values,
+        fields = {
+            "name": name or measured.method or measured.measurand,
+            "values": [replicate.value for replicate in measured.replicates],
             "labels": [replicate.name for replicate in measured.replicates],
-            "u_common": common_part(measured), "dof_common": _common_dof(measured),
+            "u_common": common_part(measured),
+            "dof_common": _common_dof(measured),
             "origin": measured,
-        })  # fmt: skip
+        }
+        return cls.parse(fields)
 
 
 def repeatability_part(measured: Measured) -> float:
@@ -105,19 +160,52 @@ class ValidationJob(Job):
 
     kind: ClassVar[str] = "validation"
 
-    groups: tuple[Series, ...]
-    reference: Reference | None = None
-    measurand: str = ""
-    unit: str = ""
-    paired: bool = False
-    """The two groups are two evaluations of the same runs."""
-    alpha: Real = Field(default=0.05, ge=1e-6, le=0.5)
-    levene_centre: Literal["median", "mean"] = "median"
-    k: Real | None = None
-    probability: Real | None = None
-    """The budget's coverage probability, which is 0.95 unless it or ``k`` is given."""
-    reference_in_budget: bool = False
-    """Add the reference value's own uncertainty to the validation budget."""
+    groups: tuple[Series, ...] = setting("Groups", "One or more series of results.")
+    reference: Reference | None = setting(
+        "Reference value",
+        "A certified value, against which the bias is tested. If it has a unit, it is converted.",
+        default=None,
+        certified=True,
+    )
+    measurand: str = setting("Measurand", "What was measured.", default="")
+    unit: str = setting("Unit", "The unit of all the groups' values.", default="")
+    paired: bool = setting(
+        "Paired groups", "The two groups are two evaluations of the same runs.", default=False
+    )
+    alpha: Real = setting(
+        "Significance level α", "It holds for all the tests.", default=0.05, ge=1e-6, le=0.5
+    )
+    levene_centre: Literal["median", "mean"] = setting(
+        "Centre for Levene's test",
+        "The median is less sensitive to values that are not normally distributed.",
+        default="median",
+        choices={"median": "Median", "mean": "Mean"},
+    )
+    k: Real | None = coverage_factor()
+    probability: Real | None = probability_setting()
+    reference_in_budget: bool = setting(
+        "Add the reference value's uncertainty to the budget",
+        "Do so if it is not small beside the other terms.",
+        default=False,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _convert_to_the_unit(cls, data: Any) -> Any:
+        """The reference value and the groups have no unit of their own, so it is given here."""
+        if not isinstance(data, dict) or not isinstance(unit := data.get("unit", ""), str):
+            return data
+        data = dict(data)
+        if _may_have_a_unit(data.get("reference")):
+            data["reference"] = _reference_in(data["reference"], unit)
+        if isinstance(data.get("groups"), list | tuple):
+            data["groups"] = [
+                group | {"u_common": _common_in(group["u_common"], unit)}
+                if isinstance(group, dict) and isinstance(group.get("u_common"), str | Mapping)
+                else group
+                for group in data["groups"]
+            ]
+        return data
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -148,18 +236,72 @@ class ValidationJob(Job):
 
     @classmethod
     def from_measured(cls, results: Iterable[Measured], **settings: Any) -> "ValidationJob":
-        """A group for each result of a method. ``settings`` are further fields of the job."""
+        """Make a job with a group for each result of a method.
+
+        Args:
+            results: Results with replicates. They are converted to the unit of the job.
+            settings: Further fields of the job. The unit is by default that of the first result.
+
+        Raises:
+            InputError: If a result has no replicates, or a unit of another kind.
+        """
         results = list(results)
-        if len({units.normalise(result.unit) for result in results}) > 1:
-            raise InputError("Results in different units cannot be validated together.")
+        unit = settings.pop("unit", "") or (results[0].unit if results else "")
+        if len({bool(result.unit) for result in results}) > 1:
+            raise InputError("Results with and without a unit cannot be validated together.")
+        results = [result.in_unit(unit) if result.unit else result for result in results]
         one_measurand = len({result.measurand for result in results}) == 1
         names = [(r.method if one_measurand else "") or r.measurand for r in results]
         if len(set(names)) < len(names):
             names = [f"{name} ({i})" for i, name in enumerate(names, 1)]
-        return cls.parse({
+        fields = {
             "groups": list(map(Series.from_measured, results, names)),
             "measurand": results[0].measurand if one_measurand else "",
-            "unit": results[0].unit if results else "",
+            "unit": unit,
             "simulated": any(result.simulated for result in results),
-            **settings,
-        })  # fmt: skip
+        }
+        return cls.parse(fields | settings)
+
+
+def relabelled(job: ValidationJob) -> list[Notice]:
+    """A warning for each group that was received in another unit than the job now has."""
+    return [
+        Notice(
+            f"“{group.name}” was received in {units.pretty(group.origin.unit)}, and changing the "
+            "unit does not convert it. To convert it, clear the form, enter the new unit, and "
+            "then send the result again.",
+            "validation.unit-changed",
+            severity="severe",
+            subjects=[group.name],
+        )
+        for group in job.groups
+        if group.origin
+        and units.normalise(group.origin.unit) not in ("", units.normalise(job.unit))
+    ]
+
+
+def _may_have_a_unit(given: Any) -> bool:
+    if isinstance(given, dict):
+        return any(isinstance(part, str) for part in given.values())
+    return isinstance(given, str | Quantity | UncertainValue)
+
+
+def _reference_in(given: Any, unit: str) -> dict[str, Any]:
+    try:
+        if isinstance(given, dict) and not isinstance(given.get("value"), str):
+            given = {"unit": unit} | given
+        stated = Input.parse(given)
+        if stated.unit and not unit:
+            raise InputError(f"it is in {units.pretty(stated.unit)}, but the results have no unit.")
+        stated = stated.in_unit(unit)
+    except InputError as error:
+        raise InputError(Problem(str(error), key=("reference",))) from None
+    dof = stated.degrees_of_freedom
+    return {"value": stated.estimate, "u": stated.standard_uncertainty, "dof": dof}
+
+
+def _common_in(given: Any, unit: str) -> dict[str, float]:
+    try:
+        return parse_uncertainty(given, unit)
+    except InputError as error:
+        raise InputError(f"the method's standard uncertainty: {error}") from None

@@ -14,12 +14,11 @@ from metro.files import (
     Source,
     SourceLike,
     Table,
-    is_job_file,
     load,
-    read_job_file,
     read_table,
 )
-from metro.validation._job import MOST_GROUPS, Series, ValidationJob
+from metro.notices import Notice
+from metro.validation._job import DEFAULT_NAME, MOST_GROUPS, Series, ValidationJob
 
 _VALUE = Column("value", synonyms=("result", "amount content", "content"), unreported=True)
 _GROUP = Column(
@@ -35,7 +34,7 @@ _SUMMARY = (
 _COMMON = Column(
     "u_common", "number", False, ("u", "u method"), "common uncertainty", standard=True
 )
-_BESIDE = (
+_OTHER_COLUMNS = (
     _GROUP,
     _RUN,
     _UNIT,
@@ -47,21 +46,34 @@ _Groups = list[dict[str, Any]]
 
 
 def read(file: SourceLike, options: ReadOptions | None = None, **settings: Any) -> ValidationJob:
-    """A validation from a table or a job file. ``settings`` are further fields of the job."""
+    """Read a validation from a table or a job file.
+
+    Args:
+        file: A table with one row for each value, one column for each group, or means with s and
+            n. Or a TOML or JSON job.
+        options: The answers to the reader's questions.
+        settings: Fields of the job, which replace those of the file.
+
+    Returns:
+        The job, with the reader's warnings.
+
+    Raises:
+        Question: If the table can be read in more than one way.
+        InputError: If it cannot be read, or if it states another unit than ``settings``.
+
+    >>> [group.name for group in read("validation-days.csv", alpha=0.01).groups]
+    ['Day 1', 'Day 2', 'Day 3', 'Day 4']
+    """
     source, options = load(file), options or ReadOptions()
-    data = read_job_file(source) if is_job_file(source) else _from_table(source, options)
-    if {"k", "probability"} & settings.keys():
-        data |= {"k": None, "probability": None}
-    stated, wanted = data.get("unit"), settings.get("unit")
-    if isinstance(stated, str) and stated and wanted:
-        if units.normalise(stated) != units.normalise(wanted):
-            raise InputError(Problem(f"its values are in {stated}, not in {wanted}.", source.name))
-        data["unit"] = wanted
-    return ValidationJob.from_dict(data | settings, source=source.name)
+    wanted = settings.pop("unit", "")
+    job = ValidationJob.load(source, lambda table: _from_table(table, options), **settings)
+    if job.unit and wanted and units.normalise(job.unit) != units.normalise(wanted):
+        raise InputError(Problem(f"its values are in {job.unit}, not in {wanted}.", source.name))
+    return job.replace(unit=wanted) if wanted else job
 
 
 def _from_table(source: Source, options: ReadOptions) -> dict[str, Any]:
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     table, question = _with_a_value_column(source, options)
     if table:
         groups, unit = _long(table), _one_unit(table, "value")
@@ -78,9 +90,9 @@ def _from_table(source: Source, options: ReadOptions) -> dict[str, Any]:
             problems += error.problems
     if problems:
         raise InputError(problems)
-    said = {key.lower(): text for key, text in table.metadata.items()}
-    heading = {"measurand": said.get("measurand", ""), "simulated": table.simulated}
-    unit = unit or said.get("unit", "")
+    metadata = {key.lower(): text for key, text in table.metadata.items()}
+    heading = {"measurand": metadata.get("measurand", ""), "simulated": table.simulated}
+    unit = unit or metadata.get("unit", "")
     return {
         "groups": series,
         "unit": unit,
@@ -95,9 +107,8 @@ def _with_a_value_column(source: Source, options: ReadOptions) -> tuple[Table | 
         table = read_table(source, (_VALUE, _GROUP, _RUN, _UNIT), options)
     except Question as question:
         lettered = sum(map(_ends_in_a_letter, question.choices)) > 1
-        if question.option == "columns" and (
-            lettered or "no column for the value" in str(question)
-        ):
+        missing = any(problem.key == ("value",) for problem in question.problems)
+        if question.option == "columns" and (lettered or missing):
             return None, question
         raise
     chooser = table.ask_for_column("which column holds the values?")
@@ -116,13 +127,13 @@ def _by_exact_header(options: ReadOptions, headers: Iterable[str]) -> ReadOption
     folded = {header.casefold().strip(" .:"): header for header in headers}
     exact = {
         column.name: next((folded[n] for n in (column.name, *column.synonyms) if n in folded), "")
-        for column in _BESIDE
+        for column in _OTHER_COLUMNS
     }
     return replace(options, columns=exact | dict(options.columns))
 
 
 def _without_a_value_column(
-    source: Source, options: ReadOptions, question: Question, warnings: list[str]
+    source: Source, options: ReadOptions, question: Question, warnings: list[Notice]
 ) -> tuple[Table, _Groups, str]:
     try:
         named = replace(_GROUP, synonyms=("name", *_GROUP.synonyms))
@@ -133,17 +144,19 @@ def _without_a_value_column(
             raise
     options = _by_exact_header(options, question.choices)
     try:
-        table = read_table(source, _BESIDE, options, others="numbers")
+        table = read_table(source, _OTHER_COLUMNS, options, others="numbers")
     except Question:
         raise
     except InputError as error:
-        # A whole column of words is no slip: the table has another layout, with unknown headers.
-        words = read_table(source, _BESIDE, options, others="ignore")
+        # A whole column of words is no typing error, so the table has another layout.
+        words = read_table(source, _OTHER_COLUMNS, options, others="ignore")
         columns = [problem.column for problem in error.problems]
         if any(columns.count(column) >= len(words.rows) for column in set(columns)):
             raise question from None
         raise
-    names = [name for name in table.headers if name not in {column.name for column in _BESIDE}]
+    names = [
+        name for name in table.headers if name not in {column.name for column in _OTHER_COLUMNS}
+    ]
     repeats = "group" in table and len(set(table.column("group"))) < len(table.rows)
     if not names or (repeats and len(names) > 1):
         raise question
@@ -160,13 +173,12 @@ def _long(table: Table, value: str = "value") -> _Groups:
     for row in table.rows:
         if row[value] is None:
             raise InputError(table.problem("the value is missing.", row, value))
-        groups[row["group"] or "Results"].append(row)
-    labelled = all(table.column("run"))
+        groups[row["group"] or DEFAULT_NAME].append(row)
     return [
         {
             "name": name,
             "values": [row[value] for row in rows],
-            "labels": [row["run"] for row in rows if labelled],
+            "labels": [row["run"] for row in rows] if all(row["run"] for row in rows) else [],
         }
         for name, rows in groups.items()
     ]
@@ -185,11 +197,12 @@ def _summaries(table: Table) -> _Groups:
     return groups
 
 
-def _wide(table: Table, names: list[str], warnings: list[str]) -> tuple[_Groups, str]:
+def _wide(table: Table, names: list[str], warnings: list[Notice]) -> tuple[_Groups, str]:
     stated = {name: _header_unit(table, name, names) for name in names}
     unit = next(filter(None, stated.values()), "") or _one_unit(table, "")
     if any(stated.values()) and not all(stated.values()):
-        warnings.append(f"{table.name}: only some columns state a unit; all are taken as {unit}.")
+        problem = table.problem(f"only some columns state a unit; all are taken as {unit}.")
+        warnings.append(problem.as_warning("validation.unit-assumed", severity="severe"))
     labels = table.column("run") if all(table.column("run")) else None
     labels = labels or [str(i) for i in range(1, len(table.rows) + 1)]
     short = [_without_unit(name) if stated[name] else name for name in names]
@@ -205,26 +218,27 @@ def _wide(table: Table, names: list[str], warnings: list[str]) -> tuple[_Groups,
         except InputError as error:
             raise InputError(table.problem(str(error), column=name)) from None
         if filled and filled[-1][1] is not table.rows[len(filled) - 1]:
-            warnings.append(
-                str(table.problem("cells with no value were passed over.", column=name))
-            )
+            problem = table.problem("cells with no value were skipped.", column=name)
+            warnings.append(problem.as_warning("validation.empty-cells"))
         if len(names) > 1 and values and _looks_like_numbering(values, table, names):
             message = (
                 "read as a group of results. If it numbers the rows, head it “run” or “group”."
             )
-            warnings.append(str(table.problem(message, column=name)))
+            problem = table.problem(message, column=name)
+            warnings.append(problem.as_warning("validation.numbering", severity="severe"))
         groups.append({"name": title, "values": values, "labels": [label for label, _ in filled]})
     if len(names) > 1 and names[0] == "column 1":
-        warnings.append(f"{table.name}: no header was found, so the first row is read as results.")
+        problem = table.problem("no header was found, so the first row is read as results.")
+        warnings.append(problem.as_warning("validation.no-header"))
     return groups, unit
 
 
 def _header_unit(table: Table, name: str, names: list[str]) -> str:
     """The unit in a header, unless it is the A of “Lab A”."""
-    set_off = name.removeprefix(_without_unit(name)).strip(" /,")
-    set_off = set_off[1:-1] if set_off[:1] in ("(", "[") else set_off
-    if units.looks_like_unit(set_off) and not _ends_in_a_letter(name):
-        return units.recased(set_off) or units.normalise(set_off)
+    suffix = name.removeprefix(_without_unit(name)).strip(" /,")
+    suffix = suffix[1:-1] if suffix[:1] in ("(", "[") else suffix
+    if units.looks_like_unit(suffix) and not _ends_in_a_letter(name):
+        return units.recased(suffix) or units.normalise(suffix)
     unit = table.units[name]
     shared = len(names) > 1 and all(table.units[other] == unit for other in names)
     return unit if shared or not _ends_in_a_letter(name) else ""

@@ -12,7 +12,16 @@ from metro.validation._job import Series, ValidationJob, common_part, repeatabil
 
 @dataclass(frozen=True)
 class TTest:
-    """A two-sided t-test. ``difference`` is the first mean less the second, or the reference."""
+    """A two-sided t-test.
+
+    Attributes:
+        kind: ``one-sample``, ``student``, ``welch`` or ``paired``.
+        t: The test statistic.
+        dof: Its degrees of freedom.
+        p: The probability of a larger |t| if there is no difference.
+        difference: The first mean less the second, or less the reference value.
+        interval: The confidence interval of the difference, at 1 − α.
+    """
 
     kind: Literal["one-sample", "student", "welch", "paired"]
     t: float
@@ -20,12 +29,20 @@ class TTest:
     p: float
     difference: float
     interval: tuple[float, float]
-    """The difference's confidence interval, at 1 − α."""
 
 
 @dataclass(frozen=True)
 class Grubbs:
-    """The two-sided test of the value farthest from the mean, which is at ``index``."""
+    """Grubbs's two-sided test of the value that is farthest from the mean.
+
+    Attributes:
+        index: The position of that value, from 0.
+        value: The value.
+        statistic: G, its distance from the mean in standard deviations.
+        critical: The largest G that is accepted at the level α.
+        p: The probability of a larger G among normally distributed values.
+        outlier: Whether G is above the critical value.
+    """
 
     index: int
     value: float
@@ -37,11 +54,19 @@ class Grubbs:
 
 @dataclass(frozen=True)
 class Bias:
-    """The mean less the reference value. ``u`` holds s/√n, u_common and the reference's u."""
+    """The bias of a mean, and its test.
+
+    Attributes:
+        value: The mean less the reference value, in the unit of the results.
+        percent: The same in per cent of the reference value; None if that is 0.
+        u: Its standard uncertainty, from s/√n, the method and the reference value.
+        dof: The effective degrees of freedom of ``u``.
+        p: The probability of a larger bias by chance; None if nothing is uncertain.
+        significant: Whether ``p`` is below α.
+    """
 
     value: float
     percent: float | None
-    """``None`` if the reference value is 0."""
     u: float
     dof: float
     p: float | None
@@ -50,7 +75,21 @@ class Bias:
 
 @dataclass(frozen=True)
 class Anova:
-    """One-way analysis of variance, with the precision figures of ISO 5725."""
+    """One-way analysis of variance, with the measures of precision of ISO 5725.
+
+    Attributes:
+        F: The ratio of the mean squares; None if there is no scatter within the groups.
+        p: The probability of a larger F if the groups have one true mean.
+        dof_between: The degrees of freedom between the groups.
+        dof_within: The degrees of freedom within the groups.
+        ms_between: The mean square between the groups, in the square of the results' unit.
+        ms_within: The mean square within the groups.
+        mean: The mean of all values.
+        s_r: The repeatability standard deviation.
+        s_between: The standard deviation between the groups; 0 if their means differ less than
+            the repeatability predicts.
+        s_intermediate: The intermediate precision, √(s_r² + s_between²).
+    """
 
     F: float | None
     p: float | None
@@ -60,15 +99,28 @@ class Anova:
     ms_within: float
     mean: float
     s_r: float
-    """The repeatability standard deviation."""
     s_between: float
-    """0 if the groups' means differ less than their repeatability predicts."""
     s_intermediate: float
 
 
 @dataclass(frozen=True)
 class Group:
-    """One series' statistics, tests and validation budget."""
+    """One series' statistics, tests and validation budget, in the unit of the results.
+
+    Attributes:
+        name: The name of the group.
+        n: The number of values.
+        mean: Their mean.
+        sd: Their standard deviation.
+        rsd_percent: The same in per cent of the mean; None if that is 0.
+        interval: The confidence interval of the mean at 1 − α, from the scatter alone.
+        shapiro_w: The Shapiro-Wilk statistic; None if normality cannot be tested.
+        shapiro_p: The probability of a smaller W among normally distributed values.
+        grubbs: The test for an outlier.
+        t_test: The test against the reference value, which it takes as exact.
+        bias: The bias, if there is a reference value.
+        budget: The mean with its uncertainty, which allows for the bias.
+    """
 
     name: str
     n: int
@@ -76,36 +128,42 @@ class Group:
     sd: float
     rsd_percent: float | None
     interval: tuple[float, float]
-    """The mean's confidence interval at 1 − α, from the scatter alone."""
     shapiro_w: float | None
     shapiro_p: float | None
     grubbs: Grubbs | None
     t_test: TTest | None
-    """Against the reference value, taken as exact."""
     bias: Bias | None
     budget: Budget
 
 
 @dataclass(frozen=True, kw_only=True)
 class ValidationResult(Result):
-    """Each group, and the tests between them."""
+    """Each group, and the tests between them. A test that cannot be made is None.
+
+    Attributes:
+        job: The job that was evaluated.
+        groups: The result of each of its groups.
+        levene_w: The statistic of Levene's test for equal variances.
+        levene_p: The probability of a larger W if the variances are equal.
+        t_test: The test between two groups, or of a single group against the reference value.
+        anova: The analysis of variance of two or more groups that are not paired.
+    """
 
     job: ValidationJob
     groups: tuple[Group, ...]
     levene_w: float | None
     levene_p: float | None
     t_test: TTest | None
-    """Between two groups; or of a single group against the reference value."""
     anova: Anova | None
 
     def measured(self) -> list[Measured]:
         """Each group's mean with its validation budget, and all that it came with."""
         pairs = zip(self.job.groups, self.groups, strict=True)
-        return [_measured(self.job, series, group) for series, group in pairs]
+        return [_measured(self, series, group) for series, group in pairs]
 
 
-def _measured(job: ValidationJob, series: Series, group: Group) -> Measured:
-    result = group.budget.result
+def _measured(outcome: ValidationResult, series: Series, group: Group) -> Measured:
+    job, result = outcome.job, group.budget.result
     origin = series.origin or Measured(
         measurand=job.measurand or group.name,
         method=group.name if job.measurand and len(job.groups) > 1 else "",
@@ -133,11 +191,13 @@ def _measured(job: ValidationJob, series: Series, group: Group) -> Measured:
         budget=_budget_lines(series, group),
         facts=origin.facts | facts,
         simulated=origin.simulated or job.simulated,
+        warnings=outcome.warnings,
+        origin="",
     )
 
 
 def _budget_lines(series: Series, group: Group) -> list[BudgetLine]:
-    """The method's own lines stand in for the terms that they still add up to."""
+    """The method's own lines replace the terms that they still add up to."""
     own = {line.name: line for line in group.budget.budget_lines()}
     origin = series.origin
     if origin is None or not origin.budget or not _same(series.u_common, common_part(origin)):

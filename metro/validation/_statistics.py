@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from metro.uncertainty import Budget, Input, coverage_factor, mean_and_sd, propagate
+from metro.statistics import anova_of_summaries, effective_dof, mean_and_sd, two_sided_p
+from metro.uncertainty import Budget, Input, coverage_factor, propagate
 from metro.validation._job import Reference, Series
 from metro.validation._results import Anova, Bias, Grubbs
 
@@ -32,21 +33,14 @@ def summarise(series: Series, offset: float) -> Summary:
     return Summary(len(series.values), *mean_and_sd(series.values), shift)
 
 
-def two_sided_p(t: float, dof: float) -> float:
-    """The probability of a larger |t|."""
-    from scipy import special
-
-    return 2 * float(special.stdtr(min(dof, 1e15), -abs(t)))
-
-
 def standard_error(first: Summary, second: Summary, *, pooled: bool) -> tuple[float, float]:
-    """That of the difference of two means, and its degrees of freedom."""
+    """The standard error of the difference of two means, and its degrees of freedom."""
     if pooled:
         dof = first.n + second.n - 2
         sd = math.hypot(*(group.sd * math.sqrt((group.n - 1) / dof) for group in (first, second)))
         return sd * math.sqrt(1 / first.n + 1 / second.n), dof
     u = math.hypot(first.u, second.u)
-    return u, 1 / sum((group.u / u) ** 4 / (group.n - 1) for group in (first, second))
+    return u, effective_dof((group.u, group.n - 1) for group in (first, second))
 
 
 def grubbs(values: Sequence[float], summary: Summary, alpha: float) -> Grubbs:
@@ -62,25 +56,22 @@ def grubbs(values: Sequence[float], summary: Summary, alpha: float) -> Grubbs:
     return Grubbs(index, values[index], statistic, critical, p, statistic > critical)
 
 
-def anova(groups: Sequence[Summary]) -> Anova:
+def anova(groups: Sequence[Summary], offset: float) -> Anova:
     """One-way analysis of variance of two or more groups, which may differ in size."""
-    from scipy import special
-
-    total = sum(group.n for group in groups)
-    between, within = len(groups) - 1, total - len(groups)
-    grand = math.fsum(group.n * group.shift for group in groups) / total
-    # Roots of the mean squares, which cannot underflow as the squares might.
-    spread = math.hypot(*((g.shift - grand) * math.sqrt(g.n / between) for g in groups))
-    s_r = math.hypot(*(g.sd * math.sqrt((g.n - 1) / within) for g in groups))
-    size = (total - sum(group.n**2 for group in groups) / total) / between
-    s_between = math.sqrt(max(spread - s_r, 0.0)) * math.sqrt((spread + s_r) / size)
-    F = (spread / s_r) * (spread / s_r) if s_r else None
-    p = None if F is None else float(special.fdtrc(between, within, F))
-    mean = groups[0].mean + (grand - groups[0].shift)
+    sizes, _, sds, shifts = zip(*groups, strict=True)
+    found = anova_of_summaries(sizes, shifts, sds, offset)
     return Anova(
-        F, p, between, within, spread * spread, s_r * s_r, mean, s_r, s_between,
-        math.hypot(s_r, s_between),
-    )  # fmt: skip
+        F=found.F,
+        p=found.p,
+        dof_between=found.dof_between,
+        dof_within=found.dof_within,
+        ms_between=found.s_between * found.s_between,
+        ms_within=found.s_within * found.s_within,
+        mean=found.mean,
+        s_r=found.s_within,
+        s_between=found.s_groups,
+        s_intermediate=math.hypot(found.s_within, found.s_groups),
+    )
 
 
 def percent(part: float, whole: float) -> float | None:
@@ -119,7 +110,22 @@ def validation_budget(
 ) -> Budget:
     """The budget u_c² = u_common² + s²/n + bias²/3. The mean is not corrected for the bias.
 
-    ``u_reference`` adds the reference value's standard uncertainty as a fourth term.
+    These are equations 15 and 17 of Smith-Osorio et al., Química Nova (2023).
+
+    Args:
+        mean: The mean of the replicates, in ``unit``.
+        sd: Their standard deviation, in ``unit``.
+        n: Their number.
+        u_common: The standard uncertainty that they share, in ``unit``.
+        bias: The mean less the reference value, in ``unit``.
+        unit: The unit of the results.
+        dof_common: The degrees of freedom of ``u_common``; None if they are infinite.
+        u_reference: The reference value's standard uncertainty in ``unit``, as a fourth term.
+        k: A fixed coverage factor.
+        probability: The coverage probability as a fraction, if there is no ``k``.
+
+    Returns:
+        A budget with the lines ``method``, ``repeatability`` and ``bias``.
 
     >>> round(validation_budget(4.8983, 0.0016, 7, 0.00092, 0.00197).result.u, 5)
     0.00158
@@ -128,14 +134,18 @@ def validation_budget(
     terms: dict[str, dict[str, object]] = {
         "method": {"u": u_common, "dof": dof_common, "description": "Common to all replicates"},
         "repeatability": {
-            "value": mean, "u": summarise(series, 0).u, "dof": n - 1, "type": "A",
+            "value": mean,
+            "u": summarise(series, 0).u,
+            "dof": n - 1,
+            "type": "A",
             "description": "Scatter of the replicates, s/√n",
         },
         "bias": {
-            "half_width": abs(bias), "distribution": "rectangular",
+            "half_width": abs(bias),
+            "distribution": "rectangular",
             "description": "Uncorrected bias, |bias|/√3",
         },
-    }  # fmt: skip
+    }
     if u_reference:
         terms["reference"] = {"u": u_reference, "description": "Reference value"}
     inputs = {name: Input.parse({"value": 0, "unit": unit, **terms[name]}) for name in terms}

@@ -14,6 +14,13 @@ from metro.weighing._job import WeighingJob, WeighingResult, evaluate
 from metro.weighing._molar_mass import composition, molar_mass
 
 __all__ = [
-    "WeighingJob", "WeighingResult", "air_density", "air_warnings", "buoyancy_factor",
-    "composition", "evaluate", "molar_mass", "vapour_pressure",
-]  # fmt: skip
+    "WeighingJob",
+    "WeighingResult",
+    "air_density",
+    "air_warnings",
+    "buoyancy_factor",
+    "composition",
+    "evaluate",
+    "molar_mass",
+    "vapour_pressure",
+]

@@ -7,6 +7,7 @@ import numpy as np
 
 from metro import rounding, units
 from metro.errors import InputError
+from metro.notices import Notice
 from metro.quantity import Quantity
 from metro.uncertainty import Budget, Input, propagate
 from metro.weighing._constants import table
@@ -15,7 +16,7 @@ Given = Input | Quantity | float
 DENSITY = "kg/m^3"
 
 
-class _Meaning(NamedTuple):
+class _InputRange(NamedTuple):
     """What an input is, with the range outside which it can only be a mistake, often of unit."""
 
     description: str
@@ -26,18 +27,25 @@ class _Meaning(NamedTuple):
 
 
 _INPUTS = {
-    "t": _Meaning("Air temperature", "°C", -20, 60, "Air"),
-    "p": _Meaning("Air pressure", "Pa", 30_000, 150_000, "Air"),
-    "h": _Meaning("Relative humidity", "%", 0, 100, "Air"),
-    "x_CO2": _Meaning("Amount fraction of carbon dioxide", "", 0, 0.02, "Air"),
-    "rho_a": _Meaning("Density of the air", DENSITY, 0.1, 2.5, "Air"),
-    "rho_s": _Meaning("Density of the sample", DENSITY, 25, 25_000, "Densities"),
-    "rho_w": _Meaning("Density of the weights", DENSITY, 2000, 25_000, "Densities"),
+    "t": _InputRange("Air temperature", "°C", -20, 60, "Air"),
+    "p": _InputRange("Air pressure", "Pa", 30_000, 150_000, "Air"),
+    "h": _InputRange("Relative humidity", "%", 0, 100, "Air"),
+    "x_CO2": _InputRange("Amount fraction of carbon dioxide", "", 0, 0.02, "Air"),
+    "rho_a": _InputRange("Density of the air", DENSITY, 0.1, 2.5, "Air"),
+    "rho_s": _InputRange("Density of the sample", DENSITY, 25, 25_000, "Densities"),
+    "rho_w": _InputRange("Density of the weights", DENSITY, 2000, 25_000, "Densities"),
 }
 
 
 def vapour_pressure(temperature_K: Any) -> Any:
-    """The saturation vapour pressure of water in Pa. It may be used inside a model's function."""
+    """The saturation vapour pressure of water, as in the CIPM-2007 formula.
+
+    Args:
+        temperature_K: The temperature in K. It may be an array, or an input inside a model.
+
+    Returns:
+        The pressure in Pa.
+    """
     a, b, c, d = table("air-density")["saturation"]
     return np.exp(a * temperature_K * temperature_K + b * temperature_K + c + d / temperature_K)
 
@@ -47,33 +55,77 @@ def air_density(
 ) -> Quantity:
     """The density of moist air in kg/m³, with the uncertainty of the formula itself included.
 
-    An argument that has a unit is converted from it. ``co2`` is an amount fraction.
+    This is the CIPM-2007 formula (Picard et al., Metrologia 45 (2008) 149). Each argument may be
+    a number, a :class:`~metro.Quantity` or an input. One that has a unit is converted from it.
+
+    Args:
+        temperature_C: The air temperature in °C.
+        pressure_Pa: The air pressure in Pa.
+        humidity_percent: The relative humidity in %.
+        co2: The amount fraction of carbon dioxide.
+
+    Returns:
+        The density, with k = 2.
+
+    Raises:
+        InputError: If a value is impossible, as it often is in the wrong unit.
+
+    >>> round(air_density(20, 101_325, 50).value, 4)
+    1.1993
     """
     inputs = checked({"t": temperature_C, "p": pressure_Pa, "h": humidity_percent, "x_CO2": co2})
     return air_budget(inputs).result
 
 
-def air_warnings(temperature_C: float, pressure_Pa: float, humidity_percent: float) -> list[str]:
-    """What a user should know about these conditions before relying on their air density."""
+def air_warnings(temperature_C: float, pressure_Pa: float, humidity_percent: float) -> list[Notice]:
+    """What a user should know about these conditions before relying on their air density.
+
+    Args:
+        temperature_C: The air temperature in °C.
+        pressure_Pa: The air pressure in Pa.
+        humidity_percent: The relative humidity in %.
+
+    Returns:
+        Warnings for air outside the formula's range, and for a humidity that looks like a fraction.
+    """
     constants, warnings = table("air-density"), []
     (cold, warm), (low, high) = constants["temperature_range_C"], constants["pressure_range_Pa"]
     if not (cold <= temperature_C <= warm and low <= pressure_Pa <= high):
-        warnings.append(
+        text = (
             f"The air ({temperature_C:.4g} °C, {pressure_Pa / 100:.5g} hPa) is outside the range "
             f"of the CIPM-2007 formula, {cold} to {warm} °C and {low // 100} to {high // 100} hPa."
         )
+        warnings.append(Notice(text, "weighing.outside-range"))
     if 0 < humidity_percent <= 1:
-        warnings.append(
+        text = (
             f"The relative humidity is taken as {humidity_percent:g} %. If "
             f"{100 * humidity_percent:g} % was meant, give it in per cent."
         )
+        warnings.append(Notice(text, "weighing.humidity-fraction", severity="severe"))
     return warnings
 
 
 def buoyancy_factor(
     air_density: Given, sample_density: Given, weights_density: Given = 8000.0
 ) -> Quantity:
-    """The factor that turns a balance's reading into mass. Bare densities are in kg/m³."""
+    """The factor that turns a balance's reading into mass: (1 − ρ_a/ρ_w)/(1 − ρ_a/ρ_s).
+
+    It holds for a balance that was adjusted in the same air. A density with a unit is converted.
+
+    Args:
+        air_density: ρ_a in kg/m³.
+        sample_density: ρ_s in kg/m³.
+        weights_density: ρ_w in kg/m³, of the weights that the balance was adjusted with.
+
+    Returns:
+        The factor, with k = 2.
+
+    Raises:
+        InputError: If a density is impossible.
+
+    >>> round(buoyancy_factor(1.2, 1000).value, 6)
+    1.001051
+    """
     inputs = checked({"rho_a": air_density, "rho_s": sample_density, "rho_w": weights_density})
     return propagate(buoyancy, inputs, k=2).result
 
@@ -84,7 +136,7 @@ def buoyancy(rho_a: Any, rho_s: Any, rho_w: Any) -> Any:
 
 
 def density(t: Any, p: Any, h: Any, x_CO2: Any, f_CIPM: Any) -> Any:
-    """The model of the air density: t in °C, p in Pa and h in %."""
+    """The air density by CIPM-2007 (Picard et al., 2008): t in °C, p in Pa and h in %."""
     constants = table("air-density")
     alpha, beta, gamma = constants["enhancement"]
     a0, a1, a2, b0, b1, c0, c1, d, e = constants["compressibility"]
@@ -113,19 +165,19 @@ def checked(given: Mapping[str, Given]) -> dict[str, Input]:
     """The inputs in the models' units, refused if they are impossible."""
     inputs, problems = {}, []
     for name, item in given.items():
-        meaning = _INPUTS[name]
+        expected = _INPUTS[name]
         try:
-            converted = Input.of(item).in_unit(meaning.unit)
+            converted = Input.of(item).in_unit(expected.unit)
         except InputError as error:
-            problems += [f"{meaning.description}: {problem}" for problem in error.problems]
+            problems += [f"{expected.description}: {problem}" for problem in error.problems]
             continue
-        if not meaning.low <= converted.estimate <= meaning.high:
-            unit = f" {units.pretty(meaning.unit)}".rstrip()
+        if not expected.low <= converted.estimate <= expected.high:
+            unit = f" {units.pretty(expected.unit)}".rstrip()
             problems.append(
-                f"{meaning.description}: found {rounding.exact(converted.estimate)}{unit}, but "
-                f"{meaning.low:g} to {meaning.high:g}{unit} is needed. Check the unit."
+                f"{expected.description}: found {rounding.exact(converted.estimate)}{unit}, but "
+                f"{expected.low:g} to {expected.high:g}{unit} is needed. Check the unit."
             )
-        inputs[name] = converted.replace(description=meaning.description, branch=meaning.branch)
+        inputs[name] = converted.replace(description=expected.description, branch=expected.branch)
     if problems:
         raise InputError(problems)
     return inputs

@@ -7,28 +7,50 @@ from pydantic import model_validator
 
 from metro import units
 from metro.errors import InputError
-from metro.job import Job, Result
+from metro.job import Job, Result, plain
+from metro.notices import Notice, unique
+from metro.settings import setting
 from metro.uncertainty import Budget, Input, propagate
 from metro.weighing import _air
 from metro.weighing._molar_mass import molar_mass_budget
 
 
 class WeighingJob(Job):
-    """Whatever is known of a weighing. Everything that it suffices for is calculated.
+    """What is known of a weighing. All that follows from it is calculated.
 
     Without a unit, the inputs are in °C, Pa, %, kg/m³ and g.
     """
 
     kind: ClassVar[str] = "weighing"
 
-    temperature: Input | None = None
-    pressure: Input | None = None
-    humidity: Input | None = None
-    co2: Input = Input(value=0.0004)
-    sample_density: Input | None = None
-    weights_density: Input = Input(value=8000.0)
-    reading: Input | None = None
-    formula: str = ""
+    temperature: Input | None = setting("Air temperature", default=None, unit="°C")
+    pressure: Input | None = setting("Air pressure", default=None, unit="Pa", display_unit="hPa")
+    humidity: Input | None = setting("Relative humidity", default=None, unit="%")
+    co2: Input = setting(
+        "Carbon dioxide",
+        "Its amount fraction in the air. It is 400 µmol/mol unless it is given.",
+        default=Input(value=0.0004),
+        unit="mol/mol",
+        display_unit="µmol/mol",
+    )
+    sample_density: Input | None = setting(
+        "Density of the sample", "It is needed for the buoyancy.", default=None, unit="kg/m^3"
+    )
+    weights_density: Input = setting(
+        "Density of the weights",
+        "Those that the balance was adjusted with. It is 8000 kg/m³ unless it is given.",
+        default=Input(value=8000.0),
+        unit="kg/m^3",
+    )
+    reading: Input | None = setting(
+        "Balance reading", "Before the correction for buoyancy.", default=None, unit="g"
+    )
+    formula: str = setting(
+        "Chemical formula",
+        "It gives the molar mass. Join a hydrate's parts with · or *.",
+        default="",
+        placeholder="KIO3 or Na2B4O7*10H2O",
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -51,7 +73,16 @@ class WeighingJob(Job):
 
 @dataclass(frozen=True, kw_only=True)
 class WeighingResult(Result):
-    """The budget of each quantity that could be calculated, with k = 2."""
+    """The budget of each quantity that could be calculated, with k = 2. The others are None.
+
+    Attributes:
+        job: The job that was evaluated.
+        air_density: In kg/m³.
+        buoyancy_factor: The mass over the balance's reading.
+        mass: In the unit of the reading.
+        molar_mass: In g/mol.
+        amount: The amount of substance in mmol, if the sample is pure.
+    """
 
     job: WeighingJob
     air_density: Budget | None = None
@@ -69,11 +100,25 @@ class WeighingResult(Result):
         """A quantity under each name that applies, and its budget under ``budgets``."""
         quantities = {name: budget.result.to_dict() for name, budget in self.budgets.items()}
         budgets = {name: budget.to_dict() for name, budget in self.budgets.items()}
-        return {**quantities, "budgets": budgets, "warnings": list(self.warnings)}
+        return {**quantities, "budgets": budgets, "warnings": plain(self.warnings)}
 
 
 def evaluate(job: WeighingJob) -> WeighingResult:
-    """Air density, buoyancy factor, mass, molar mass and amount, as far as the job allows."""
+    """Air density, buoyancy factor, mass, molar mass and amount, as far as the job allows.
+
+    Args:
+        job: The air's conditions, the sample and its formula.
+
+    Returns:
+        The budget of each quantity that could be calculated.
+
+    Raises:
+        InputError: If a value is impossible, or the formula cannot be read.
+
+    >>> job = WeighingJob(temperature="20.0(1)", pressure="1013.25(20) hPa", humidity="50(2)")
+    >>> print(evaluate(job).air_density.result)
+    (1.1993 ± 0.0011) kg m⁻³ (k = 2)
+    """
     found = {"molar_mass": molar_mass_budget(job.formula)} if job.formula.strip() else {}
     warnings = list(job.input_warnings)
     if job.temperature and job.pressure and job.humidity:
@@ -88,10 +133,12 @@ def evaluate(job: WeighingJob) -> WeighingResult:
             found |= _weighed(_air.with_formula(inputs), job.reading, found.get("molar_mass"))
         stated = {name: item for name, item in inputs.items() if name not in ("x_CO2", "rho_w")}
         exact = [item.description.lower() for item in stated.values() if item.exact]
-        exact += ["balance reading"] if job.reading and job.reading.exact else []
+        if job.reading and job.reading.exact:
+            exact.append("balance reading")
         if exact:
-            warnings.append(f"Taken as exact, for want of an uncertainty: {', '.join(exact)}.")
-    return WeighingResult(job=job, warnings=tuple(warnings), **found)
+            text = f"Taken as exact, because no uncertainty is given: {', '.join(exact)}."
+            warnings.append(Notice(text, "weighing.no-uncertainty", subjects=exact))
+    return WeighingResult(job=job, warnings=unique(warnings), **found)
 
 
 def _factor(rho_s: Any, rho_w: Any, **air: Any) -> Any:

@@ -20,6 +20,15 @@ _ACRONYMS = {"KHP": "KHC8H4O4"}
 def composition(formula: str) -> dict[str, float]:
     """The number of atoms of each element. Brackets and hydrates are understood.
 
+    Args:
+        formula: A chemical formula, such as ``K4[Fe(CN)6]*3H2O``.
+
+    Returns:
+        The number of atoms, under each element's symbol.
+
+    Raises:
+        InputError: If the formula cannot be read.
+
     >>> composition("Na₂B₄O₇·10H₂O")
     {'Na': 2.0, 'B': 4.0, 'O': 17.0, 'H': 20.0}
     """
@@ -53,7 +62,22 @@ def molar_mass_budget(formula: str) -> Budget:
 
 
 def molar_mass(formula: str) -> Quantity:
-    """The molar mass in g/mol of material with a normal isotopic composition."""
+    """The molar mass in g/mol of material with a normal isotopic composition.
+
+    It comes from CIAAW's standard atomic weights of 2021, with their limits taken as rectangular.
+
+    Args:
+        formula: A chemical formula, as for :func:`composition`.
+
+    Returns:
+        The molar mass, with k = 2.
+
+    Raises:
+        InputError: If the formula cannot be read.
+
+    >>> round(molar_mass("NaCl").value, 2)
+    58.44
+    """
     return molar_mass_budget(formula).result
 
 
@@ -63,9 +87,12 @@ def _atomic_weight(element: str, count: float) -> Input:
         low, high = entry["interval"]
         entry = {"value": round((low + high) / 2, 12), "limit": round((high - low) / 2, 12)}
     return Input(
-        value=entry["value"], half_width=entry["limit"], distribution="rectangular", unit="g/mol",
-        description=f"{count:g} atom{'s' * (count != 1)}",
-    )  # fmt: skip
+        value=entry["value"],
+        half_width=entry["limit"],
+        distribution="rectangular",
+        unit="g/mol",
+        description="1 atom" if count == 1 else f"{count:g} atoms",
+    )
 
 
 def _parts(text: str) -> list[tuple[float, str]]:

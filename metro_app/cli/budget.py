@@ -28,21 +28,24 @@ def budget(
     mc: Annotated[
         float | None, typer.Option(metavar="TRIALS", help="Add a Monte Carlo run, such as 1e6.")
     ] = None,
-    seed: Annotated[int | None, typer.Option(help="Its seed; 1 by default.")] = None,
+    seed: Annotated[
+        int | None, typer.Option(help="Seed of the Monte Carlo run. Default: 1.")
+    ] = None,
     adaptive: Annotated[
         bool | None, typer.Option(help="Run Monte Carlo trials until the result is stable.")
     ] = None,
     digits: Annotated[
-        int | None, typer.Option(help="The digits of u that Monte Carlo tests; 2 by default.")
+        int | None,
+        typer.Option(help="Significant digits of u for the Monte Carlo test. Default: 2."),
     ] = None,
     model: Annotated[str | None, typer.Option(help="The measurement equation.")] = None,
     unit: Annotated[str | None, typer.Option(help="The result's unit.")] = None,
     measurand: Annotated[str | None, typer.Option(help="What is measured.")] = None,
     probability: Annotated[
-        float | None, typer.Option(help="The result's coverage probability; 0.95 by default.")
+        float | None, typer.Option(help="Coverage probability, as a fraction. Default: 0.95.")
     ] = None,
     coverage_factor: Annotated[
-        float | None, typer.Option(help="The result's k, in place of a probability.")
+        float | None, typer.Option(help="Fixed coverage factor k, in place of a probability.")
     ] = None,
     truncate_dof: Annotated[
         bool | None, typer.Option(help="Take k at the next lower whole degrees of freedom.")
@@ -56,10 +59,19 @@ def budget(
     from metro.uncertainty import read_budget
 
     settings = given(
-        trials=mc, seed=seed, adaptive=adaptive, digits=digits, model=model, unit=unit,
-        measurand=measurand, probability=probability, k=coverage_factor, truncate_dof=truncate_dof,
-        round_up=round_up, convert_units=convert_units,
-    )  # fmt: skip
+        trials=mc,
+        seed=seed,
+        adaptive=adaptive,
+        digits=digits,
+        model=model,
+        unit=unit,
+        measurand=measurand,
+        probability=probability,
+        k=coverage_factor,
+        truncate_dof=truncate_dof,
+        round_up=round_up,
+        convert_units=convert_units,
+    )
     read = read_budget(job, reading, **settings)
     if not read.model.strip():
         message = "there is no model. Give --model, or put “# model: m / V” above a table's header."

@@ -31,7 +31,9 @@ def validate(
     reference: Annotated[
         float | None, typer.Option(help="The certified value, in the unit of the results.")
     ] = None,
-    reference_u: Annotated[float | None, typer.Option(help="Its standard uncertainty.")] = None,
+    reference_u: Annotated[
+        float | None, typer.Option(help="Standard uncertainty of the reference value.")
+    ] = None,
     u_common: Annotated[
         float | None,
         typer.Option(help="The method's standard uncertainty, common to all replicates."),
@@ -39,18 +41,21 @@ def validate(
     paired: Annotated[
         bool | None, typer.Option(help="The two groups are two evaluations of the same runs.")
     ] = None,
-    alpha: Annotated[float | None, typer.Option(help="The tests' level; 0.05 by default.")] = None,
+    alpha: Annotated[
+        float | None, typer.Option(help="Significance level of the tests. Default: 0.05.")
+    ] = None,
     levene_centre: Annotated[
-        Literal["median", "mean"] | None, typer.Option(help="The median by default.")
+        Literal["median", "mean"] | None,
+        typer.Option(help="Centre for Levene's test. Default: median."),
     ] = None,
     reference_in_budget: Annotated[
         bool | None, typer.Option(help="Add the reference value's uncertainty to the budget.")
     ] = None,
     probability: Annotated[
-        float | None, typer.Option(help="The budget's coverage probability; 0.95 by default.")
+        float | None, typer.Option(help="Coverage probability, as a fraction. Default: 0.95.")
     ] = None,
     coverage_factor: Annotated[
-        float | None, typer.Option(help="The budget's k, in place of a probability.")
+        float | None, typer.Option(help="Fixed coverage factor k, in place of a probability.")
     ] = None,
     unit: Annotated[str | None, typer.Option(help="The unit, if the table gives none.")] = None,
     measurand: Annotated[str | None, typer.Option(help="What was measured.")] = None,
@@ -59,9 +64,15 @@ def validate(
     from metro import validation
 
     settings = given(
-        paired=paired, alpha=alpha, levene_centre=levene_centre, probability=probability,
-        reference_in_budget=reference_in_budget, k=coverage_factor, unit=unit, measurand=measurand,
-    )  # fmt: skip
+        paired=paired,
+        alpha=alpha,
+        levene_centre=levene_centre,
+        probability=probability,
+        reference_in_budget=reference_in_budget,
+        k=coverage_factor,
+        unit=unit,
+        measurand=measurand,
+    )
     job = validation.read(table, reading, **settings)
     if reference is not None:
         job = job.replace(reference={"value": reference, "u": reference_u or 0.0})

@@ -3,7 +3,7 @@
 from reports.budget._charts import contribution_chart
 from reports.budget._document import budget_blocks, document, equation_blocks
 from reports.budget._fishbone import fishbone_chart
-from reports.budget._tables import budget_table
+from reports.budget.tables import budget_table
 
 __all__ = [
     "budget_blocks",

@@ -5,7 +5,7 @@ import math
 from metro import rounding
 from metro.uncertainty import Budget, MonteCarlo
 from reports import charts
-from reports.budget._symbols import chart_label
+from reports.budget.symbols import chart_label
 from reports.document import Chart, with_unit
 from reports.text import as_plain
 
@@ -37,21 +37,23 @@ def _bars(shares: list[tuple[str, float]]) -> charts.Spec:
     }
     x = {"type": "quantitative", "title": "Share of the variance / %", "scale": scale}
     axis = {"labelExpr": "slice(datum.label, 3)", "labelLimit": 300}
-    return charts.styled({
-        "data": {"values": values},
-        "height": 22 * len(values) + 50,
-        "encoding": {"y": {"field": "label", "type": "nominal", "title": None, "axis": axis}},
-        "layer": [
-            {
-                "mark": {"type": "bar", "color": charts.COLOURS[0]},
-                "encoding": {"x": {"field": "share", "axis": {"tickCount": 6}} | x},
-            },
-            {
-                "mark": {"type": "text", "align": "left", "dx": 4, "fontSize": 11},
-                "encoding": {"x": {"field": "end"} | x, "text": {"field": "text"}},
-            },
-        ],
-    })  # fmt: skip
+    return charts.styled(
+        {
+            "data": {"values": values},
+            "height": 22 * len(values) + 50,
+            "encoding": {"y": {"field": "label", "type": "nominal", "title": None, "axis": axis}},
+            "layer": [
+                {
+                    "mark": {"type": "bar", "color": charts.COLOURS[0]},
+                    "encoding": {"x": {"field": "share", "axis": {"tickCount": 6}} | x},
+                },
+                {
+                    "mark": {"type": "text", "align": "left", "dx": 4, "fontSize": 11},
+                    "encoding": {"x": {"field": "end"} | x, "text": {"field": "text"}},
+                },
+            ],
+        }
+    )
 
 
 def share_text(percent: float) -> str:

@@ -1,12 +1,10 @@
 """The report of an uncertainty budget."""
 
-import re
-
 from metro import rounding, uncertainty, units
 from metro.uncertainty import Budget, BudgetResult, MonteCarlo
 from reports.budget._charts import contribution_chart, density_chart
 from reports.budget._fishbone import fishbone_chart
-from reports.budget._tables import budget_table, correlation_table, dof_cell
+from reports.budget.tables import budget_table, correlation_table, dof_cell
 from reports.document import (
     Block,
     Cell,
@@ -24,10 +22,6 @@ from reports.document import (
 from reports.text import typeset
 
 _LONGEST_TYPESET = 1200  # characters of LaTeX; a longer equation does not fit on a line
-_NATURAL_LOG = (
-    "“log” is taken as the natural logarithm, unlike a spreadsheet's LOG. Write lg for the "
-    "decimal one, or ln to confirm the natural one."
-)
 
 
 def budget_blocks(
@@ -55,8 +49,6 @@ def document(result: BudgetResult) -> Document:
     """The result and the verdict on it, then the budget, the Monte Carlo run and the method."""
     run = result.monte_carlo
     blocks: list[Block] = [_key_figures(result), *([_verdict(result, run)] if run else [])]
-    if re.search(r"\blog\s*\(", re.sub("#.*", "", result.job.model)):
-        blocks.append(Note(_NATURAL_LOG, "warning"))
     blocks += warning_notes(result.warnings)
     blocks += budget_blocks(result.budget)
     if run:
@@ -115,7 +107,7 @@ def _verdict(result: BudgetResult, run: MonteCarlo) -> Note:
     low, high = (str(end).replace("-", "−") for end in _ends(run.symmetric, half))
     advice = "Report the Monte Carlo interval"
     if run.undefined_trials:
-        advice = "Look into the undefined trials. The Monte Carlo interval is"
+        advice = "Check the undefined trials. The Monte Carlo interval is"
     return Note(
         f"The first-order result does not hold. {advice}: {low} to {high}{unit} "
         f"({_percent(run.probability)}, probabilistically symmetric).",
@@ -137,8 +129,9 @@ def _side_by_side(result: BudgetResult, run: MonteCarlo) -> Table:
     ]
     headers = [with_unit(name, unit) for name in ("Estimate", typeset("*u*"), "From", "To")]
     low, high, scatter = (rounding.significant(x) for x in (*run.differences, run.scatter))
+    adaptive = ", adaptive" if result.job.adaptive else ""
     caption = (
-        f"{_count(run.trials)} trials{', adaptive' * result.job.adaptive}; seed {run.seed}. "
+        f"{_count(run.trials)} trials{adaptive}; seed {run.seed}. "
         f"The ends of the first-order and symmetric intervals differ by {low} and {high}. The "
         f"tolerance is {rounding.exact(run.tolerance)} (JCGM 101, clause 8), to which three times "
         f"the run's own standard error of {scatter} is added."

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from metro.uncertainty import Budget, Line
 from reports import charts
 from reports.budget._charts import share_text
-from reports.budget._symbols import branch_label, chart_label, shortened
+from reports.budget.symbols import branch_label, chart_label, shortened
 from reports.document import Chart
 from reports.text import as_plain
 

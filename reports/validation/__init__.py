@@ -50,9 +50,7 @@ def validation_blocks(result: ValidationResult, *, charts: bool = True) -> list[
 def document(result: ValidationResult) -> Document:
     """Each group's result and the verdicts, then the evidence and the method."""
     job = result.job
-    # An outlier has its sentence among the verdicts already.
-    warnings = [text for text in result.warnings if not text.startswith("Grubbs")]
-    blocks = [_key_figures(result), *warning_notes(warnings), *validation_blocks(result)]
+    blocks = [_key_figures(result), *warning_notes(result.warnings), *validation_blocks(result)]
     if any(series.values for series in job.groups):
         blocks.append(_tables.values_table(result))
     return Document("Validation", [*blocks, *_method(result)], job.measurand, job.simulated)
@@ -62,11 +60,15 @@ def _key_figures(result: ValidationResult) -> KeyFigures:
     anova, unit = result.anova, result.job.unit
     if anova and len(result.groups) > _MOST_FIGURES:
         mean = rounding.pair(anova.mean, anova.s_intermediate)[0]
-        return KeyFigures([
-            Figure("Mean of all values", mean, f"{len(result.groups)} groups", unit),
-            Figure("Repeatability", rounding.significant(anova.s_r), unit=unit),
-            Figure("Intermediate precision", rounding.significant(anova.s_intermediate), unit=unit),
-        ])  # fmt: skip
+        return KeyFigures(
+            [
+                Figure("Mean of all values", mean, f"{len(result.groups)} groups", unit),
+                Figure("Repeatability", rounding.significant(anova.s_r), unit=unit),
+                Figure(
+                    "Intermediate precision", rounding.significant(anova.s_intermediate), unit=unit
+                ),
+            ]
+        )
     figures = []
     for series, group in zip(result.job.groups, result.groups, strict=True):
         remarks = [f"n = {group.n}"]

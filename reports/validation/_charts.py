@@ -8,7 +8,7 @@ import numpy as np
 
 from metro.validation import Series, ValidationResult
 from reports import charts
-from reports.budget._symbols import shortened
+from reports.budget.symbols import shortened
 from reports.document import Chart, with_unit
 from reports.text import as_plain
 
@@ -53,10 +53,11 @@ def _boxes(result: ValidationResult) -> charts.Spec:
         boxes.append(label | dict(zip(("low", "q1", "mid", "q3", "high"), quartiles, strict=True)))
         points += [label | {"mid": float(ordered[rank])} for rank in _ranks(len(ordered))]
     x = {
-        "type": "quantitative", "title": with_unit("Result", job.unit),
+        "type": "quantitative",
+        "title": with_unit("Result", job.unit),
         "scale": {"zero": False, "nice": False, "padding": 14},
         "axis": {"labelExpr": "replace(datum.label, /,/g, '')", "tickCount": 7},
-    }  # fmt: skip
+    }
     y = {
         "field": "group",
         "type": "nominal",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from metro import rounding
 from metro.validation import Group, Series, ValidationResult
-from reports.budget._tables import dof_cell
+from reports.budget.tables import dof_cell
 from reports.document import Note, cell_text
 from reports.text import typeset
 

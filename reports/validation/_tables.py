@@ -4,14 +4,14 @@ import itertools
 
 from metro import rounding
 from metro.validation import Anova, Group, ValidationResult
-from reports.budget._tables import dof_cell
+from reports.budget.tables import dof_cell
 from reports.document import Cell, Table, with_unit
 from reports.text import typeset
 
 _P, _NU = typeset("*p*"), typeset("*ν*")
 
 
-def _maybe(number: float | None, digits: int = 2) -> Cell:
+def _rounded(number: float | None, digits: int = 2) -> Cell:
     return None if number is None else rounding.significant(number, digits)
 
 
@@ -24,15 +24,24 @@ def summary_table(result: ValidationResult) -> Table:
     unit = result.job.unit
     rows: list[list[Cell]] = [
         [
-            group.name, group.n, _like_mean(group.mean, group), rounding.significant(group.sd),
-            _maybe(group.rsd_percent), *(_like_mean(end, group) for end in group.interval),
+            group.name,
+            group.n,
+            _like_mean(group.mean, group),
+            rounding.significant(group.sd),
+            _rounded(group.rsd_percent),
+            *(_like_mean(end, group) for end in group.interval),
         ]
         for group in result.groups
-    ]  # fmt: skip
+    ]
     headers = [
-        "Group", typeset("*n*"), with_unit("Mean", unit), with_unit(typeset("*s*"), unit),
-        "RSD / %", with_unit("From", unit), with_unit("To", unit),
-    ]  # fmt: skip
+        "Group",
+        typeset("*n*"),
+        with_unit("Mean", unit),
+        with_unit(typeset("*s*"), unit),
+        "RSD / %",
+        with_unit("From", unit),
+        with_unit("To", unit),
+    ]
     level = rounding.exact(100 * (1 - result.job.alpha))
     caption = (
         f"From and To bound the {level} % confidence interval of the mean, from scatter alone."
@@ -48,8 +57,8 @@ def statistics_table(result: ValidationResult) -> Table:
         test: str, of: str, symbol: str, value: float | None, dof: Cell, p: float | None
     ) -> None:
         if value is not None:
-            shown = _maybe(value, 4 if test == "Shapiro-Wilk" else 3)
-            rows.append([test, of, typeset(f"*{symbol}*"), shown, dof, _maybe(p)])
+            shown = _rounded(value, 4 if test == "Shapiro-Wilk" else 3)
+            rows.append([test, of, typeset(f"*{symbol}*"), shown, dof, _rounded(p)])
 
     for group in result.groups:
         add("Shapiro-Wilk", group.name, "W", group.shapiro_w, None, group.shapiro_p)
@@ -76,17 +85,25 @@ def bias_table(result: ValidationResult) -> Table:
     unit, reference = result.job.unit, result.job.reference
     rows: list[list[Cell]] = [
         [
-            group.name, *rounding.pair(bias.value, bias.u), _maybe(bias.percent),
-            dof_cell(bias.dof), _maybe(bias.p),
+            group.name,
+            *rounding.pair(bias.value, bias.u),
+            _rounded(bias.percent),
+            dof_cell(bias.dof),
+            _rounded(bias.p),
             None if bias.p is None else "yes" if bias.significant else "no",
         ]
         for group in result.groups
         if (bias := group.bias)
-    ]  # fmt: skip
+    ]
     headers = [
-        "Group", with_unit("Bias", unit), with_unit(typeset("*u*(bias)"), unit), "Bias / %", _NU,
-        _P, "Significant",
-    ]  # fmt: skip
+        "Group",
+        with_unit("Bias", unit),
+        with_unit(typeset("*u*(bias)"), unit),
+        "Bias / %",
+        _NU,
+        _P,
+        "Significant",
+    ]
     value, u = (reference.value, reference.u) if reference else (0, 0)
     caption = (
         f"The reference value is {rounding.exact(value)}, with a standard uncertainty of "
@@ -96,14 +113,14 @@ def bias_table(result: ValidationResult) -> Table:
 
 
 def precision_table(anova: Anova, unit: str) -> Table:
-    """The precision figures of the analysis of variance."""
+    """The measures of precision of the analysis of variance."""
     figures = [
         (typeset("Repeatability, *s*_{r}"), anova.s_r),
         (typeset("Between groups, *s*_{b}"), anova.s_between),
         (typeset("Intermediate precision, *s*_{I}"), anova.s_intermediate),
     ]
     rows: list[list[Cell]] = [
-        [name, rounding.significant(s), _maybe(100 * s / abs(anova.mean) if anova.mean else None)]
+        [name, rounding.significant(s), _rounded(100 * s / abs(anova.mean) if anova.mean else None)]
         for name, s in figures
     ]
     mean = rounding.pair(anova.mean, anova.s_intermediate)[0]
@@ -126,7 +143,9 @@ def budget_table(result: ValidationResult) -> Table:
                 rows.append([group.name, line.description, u, dof_cell(line.dof), share])
         strong.add(len(rows))
         total = rounding.fixed(100, 1) if quantity.u else None
-        rows.append([group.name, "Combined", _maybe(quantity.u, 3), dof_cell(quantity.dof), total])
+        rows.append(
+            [group.name, "Combined", _rounded(quantity.u, 3), dof_cell(quantity.dof), total]
+        )
     headers = ["Group", "Term", with_unit(typeset("*u*"), unit), _NU, "Share / %"]
     caption = "The means are not corrected for their bias."
     if not result.job.reference:

@@ -150,7 +150,7 @@ def test_a_result_is_handed_on_with_its_budget():
     ("trials", "reason"),
     [
         (200_000, "U = 0.11 mg is too small, as the Monte Carlo interval has a half-width of 0.15"),
-        (None, "not handed on untested. The sensitivity to rho_a, rho_W, rho_R is zero"),
+        (None, "until it is checked. The sensitivity to rho_a, rho_W, rho_R is zero"),
     ],
 )
 def test_no_command_takes_a_first_order_U_that_is_too_small(cli, step, trials, reason):

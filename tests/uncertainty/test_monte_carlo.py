@@ -132,7 +132,7 @@ def test_no_variance_is_pointed_out():
 
 
 @pytest.mark.parametrize(
-    ("trials", "k", "cause"), [(10**7 + 1, 2, "limit"), (0, 2, "least"), (1000, 6, "too few")]
+    ("trials", "k", "cause"), [(10**7 + 1, 2, "limit"), (0, 2, "minimum"), (1000, 6, "too few")]
 )
 def test_limits(trials, k, cause):
     with pytest.raises(InputError, match=cause):

@@ -18,6 +18,7 @@ def test_from_a_typed_equation_to_a_validation(app):
     app.sees("Still to be filled in: V.")
     app.type_in_table(1, 1, "2")
     app.sees("5.00 ± 0.29")
+    app.click("Check by Monte Carlo")
     app.sees("The first-order result holds")
 
     app.go("Weighing")
@@ -28,9 +29,11 @@ def test_from_a_typed_equation_to_a_validation(app):
     assert (job["inputs"]["m"]["u"], job["trials"]) == (0.3, 1_000_000)
 
     app.click("Validate")
-    assert (
-        app.main.get_by_role("textbox", name="Method's standard uncertainty").input_value() == "0.3"
-    )
+    app.fill("Replicate results, with semicolons between", "9.9; 10.1; 10.0")
+    app.click("Continue")
+    app.sees("Added: Uncertainty budget")
+    field = app.main.get_by_role("textbox", name="Method's standard uncertainty")
+    assert field.input_value() == "0.3"
 
 
 def test_the_form_keeps_all_that_a_job_says(app):
@@ -41,6 +44,7 @@ def test_the_form_keeps_all_that_a_job_says(app):
         original, again = (read_budget(path) for path in (EXAMPLES / name, app.download("Job")))
         assert (again.inputs, again.round_up) == (original.inputs, original.round_up)
         assert approx(evaluate_budget(original).result.U) == evaluate_budget(again).result.U
+    app.click("Check by Monte Carlo")
     app.sees("The first-order result does not hold")
-    app.sees("Not offered to the next steps")  # U is 0.11 mg, against 0.15 mg by Monte Carlo
+    app.sees("cannot be used further")  # U is 0.11 mg, against 0.15 mg by Monte Carlo
     assert "Use in a certificate" not in app.text()

@@ -55,7 +55,7 @@ def test_a_table_of_summaries():
 
 def test_doubtful_tables_are_warned_of():
     assert "numbers the rows" in job_of("Serie,Gehalt\n1,4.1\n1,4.2\n2,4.3\n").input_warnings[0]
-    assert "passed over" in job_of("a,b\n1,3\n,4\n2,5\n").input_warnings[0]
+    assert "were skipped" in job_of("a,b\n1,3\n,4\n2,5\n").input_warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -108,3 +108,10 @@ def test_awkward_series_still_make_a_report(case):
     evaluation = evaluate(ValidationJob(groups=AWKWARD[case], reference={"value": 0}))
     assert '"groups"' in evaluation.json()
     assert WORDS in pypdf.PdfReader(io.BytesIO(evaluation.pdf())).pages[0].extract_text()
+
+
+def test_warnings_do_not_depend_on_the_name_of_the_file(tmp_path, cli):
+    path = tmp_path / "Grubbs-check.csv"
+    path.write_text("value,comment2\n10.1,a\n10.2,b\n-,c\n10.3,d\n10.15,e\n")
+    shown = " ".join(cli("validate", path).stdout.split())
+    assert "row 4" in shown and "comment2" in shown

@@ -148,6 +148,8 @@ def test_the_command(cli, cli_json):
     assert found["mass"]["value"] == approx(0.214 * factor, rel=1e-9)
     assert found["amount"]["value"] == approx(214 * factor / 214.00097, rel=1e-9)
     assert "air pressure, relative humidity" in found["warnings"][0]
+    other = ["--temperature", "293.15+-0.1 K", "--pressure", "1013.25 hPa", "--humidity", 50]
+    assert cli_json("weighing", *other)["air_density"] == approx(found["air_density"])
     assert "pressure is missing" in cli("weighing", "--temperature", 20).stderr
 
 

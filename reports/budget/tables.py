@@ -4,7 +4,7 @@ import math
 
 from metro import rounding, units
 from metro.uncertainty import Budget, Line
-from reports.budget._symbols import symbol
+from reports.budget.symbols import symbol
 from reports.document import Cell, Table, with_unit
 from reports.text import typeset
 
@@ -26,9 +26,16 @@ def budget_table(budget: Budget, title: str = "Uncertainty budget") -> Table:
     if " " in units.pretty(result.unit):  # long enough, with this word, to be set on two lines
         contribution = f"Contrib. {contribution}"
     headers = [
-        "Input", "Value", typeset("*u*"), "Unit", "Type", typeset("*ν*"),
-        typeset("*c*"), contribution, "%",
-    ]  # fmt: skip
+        "Input",
+        "Value",
+        typeset("*u*"),
+        "Unit",
+        "Type",
+        typeset("*ν*"),
+        typeset("*c*"),
+        contribution,
+        "%",
+    ]
     caption = typeset(
         "*u* is the standard uncertainty and *ν* its degrees of freedom. The sensitivity *c* is in "
         "the unit of the result per unit of the input. The last columns are the contribution "
@@ -60,7 +67,7 @@ def dof_cell(dof: float) -> rounding.Number | str:
     if 999.5 <= dof < math.inf:
         return "> 999"
     whole = math.isinf(dof) or dof > 100 or abs(dof - round(dof)) < 1e-6
-    return rounding.fixed(dof, 1 - whole)
+    return rounding.fixed(dof, 0 if whole else 1)
 
 
 def _row(line: Line) -> list[Cell]:
@@ -74,8 +81,13 @@ def _row(line: Line) -> list[Cell]:
     rounded = rounding.pair(line.value, line.u, digits=3)[0]
     short = len(typed.shown.as_tuple().digits) <= max(len(rounded.shown.as_tuple().digits), 7)
     return [
-        name, typed if short else rounded, rounding.exact(line.u, 3), unit,
+        name,
+        typed if short else rounded,
+        rounding.exact(line.u, 3),
+        unit,
         f"{line.type}, {_SHORT.get(line.distribution, line.distribution)}",
-        dof_cell(line.dof), sensitivity, rounding.significant(line.contribution, 2),
+        dof_cell(line.dof),
+        sensitivity,
+        rounding.significant(line.contribution, 2),
         rounding.fixed(line.percent, 1),
-    ]  # fmt: skip
+    ]
