@@ -77,7 +77,10 @@ class Difference:
 
 @dataclass(frozen=True)
 class Corrected:
-    """A ``correction``, with the ``differences`` that it explains, the most important first."""
+    """A ``correction``, with the ``differences`` that it explains, the most important first.
+
+    There are none if the correction only adds a warning.
+    """
 
     correction: Correction
     differences: tuple[Difference, ...]
@@ -89,8 +92,10 @@ class Corrected:
         return f"Correction in Metro {self.correction.release}: “{title}.”"
 
     @property
-    def table(self) -> doc.Table:
-        """The stored values beside the corrected ones."""
+    def block(self) -> doc.Block:
+        """The correction, with the stored values beside the corrected ones."""
+        if not self.differences:
+            return doc.Text(f"{self.heading} The values recompute as stored, with a new warning.")
         rows = [(each.name, *each.texts) for each in self.differences]
         caption = "The names and the units are those of the result's JSON."
         return doc.Table(self.heading, ["Value", "As stored", "Corrected"], rows, caption)
@@ -132,12 +137,12 @@ def compare(stored: Any, software: object, evaluation: Evaluation) -> Difference
         computed["checks"] = _without_added_checks(stored, computed["checks"])
     remaining = list(_compare(stored, computed, (), (), same_release))
     corrected = []
-    for correction in applicable(evaluation.job, software) if remaining else ():
+    for correction in applicable(evaluation.job, software):
         explained: list[Difference] = []
         for key in correction.keys:
             explained += [each for each in remaining if each.is_within(key)]
             remaining = [each for each in remaining if not each.is_within(key)]
-        if explained:
+        if explained or "warnings" in correction.keys:
             corrected.append(Corrected(correction, tuple(explained)))
     return Differences(tuple(corrected), tuple(remaining))
 

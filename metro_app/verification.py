@@ -13,6 +13,7 @@ from metro import InputError, Notice, Problem, __version__, files
 from metro.certificate import CertificateResult
 from metro.errors import check_format
 from metro.files import Source, SourceLike
+from metro.notices import as_notice
 from metro_app import records, signing
 from metro_app.evaluation import ATTACHMENT, ATTACHMENT_FORMAT, Evaluation, evaluate
 from metro_app.methods import job_from_dict
@@ -95,7 +96,7 @@ class Verification:
         """The verdict, each check, and the recomputed figures to hold against the pages."""
         facts = [(f"{_TITLES[key]}: {c.outcome}", c.explanation) for key, c in self.checks.items()]
         blocks: list[doc.Block] = [self._verdict(), *doc.warning_notes(self._warnings())]
-        blocks += [each.table for each in self.corrections]
+        blocks += [each.block for each in self.corrections]
         blocks.append(doc.Fields([*facts, ("SHA-256", self.sha256)]))
         if self.evaluation:
             report = self.evaluation.document
@@ -113,8 +114,8 @@ class Verification:
             if self.pages_unchanged:
                 pages = "The pages are unchanged."
             return doc.Note(
-                "Metro has been corrected since this file was written, and now gives another "
-                f"result. Both are shown below. {pages}",
+                "Metro has been corrected since this file was written, and this affects its "
+                f"result. {pages}",
                 "warning",
             )
         if self.pages_unchanged:
@@ -132,6 +133,7 @@ class Verification:
         for each in self.corrections:
             text = f"The result in the file is out of date. {each.heading}"
             yield Notice(text, "verify.corrected", severity="severe")
+        yield from (each for each in self.evaluation.result.warnings if as_notice(each).severe)
         if self.evaluation.document.simulated:
             yield Notice("Its data are simulated.", "verify.simulated")
         if isinstance(result := self.evaluation.result, CertificateResult):
@@ -206,7 +208,7 @@ def _recomputed(differences: Differences, software: object) -> Check:
     if differences.unexplained:
         text = f"The attached job does not give the attached result ({versions}), and no listed "
         return Check("failed", f"{text}correction explains this: {listed(differences.unexplained)}")
-    if differences.corrected:
+    if any(each.differences for each in differences.corrected):
         return Check(
             "not established",
             f"The attached job gives the attached result, except for values that Metro has since "

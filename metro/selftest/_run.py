@@ -16,7 +16,7 @@ from typing import ClassVar, Self
 from pydantic import model_validator
 
 from metro import Notice, __version__
-from metro.comparison._evaluate import _remembered
+from metro.comparison import clear_cache
 from metro.job import Job, Model, Result
 from metro.settings import setting
 from reference_data import PUBLISHED
@@ -125,7 +125,7 @@ def evaluate(job: SelftestJob | None = None) -> Selftest:
     """
     job = job or SelftestJob()
     warnings = list(job.input_warnings)
-    _remembered.cache_clear()  # a proof takes nothing from memory
+    clear_cache()  # a proof takes nothing from memory
     checks = tuple(c for path in sorted(PUBLISHED.glob("*.toml")) for c in _checks(path, warnings))
     return Selftest(
         job=job,

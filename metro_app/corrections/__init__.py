@@ -30,7 +30,8 @@ class Correction:
     """The keys of the result's JSON, at any depth, whose contents it can change.
 
     ``kcrv.dof`` is only the ``dof`` of a ``kcrv``. The most important key comes first, since a
-    warning has room for the first few differences only.
+    warning has room for the first few differences only. A correction with the key ``warnings``
+    is named whenever it applies, even if no value differs.
     """
     applies: Callable[[Any], bool]
     """Whether it changes the result of this job."""

@@ -167,10 +167,9 @@ def _differences_as_warnings(record: _record.Record, differences: Differences) -
         )
         yield Notice(text, "records.differs", severity="severe")
     for each in differences.corrected:
-        text = (
-            f"{made}, and stays as it was stored. This is the corrected result. {each.heading} "
-            f"In the record, {listed(each.differences)}"
-        )
+        text = f"{made}, and stays as it was stored. {each.heading}"
+        if each.differences:
+            text += f" This is the corrected result. In the record, {listed(each.differences)}"
         yield Notice(text, "records.corrected", subjects=[each.correction.title])
 
 

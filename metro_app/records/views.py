@@ -67,10 +67,10 @@ def corrections(corrected: Sequence[Corrected]) -> list[doc.Block]:
     if not corrected:
         return []
     text = (
-        "Metro has been corrected since this record was made, and now gives another result. "
+        "Metro has been corrected since this record was made, and this affects its result. "
         "The record stays as it was stored. Review anything that was made from it."
     )
-    return [doc.Note(text, "severe"), *(each.table for each in corrected)]
+    return [doc.Note(text, "severe"), *(each.block for each in corrected)]
 
 
 def _indent(depth: int) -> str:

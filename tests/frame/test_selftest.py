@@ -5,7 +5,7 @@ import json
 from pypdf import PdfReader
 
 from metro import __version__
-from metro.comparison import _estimators, _evaluate
+from metro.comparison import _estimators, clear_cache
 from metro.selftest import _comparison
 
 
@@ -19,7 +19,7 @@ def test_every_published_figure_is_reproduced(cli_json):
 
 
 def test_a_slip_in_the_code_fails_it(cli, monkeypatch, request):
-    request.addfinalizer(_evaluate._remembered.cache_clear)  # of the slip's results
+    request.addfinalizer(clear_cache)  # of the slip's results
     monkeypatch.setitem(_estimators._FUNCTIONS, "mean", _estimators._FUNCTIONS["median"])
     done = cli("selftest", "--json")
     failed = {c["name"] for c in json.loads(done.stdout)["checks"] if not c["agrees"]}
