@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from metro import InputError
-from metro_app.cli import _consensus
+from metro_app.cli import _consensus_options
 from metro_app.cli._common import evaluating, given
 from metro_app.cli._comparison_background import with_background
 
@@ -27,15 +27,19 @@ Tables = Annotated[
     ),
 ]
 Title = Annotated[str | None, typer.Option(help="The report's title.")]
-Stage = Annotated[str | None, typer.Option(help="The report's stage; Draft A by default.")]
+Stage = Annotated[str | None, typer.Option(help="The report's stage. Default: Draft A.")]
 Hftls = Annotated[str | None, typer.Option(help="The text on how far the light shines.")]
 Exclude = Annotated[
     list[str] | None,
     typer.Option(metavar="LAB=REASON", help="Leave a laboratory out of the KCRV. Repeatable."),
 ]
 Bilateral = Annotated[bool | None, typer.Option(help="Print the bilateral table and grid too.")]
-MolarMass = Annotated[float | None, typer.Option(help="In g/mol; adds mass fractions.")]
-Formula = Annotated[str | None, typer.Option(help="Such as K2Cr2O7; adds mass fractions.")]
+MolarMass = Annotated[
+    float | None, typer.Option(help="Molar mass in g/mol, to add mass fractions.")
+]
+Formula = Annotated[
+    str | None, typer.Option(help="Formula, such as K2Cr2O7, to add mass fractions.")
+]
 
 
 def register(app: typer.Typer) -> None:
@@ -64,7 +68,7 @@ def compare(
     ] = None,
     dl_uncertainty: Annotated[
         Literal["weights", "scatter", "knapp-hartung", "bootstrap"] | None,
-        typer.Option(help="What DerSimonian-Laird's u is from."),
+        typer.Option(help="How the u of DerSimonian-Laird is found."),
     ] = None,
     median_uncertainty: Annotated[
         Literal["made", "mad"] | None,
@@ -72,7 +76,7 @@ def compare(
     ] = None,
     prior: Annotated[
         Literal["vague", "decision-tree"] | None,
-        typer.Option(help="The Bayesian models' prior for the KCRV; vague by default."),
+        typer.Option(help="The Bayesian models' prior for the KCRV. Default: vague."),
     ] = None,
     assume: Annotated[
         list[str] | None,
@@ -82,13 +86,22 @@ def compare(
             "symmetric or asymmetric. Repeatable.",
         ),
     ] = None,
-    homogeneity_level: Annotated[float | None, typer.Option(help="Of Cochran's Q; 0.10.")] = None,
-    normality_level: Annotated[float | None, typer.Option(help="Of Shapiro-Wilk; 0.05.")] = None,
-    symmetry_level: Annotated[
-        float | None, typer.Option(help="Of Miao-Gel-Gastwirth; 0.05.")
+    homogeneity_level: Annotated[
+        float | None, typer.Option(help="Significance level of Cochran's Q test. Default: 0.10.")
     ] = None,
-    trials: Annotated[int | None, typer.Option(help="Monte Carlo trials; 100000.")] = None,
-    seed: Annotated[int | None, typer.Option(help="Of the methods that sample; 1.")] = None,
+    normality_level: Annotated[
+        float | None,
+        typer.Option(help="Significance level of the Shapiro-Wilk test. Default: 0.05."),
+    ] = None,
+    symmetry_level: Annotated[
+        float | None, typer.Option(help="Significance level of the symmetry test. Default: 0.05.")
+    ] = None,
+    trials: Annotated[
+        int | None, typer.Option(help="Number of Monte Carlo trials. Default: 100000.")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(help="Seed of the random numbers. Default: 1.")
+    ] = None,
     correlation: Annotated[
         list[str] | None,
         typer.Option(metavar="LAB,LAB=R", help="The correlation of two results. Repeatable."),
@@ -108,12 +121,14 @@ def compare(
         bool | None, typer.Option(help="Add each lab's verdict and U_minCMC under every estimator.")
     ] = None,
     all_conventions: Annotated[
-        bool | None, typer.Option(help="Add them under each --doe, with and without τ.")
+        bool | None, typer.Option(help="Add the verdicts under each --doe, with and without τ.")
     ] = None,
     reference: Annotated[
         float | None, typer.Option(help="A reference value from outside, for one measurand.")
     ] = None,
-    reference_u: Annotated[float | None, typer.Option(help="Its standard uncertainty.")] = None,
+    reference_u: Annotated[
+        float | None, typer.Option(help="Standard uncertainty of --reference.")
+    ] = None,
     exclude: Exclude = None,
     bilateral: Bilateral = None,
     molar_mass: MolarMass = None,
@@ -122,16 +137,36 @@ def compare(
     stage: Stage = None,
     hftls: Hftls = None,
 ) -> "ComparisonJob":
-    """Reference values and degrees of equivalence of a key comparison."""
+    """Reference values and degrees of equivalence of a key comparison.
+
+    To use the columns link_d and link_u, run “metro link”.
+    """
     job = _job(
-        tables, reading, exclude, estimator=estimator, doe=doe, birge_expansion=birge_expansion,
-        dark_uncertainty=dark_uncertainty, dl_uncertainty=dl_uncertainty,
-        median_uncertainty=median_uncertainty, bilateral=bilateral, molar_mass=molar_mass,
-        formula=formula, title=title, stage=stage, hftls=hftls, prior=prior, trials=trials,
-        seed=seed, homogeneity_level=homogeneity_level, normality_level=normality_level,
-        symmetry_level=symmetry_level, all_estimators=all_estimators,
-        all_conventions=all_conventions, **_consensus.settings(assume, correlation, shared, weight),
-    )  # fmt: skip
+        tables,
+        reading,
+        exclude,
+        estimator=estimator,
+        doe=doe,
+        birge_expansion=birge_expansion,
+        dark_uncertainty=dark_uncertainty,
+        dl_uncertainty=dl_uncertainty,
+        median_uncertainty=median_uncertainty,
+        bilateral=bilateral,
+        molar_mass=molar_mass,
+        formula=formula,
+        title=title,
+        stage=stage,
+        hftls=hftls,
+        prior=prior,
+        trials=trials,
+        seed=seed,
+        homogeneity_level=homogeneity_level,
+        normality_level=normality_level,
+        symmetry_level=symmetry_level,
+        all_estimators=all_estimators,
+        all_conventions=all_conventions,
+        **_consensus_options.settings(assume, correlation, shared, weight),
+    )
     if reference is None and reference_u is None:
         return job
     name, *others = job.measurands()
@@ -153,10 +188,10 @@ def link(
     molar_mass: MolarMass = None,
     formula: Formula = None,
     correlation: Annotated[
-        float | None, typer.Option(help="Between a linking lab's result and its earlier DoE.")
+        float | None, typer.Option(help="Correlation of a linking result with its earlier d.")
     ] = None,
     mutual_correlation: Annotated[
-        float | None, typer.Option(help="Between two linking labs' earlier DoEs.")
+        float | None, typer.Option(help="Correlation between two laboratories' earlier d.")
     ] = None,
     exclude: Exclude = None,
     bilateral: Bilateral = None,
@@ -166,10 +201,19 @@ def link(
 ) -> "ComparisonJob":
     """Degrees of equivalence, linked to an earlier comparison."""
     return _job(
-        tables, reading, exclude, link=True, molar_mass=molar_mass, formula=formula,
-        link_correlation=correlation, link_mutual_correlation=mutual_correlation,
-        bilateral=bilateral, title=title, stage=stage, hftls=hftls,
-    )  # fmt: skip
+        tables,
+        reading,
+        exclude,
+        link=True,
+        molar_mass=molar_mass,
+        formula=formula,
+        link_correlation=correlation,
+        link_mutual_correlation=mutual_correlation,
+        bilateral=bilateral,
+        title=title,
+        stage=stage,
+        hftls=hftls,
+    )
 
 
 def _job(
@@ -177,10 +221,7 @@ def _job(
 ) -> "ComparisonJob":
     from metro import comparison
 
-    settings = given(**options)
-    if {"molar_mass", "formula"} & set(settings):  # either replaces what a job file says
-        settings = {"molar_mass": None, "formula": ""} | settings
-    job = comparison.read(*tables, options=reading).replace(**settings)
+    job = comparison.read(*tables, options=reading).with_settings(**given(**options))
     for text in exclude or ():
         lab, _, reason = text.partition("=")
         job = job.excluding(lab.strip(), reason.strip())

@@ -43,15 +43,18 @@ def by_lab(marks: Sequence[Mark], title: str, line: float, band: float, line_nam
     labelled = len(marks) <= _MOST_LABELS
     margin = 0.04 * (high - low)
     x = {
-        "field": "lab", "type": "nominal", "title": None if labelled else "Laboratories",
+        "field": "lab",
+        "type": "nominal",
+        "title": None if labelled else "Laboratories",
         "scale": {"domain": [as_plain(mark.lab) for mark in marks]},
         "axis": {"labelAngle": -45, "labelLimit": 130, "labels": labelled, "ticks": labelled},
-    }  # fmt: skip
+    }
     y = {
-        "type": "quantitative", "title": as_plain(title),
+        "type": "quantitative",
+        "title": as_plain(title),
         "scale": {"domain": [low - margin, high + margin], "zero": False, "nice": False},
         "axis": {"labelExpr": "replace(datum.label, /,/g, '')", "tickCount": 7},
-    }  # fmt: skip
+    }
     shown = [i for i, kind in enumerate(kinds) if any(m.included != bool(i) for m in marks)]
     legend = {"field": "kind", "type": "nominal"}
     series = [*(kinds[i] for i in shown), *filter(None, [line_name])]

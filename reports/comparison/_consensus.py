@@ -31,13 +31,20 @@ _MEANINGS = {
     ("normal", False): "Their deviations do not look Gaussian, so far results should count less.",
 }
 _SHORT = {
-    "reml": "REML", "power-moderated": "Power-moderated", "huber": "Huber",
-    "bayes-gauss": "Bayes, Gauss", "bayes-laplace": "Bayes, Laplace",
-    "bayes-skew": "Bayes, skew-Student", "external": "From outside",
-}  # fmt: skip
+    "reml": "REML",
+    "power-moderated": "Power-moderated",
+    "huber": "Huber",
+    "bayes-gauss": "Bayes, Gauss",
+    "bayes-laplace": "Bayes, Laplace",
+    "bayes-skew": "Bayes, skew-Student",
+    "external": "From outside",
+}
 _VERDICTS = {
-    "yes": "Consistent", "no": "Not consistent", "inconclusive": "Inconclusive", None: "No verdict"
-}  # fmt: skip
+    "yes": "Consistent",
+    "no": "Not consistent",
+    "inconclusive": "Inconclusive",
+    None: "No verdict",
+}
 _TONES = dict(zip(_VERDICTS.values(), ("good", "bad", "neither", "neither"), strict=True))
 
 
@@ -141,7 +148,7 @@ def subsets(measurand: Measurand, of: str) -> Iterator[doc.Block]:
         )
         for each in measurand.subsets
     ]
-    several = " Several sets of that size pass; the first fits best." * (len(rows) > 1)
+    several = " Several sets of that size pass; the first fits best." if len(rows) > 1 else ""
     yield doc.Table(
         f"Largest consistent subset{of}",
         ["Without", with_unit("Weighted mean", unit), with_unit("U (k = 2)", unit), "χ²", "p"],
@@ -237,7 +244,8 @@ def _compared(
         rows.append(
             [labs[0].lab, count, *(smallest_claim(lab, digits) for lab in claims), _yes(affected)]
         )
-        failures += [(labs[0].lab, "; ".join(failed))] * affected
+        if affected:
+            failures.append((labs[0].lab, "; ".join(failed)))
     ends = (with_unit(f"{end} {U_MIN}", unit) for end in ("Least", "Greatest"))
     yield doc.Table(
         f"Whom the choice of {kind} affects{of}",
@@ -256,14 +264,18 @@ def _compared(
         ["Laboratory", kind.capitalize(), *spreads, EN, with_unit(U_MIN, unit), "Consistent"],
         [
             (
-                lab.lab, name, *rounding.pair(lab.d, lab.U_d, digits=digits),
-                normalised_error(lab.En), smallest_claim(lab, digits), verdict(lab, measurand),
+                lab.lab,
+                name,
+                *rounding.pair(lab.d, lab.U_d, digits=digits),
+                normalised_error(lab.En),
+                smallest_claim(lab, digits),
+                verdict(lab, measurand),
             )
             for labs in by_lab
             for name, lab in zip(names, labs, strict=True)
         ],
         detail=True,
-    )  # fmt: skip
+    )
 
 
 def correlations(measurand: Measurand, outcome: Outcome, of: str) -> Iterator[doc.Block]:

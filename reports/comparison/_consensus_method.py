@@ -96,9 +96,12 @@ def equivalence(estimator: str, job: ComparisonJob) -> Formula:
     if estimator in _EFFECTS:
         within, plain = (r"\sigma_i^2", "σᵢ²") if own else ("u_i^2", "uᵢ²")
         dark = job.dark_uncertainty
-        latex = r"x_i - \mu + N(0,\ " + r"\tau^2 + " * dark + f"{within})"
-        text = f"xᵢ − μ + N(0, {'τ² + ' * dark}{plain})"
-        caption = "Dᵢ is taken over the posterior" + ", with σᵢ = uᵢ for an excluded result" * own
+        if dark:
+            within, plain = rf"\tau^2 + {within}", f"τ² + {plain}"
+        latex, text = rf"x_i - \mu + N(0,\ {within})", f"xᵢ − μ + N(0, {plain})"
+        caption = "Dᵢ is taken over the posterior"
+        if own:
+            caption += ", with σᵢ = uᵢ for an excluded result"
         caption += "" if dark else ", and τ is left out"
     elif estimator == "linear-pool":
         caption = "x_R* is a draw from the pool, and eᵢ an independent draw of the result's error"
@@ -127,5 +130,7 @@ def generalised(job: ComparisonJob) -> Iterator[doc.Block]:
         "form. The covariance Vᵢⱼ is r·uᵢuⱼ, plus the product of the two results' uncertainties "
         "from each source that they share:",
     )
-    own = "u²(dᵢ) is less by 2ΣVᵢⱼwⱼ over the other results j, and " * (job.doe != "independent")
+    own = ""
+    if job.doe != "independent":
+        own = "u²(dᵢ) is less by 2ΣVᵢⱼwⱼ over the other results j, and "
     yield doc.Text(f"Then {own}u²(dᵢⱼ) is less by 2Vᵢⱼ.")

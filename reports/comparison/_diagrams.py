@@ -32,7 +32,7 @@ def tree(tests: Sequence[TreeTest]) -> Spec:
         taken, test = path.startswith(name), by_question.get(text)
         if test:
             found = "all equal" if test.p is None else p_text(test.p)
-            text = f"{text.capitalize()}?" + f"\n{found}" * taken
+            text = f"{text.capitalize()}?\n{found}" if taken else f"{text.capitalize()}?"
         box = {"left": x - 0.88, "right": x + 0.88, "low": y - 0.29, "high": y + 0.29}
         box |= {"x": x, "y": y, "taken": taken}
         boxes.append(box | {"text": text, "lines": text.count("\n")})
@@ -95,23 +95,37 @@ def grid(squares: Sequence[Square], kinds: Mapping[str, str]) -> Spec:
     tones = {"good": "#dcebf5", "bad": "#b84a00", "neither": _PALE}
     bare = {"domain": False, "ticks": False, "labelLimit": 150}
     place = {
-        "x": {"field": "column", "type": "nominal", "title": None, "scale": {"domain": columns},
-              "axis": bare | {"labelAngle": -40, "labelOverlap": False}},
-        "y": {"field": "row", "type": "nominal", "title": None, "scale": {"domain": rows},
-              "axis": bare},
-    }  # fmt: skip
+        "x": {
+            "field": "column",
+            "type": "nominal",
+            "title": None,
+            "scale": {"domain": columns},
+            "axis": bare | {"labelAngle": -40, "labelOverlap": False},
+        },
+        "y": {
+            "field": "row",
+            "type": "nominal",
+            "title": None,
+            "scale": {"domain": rows},
+            "axis": bare,
+        },
+    }
     colour = {"domain": shown, "range": [tones[kinds[kind]] for kind in shown]}
     longest = max(len(square.text) for square in squares) or 1
     size = min(11.0, 800 / len(columns) / longest)
-    layers: list[Spec] = [{
-        "mark": {"type": "rect", "stroke": "white", "strokeWidth": 1.5},
-        "encoding": place | {"color": {"field": "kind", "type": "nominal", "scale": colour}},
-    }]  # fmt: skip
+    layers: list[Spec] = [
+        {
+            "mark": {"type": "rect", "stroke": "white", "strokeWidth": 1.5},
+            "encoding": place | {"color": {"field": "kind", "type": "nominal", "scale": colour}},
+        }
+    ]
     if size >= 6:
         ink = {"field": "ink", "type": "nominal", "scale": None}
-        layers.append({
-            "mark": {"type": "text", "fontSize": size},
-            "encoding": place | {"text": {"field": "text"}, "fill": ink},
-        })  # fmt: skip
+        layers.append(
+            {
+                "mark": {"type": "text", "fontSize": size},
+                "encoding": place | {"text": {"field": "text"}, "fill": ink},
+            }
+        )
     height = min(20, 600 // len(rows)) * len(rows) + 50 + min(4 * max(map(len, columns)), 105)
     return styled({"data": {"values": records}, "layer": layers, "height": height})

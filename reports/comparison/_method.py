@@ -59,12 +59,10 @@ def _verdicts(job: ComparisonJob, used: list[str]) -> Iterator[doc.Block]:
     """From u(d) to Eₙ, the bilateral degrees of equivalence and U_minCMC."""
     spread = [name for name in used if consensus.has_distribution(name, job)]
     formulas = len(spread) < len(used) or job.link
-    others = "Where u(dᵢ) comes from a formula:" * bool(spread and formulas)
-    yield Formula(
-        r"U(d_i) = 2\,u(d_i), \qquad " * formulas + r"E_\mathrm{n} = d_i / U(d_i)",
-        "U(dᵢ) = 2u(dᵢ),  " * formulas + "Eₙ = dᵢ/U(dᵢ)",
-        others,
-    )
+    latex, text = r"E_\mathrm{n} = d_i / U(d_i)", "Eₙ = dᵢ/U(dᵢ)"
+    if formulas:
+        latex, text = rf"U(d_i) = 2\,u(d_i), \qquad {latex}", f"U(dᵢ) = 2u(dᵢ),  {text}"
+    yield Formula(latex, text, "Where u(dᵢ) comes from a formula:" if spread and formulas else "")
     bayesian = any(name.startswith("bayes") for name in used)
     dark = job.dark_uncertainty and (bayesian or any(name in _TAUS for name in used))
     caption = "Bilateral degrees of equivalence"
@@ -72,8 +70,8 @@ def _verdicts(job: ComparisonJob, used: list[str]) -> Iterator[doc.Block]:
         over = "the posterior, with σᵢ for uᵢ" if bayesian else "the bootstrap's τ"
         caption += f". U(dᵢⱼ) holds 95 % of a Gaussian of this variance, taken over {over}"
     yield Formula(
-        r"d_{ij} = x_i - x_j, \qquad u^2(d_{ij}) = u_i^2 + u_j^2" + r" + 2\tau^2" * dark,
-        "dᵢⱼ = xᵢ − xⱼ,  u²(dᵢⱼ) = uᵢ² + uⱼ²" + " + 2τ²" * dark,
+        r"d_{ij} = x_i - x_j, \qquad u^2(d_{ij}) = u_i^2 + u_j^2" + (r" + 2\tau^2" if dark else ""),
+        "dᵢⱼ = xᵢ − xⱼ,  u²(dᵢⱼ) = uᵢ² + uⱼ²" + (" + 2τ²" if dark else ""),
         f"{caption}:",
     )
     keeps = f"A consistent result keeps its reported U, or 2u, as its {U_MIN}. For another, "
@@ -96,7 +94,7 @@ def _verdicts(job: ComparisonJob, used: list[str]) -> Iterator[doc.Block]:
 
 
 def _estimator(job: ComparisonJob) -> Iterator[doc.Block]:
-    weights = "; the weights wᵢ add up to 1" * (job.estimator in _WEIGHTED)
+    weights = "; the weights wᵢ add up to 1" if job.estimator in _WEIGHTED else ""
     yield doc.Text(
         f"Reference value: {ESTIMATORS[job.estimator]}. There are m included results xᵢ, with "
         f"standard uncertainties uᵢ{weights}. χ² is taken about their weighted mean, and the Birge "

@@ -55,13 +55,13 @@ def blocks(measurand: Measurand, outcome: Outcome) -> list[doc.Block]:
             f"Results and reference value{of}",
             lambda: by_lab(results, axis, kcrv.value, kcrv.U, "KCRV ± U"),
             f"Bars are ± 2u, and the band is the KCRV ± U (k = {rounding.exact(kcrv.k, 3)})."
-            + _EDGE * any_beyond(results, kcrv.value, kcrv.U),
+            + (_EDGE if any_beyond(results, kcrv.value, kcrv.U) else ""),
         ),
         doc.Chart(
             f"Degrees of equivalence{of}",
             lambda: by_lab(degrees, with_unit("d", unit), 0.0, 0.0, ""),
             f"Bars are ± {U_D}; one that does not reach zero marks an inconsistent result."
-            + _EDGE * any_beyond(degrees, 0.0, 0.0),
+            + (_EDGE if any_beyond(degrees, 0.0, 0.0) else ""),
         ),
         *_consensus.choices(measurand, job.digits, of),
         *(_consensus.bilateral_grid(measurand, of) if job.bilateral else ()),
@@ -97,14 +97,12 @@ def _consistency(measurand: Measurand, outcome: Outcome) -> Iterator[doc.Figure]
         yield doc.Figure("Results in the KCRV", f"{m} of {total}", how)
     if measurand.chi2 is not None and measurand.p is not None and measurand.birge is not None:
         p = p_text(measurand.p)
-        freedom = f"{m - 1} degree{'s' * (m > 2)} of freedom"
+        freedom = f"{m - 1} degrees of freedom" if m > 2 else "1 degree of freedom"
         yield doc.Figure("χ²", rounding.significant(measurand.chi2, 3), f"{freedom}; {p}")
         yield doc.Figure("Birge ratio", rounding.fixed(measurand.birge, 2))
     if measurand.tau is not None:
-        tau, remark = (
-            rounding.significant(measurand.tau),
-            "posterior median" * bool(measurand.posterior),
-        )
+        tau = rounding.significant(measurand.tau)
+        remark = "posterior median" if measurand.posterior else ""
         yield doc.Figure(f"Dark uncertainty {_TAU}", tau, remark, measurand.kcrv.unit)
 
 
@@ -138,15 +136,22 @@ def _results(measurand: Measurand, outcome: Outcome, of: str) -> doc.Table:
         for lab in labs
     ]
     columns["Status"] = [
-        "excluded" if not entry.include else "linking" if lab.included and outcome.job.link
-        else "included" if lab.included else "compared"
+        _status(entry.include, lab.included, outcome.job.link)
         for lab, entry in zip(labs, entries, strict=True)
-    ]  # fmt: skip
+    ]
     columns["Reason or note"] = [lab.note for lab in labs]
     columns = {header: cells for header, cells in columns.items() if any(cells)}
     muted = frozenset(i for i, entry in enumerate(entries) if not entry.include)
     rows = list(zip(*columns.values(), strict=True))
     return doc.Table(f"Results and exclusions{of}", list(columns), rows, muted=muted)
+
+
+def _status(to_include: bool, in_kcrv: bool, link: bool) -> str:
+    if not to_include:
+        return "excluded"
+    if not in_kcrv:
+        return "compared"
+    return "linking" if link else "included"
 
 
 def _candidates(measurand: Measurand, outcome: Outcome, of: str) -> Iterator[doc.Table]:
@@ -164,7 +169,8 @@ def _candidates(measurand: Measurand, outcome: Outcome, of: str) -> Iterator[doc
             tau = None if each.tau is None else rounding.significant(each.tau)
             k = rounding.fixed(each.kcrv.k, 2)
             figures = [value, rounding.significant(each.kcrv.u), U, k, tau]
-        rows.append([each.title + " (the KCRV)" * (each.estimator == chosen), *figures])
+        title = f"{each.title} (the KCRV)" if each.estimator == chosen else each.title
+        rows.append([title, *figures])
     refused = defaultdict(list)
     for each in measurand.candidates:
         refused[each.reason].append(each.title)
@@ -192,14 +198,15 @@ def _equivalences(measurand: Measurand, outcome: Outcome, title: str) -> doc.Tab
             (lab.lab, d, u_d, U_d, En, smallest_claim(lab, digits), verdict(lab, measurand))
         )
     unit = measurand.kcrv.unit
-    left_out = outcome.doe == "leave-one-out" and measurand.estimator not in ("link", "external")
+    caption = f"Consistent means |{EN}| ≤ 1."
+    if outcome.doe == "leave-one-out" and measurand.estimator not in ("link", "external"):
+        caption += " Each included result is compared with the value that the others give."
     spreads = (with_unit(symbol, unit) for symbol in (D, typeset("*u*(*d*)"), U_D))
     return doc.Table(
         title,
         ["Laboratory", *spreads, EN, with_unit(U_MIN, unit), "Consistent"],
         rows,
-        f"Consistent means |{EN}| ≤ 1."
-        + " Each included result is compared with the value that the others give." * left_out,
+        caption,
         muted=frozenset(i for i, lab in enumerate(measurand.labs) if not lab.included),
     )
 

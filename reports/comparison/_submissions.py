@@ -14,42 +14,44 @@ from reports.comparison.lab_chart import Point, by_name
 from reports.submission.report import beside, optional
 from reports.text import typeset
 
-Pile = Sequence[SubmissionResult]
+Submissions = Sequence[SubmissionResult]
 Cells = dict[str, Callable[[SubmissionJob], doc.Cell]]
 _MAIN_SHARE = 10  # percent of the variance
 
 
-def completeness(pile: Pile) -> Iterator[doc.Block]:
+def completeness(submissions: Submissions) -> Iterator[doc.Block]:
     """What each submission lacks."""
-    rows: list[list[doc.Cell]] = [[each.lab, "; ".join(each.lacks)] for each in pile if each.lacks]
-    whole = len(pile) - len(rows)
-    summary = f"{whole} of the {len(pile)} submissions have all that the protocol asks for."
+    rows: list[list[doc.Cell]] = [
+        [each.lab, "; ".join(each.lacks)] for each in submissions if each.lacks
+    ]
+    whole = len(submissions) - len(rows)
+    summary = f"{whole} of the {len(submissions)} submissions have all that the protocol asks for."
     if rows:
         yield doc.Table("What the submissions lack", ["Laboratory", "Lacks"], rows, summary)
-    elif pile:
+    elif submissions:
         yield doc.Text("Every submission has all that the protocol asks for.")
 
 
-def blocks(pile: Pile) -> Iterator[doc.Block]:
-    """The reported figures, the methods, and who measured when."""
-    if not pile:
+def blocks(submissions: Submissions) -> Iterator[doc.Block]:
+    """The reported values, the methods, and who measured when."""
+    if not submissions:
         return
-    is_ph = pile[0].job.form == "pH"
+    is_ph = submissions[0].job.form == "pH"
     yield doc.Heading("What the participants reported")
-    yield from _cells(pile) if is_ph else _means(pile)
-    yield from _sources(pile)
+    yield from _cells(submissions) if is_ph else _means(submissions)
+    yield from _sources(submissions)
     yield doc.Heading("Methods")
-    yield from _ph_methods(pile) if is_ph else _assay_methods(pile)
-    if people := list(_people(pile)):
+    yield from _ph_methods(submissions) if is_ph else _assay_methods(submissions)
+    if people := list(_people(submissions)):
         yield doc.Heading("Participants and dates")
         yield from people
 
 
-def _table(title: str, pile: Pile, columns: Cells) -> Iterator[doc.Table]:
+def _table(title: str, submissions: Submissions, columns: Cells) -> Iterator[doc.Table]:
     """A row a submission, without empty columns or a revision that repeats its original."""
     rows: list[list[doc.Cell]] = []
     last: dict[str, list[doc.Cell]] = {}
-    for each in pile:
+    for each in submissions:
         cells = [cell(each.job) or None for cell in columns.values()]
         if last.get(each.job.lab) != cells:
             rows.append([each.lab, *cells])
@@ -60,18 +62,26 @@ def _table(title: str, pile: Pile, columns: Cells) -> Iterator[doc.Table]:
         yield doc.Table(title, [headers[i] for i in used], [[row[i] for i in used] for row in rows])
 
 
-def _means(pile: Pile) -> Iterator[doc.Block]:
-    given = [(each, each.results[0]) for each in pile if each.results]
+def _means(submissions: Submissions) -> Iterator[doc.Block]:
+    given = [(each, each.results[0]) for each in submissions if each.results]
     used_units = {each.job.unit for each, _ in given}
     rows: list[list[doc.Cell]] = []
     for each, r in given:
         u = r.result.u if r.result else None
         shown = r.mean if each.job.stated_mean is None else each.job.stated_mean
-        rows.append([
-            each.lab, r.n, beside(r.mean, u or r.sd), beside(shown, u or r.sd),
-            optional(significant, r.sd), optional(significant, u), optional(exact, each.job.k, 3),
-            optional(significant, r.U), units.pretty(each.job.unit),
-        ])  # fmt: skip
+        rows.append(
+            [
+                each.lab,
+                r.n,
+                beside(r.mean, u or r.sd),
+                beside(shown, u or r.sd),
+                optional(significant, r.sd),
+                optional(significant, u),
+                optional(exact, each.job.k, 3),
+                optional(significant, r.U),
+                units.pretty(each.job.unit),
+            ]
+        )
     symbols = ("*n*", "Mean, recomputed", "Mean on the form", "*s*", "*u*_{c}", "*k*", "*U*")
     yield doc.Table(
         "Means of the individual results", ["Laboratory", *map(typeset, symbols), "Unit"], rows
@@ -82,7 +92,7 @@ def _means(pile: Pile) -> Iterator[doc.Block]:
         yield doc.Chart("Individual results", lambda: by_name(points, axis))
 
 
-def _cells(pile: Pile) -> Iterator[doc.Block]:
+def _cells(submissions: Submissions) -> Iterator[doc.Block]:
     """E°, the slope and u(intercept), each as a table and as a chart."""
 
     def E0(row: Temperature) -> doc.Cell:
@@ -100,9 +110,9 @@ def _cells(pile: Pile) -> Iterator[doc.Block]:
 
     title = typeset("Standard potential of the Ag/AgCl electrodes, *E*° / V")
     yield from _by_temperature(
-        title, pile, E0, "In brackets, the standard uncertainty of the last digits."
+        title, submissions, E0, "In brackets, the standard uncertainty of the last digits."
     )
-    if points := _points(pile, against_literature):
+    if points := _points(submissions, against_literature):
         yield doc.Chart(
             typeset("*E*° against Bates and Bower’s equation"),
             lambda: by_name(points, "Difference / mV", rule=0.0, band=0.5),
@@ -112,50 +122,56 @@ def _cells(pile: Pile) -> Iterator[doc.Block]:
         ("slope", "Slope of the extrapolation", "kg/mol", 3),
         ("u_intercept", "Standard uncertainty of the intercept", "", 2),
     ):
-        yield from _figure(pile, key, name, unit, digits)
+        yield from _by_lab(submissions, key, name, unit, digits)
 
 
-def _figure(pile: Pile, key: str, name: str, unit: str, digits: int) -> Iterator[doc.Block]:
+def _by_lab(
+    submissions: Submissions, key: str, name: str, unit: str, digits: int
+) -> Iterator[doc.Block]:
     title = doc.with_unit(name, unit)
     yield from _by_temperature(
-        title, pile, lambda row: optional(significant, getattr(row, key), digits)
+        title, submissions, lambda row: optional(significant, getattr(row, key), digits)
     )
-    if points := _points(pile, lambda row: None if (y := getattr(row, key)) is None else (y, 0.0)):
+    if points := _points(
+        submissions, lambda row: None if (y := getattr(row, key)) is None else (y, 0.0)
+    ):
         axis = doc.with_unit("Slope" if key == "slope" else "u(intercept)", unit)
         yield doc.Chart(name, lambda: by_name(points, axis, rule=None if key == "slope" else 0.0))
 
 
 def _by_temperature(
-    title: str, pile: Pile, cell: Callable[[Temperature], doc.Cell], caption: str = ""
+    title: str, submissions: Submissions, cell: Callable[[Temperature], doc.Cell], caption: str = ""
 ) -> Iterator[doc.Table]:
     known = [
         (
             each.lab,
             {row.temperature_C: c for row in each.job.temperatures if (c := cell(row)) is not None},
         )
-        for each in pile
+        for each in submissions
     ]
     if temperatures := sorted({t for _, cells in known for t in cells}):
         rows = [[lab, *map(cells.get, temperatures)] for lab, cells in known if cells]
         yield doc.Table(title, ["Laboratory", *(f"{t:g} °C" for t in temperatures)], rows, caption)
 
 
-def _points(pile: Pile, figure: Callable[[Temperature], tuple[float, float] | None]) -> list[Point]:
-    rows = [(each.lab, row) for each in pile for row in each.job.temperatures]
+def _points(
+    submissions: Submissions, figure: Callable[[Temperature], tuple[float, float] | None]
+) -> list[Point]:
+    rows = [(each.lab, row) for each in submissions for row in each.job.temperatures]
     found = [
         (row.temperature_C, Point(lab, *y, row.name)) for lab, row in rows if (y := figure(row))
     ]
     return [point for _, point in sorted(found, key=lambda pair: pair[0])]
 
 
-def _sources(pile: Pile) -> Iterator[doc.Table]:
+def _sources(submissions: Submissions) -> Iterator[doc.Table]:
     rows: list[list[doc.Cell]] = []
-    for each in pile:
+    for each in submissions:
         budgeted = [result for result in each.results if result.shares]
         if result := min(budgeted, key=lambda r: abs((r.temperature_C or 25) - 25), default=None):
             main = [s for i, s in enumerate(result.shares[:4]) if not i or s[1] >= _MAIN_SHARE]
             text = "; ".join(f"{name} ({rounding.fixed(share, 0)} %)" for name, share in main)
-            where = f" at {result.measurand}" * (result.temperature_C is not None)
+            where = f" at {result.measurand}" if result.temperature_C is not None else ""
             rows.append([each.lab + where, text])
     if rows:
         headers = ["Laboratory", "Sources, with their shares of the budget’s variance"]
@@ -171,60 +187,88 @@ def _sample_mass(job: SubmissionJob) -> doc.Cell:
     return significant(sum(masses) / len(masses)) if masses else None
 
 
-def _assay_methods(pile: Pile) -> Iterator[doc.Table]:
-    yield from _table("Methods and cells", pile, {
-        "Method": _method,
-        "Cell": lambda job: job.cell,
-        "Electrolyte": lambda job: job.electrolyte,
-        "Volume": lambda job: job.electrolyte_volume,
-    })  # fmt: skip
-    yield from _table("Samples, electrodes and currents", pile, {
-        "Sample mass / g": _sample_mass,
-        "Cathode": lambda job: job.cathode,
-        "Anode": lambda job: job.anode,
-        "Main current / mA": lambda job: optional(exact, job.main_current_mA, 4),
-        "Current density / (mA cm⁻²)": lambda job: optional(exact, job.current_density_mA_cm2, 3),
-    })  # fmt: skip
-    yield from _table("Endpoints and procedure", pile, {
-        "Endpoint indication": lambda job: job.endpoint_indication,
-        "Endpoint evaluation": lambda job: job.endpoint_evaluation,
-        "Sample added": lambda job: job.sample_addition,
-        "Pretreatment": lambda job: job.pretreatment,
-        "Impurities found": lambda job: job.impurities,
-    })  # fmt: skip
+def _assay_methods(submissions: Submissions) -> Iterator[doc.Table]:
+    yield from _table(
+        "Methods and cells",
+        submissions,
+        {
+            "Method": _method,
+            "Cell": lambda job: job.cell,
+            "Electrolyte": lambda job: job.electrolyte,
+            "Volume": lambda job: job.electrolyte_volume,
+        },
+    )
+    yield from _table(
+        "Samples, electrodes and currents",
+        submissions,
+        {
+            "Sample mass / g": _sample_mass,
+            "Cathode": lambda job: job.cathode,
+            "Anode": lambda job: job.anode,
+            "Main current / mA": lambda job: optional(exact, job.main_current_mA, 4),
+            "Current density / (mA cm⁻²)": lambda job: optional(
+                exact, job.current_density_mA_cm2, 3
+            ),
+        },
+    )
+    yield from _table(
+        "Endpoints and procedure",
+        submissions,
+        {
+            "Endpoint indication": lambda job: job.endpoint_indication,
+            "Endpoint evaluation": lambda job: job.endpoint_evaluation,
+            "Sample added": lambda job: job.sample_addition,
+            "Pretreatment": lambda job: job.pretreatment,
+            "Impurities found": lambda job: job.impurities,
+        },
+    )
 
 
-def _ph_methods(pile: Pile) -> Iterator[doc.Table]:
-    yield from _table("Methods, and the hydrochloric acid", pile, {
-        "Method": _method,
-        "Electrodes": lambda job: job.electrodes,
-        "HCl / (mol kg⁻¹)": lambda job: optional(exact, job.hcl_molality, 7),
-        "Standardised by": lambda job: job.hcl_standardisation,
-    })  # fmt: skip
+def _ph_methods(submissions: Submissions) -> Iterator[doc.Table]:
+    yield from _table(
+        "Methods, and the hydrochloric acid",
+        submissions,
+        {
+            "Method": _method,
+            "Electrodes": lambda job: job.electrodes,
+            "HCl / (mol kg⁻¹)": lambda job: optional(exact, job.hcl_molality, 7),
+            "Standardised by": lambda job: job.hcl_standardisation,
+        },
+    )
 
 
-def _people(pile: Pile) -> Iterator[doc.Block]:
+def _people(submissions: Submissions) -> Iterator[doc.Block]:
     def period(job: SubmissionJob) -> str:
         days = dict.fromkeys(filter(None, (job.measured_from, job.measured_to)))
         return " to ".join(map(str, days))
 
-    yield from _table("Participants", pile, {
-        "Institute": lambda job: job.institute,
-        "Country": lambda job: job.country,
-        "Analysts": lambda job: job.analysts,
-    })  # fmt: skip
-    yield from _table("Dates and comments", pile, {
-        "Bottles": lambda job: ", ".join(bottle.number for bottle in job.bottles),
-        "Received": lambda job: str(job.received or ""),
-        "Measured": period,
-        "Reported": lambda job: str(job.reported or ""),
-        "Comments": lambda job: " ".join(filter(None, (job.revision_note, job.comments))),
-    })  # fmt: skip
+    yield from _table(
+        "Participants",
+        submissions,
+        {
+            "Institute": lambda job: job.institute,
+            "Country": lambda job: job.country,
+            "Analysts": lambda job: job.analysts,
+        },
+    )
+    yield from _table(
+        "Dates and comments",
+        submissions,
+        {
+            "Bottles": lambda job: ", ".join(bottle.number for bottle in job.bottles),
+            "Received": lambda job: str(job.received or ""),
+            "Measured": period,
+            "Reported": lambda job: str(job.reported or ""),
+            "Comments": lambda job: " ".join(filter(None, (job.revision_note, job.comments))),
+        },
+    )
 
 
-def transport(pile: Pile) -> Iterator[doc.Block]:
+def transport(submissions: Submissions) -> Iterator[doc.Block]:
     """The bottles' masses on receipt against those at dispatch."""
-    latest = {each.job.lab: each for each in sorted(pile, key=lambda e: e.revision) if each.bottles}
+    latest = {
+        each.job.lab: each for each in sorted(submissions, key=lambda e: e.revision) if each.bottles
+    }
     checks = [(lab, check) for lab, each in latest.items() for check in each.bottles]
     if not checks:
         return

@@ -1,4 +1,4 @@
-"""A chart of one figure across laboratories, in the order given, with a series to a shape."""
+"""A chart of one quantity across laboratories, in the order given, with a series to a shape."""
 
 from collections.abc import Sequence
 from statistics import median
@@ -46,15 +46,18 @@ def by_name(
     margin, labelled = 0.05 * (high - low), len(names) <= _MOST_LABELS
     upright = len(names) * max(map(len, names)) < 70
     x = {
-        "field": "name", "type": "nominal", "title": None,
+        "field": "name",
+        "type": "nominal",
+        "title": None,
         "scale": {"domain": names, "type": "band", "paddingInner": 0.4, "paddingOuter": 0.2},
         "axis": {"labelAngle": 0 if upright else -45, "labelLimit": 130, "labels": labelled},
-    }  # fmt: skip
+    }
     y = {
-        "type": "quantitative", "title": as_plain(title),
+        "type": "quantitative",
+        "title": as_plain(title),
         "scale": {"domain": [low - margin, high + margin], "zero": False, "nice": False},
         "axis": {"labelExpr": "replace(datum.label, /,/g, '')", "tickCount": 6},
-    }  # fmt: skip
+    }
 
     def by_series(choices: Sequence[str]) -> Spec:
         scale = {"domain": series, "range": [choices[i % len(choices)] for i in range(len(series))]}
@@ -68,7 +71,7 @@ def by_name(
     centre = [] if rule is None else [{"y": rule, "low": rule - band, "high": rule + band}]
     dot = {"type": "point", "filled": True, "opacity": 1, "size": 45 if labelled else 10}
     layers = [
-        (centre * bool(band), {"type": "rect", "color": GREY, "opacity": 0.2}, span),
+        (centre if band else [], {"type": "rect", "color": GREY, "opacity": 0.2}, span),
         (centre, {"type": "rule", "color": "#1f2933"}, {"y": y | {"field": "y"}}),
         (near, {"type": "rule", "strokeWidth": 1.3, "clip": True}, at | span),
         (near, dot, at | {"shape": by_series(_SHAPES)}),
