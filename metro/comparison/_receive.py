@@ -117,7 +117,8 @@ def _results(
     entries, placed, taken = list(job.entries), [], []
     for each in chosen:
         option = "measurand" if len(chosen) == 1 else f"measurand {each.measurand}"
-        name = _measurand(each, list(held), option, answers.get(option))
+        filled = {entry.measurand for entry in entries[len(job.entries) :]}
+        name = _measurand(each, list(held), filled, option, answers.get(option))
         if name is None:
             left_over.append(LeftOver(_described(each), "You chose not to use it."))
             continue
@@ -170,17 +171,20 @@ def _one_for_each_measurand(
 
 
 def _measurand(
-    result: Measured, held: Sequence[str], option: str, answer: str | None
+    result: Measured, held: Sequence[str], filled: set[str], option: str, answer: str | None
 ) -> str | None:
-    """The measurand of the comparison that a result joins; None if it is not to be used."""
-    choices = {name: name or "The one that is here" for name in held}
-    if "" not in held:
+    """The measurand of the comparison that a result joins; None if it is not to be used.
+
+    Those that are ``filled`` have already taken another of the offered results.
+    """
+    choices = {name: name or "The one that is here" for name in held if name not in filled}
+    if "" not in held and result.measurand not in held:
         choices[_NEW] = f"A new one: {result.measurand}"
     choices[_NOT_USED] = "Do not use this result"
     if answer in choices:
         return {_NEW: result.measurand, _NOT_USED: None}.get(answer, answer)
     same = [name for name in held if "".join(name.split()) == "".join(result.measurand.split())]
-    if answer is None and (same or not held):
+    if answer is None and (same or not held) and not filled & set(same):
         return same[0] if same else result.measurand
     if answer is None and list(held) == [""] and option == "measurand":
         return ""

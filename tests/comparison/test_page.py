@@ -8,6 +8,7 @@ from pypdf import PdfReader
 from pytest import approx
 
 from reference_data import EXAMPLES
+from tests.comparison.test_reference_value import LINK
 
 
 def test_k91_from_a_workbook_to_the_reports(app, tmp_path):
@@ -66,16 +67,16 @@ def test_doubtful_files_lead_to_questions(app, tmp_path):
     assert app.main.get_by_test_id("stCheckbox").get_by_text("**A**", exact=True).count() == 1
 
 
-def test_each_file_of_a_pile_is_asked_about_apart(app, tmp_path):
-    pile = {
+def test_each_of_several_files_is_asked_about_apart(app, tmp_path):
+    tables = {
         "a.csv": "Wer;Gehalt (mg/kg);U\nA;1,50;0,4\n",
         "b.csv": "lab,value (µg/kg),U\nB,1700,300\n",
         "c.csv": "lab,value (mg/kg),u\nC,1.6,0.25\n",
     }
-    for name, text in pile.items():
+    for name, text in tables.items():
         (tmp_path / name).write_text(text, "utf-8")
     app.open("comparison")
-    app.upload(*(tmp_path / name for name in pile))
+    app.upload(*(tmp_path / name for name in tables))
     app.choose("Laboratory", "Wer")
     app.choose("Result", "Gehalt (mg/kg)")
     app.click("Read it this way")
@@ -119,6 +120,33 @@ def test_pasting_and_typing(app):
     app.type_in_table(row=1, column=2, text="2,4")
     app.sees("2.10 ± 0.60")
     app.click("Statistics")
-    app.fill("Or molar mass / (g mol⁻¹)", "heavy")
+    app.fill("Molar mass / (g mol⁻¹)", "heavy")
     app.sees("found “heavy”, but a number is needed")
     assert "2.10 ± 0.60" not in app.text()
+
+
+def test_linking_data_are_used_on_request_as_by_the_command(app, cli_json, tmp_path):
+    (table := tmp_path / "link.csv").write_text(LINK)
+    app.open("comparison")
+    app.upload(table)
+    app.sees(cli_json("compare", table)["warnings"][0][1:])
+    app.sees("(10.000 ± 0.014) mg kg⁻¹")
+    app.click("Evaluate as a link")
+    app.sees("(9.700 ± 0.028) mg kg⁻¹")
+
+
+def test_a_result_from_another_page_joins_under_its_name(app, tmp_path):
+    (first := tmp_path / "a.csv").write_text("lab,value,u,unit\nA,1.7,0.1,mg/kg\n")
+    (series := tmp_path / "b.csv").write_text("value (µg/kg)\n1400\n1500\n1600\n")
+    app.open("comparison")
+    app.upload(first)
+    app.sees("(1.70 ± 0.20) mg kg⁻¹")
+    app.go("Validation")
+    app.upload(series)
+    app.click("Add to a comparison")
+    app.fill("Name of your laboratory", "OURS")
+    app.click("Continue")
+    app.sees("2 of 2")
+    entry = json.loads(app.download("Job").read_text("utf-8"))["entries"][1]
+    assert (entry["lab"], entry["unit"]) == ("OURS", "mg/kg")
+    assert (entry["value"], entry["u"], entry["dof"]) == approx((1.5, 0.1 / 3**0.5, 2))
