@@ -17,6 +17,12 @@ _FLAGS = (
     "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
     "--disable-component-update --disable-sync"
 )
+# With no graphics card, a spinner takes the processor from the work that it waits for.
+_NO_ANIMATION = """addEventListener("DOMContentLoaded", () => {
+    const style = document.head.appendChild(document.createElement("style"));
+    style.textContent = "* { animation-iteration-count: 1 !important }"
+        + "[data-testid=stStatusWidget] { display: none }";
+})"""
 _IDLE = """() => {
     const app = document.querySelector('[data-testid=stApp]');
     const busy = !app || app.dataset.testScriptState !== 'notRunning'
@@ -75,6 +81,7 @@ class App:
         self.context = browser.new_context(viewport={"width": 1366, "height": 768})
         self.context.set_default_timeout(PATIENCE * 1000)
         self.context.route(lambda address: urlsplit(address).hostname != "127.0.0.1", self._refuse)
+        self.context.add_init_script(_NO_ANIMATION)
         self.page = self.context.new_page()
         self.main = self.page.get_by_test_id("stMain")
 
