@@ -76,7 +76,7 @@ def test_settings_are_typed_in_any_form_and_saved(app):
     app.open("coulometry")
     app.upload(RUNS / "run-1.csv")
     app.click("Data and settings")
-    app.type_in_table(0, 1, "0,4818")
+    app.type_in_table(0, 0, "0,4818")  # with fixed rows, column 0 is the one after the name
     app.sees("0.4818 (the file has 0.481786)")
     app.click("Calibration")
     app.fill("Uncertainty of the balance / mg", "40 µg (k = 2)")
