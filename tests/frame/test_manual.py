@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from metro_app.corrections import corrections
 from reference_data import EXAMPLES
 
 ROOT = Path(__file__).parents[2]
@@ -52,3 +53,8 @@ def test_links():
         if not (page.parent / target).exists()
     ]
     assert not broken
+
+
+def test_the_changelog_names_every_correction():
+    changelog = " ".join((ROOT / "CHANGELOG.md").read_text(encoding="utf-8").split())
+    assert not [each.title for each in corrections() if each.title.rstrip(".") not in changelog]
