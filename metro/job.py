@@ -145,14 +145,16 @@ class UncertainModel(Model):
     @model_validator(mode="before")
     @classmethod
     def _read_any_form(cls, data: Any) -> Any:
-        fields = cls.model_fields
+        fields = cls.__pydantic_fields__
+        if isinstance(data, dict) and data.keys() <= fields.keys() and not _has_text(data):
+            return data
         if isinstance(data, int | float):
             return {"value": data}
         unit = settings_of(cls)["value"].unit
         if isinstance(data, dict):
             own = {key: data[key] for key in KEYS if data.get(key) is not None}
-            if all(key in fields for key in own) and not _has_text(own):
-                return data
+            if own.keys() <= fields.keys() and not _has_text(own):
+                return data  # an unknown key is for the model to name
             other = {key: value for key, value in data.items() if key not in KEYS}
             if isinstance(own.get("value"), str):
                 written = UncertainValue.parse(own.pop("value"), own.pop("unit", ""))
