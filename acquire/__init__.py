@@ -10,18 +10,36 @@
 """
 
 from acquire._bench import ROLES, Bench
-from acquire._control import Answer, Control, Prompt
 from acquire._engine import titrate
 from acquire._errors import BenchError, InstrumentError
-from acquire._journal import Follower, journal_readings, read_journal
-from acquire._method import STOPPING_POINTS, Method, example_method
 from acquire._outcome import as_run, summary
-from acquire._progress import Point, Progress
 from acquire._rig import Connection, check_connections, discover, switch_off
+from acquire.control import Answer, Control, Prompt
+from acquire.journal import Follower, journal_readings, read_journal
+from acquire.method import STOPPING_POINTS, Method, example_method
+from acquire.progress import Point, Progress
 
 __all__ = [
-    "ROLES", "STOPPING_POINTS", "Answer", "Bench", "BenchError", "Connection", "Control",
-    "Follower", "InstrumentError", "Method", "Point", "Progress", "Prompt", "as_run",
-    "check_connections", "discover", "example_method", "journal_readings", "read_journal",
-    "summary", "switch_off", "titrate",
-]  # fmt: skip
+    "ROLES",
+    "STOPPING_POINTS",
+    "Answer",
+    "Bench",
+    "BenchError",
+    "Connection",
+    "Control",
+    "Follower",
+    "InstrumentError",
+    "Method",
+    "Point",
+    "Progress",
+    "Prompt",
+    "as_run",
+    "check_connections",
+    "discover",
+    "example_method",
+    "journal_readings",
+    "read_journal",
+    "summary",
+    "switch_off",
+    "titrate",
+]

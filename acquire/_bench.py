@@ -2,13 +2,25 @@
 
 from typing import ClassVar, Literal, Self, cast
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import model_validator
 
 from acquire._link import Wiring
-from acquire._settings import Settings
+from acquire._parts import (
+    BalancePart,
+    BurettePart,
+    CounterPart,
+    IndicatorPart,
+    MeterPart,
+    Part,
+    Resistor,
+    ShuntMeterPart,
+    SourcePart,
+    canonical_address,
+)
+from acquire._settings_file import SettingsFile
 from acquire.drivers import DRIVERS, Driver, Indicator, Source
 from metro import InputError
-from metro.job import Model
+from metro.settings import setting
 
 ROLES = {
     "source": "Current source",
@@ -23,100 +35,55 @@ _ENDS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n"}
 _OVERRANGE = 1.05  # the least that a supported meter reads beyond its nominal range
 
 
-class Part(Model):
-    """An instrument's driver and VISA address. Serial settings left out are the driver's own."""
+class Bench(SettingsFile):
+    """A coulometric bench: its instruments, their addresses and their calibration.
 
-    driver: str
-    address: str
-    timeout_s: float = Field(3.0, ge=0.05, le=60)
-    terminator: Literal["LF", "CR", "CRLF"] | None = None
-    baud: int | None = Field(None, ge=110, le=921_600)
-    data_bits: Literal[7, 8] = 8
-    parity: Literal["none", "even", "odd"] = "none"
-    stop_bits: Literal[1, 2] = 1
-    handshake: Literal["none", "rts-cts", "xon-xoff"] = "none"
-
-    @field_validator("address")
-    @classmethod
-    def _is_visa(cls, address: str) -> str:
-        canonical_address(address.strip())
-        return address.strip()
-
-
-class SourcePart(Part):
-    """The source, with the limits within which a method may set its pulses."""
-
-    compliance_V: float = Field(20.0, gt=0)
-    least_current_A: float = Field(0.002, ge=0.0001)
-    most_current_A: float = Field(0.2, gt=0)
-    shortest_pulse_s: float = Field(3.0, ge=0.5)
-    longest_pulse_s: float = Field(1200.0, gt=0, le=50_000)
-    switching_delay_s: float = Field(0.0, ge=-0.25, le=0.25)
-    """How much longer the current flows than the time between the two commands."""
-    u_switching_delay_s: float = Field(0.005, ge=0, le=1)
-
-
-class MeterPart(Part):
-    """A voltmeter's fixed range, and its integration time in power-line cycles."""
-
-    range_V: float = Field(20.0, gt=0, le=1000)
-    nplc: float = Field(1.0, ge=0.01, le=10)
-
-
-class ShuntMeterPart(MeterPart):
-    """The voltmeter across the standard resistor. True voltage = (reading − zero) × gain."""
-
-    range_V: float = Field(0.2, gt=0, le=1000)
-    long_nplc: float = Field(10.0, ge=0.01, le=10)
-    """For pulses of over a minute, so that the meter spends more of them integrating."""
-    gain: float = Field(1.0, ge=0.99, le=1.01)
-    u_gain_rel: float = Field(ge=0, le=0.01)
-    zero_V: float = Field(0.0, ge=-1e-3, le=1e-3)
-    u_zero_V: float = Field(0.0, ge=0, le=1e-3)
-
-
-class BurettePart(Part):
-    """The burette, with its address in the serial chain and the size of its cylinder."""
-
-    chain_address: int = Field(1, ge=0, le=15)
-    cylinder_mL: float = Field(20.0, gt=0, le=100)
-
-
-class CounterPart(Part):
-    """The counter, and the known frequency on its input."""
-
-    frequency_Hz: float = Field(ge=1, le=350e6)
-    u_frequency_rel: float = Field(0.0, ge=0, le=0.01)
-    level_V: float | None = Field(None, ge=-5, le=5)
-    tolerance_rel: float = Field(2e-4, gt=0, le=0.01)
-    """The run fails if the computer's clock is shown to be out by more than this."""
-
-
-class Resistor(Model):
-    """The standard resistor, from its certificate."""
-
-    ohm: float = Field(ge=1e-3, le=1e4)
-    u_ohm: float = Field(ge=0)
-
-
-class Bench(Settings):
-    """A coulometric bench. The cell voltmeter, burette, counter and balance are optional."""
+    >>> bench = Bench.read("bench.toml")
+    >>> round(bench.amperes(0.1), 6)
+    0.1
+    """
 
     FORMAT: ClassVar[str] = "metro-bench 1"
 
-    name: str = "Coulometric bench"
-    visa: Literal["auto", "pyvisa-py"] = "auto"
-    """``auto`` uses a vendor's VISA if one is installed, and otherwise pyvisa-py."""
-    u_clock_rel: float = Field(1e-4, ge=0, le=0.01)
-    """The relative standard uncertainty of the computer's clock, when no counter checks it."""
-    resistor: Resistor
-    source: SourcePart
-    voltmeter: ShuntMeterPart
-    indicator: Part
-    cell_voltmeter: MeterPart | None = None
-    burette: BurettePart | None = None
-    counter: CounterPart | None = None
-    balance: Part | None = None
+    name: str = setting("Name", "It is written in each run file.", default="Coulometric bench")
+    visa: Literal["auto", "pyvisa-py"] = setting(
+        "VISA library",
+        "Without a vendor's library, pyvisa-py is used.",
+        default="auto",
+        choices={"auto": "A vendor's VISA if installed", "pyvisa-py": "pyvisa-py"},
+    )
+    u_clock_rel: float = setting(
+        "Standard uncertainty of the clock",
+        "Relative. It is used when there is no counter to check the computer's clock.",
+        default=1e-4,
+        display_unit="ppm",
+        uncertainty_of="",
+        relative=True,
+        ge=0,
+        le=0.01,
+    )
+    resistor: Resistor = setting("Standard resistor", "The shunt, in series with the cell.")
+    source: SourcePart = setting(ROLES["source"], "It sends the pulses.")
+    voltmeter: ShuntMeterPart = setting(
+        ROLES["voltmeter"], "It measures the current, as the voltage across the standard resistor."
+    )
+    indicator: IndicatorPart = setting(
+        ROLES["indicator"], "It reads the pH or the indicator current."
+    )
+    cell_voltmeter: MeterPart | None = setting(
+        ROLES["cell_voltmeter"],
+        "It follows the potential between the generator electrodes.",
+        default=None,
+    )
+    burette: BurettePart | None = setting(
+        ROLES["burette"], "Without one, the operator is asked to rinse by hand.", default=None
+    )
+    counter: CounterPart | None = setting(
+        ROLES["counter"], "It checks the computer's clock against a known frequency.", default=None
+    )
+    balance: BalancePart | None = setting(
+        ROLES["balance"], "Without one, masses are typed.", default=None
+    )
 
     @property
     def parts(self) -> dict[str, Part]:
@@ -134,25 +101,53 @@ class Bench(Settings):
         return cast(type[Indicator], self.driver("indicator")).signal
 
     def driver(self, role: str) -> type[Driver]:
-        """The class that drives a part."""
+        """The class that drives an instrument.
+
+        Args:
+            role: A key of :data:`ROLES` that the bench has.
+
+        Returns:
+            A class from :data:`acquire.drivers.DRIVERS`.
+        """
         return DRIVERS[role][self.parts[role].driver]
 
     def wiring(self, role: str) -> Wiring:
-        """How a part's line is set."""
+        """The connection settings of an instrument.
+
+        Args:
+            role: A key of :data:`ROLES` that the bench has.
+
+        Returns:
+            Its address, time-out and serial settings, with the driver's defaults filled in.
+        """
         part, driver = self.parts[role], self.driver(role)
         end = _ENDS[part.terminator] if part.terminator else ""
         return Wiring(
-            part.address, part.timeout_s, self.library, end or driver.write_end,
-            end or driver.read_end, part.baud or driver.baud, part.data_bits, part.parity,
-            part.stop_bits, part.handshake,
-        )  # fmt: skip
+            address=part.address,
+            timeout_s=part.timeout_s,
+            library=self.library,
+            write_end=end or driver.write_end,
+            read_end=end or driver.read_end,
+            baud=part.baud or driver.baud,
+            data_bits=part.data_bits,
+            parity=part.parity,
+            stop_bits=part.stop_bits,
+            handshake=part.handshake,
+        )
 
     def amperes(self, shunt_V: float) -> float:
-        """The current that a reading of the shunt's voltmeter stands for."""
+        """Convert a reading of the shunt's voltmeter to a current, by Ohm's law.
+
+        Args:
+            shunt_V: The raw reading, in V.
+
+        Returns:
+            The current in A, corrected for the voltmeter's zero and gain.
+        """
         return (shunt_V - self.voltmeter.zero_V) * self.voltmeter.gain / self.resistor.ohm
 
     @model_validator(mode="after")
-    def _hangs_together(self) -> Self:
+    def _consistent(self) -> Self:
         problems, taken = [], dict[str, str]()
         for role, part in self.parts.items():
             if part.driver not in DRIVERS[role]:
@@ -164,11 +159,11 @@ class Bench(Settings):
             if other != role:
                 problems.append(f"{ROLES[role]} and {ROLES[other].lower()} have the same address.")
         if self.source.driver in DRIVERS["source"]:
-            problems += self._beyond_the_source()
+            problems += self._source_problems()
         shunt_V = self.source.most_current_A * self.resistor.ohm
         if shunt_V > self.voltmeter.range_V * _OVERRANGE:
             problems.append(
-                f"Shunt voltmeter: the largest current gives {shunt_V:g} V on the resistor, "
+                f"Shunt voltmeter: the maximum current gives {shunt_V:g} V on the resistor, "
                 f"which is beyond the range of {self.voltmeter.range_V:g} V."
             )
         if self.resistor.u_ohm > 0.01 * self.resistor.ohm:
@@ -177,30 +172,18 @@ class Bench(Settings):
             raise InputError(problems)
         return self
 
-    def _beyond_the_source(self) -> list[str]:
+    def _source_problems(self) -> list[str]:
         part, driver = self.source, cast(type[Source], self.driver("source"))
-        faults = {
-            f"the {driver.title} gives at most {driver.most_current_A:g} A.":
-                part.most_current_A > driver.most_current_A,
-            f"the voltage limit of the {driver.title} can be at most {driver.most_voltage_V:g} V.":
-                part.compliance_V > driver.most_voltage_V,
-            "the least current is above the largest.": part.least_current_A > part.most_current_A,
-            "the shortest pulse is above the longest.":
-                part.shortest_pulse_s > part.longest_pulse_s,
-        }  # fmt: skip
-        return [f"Current source: {message}" for message, found in faults.items() if found]
-
-
-def canonical_address(address: str) -> str:
-    """One spelling for all the ways of writing a VISA address."""
-    from pyvisa import rname
-
-    try:
-        if not address.isprintable():
-            raise ValueError(address)
-        return str(rname.parse_resource_name(address)).casefold().replace("localhost", "127.0.0.1")
-    except (ValueError, IndexError):
-        raise ValueError(
-            f"“{address[:80]}” is not a VISA address. Examples: GPIB0::16::INSTR, ASRL3::INSTR, "
-            "TCPIP::127.0.0.1::5025::SOCKET."
-        ) from None
+        problems = []
+        if part.most_current_A > driver.most_current_A:
+            problems.append(f"the {driver.title} gives at most {driver.most_current_A:g} A.")
+        if part.compliance_V > driver.most_voltage_V:
+            problems.append(
+                f"the voltage limit of the {driver.title} can be at most "
+                f"{driver.most_voltage_V:g} V."
+            )
+        if part.least_current_A > part.most_current_A:
+            problems.append("the minimum current is above the maximum.")
+        if part.shortest_pulse_s > part.longest_pulse_s:
+            problems.append("the shortest pulse is above the longest.")
+        return [f"Current source: {problem}" for problem in problems]

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Protocol
 
-_GLANCE_S = 0.02  # the longest that a sleep goes without looking for a stop
+_POLL_S = 0.02  # the longest that a sleep goes without looking for a stop
 
 
 class Clock(Protocol):
@@ -37,11 +37,11 @@ class RealClock:
         end = self.now() + seconds
         check()
         while (left := end - self.now()) > 0:
-            time.sleep(min(left, _GLANCE_S))
+            time.sleep(min(left, _POLL_S))
             check()
 
     def idle(self) -> None:
-        time.sleep(_GLANCE_S)
+        time.sleep(_POLL_S)
 
 
 class FastClock:

@@ -9,18 +9,19 @@ from pathlib import Path
 
 from acquire._bench import Bench
 from acquire._clock import RealClock
-from acquire._control import Control, stopping_on_signals
 from acquire._errors import BenchError, Stopped
-from acquire._journal import JOURNAL_FORMAT, Writer, journal_path, lock_path
 from acquire._locks import holding
-from acquire._method import Method
 from acquire._outcome import as_run
 from acquire._procedure import perform
-from acquire._progress import Event, Progress
 from acquire._pulse import make_safe
 from acquire._rig import Rig, Simulator, reserved
 from acquire._session import Session
-from metro import InputError, Problem, __version__
+from acquire.control import Control, stopping_on_signals
+from acquire.journal import JOURNAL_FORMAT, Writer, journal_path, lock_path
+from acquire.method import Method
+from acquire.progress import Event, Progress
+from acquire.run_files import refuse_existing
+from metro import InputError, Notice, Problem, __version__
 from metro.files import write_file
 
 Listener = Callable[[Event, Progress], None]
@@ -34,11 +35,35 @@ def titrate(
     control: Control | None = None,
     listener: Listener | None = None,
 ) -> Progress:
-    """Run a titration in this thread, writing the run file ``out`` and a journal beside it.
+    """Run a titration in this thread.
 
-    Bad input, a file that exists and a bench in use raise ``InputError`` before any instrument is
-    touched. Whatever happens after that is in the ``status`` of what is returned. ``listener``
-    sees each event after the journal has; it runs during pulses too, and must be quick.
+    The current is switched off, and checked to be off, however the run ends.
+
+    Args:
+        method: The sample and the pulses.
+        bench: A bench with real instruments, or a :class:`acquire.simulator.SimulatedBench`.
+        out: The run file to write. Its journal is written beside it.
+        control: Stops, pauses and answers the run from any thread. On a real bench, the prompts
+            must be answered through it.
+        listener: Called with each event and the progress, after the journal has the event. It runs
+            during pulses too, and must be quick.
+
+    Returns:
+        The run. Its ``status`` and ``reason`` say how it ended, also after a fault.
+
+    Raises:
+        InputError: For a method that the bench cannot run, a file that exists, or a bench in use.
+            No instrument has been contacted then.
+
+    >>> import tempfile
+    >>> from acquire import example_method
+    >>> from acquire.simulator import SimulatedBench
+    >>> method, control = example_method(), Control()
+    >>> control.stop("Only a trial.")
+    >>> with tempfile.TemporaryDirectory() as folder, SimulatedBench(method) as bench:
+    ...     run = titrate(method, bench, Path(folder) / "run.csv", control=control)
+    >>> run.status, run.reason
+    ('stopped', 'Only a trial.')
     """
     control, path = control or Control(), Path(out)
     with stopping_on_signals(control), reserved(bench) as rig:
@@ -53,21 +78,11 @@ def titrate(
         }
         with _new_files(path, header) as writer:
             recorder = _Recorder(rig, path, writer, Progress(header), listener)
-            _conduct(Session(rig, recorder.progress, control, recorder.record), recorder)
+            _run_safely(Session(rig, recorder.progress, control, recorder.record), recorder)
     return recorder.progress
 
 
-def refuse_existing(run: Path) -> None:
-    """Refuse a name whose run file or journal is there already."""
-    if journal_path(run) == run:
-        raise InputError(Problem("this is a journal's name; a run file needs another.", str(run)))
-    if taken := [path for path in (run, journal_path(run)) if os.path.lexists(path)]:
-        raise InputError(Problem("it exists already, and is never overwritten.", str(taken[0])))
-    if not run.parent.is_dir():
-        raise InputError(Problem("there is no such folder.", str(run.parent)))
-
-
-def _conduct(session: Session, recorder: "_Recorder") -> None:
+def _run_safely(session: Session, recorder: "_Recorder") -> None:
     status, reason = "failed", "The program was ended from within."
     try:
         recorder.save()
@@ -80,7 +95,7 @@ def _conduct(session: Session, recorder: "_Recorder") -> None:
     except BenchError as error:
         reason = str(error)
     except Exception as error:
-        reason = f"Metro met a fault of its own ({type(error).__name__}: {error})."
+        reason = f"Internal error ({type(error).__name__}: {error})."
         logging.getLogger(__name__).exception("The run failed.")
     finally:
         recorder.ending = True
@@ -98,7 +113,7 @@ class _Recorder:
     ) -> None:
         self.progress, self.ending = progress, False
         self._rig, self._path, self._writer, self._listener = rig, path, writer, listener
-        # On a fast clock a run's pulses are milliseconds apart, and none of them is precious.
+        # On a fast clock a run's pulses are simulated, and only milliseconds apart.
         self._real = isinstance(rig.clock, RealClock)
         self._saved_at = {"stage", "given", "end"} | (
             {"pulse", "off", "point"} if self._real else set()
@@ -128,9 +143,8 @@ class _Recorder:
             write_file(self._path, as_run(self.progress).to_text().encode())
         except InputError as error:
             if self.progress.status != "running":
-                self.progress.warnings.append(
-                    f"The run file is not up to date. {error} “metro journal” makes a new one."
-                )
+                text = f"The run file is not up to date. {error} “metro journal” makes a new one."
+                self.progress.warnings.append(Notice(text, "acquire.run-file-outdated"))
 
     def _journal(self, event: Event) -> OSError | None:
         try:

@@ -37,6 +37,10 @@ class Link:
     After any exchange that went wrong the link is out of step, since a late reply would be taken
     for the next answer. The next exchange first clears the line, asks the ``marker`` query, and
     drops every line up to its answer.
+
+    Args:
+        name: The instrument's name in messages.
+        wiring: Its address and line settings, from :meth:`acquire.Bench.wiring`.
     """
 
     def __init__(self, name: str, wiring: Wiring) -> None:
@@ -48,12 +52,27 @@ class Link:
         self.in_step = True
 
     def write(self, command: str) -> None:
-        """Send a command that has no reply."""
+        """Send a command that has no reply.
+
+        Args:
+            command: One command, without its line ending.
+        """
         with self._exchange():
             self._send(command)
 
     def query(self, command: str, reply: re.Pattern[str]) -> re.Match[str]:
-        """Send a query, whose whole reply must match a pattern."""
+        """Send a query, and read its reply.
+
+        Args:
+            command: One command, without its line ending.
+            reply: The pattern that the whole reply must match.
+
+        Returns:
+            The match.
+
+        Raises:
+            InstrumentError: If the reply is late, incomplete or of another form.
+        """
         with self._exchange():
             self._send(command)
             return self._matched(command, self._line(command, self.wiring.timeout_s), reply)
@@ -61,7 +80,20 @@ class Link:
     def query_slowly(
         self, command: str, reply: re.Pattern[str], timeout_s: float, check: Callable[[], None]
     ) -> re.Match[str]:
-        """A query that is answered when a movement ends. ``check`` raises to give up waiting."""
+        """Send a query that is answered only when a movement ends.
+
+        Args:
+            command: One command, without its line ending.
+            reply: The pattern that the whole reply must match.
+            timeout_s: The longest wait, in s.
+            check: Called while waiting. It raises to give up.
+
+        Returns:
+            The match.
+
+        Raises:
+            InstrumentError: If the reply is late, incomplete or of another form.
+        """
         with self._exchange():
             self._send(command)
             first = self._first_byte(command, timeout_s, check)
@@ -69,14 +101,18 @@ class Link:
             return self._matched(command, line, reply)
 
     def write_now(self, command: str) -> None:
-        """Send a command without first getting back in step, which may take a time-out."""
+        """Send a command without first getting back in step, which may take a time-out.
+
+        Args:
+            command: One command, without its line ending.
+        """
         with self._lock:
             in_step, self.in_step = self.in_step, False
             self._send(command)
             self.in_step = in_step
 
     def lose_step(self) -> None:
-        """Distrust whatever is waiting on the line."""
+        """Discard whatever is waiting on the line, before the next exchange."""
         self.in_step = False
 
     def close(self) -> None:

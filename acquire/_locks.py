@@ -10,7 +10,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from acquire._bench import ROLES, Bench, canonical_address
+from acquire._bench import ROLES, Bench
+from acquire._parts import canonical_address
 from metro import InputError, Problem
 
 _probing = threading.Lock()

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from acquire._bench import ROLES
-from acquire._progress import Point, Progress
+from acquire.progress import Point, Progress
 from metro import coulometry
 
 _UNFINISHED = (
@@ -17,11 +17,17 @@ def as_run(progress: Progress) -> coulometry.Run:
     """The run file's content. Until the run has ended, it says ``interrupted``.
 
     A file on the disk cannot know whether its writer is alive, so it must not claim more.
+
+    Args:
+        progress: The run, from :func:`titrate` or :func:`read_journal`.
+
+    Returns:
+        The run for :mod:`metro.coulometry`, with the bench's uncertainties and the warnings.
     """
     method, bench, given = progress.method, progress.bench, progress.given
     sample, running = method.sample, progress.status == "running"
     grams = {key: given[key] / 1000 for key in ("electrolyte_g", "acid_g") if key in given}
-    return coulometry.Run.parse({
+    fields = {
         "sample": sample.name,
         "analyte": method.analyte,
         "bottle": sample.bottle,
@@ -38,22 +44,31 @@ def as_run(progress: Progress) -> coulometry.Run:
         "air_humidity_percent": sample.air_humidity_percent,
         "sample_density_kg_m3": sample.density_kg_m3,
         "electrolyte": method.preparation.electrolyte,
-        "electrolyte_mass_kg": _tidy(grams.get("electrolyte_g")),
-        "hcl_mass_kg": _tidy(grams.get("acid_g")),
+        "electrolyte_mass_kg": _rounded(grams.get("electrolyte_g")),
+        "hcl_mass_kg": _rounded(grams.get("acid_g")),
         "u_voltmeter_rel": bench.voltmeter.u_gain_rel,
-        "u_voltmeter_offset_A": _tidy(bench.voltmeter.u_zero_V / bench.resistor.ohm, 4),
-        "u_resistor_rel": _tidy(bench.resistor.u_ohm / bench.resistor.ohm, 4),
-        "u_time_rel": _tidy(_u_clock_rel(progress), 4),
+        "u_voltmeter_offset_A": _rounded(bench.voltmeter.u_zero_V / bench.resistor.ohm, 4),
+        "u_resistor_rel": _rounded(bench.resistor.u_ohm / bench.resistor.ohm, 4),
+        "u_time_rel": _rounded(_u_clock_rel(progress), 4),
         "u_switching_s": bench.source.u_switching_delay_s,
         "u_balance_g": sample.u_mass_g,
         "indicator": method.signal,
         "notes": _notes(progress),
         "pulses": [_row(point) for point in progress.points],
-    })  # fmt: skip
+    }
+    return coulometry.Run.parse(fields)
 
 
 def summary(progress: Progress) -> dict[str, Any]:
-    """The run in a few figures, as JSON."""
+    """Summarise a run, as ``metro titrate --json`` does.
+
+    Args:
+        progress: The run, from :func:`titrate` or :func:`read_journal`.
+
+    Returns:
+        Its status, charges in C, instruments and warnings, in JSON's types. ``current_off`` is
+        None if that is not known.
+    """
     points = progress.points
     stages = {}
     for stage in ("initial", "main", "final"):
@@ -84,7 +99,7 @@ def summary(progress: Progress) -> dict[str, Any]:
         "charge_uncertain": any(point.charge_uncertain for point in points),
         "clock": {"error_rel": check[0], "u_rel": check[1]} if check else None,
         "instruments": dict(progress.instruments),
-        "warnings": list(progress.warnings),
+        "warnings": [str(warning) for warning in progress.warnings],
     }
 
 
@@ -106,11 +121,11 @@ def _row(point: Point) -> dict[str, Any]:
     return {
         "stage": point.stage,
         # Noise on an open circuit can average below zero; such a pulse is marked uncertain.
-        "current_A": _tidy(max(point.current_A, 0.0)),
-        "duration_s": _tidy(point.duration_s),
-        "signal": _tidy(point.signal, 7),
-        "u_current_A": _tidy(point.u_current_A, 3),
-        "u_duration_s": _tidy(point.u_duration_s, 3),
+        "current_A": _rounded(max(point.current_A, 0.0)),
+        "duration_s": _rounded(point.duration_s),
+        "signal": _rounded(point.signal, 7),
+        "u_current_A": _rounded(point.u_current_A, 3),
+        "u_duration_s": _rounded(point.u_duration_s, 3),
         "charge_uncertain": point.charge_uncertain,
         "left_out": "" if point.settled else "the signal did not settle",
     }
@@ -129,10 +144,14 @@ def _notes(progress: Progress) -> dict[str, str]:
     if simulation := progress.simulation:
         notes["true_content_mol_per_kg"] = repr(simulation["true_content_mol_per_kg"])
         notes["seed"] = str(simulation["seed"])
-    notes |= {f"warning_{n}": text for n, text in enumerate(progress.warnings, 1)}
+    for number, warning in enumerate(progress.warnings, 1):
+        notes[f"warning_{number}"] = str(warning)
+        notes[f"warning_{number}_code"] = warning.code
+        if warning.severe:
+            notes[f"warning_{number}_severity"] = warning.severity
     notes["alarm"] = progress.alarm
     return {key: text for key, text in notes.items() if text}
 
 
-def _tidy(value: float | None, digits: int = 10) -> float | None:
+def _rounded(value: float | None, digits: int = 10) -> float | None:
     return None if value is None else float(f"{value:.{digits}g}")

@@ -1,14 +1,15 @@
-"""The titration: preparation and three stages, by rule or pulse by pulse."""
+"""The titration: preparation and three stages, automatic or manual."""
 
 import math
 from dataclasses import replace
 
-from acquire import _plan
-from acquire._control import Entry
+from acquire import planning
 from acquire._errors import BenchError, InstrumentError
-from acquire._method import example_method
 from acquire._pulse import make_safe, pulse
 from acquire._session import Session
+from acquire.control import Entry
+from acquire.method import real_bench_warnings
+from metro import Notice
 
 _DONE = {"done": "Done"}
 _MOST_MAIN_PULSES = 50
@@ -16,33 +17,26 @@ _MOST_MAIN_PULSES = 50
 
 def perform(session: Session) -> None:
     """Run the method to its end, or raise."""
-    _doubt_example(session)
+    if not session.progress.simulated:
+        for warning in real_bench_warnings(session.method):
+            session.warn(warning)
     _connect(session)
     _prepare(session)
-    stage = _by_hand if session.method.mode == "manual" else _by_rule
+    stage = _manual_stage if session.method.mode == "manual" else _automatic_stage
     session.log("stage", stage="initial")
     session.rinse(session.method.rinse.before_initial)
     session.settle("initial")
-    _judge_start(session, "initial")
+    _check_start(session, "initial")
     stage(session, "initial")
     session.log("stage", stage="main")
     charge_C = _add_sample(session)
     if session.method.mode == "manual":
-        _by_hand(session, "main", charge_C)
+        _manual_stage(session, "main", charge_C)
     else:
         _main_pulse(session, charge_C)
-    _judge_start(session, "final")
+    _check_start(session, "final")
     session.log("stage", stage="final")
     stage(session, "final")
-
-
-def _doubt_example(session: Session) -> None:
-    """A method is usually a copy of an example, and this figure must not come with it."""
-    method = session.method
-    example = example_method("khp" if method.signal == "pH" else "dichromate").sample
-    factor = method.sample.buoyancy_factor
-    if factor and factor == example.buoyancy_factor and not session.progress.simulated:
-        session.warn("The buoyancy factor is the example's, for another laboratory's air.")
 
 
 def _connect(session: Session) -> None:
@@ -65,7 +59,8 @@ def _connect(session: Session) -> None:
             "during a pulse, the current stays on until someone switches it off."
         )
         session.ask("no-timer", text, {"accept": "I understand, and will stay with the bench"})
-        session.warn("The source has no output timer, and the operator acknowledged that.")
+        text = "The source has no output timer, and the operator acknowledged that."
+        session.warn(Notice(text, "acquire.no-timer"))
 
 
 def _prepare(session: Session) -> None:
@@ -106,7 +101,7 @@ def _weigh(session: Session, topic: str, text: str, *entries: Entry) -> dict[str
     return {entry.name: answer.values[entry.name] for entry in entries}
 
 
-def _by_rule(session: Session, stage: str) -> None:
+def _automatic_stage(session: Session, stage: str) -> None:
     method, steps = session.method, session.method.steps(stage)
     every = method.rinse.final_every if stage == "final" else 0
     for number in range(1, steps.most_pulses + 1):
@@ -114,7 +109,7 @@ def _by_rule(session: Session, stage: str) -> None:
         if every and number % every == 0:
             session.rinse(1)
         _read_point(session, stage)
-        if _plan.has_arrived(method, stage, session.progress.points):
+        if planning.stage_is_complete(method, stage, session.progress.points):
             return
     raise BenchError(
         f"The {stage} titration did not reach its stopping point in {steps.most_pulses} pulses. "
@@ -143,8 +138,10 @@ def _add_sample(session: Session) -> float:
         given = _weigh(session, "sample", text, mass, expected)
         if pure and "purity_percent" in given:
             given["content_mol_per_kg"] = pure * given["purity_percent"] / 100
-        whole_C = _plan.sample_charge_C(method, given["sample_g"], given["content_mol_per_kg"])
-        charge_C = method.main.fraction * whole_C - _plan.excess_C(method, session.progress.points)
+        whole_C = planning.sample_charge_C(method, given["sample_g"], given["content_mol_per_kg"])
+        charge_C = method.main.fraction * whole_C - planning.excess_C(
+            method, session.progress.points
+        )
         seconds = max(charge_C, 0) / method.main.current_A
         plan = (
             f"{given['sample_g']:.10g} g needs a main pulse of {seconds:.1f} s at "
@@ -176,7 +173,7 @@ def _main_pulse(session: Session, charge_C: float) -> None:
     _read_point(session, "main")
 
 
-def _by_hand(session: Session, stage: str, charge_C: float = 0.0) -> None:
+def _manual_stage(session: Session, stage: str, charge_C: float = 0.0) -> None:
     """Send the pulses that the operator asks for, until the operator ends the stage."""
     method, limits = session.method, session.bench.source
     onward = {"initial": "Go on to the sample", "main": "Go on to the final titration"}
@@ -187,9 +184,9 @@ def _by_hand(session: Session, stage: str, charge_C: float = 0.0) -> None:
     while True:
         text = f"Manual mode, {stage} titration: set the next pulse."
         if stage == "main":
-            owed_C = charge_C - _passed_C(session, stage)
-            text += f" {owed_C:.3f} C of the planned charge remain."
-            seconds = min(round(owed_C * 1000 / milliamperes, 1), limits.longest_pulse_s)
+            remaining_C = charge_C - _passed_C(session, stage)
+            text += f" {remaining_C:.3f} C of the planned charge remain."
+            seconds = min(round(remaining_C * 1000 / milliamperes, 1), limits.longest_pulse_s)
         low_mA, high_mA = (
             round(a * 1000, 9) for a in (limits.least_current_A, limits.most_current_A)
         )
@@ -213,7 +210,7 @@ def _by_hand(session: Session, stage: str, charge_C: float = 0.0) -> None:
                 _read_point(session, stage)
 
 
-def _judge_start(session: Session, stage: str) -> None:
+def _check_start(session: Session, stage: str) -> None:
     """Warn of a titration that starts past its endpoint, while something can still be done."""
     last = session.progress.points[-1]
     signal = last.signal if stage == "initial" or last.stage == "main" else None
@@ -223,10 +220,11 @@ def _judge_start(session: Session, stage: str) -> None:
         past = 0.2 * session.method.steps(stage).stop_at
     if signal is not None and signal > past:
         cause = "Too little was added" if stage == "initial" else "The main pulse was too long"
-        session.warn(
+        text = (
             f"The {stage} titration starts at {signal:.3g}, which is at or past its endpoint. "
             f"{cause}, and the run may not give a result."
         )
+        session.warn(Notice(text, "acquire.past-endpoint", severity="severe"))
 
 
 def _passed_C(session: Session, stage: str) -> float:

@@ -8,9 +8,10 @@ from dataclasses import asdict, dataclass
 
 from acquire._charge import Integral
 from acquire._errors import BenchError, InstrumentError, Overflow
-from acquire._method import beyond
-from acquire._progress import Point, timer_remark
 from acquire._session import Session
+from acquire.method import limit_problems
+from acquire.progress import Point, timer_advice
+from metro import Notice
 
 _OFF_TRIES = 3
 _RISE_S = 0.5  # the source's mode and current are judged only after this
@@ -43,7 +44,7 @@ def pulse(
     Nothing is tried twice: after any fault the current goes off, and the fault is raised.
     """
     source, limits = session.rig.source, session.bench.source
-    if problems := beyond(session.bench, current_A, duration_s):
+    if problems := limit_problems(session.bench, current_A, duration_s):
         raise BenchError("The pulse was not sent: " + " ".join(problems))
     session.hold()
     longest_s = min(duration_s * _TRIM, limits.longest_pulse_s) if charge_C else duration_s
@@ -63,7 +64,7 @@ def pulse(
         _follow(session, on, current_A, longest_s, charge_C)
         whole = True
     finally:
-        off, tries = _cut(session)
+        off, tries = _switch_off(session)
         late = on is not None and source.has_timer and off.sent - on.before > timer_s
         sound = whole and tries == 1 and not late
         if tries is None:
@@ -74,7 +75,7 @@ def pulse(
         raise BenchError("The computer was held up, and the supply's timer ended the pulse.")
     if tries != 1:
         raise BenchError("The source did not confirm the end of the pulse when first told.")
-    if (flowing := _still_flowing(session, patient=True)) is not None:
+    if (flowing := _still_flowing(session, retry=True)) is not None:
         session.log("overran")
         raise BenchError(f"The shunt shows {flowing * 1000:.3g} mA with the source switched off.")
     if point.u_current_A is None:
@@ -85,14 +86,15 @@ def make_safe(session: Session, *, starting: bool = False) -> None:
     """Switch off, and check with the source and the shunt; raise the alarm if either disagrees."""
     if session.rig.source not in session.rig.in_use:
         return  # it never answered, so it was sent no pulse
-    if _cut(session)[1] is None:
+    if _switch_off(session)[1] is None:
         _raise_alarm(session, "The source did not confirm that its output is off.")
-    elif (flowing := _still_flowing(session, patient=starting)) is not None:
+    elif (flowing := _still_flowing(session, retry=starting)) is not None:
         cause = f"The source says that it is off, but the shunt shows {flowing * 1000:.3g} mA."
         _raise_alarm(session, cause)
     elif session.progress.alarm:
         session.log("alarm", text="")
-        session.warn("The current went off only after several attempts.")
+        text = "The current went off only after several attempts."
+        session.warn(Notice(text, "acquire.late-switch-off"))
 
 
 def _switch_on(session: Session) -> _Edge:
@@ -121,13 +123,13 @@ def _follow(
         # The usual time, which one slow exchange must not inflate.
         reading_s = min(now - began, 1.2 * reading_s) if reading_s else now - began
         if began - on.at > _RISE_S:
-            astray = abs(integral.last_A - set_A) > min(0.05 * set_A + 0.002, 0.5 * set_A)
-            if astray or (now - supervised >= _SUPERVISE_S and end - now > _RISE_S):
-                _supervise(session, set_A if astray else None)
+            deviates = abs(integral.last_A - set_A) > min(0.05 * set_A + 0.002, 0.5 * set_A)
+            if deviates or (now - supervised >= _SUPERVISE_S and end - now > _RISE_S):
+                _supervise(session, set_A if deviates else None)
                 supervised = now
             if charge_C:
-                owed_C = charge_C - integral.charge_C(integral.last_s)
-                end = min(latest, integral.last_s + owed_C / integral.last_A)
+                remaining_C = charge_C - integral.charge_C(integral.last_s)
+                end = min(latest, integral.last_s + remaining_C / integral.last_A)
     clock.sleep(end - clock.now(), session.check)
 
 
@@ -143,10 +145,10 @@ def _supervise(session: Session, missed_A: float | None) -> None:
         try:
             session.read("cell_V", rig.cell_voltmeter.volts)
         except Overflow as error:  # no result depends on it, and no time was lost
-            session.warn(str(error))
+            session.warn(Notice(str(error), "acquire.cell-voltage-overflow"))
 
 
-def _cut(session: Session) -> tuple[_Edge, int | None]:
+def _switch_off(session: Session) -> tuple[_Edge, int | None]:
     """Switch off and read it back. Returns the edge, and the tries that it took if it worked.
 
     It writes nothing to the journal and raises no instrument's error, so nothing comes first.
@@ -174,7 +176,8 @@ def _measured(session: Session, on: _Edge | None, off: _Edge) -> Point:
     u_charge_C = integral.u_charge_C(off.at)
     gap_s = max(integral.longest_gap_s, off.at - integral.last_s)
     if gap_s > _LONGEST_GAP_S:
-        session.warn(f"The shunt went unread for {gap_s:.1f} s in a pulse, which was bridged.")
+        text = f"The shunt was not read for {gap_s:.1f} s in a pulse. The current was interpolated."
+        session.warn(Notice(text, "acquire.gap-in-readings", severity="severe"))
     # Each command took effect at some moment between its sending and its confirmation. The length
     # is taken between the sendings, so unequal delays also bias it, by half their difference.
     unequal_s = (on.confirmed - on.at) - (off.confirmed - off.at)
@@ -189,7 +192,7 @@ def _measured(session: Session, on: _Edge | None, off: _Edge) -> Point:
     )
 
 
-def _still_flowing(session: Session, *, patient: bool) -> float | None:
+def _still_flowing(session: Session, *, retry: bool) -> float | None:
     """The current in A, if the shunt shows one that does not die away.
 
     At the end of a run the voltmeter may be what has failed; the source's word then stands.
@@ -205,9 +208,9 @@ def _still_flowing(session: Session, *, patient: bool) -> float | None:
     while True:
         began = clock.now()
         try:
-            amperes = session.patiently(take) if patient else take()
+            amperes = session.with_retries(take) if retry else take()
         except InstrumentError:
-            if patient:
+            if retry:
                 raise
             return None
         if abs(amperes) < 0.05 * session.bench.source.least_current_A:
@@ -217,7 +220,7 @@ def _still_flowing(session: Session, *, patient: bool) -> float | None:
 
 
 def _raise_alarm(session: Session, cause: str) -> None:
-    if (text := f"{cause} {timer_remark(session.timer_s)}") != session.progress.alarm:
+    if (text := f"{cause} {timer_advice(session.timer_s)}") != session.progress.alarm:
         session.log("alarm", text=text)
 
 

@@ -8,11 +8,11 @@ from typing import Any, Protocol, cast
 from acquire import drivers
 from acquire._bench import ROLES, Bench
 from acquire._clock import Clock, RealClock
-from acquire._control import Answer, Prompt
 from acquire._errors import BenchError, InstrumentError
 from acquire._link import Link, Wiring
 from acquire._locks import reserving
-from acquire._progress import Event
+from acquire.control import Answer, Prompt
+from acquire.progress import Event
 
 
 class Simulator(Protocol):
@@ -97,7 +97,15 @@ def reserved(bench: Bench | Simulator) -> Iterator[Rig]:
 
 @dataclass(frozen=True)
 class Connection:
-    """Whether the right instrument answered: its identity if so, and otherwise the cause."""
+    """The result of asking one instrument what it is.
+
+    Attributes:
+        role: Its key in :data:`ROLES`.
+        driver: The title of its driver.
+        address: Its VISA address.
+        answered: The expected instrument answered.
+        detail: Its identity if it answered, and otherwise the cause.
+    """
 
     role: str
     driver: str
@@ -107,7 +115,23 @@ class Connection:
 
 
 def check_connections(bench: Bench | Simulator) -> list[Connection]:
-    """Ask each instrument what it is. No setting is changed, and a bench in use is refused."""
+    """Ask each instrument what it is. No setting is changed.
+
+    Args:
+        bench: A bench, or a :class:`acquire.simulator.SimulatedBench`.
+
+    Returns:
+        One result for each instrument.
+
+    Raises:
+        InputError: If the bench is in use.
+
+    >>> from acquire import example_method
+    >>> from acquire.simulator import SimulatedBench
+    >>> with SimulatedBench(example_method()) as bench:
+    ...     all(each.answered for each in check_connections(bench))
+    True
+    """
     found = []
     with reserved(bench) as rig:
         for role, driver in rig.drivers.items():
@@ -121,7 +145,15 @@ def check_connections(bench: Bench | Simulator) -> list[Connection]:
 
 
 def switch_off(bench: Bench | Simulator) -> None:
-    """Switch the source off outside a run, as after a crash. Raises unless it reads back off."""
+    """Switch the source off outside a run, as after a crash.
+
+    Args:
+        bench: A bench, or a :class:`acquire.simulator.SimulatedBench`.
+
+    Raises:
+        BenchError: Unless the source confirms that its output is off.
+        InputError: If the bench is in use.
+    """
     with reserved(bench) as rig:
         rig.source.identify()
         rig.in_use.append(rig.source)
@@ -134,6 +166,15 @@ def discover(visa: str = "auto") -> list[str]:
     """The VISA addresses that this computer can see. It may broadcast on the local network.
 
     Nothing calls this unless the user asks. No command is sent to what is found.
+
+    Args:
+        visa: ``"pyvisa-py"``, or ``"auto"`` for a vendor's VISA if one is installed.
+
+    Returns:
+        The addresses, sorted.
+
+    Raises:
+        BenchError: If the search fails.
     """
     import pyvisa
 

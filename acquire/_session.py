@@ -9,11 +9,11 @@ from dataclasses import asdict
 from itertools import count
 from typing import Any
 
-from acquire._control import Answer, Control, Entry, Prompt
 from acquire._errors import BenchError, InstrumentError, Stopped
-from acquire._progress import Event, Progress
 from acquire._rig import Rig
-from metro import InputError
+from acquire.control import Answer, Control, Entry, Prompt
+from acquire.progress import Event, Progress
+from metro import InputError, Notice
 
 _TRIES = 3
 _WATCH_S = 5.0  # between readings of the indicator while nothing depends on it
@@ -40,10 +40,10 @@ class Session:
             {"t": round(self.clock.now() if t is None else t, 6), "event": event, **fields}
         )
 
-    def warn(self, text: str) -> None:
+    def warn(self, warning: Notice) -> None:
         """Tell the operator, once, and note it in the run file."""
-        if text not in self.progress.warnings:
-            self.log("warning", text=text)
+        if warning not in self.progress.warnings:
+            self.log("warning", text=str(warning), code=warning.code, severity=warning.severity)
 
     def step(self, kind: str, text: str, seconds: float | None = None) -> int:
         """Say what happens next, and for how long. Returns the step's number."""
@@ -64,13 +64,13 @@ class Session:
         self.log("reading", (before + self.clock.now()) / 2, of=quantity, value=value)
         return value
 
-    def patiently(self, take: Callable[[], float]) -> float:
+    def with_retries(self, take: Callable[[], float]) -> float:
         """Ask again after a failure. This is only for questions, and only with the current off."""
         for _ in range(_TRIES - 1):
             try:
                 return take()
             except InstrumentError as error:
-                self.warn(f"{error} It was asked again.")
+                self.warn(Notice(f"{error} It was asked again.", "acquire.query-repeated"))
                 self.check()
         return take()
 
@@ -81,7 +81,8 @@ class Session:
         number, end = self.step("wait", text, seconds), self.clock.now() + seconds
         while (left := end - self.clock.now()) > 1e-6:
             if self.control.skipped == number:
-                self.warn(f"The operator ended “{text}” {left:.0f} s early.")
+                message = f"The operator ended “{text}” {left:.0f} s early."
+                self.warn(Notice(message, "acquire.wait-shortened"))
                 return
             self._watch()
             self.clock.sleep(min(end - self.clock.now(), 0.5), self.check)
@@ -124,7 +125,7 @@ class Session:
         start, window = clock.now(), deque[tuple[float, float]]()
         while True:
             began = clock.now()
-            window.append((began, self.patiently(self._signal)))
+            window.append((began, self.with_retries(self._signal)))
             while len(window) > 3 and window[1][0] <= began - rule.window_s:
                 window.popleft()
             waited = began - start
@@ -172,7 +173,7 @@ class Session:
             before = self.clock.now()
             return counter.count()
 
-        counted_s = self.patiently(take) / part.frequency_Hz
+        counted_s = self.with_retries(take) / part.frequency_Hz
         after = self.clock.now()
         # The count was taken at some moment of the exchange, to within one edge.
         now = ((before + after) / 2, counted_s, math.hypot(after - before, 1 / part.frequency_Hz))
@@ -202,12 +203,12 @@ class Session:
         )
         if sum(not point.settled for point in points) > rule.unsettled_allowed:
             raise BenchError(f"{text} The method allows {rule.unsettled_allowed} such points.")
-        self.warn(f"{text} It is marked as not to be fitted.")
+        self.warn(Notice(f"{text} It is marked as not to be fitted.", "acquire.unsettled-point"))
 
     def _answer_to(self, prompt: Prompt) -> Answer:
         self.check()
         simulator = self.rig.simulator
-        # A stand-in whose answer was refused would only give it again.
+        # A simulated operator whose answer was refused would only give it again.
         if simulator and (answer := simulator.answer(prompt)):
             if prompt.problem:
                 raise BenchError(prompt.problem)

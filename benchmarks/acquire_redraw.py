@@ -41,7 +41,7 @@ def held_run(stack: ExitStack, readings: int) -> Callable[[], None]:
         with SimulatedBench(method) as bench:
             acquire.titrate(method, bench, Path(home, "runs/r.csv"), control=control, listener=hold)
 
-    stack.enter_context(process.mailbox().attended())
+    stack.enter_context(process.mailbox().receiving())
     (process.mailbox().folder / "planned.txt").write_text(json.dumps(["r.csv"]))
     (thread := threading.Thread(target=run)).start()
     for last_first in (thread.join, released.set, control.stop):

@@ -64,11 +64,11 @@ def details(progress: Progress) -> list[doc.Block]:
     rows = [
         [
             STAGES[stage],
-            figures["pulses"],
-            rounding.fixed(figures["charge_C"], 5),
-            signal(progress, figures["last_signal"]),
+            totals["pulses"],
+            rounding.fixed(totals["charge_C"], 5),
+            signal(progress, totals["last_signal"]),
         ]
-        for stage, figures in summary["stages"].items()
+        for stage, totals in summary["stages"].items()
     ]
     headers = ["Stage", "Pulses", typeset("*Q* / C"), f"Last {signal_title(progress)}"]
     caption = "The charge of a pulse is uncertain." if summary["charge_uncertain"] else ""
@@ -85,11 +85,17 @@ def points_table(progress: Progress) -> doc.Table:
         if point.charge_uncertain:
             flowing = progress.status == "running" and progress.flight and number == len(points)
             remark = "in progress" if flowing else "charge uncertain"
-        rows.append([
-            number, point.stage, rounding.fixed(point.current_A * 1000, 4),
-            rounding.fixed(point.duration_s, 4), rounding.fixed(total, 5),
-            signal(progress, point.signal), remark,
-        ])  # fmt: skip
+        rows.append(
+            [
+                number,
+                point.stage,
+                rounding.fixed(point.current_A * 1000, 4),
+                rounding.fixed(point.duration_s, 4),
+                rounding.fixed(total, 5),
+                signal(progress, point.signal),
+                remark,
+            ]
+        )
     symbols = map(typeset, ("*I* / mA", "*t* / s", "Σ*Q* / C"))
     return doc.Table("", ["Point", "Stage", *symbols, signal_title(progress), "Remark"], rows[::-1])
 

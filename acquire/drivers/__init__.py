@@ -17,9 +17,16 @@ from acquire.drivers._sources import Keithley2200, Keithley2400
 from acquire.drivers._titronic import Titronic500
 
 __all__ = [
-    "DRIVERS", "Balance", "Burette", "Counter", "Driver", "Indicator", "Link", "Source",
+    "DRIVERS",
+    "Balance",
+    "Burette",
+    "Counter",
+    "Driver",
+    "Indicator",
+    "Link",
+    "Source",
     "Voltmeter",
-]  # fmt: skip
+]
 
 _VOLTMETERS: dict[str, type[Driver]] = {
     "keithley-2002": Keithley2002,

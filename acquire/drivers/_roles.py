@@ -12,12 +12,23 @@ ANYTHING = re.compile(r".*", re.DOTALL)
 
 
 class Driver(ABC):
-    """An instrument on a link. Its methods raise ``InstrumentError``, and never guess."""
+    """An instrument on a link. Its methods raise ``InstrumentError``, and never guess.
+
+    Args:
+        link: The connection to the instrument.
+
+    Attributes:
+        title: The make and model.
+        identity_query: The query that asks what it is.
+        identity: Matches the whole answer to ``identity_query``, and no other reply.
+        write_end: The line ending of a command.
+        read_end: The line ending of a reply.
+        baud: Its usual baud rate.
+    """
 
     title: ClassVar[str]
     identity_query: str = "*IDN?"
     identity: ClassVar[re.Pattern[str]]
-    """Matches the whole answer to ``identity_query``, and no other reply."""
     write_end: ClassVar[str] = "\n"
     read_end: ClassVar[str] = "\n"
     baud: ClassVar[int] = 9600
@@ -27,7 +38,14 @@ class Driver(ABC):
         link.marker = (self.identity_query, self.identity)
 
     def identify(self) -> str:
-        """What the instrument says it is. This changes none of its settings."""
+        """Ask the instrument what it is. This changes none of its settings.
+
+        Returns:
+            Its identity.
+
+        Raises:
+            InstrumentError: If nothing answers, or another instrument does.
+        """
         answer = self.link.query(self.identity_query, ANYTHING)[0]
         if not self.identity.fullmatch(answer):
             # A reply left unread by another program comes first; asking again skips it.
@@ -49,16 +67,27 @@ class Driver(ABC):
 
 
 class Source(Driver):
-    """A constant-current source."""
+    """A constant-current source.
+
+    Attributes:
+        has_timer: It can switch itself off after a set time.
+        most_current_A: The maximum current, in A.
+        most_voltage_V: The maximum voltage limit, in V.
+    """
 
     has_timer: ClassVar[bool]
-    """Whether it can switch itself off after a set time."""
     most_current_A: ClassVar[float]
     most_voltage_V: ClassVar[float]
 
     @abstractmethod
     def arm(self, current_A: float, compliance_V: float, timer_s: float) -> None:
-        """Set up the next pulse, with the output off, and read the settings back."""
+        """Set up the next pulse, with the output off, and read the settings back.
+
+        Args:
+            current_A: The current, in A.
+            compliance_V: The voltage limit, in V.
+            timer_s: The time after which a source with a timer switches itself off, in s.
+        """
 
     @abstractmethod
     def switch_on(self) -> None:
@@ -82,26 +111,39 @@ class Voltmeter(Driver):
 
     @abstractmethod
     def configure(self, range_V: float, nplc: float) -> None:
-        """Fix the range, and the integration time in power-line cycles."""
+        """Fix the range and the integration time.
+
+        Args:
+            range_V: The range, in V.
+            nplc: The integration time, in power-line cycles.
+        """
 
     @abstractmethod
     def volts(self) -> float:
-        """One fresh reading."""
+        """One new reading, in V."""
 
 
 class Indicator(Driver):
-    """What shows how far the titration has gone."""
+    """What shows how far the titration has gone.
+
+    Attributes:
+        signal: ``"pH"``, or ``"indicator_A"`` for a current.
+    """
 
     signal: ClassVar[str]
-    """``"pH"``, or ``"indicator_A"`` for a current."""
 
     @abstractmethod
     def read(self) -> float:
-        """One reading of the signal."""
+        """One reading: the pH, or the current in A."""
 
 
 class Burette(Driver):
-    """Moves liquid in and out of the intermediate compartment. ``check`` raises to stop it."""
+    """Moves liquid in and out of the intermediate compartment.
+
+    Args:
+        link: The connection to the instrument.
+        chain_address: Its address in the serial chain.
+    """
 
     def __init__(self, link: Link, chain_address: int = 1) -> None:
         super().__init__(link)
@@ -109,11 +151,20 @@ class Burette(Driver):
 
     @abstractmethod
     def dose(self, volume_mL: float, check: Callable[[], None]) -> None:
-        """Push out a volume, and wait until the piston has stopped."""
+        """Push out a volume, and wait until the piston has stopped.
+
+        Args:
+            volume_mL: The volume, in mL.
+            check: Called while waiting. It raises to give up.
+        """
 
     @abstractmethod
     def fill(self, check: Callable[[], None]) -> None:
-        """Draw the piston back, and wait until it has stopped."""
+        """Draw the piston back, and wait until it has stopped.
+
+        Args:
+            check: Called while waiting. It raises to give up.
+        """
 
     @abstractmethod
     def halt(self) -> None:
@@ -125,11 +176,15 @@ class Counter(Driver):
 
     @abstractmethod
     def start(self, level_V: float | None) -> None:
-        """Start counting, with a fixed trigger level or an automatic one."""
+        """Start counting.
+
+        Args:
+            level_V: The trigger level in V, or None for an automatic one.
+        """
 
     @abstractmethod
     def count(self) -> float:
-        """The edges so far."""
+        """The number of edges since the start."""
 
 
 class Balance(Driver):
@@ -137,7 +192,7 @@ class Balance(Driver):
 
     @abstractmethod
     def grams(self) -> float:
-        """A stable reading, not corrected for buoyancy."""
+        """A stable reading in g, not corrected for buoyancy."""
 
     @abstractmethod
     def tare(self) -> None:

@@ -5,22 +5,22 @@ import threading
 from random import Random
 from typing import Any, Literal, Self
 
-from pydantic import Field
-
-from acquire import _plan
-from acquire._bench import Bench
+from acquire import planning
+from acquire._bench import ROLES, Bench
 from acquire._clock import Clock, FastClock, RealClock
-from acquire._control import Answer, Entry, Prompt
 from acquire._errors import BenchError
 from acquire._link import Link, Wiring
-from acquire._method import Method
-from acquire._progress import Event
+from acquire.control import Answer, Entry, Prompt
+from acquire.drivers import DRIVERS
+from acquire.method import Method
+from acquire.progress import Event
 from acquire.simulator import _meters, _serial, _sources
 from acquire.simulator._cell import Cell
 from acquire.simulator._faults import Fault
 from acquire.simulator._instrument import Instrument
 from acquire.simulator._port import LockstepLink, Port
 from metro.job import Model
+from metro.settings import setting
 
 _PURITY = 4.89633 / 4.8966  # that of the paper's reference material
 _READINGS_BEFORE_A_FAULT = 20
@@ -40,27 +40,69 @@ _INSTRUMENTS: dict[str, type[Instrument]] = {
 class Simulation(Model):
     """The truth behind a simulated run, and how it is run."""
 
-    true_content_mol_per_kg: float | None = Field(None, ge=1e-3, le=100)
-    """By default, a little under what the method expects."""
-    seed: int = Field(0, ge=0, le=2**53)
-    speed: float | None = Field(None, ge=1, le=1e9)
-    """Times real time; None for as fast as it can. At 1 it runs on the computer's own clock."""
-    source: Literal["keithley-2200", "keithley-2400"] = "keithley-2200"
-    without: tuple[Literal["cell_voltmeter", "burette", "counter", "balance"], ...] = ()
-    attended: bool = False
-    """A person answers the prompts. Pulses in manual mode are always left to one."""
-    faults: tuple[Fault, ...] = ()
+    true_content_mol_per_kg: float | None = setting(
+        "True content",
+        "If it is empty, it is a little under what the method expects.",
+        default=None,
+        unit="mol/kg",
+        ge=1e-3,
+        le=100,
+        placeholder="nearly pure",
+    )
+    seed: int = setting(
+        "Seed",
+        "The same seed gives the same run, except in real time.",
+        default=0,
+        ge=0,
+        le=2**53,
+        placeholder="a new one",
+    )
+    speed: float | None = setting(
+        "Speed",
+        "In multiples of real time; with none, as fast as possible. 1 uses the computer's clock.",
+        default=None,
+        ge=1,
+        le=1e9,
+    )
+    source: Literal["keithley-2200", "keithley-2400"] = setting(
+        "Current source",
+        "The Keithley 2400 has no output timer.",
+        default="keithley-2200",
+        choices={name: driver.title for name, driver in DRIVERS["source"].items()},
+    )
+    without: tuple[Literal["cell_voltmeter", "burette", "counter", "balance"], ...] = setting(
+        "Instruments to leave out",
+        "A bench can work without these.",
+        default=(),
+        choices={role: ROLES[role] for role in ("cell_voltmeter", "burette", "counter", "balance")},
+    )
+    attended: bool = setting(
+        "I answer the operator's prompts myself",
+        "Otherwise a simulated operator answers, except for the pulses of manual mode.",
+        default=False,
+    )
+    faults: tuple[Fault, ...] = setting("Faults", "What goes wrong, and when.", default=())
 
 
 class SimulatedBench:
-    """Instruments on loopback sockets around one cell, for one run. Use it in a ``with``."""
+    """Instruments on loopback sockets around one cell, for one run. Use it in a ``with``.
+
+    Args:
+        method: The method that will be run. It decides the analyte and the indicator.
+        simulation: The true content, the seed and the faults. By default, seed 0 and no faults.
+
+    Attributes:
+        bench: The bench file of these instruments.
+        truth: The true content in mol/kg and the other settings, as the journal records them.
+        cell: The simulated cell, with the charge that it has truly received.
+    """
 
     def __init__(self, method: Method, simulation: Simulation | None = None) -> None:
         self.method = method
         self.simulation = given = simulation or Simulation.parse({})
         self.clock: Clock = RealClock() if given.speed == 1 else FastClock(given.speed)
         self.cell = Cell(self.clock, method.substance, given.seed)
-        expected = _plan.expected_content(method) or 0.1
+        expected = planning.expected_content(method) or 0.1
         self._content = given.true_content_mol_per_kg or round(expected * _PURITY, 6)
         self.truth: dict[str, Any] = {
             "true_content_mol_per_kg": self._content,
@@ -74,12 +116,17 @@ class SimulatedBench:
             role: Port(_INSTRUMENTS[part["driver"]](self.cell, Random(f"{role} {given.seed}")))
             for role, part in parts.items()
         }
-        self.bench = Bench.parse({
-            "name": "Simulated bench",
-            "visa": "pyvisa-py",
-            "resistor": {"ohm": _meters.SHUNT_OHM, "u_ohm": 3.5e-7},
-            **{role: part | {"address": self.ports[role].address} for role, part in parts.items()},
-        })  # fmt: skip
+        self.bench = Bench.parse(
+            {
+                "name": "Simulated bench",
+                "visa": "pyvisa-py",
+                "resistor": {"ohm": _meters.SHUNT_OHM, "u_ohm": 3.5e-7},
+                **{
+                    role: part | {"address": self.ports[role].address}
+                    for role, part in parts.items()
+                },
+            }
+        )
         self._random = Random(f"operator {given.seed}")
         self._masses: dict[str, float] = {}
         self._waiting = list(given.faults)
@@ -88,7 +135,7 @@ class SimulatedBench:
         self._threads: list[threading.Thread] = []
 
     def __enter__(self) -> Self:
-        self._set_in("start")
+        self._start_faults("start")
         if isinstance(self.clock, RealClock):
             for port in self.ports.values():
                 thread = threading.Thread(
@@ -106,13 +153,26 @@ class SimulatedBench:
             port.close()
 
     def link(self, role: str, name: str, wiring: Wiring) -> Link:
-        """The line to one of the instruments."""
+        """Connect to one of the instruments. The engine calls this.
+
+        Args:
+            role: The instrument's role in the bench.
+            name: Its name in messages.
+            wiring: Its address and line settings.
+
+        Returns:
+            A link that keeps time with the simulated clock.
+        """
         if isinstance(self.clock, RealClock):
             return Link(name, wiring)
         return LockstepLink(name, wiring, self.ports[role], self.clock)
 
     def inject(self, fault: Fault) -> None:
-        """Let a fault set in now."""
+        """Start a fault now.
+
+        Args:
+            fault: The fault. Its stage is ignored.
+        """
         if fault.target not in self.ports:
             return
         instrument = self.ports[fault.target].instrument
@@ -124,13 +184,17 @@ class SimulatedBench:
             instrument.load_changed()
 
     def observe(self, event: Event) -> None:
-        """Put into the cell what the operator says went in, and let faults set in when due."""
+        """Put into the cell what the operator says went in, and start the faults that are due.
+
+        Args:
+            event: A line of the journal. The engine passes each one.
+        """
         match event["event"]:
             case "reading" if self._pulse:
                 stage, readings = self._pulse
                 self._pulse = (stage, readings + 1)
                 if readings == _READINGS_BEFORE_A_FAULT:
-                    self._set_in(stage)
+                    self._start_faults(stage)
             case "pulse":
                 self._pulse = (event["stage"], 0) if self._waiting else None
             case "prompt":
@@ -139,7 +203,17 @@ class SimulatedBench:
                 self._add(event["values"])
 
     def answer(self, prompt: Prompt) -> Answer | None:
-        """Do the operator's step: weigh on the balance if there is one, and go on."""
+        """Do the operator's step: weigh on the balance if there is one, and go on.
+
+        Args:
+            prompt: What the operator is asked.
+
+        Returns:
+            The answer, or None if a person must give it.
+
+        Raises:
+            BenchError: If the planned main pulse is outside the bench's limits.
+        """
         if self.simulation.attended or prompt.topic == "manual":
             return None
         if prompt.topic == "plan" and "go" not in prompt.choices:
@@ -166,7 +240,7 @@ class SimulatedBench:
             if name == "electrolyte_g":
                 usual, digits = 260.0, 2
             elif name == "sample_g":  # enough for a main pulse of about 19 min
-                per_gram_C = _plan.sample_charge_C(self.method, 1.0, self._content)
+                per_gram_C = planning.sample_charge_C(self.method, 1.0, self._content)
                 usual, digits = 1150 * self.method.main.current_A / per_gram_C, 6
             else:
                 usual, digits = 0.9 * self.method.preparation.addition_g, 5
@@ -186,9 +260,9 @@ class SimulatedBench:
             if name in values:
                 add(values[name])
         if grams := values.get("sample_g"):
-            cell.add_sample(grams, self._content * grams / 1000 * _plan.buoyancy(self.method))
+            cell.add_sample(grams, self._content * grams / 1000 * planning.buoyancy(self.method))
 
-    def _set_in(self, stage: str) -> None:
+    def _start_faults(self, stage: str) -> None:
         for fault in [fault for fault in self._waiting if fault.stage == stage]:
             self._waiting.remove(fault)
             self.inject(fault)

@@ -91,7 +91,8 @@ class Cell:
             self.cut(0.0)
             if self.deliveries:
                 self._earlier_C += self.deliveries[-1].charge_C(math.inf)
-            self.deliveries.append(Delivery(self.clock.now(), until_s, amperes, _SPIKE * spike))
+            height = _SPIKE if spike else 0.0
+            self.deliveries.append(Delivery(self.clock.now(), until_s, amperes, height))
             # The liquid junction never comes back to quite the same potential.
             self._junction = self._random.gauss(0, 0.002)
 
@@ -131,7 +132,7 @@ class Cell:
             gone = -math.expm1(-(now - since) / _LAG_S)
             self._shown += (self._equilibrium() - self._shown) * gone
             self._shown_s = now
-            wander = math.sin(now) * self.restless
+            wander = math.sin(now) if self.restless else 0.0
             if self.analyte.indicator != "pH":
                 return self._shown + 1e-7 * wander
             return self._shown + self._junction + 0.02 * wander
@@ -144,7 +145,8 @@ class Cell:
         # Argon strips CO₂ only while the solution is acid, which the first pulse ends.
         purged_s = self.deliveries[0].start_s if self.deliveries else self.clock.now()
         co2 = self._residual_co2 + _AIR_CO2 * math.exp((self._filled_s - purged_s) / _PURGE_S)
-        co2 += self._entering_co2 * bool(self._analyte_mol)
+        if self._analyte_mol:
+            co2 += self._entering_co2
         state = (
             charge_C,
             self._solution_kg,
@@ -154,9 +156,13 @@ class Cell:
         )
         if state != self._solved[0]:  # it is read a hundred times between two pulses
             pH = coulometry.solve_ph(
-                charge_C, solution_kg=self._solution_kg, acid_mol=self._acid_mol,
-                co2_mol=state[-1] * self._solution_kg, analyte=self.analyte,
-                analyte_mol=self._analyte_mol, constants=_CONSTANTS,
-            )  # fmt: skip
+                charge_C,
+                solution_kg=self._solution_kg,
+                acid_mol=self._acid_mol,
+                co2_mol=state[-1] * self._solution_kg,
+                analyte=self.analyte,
+                analyte_mol=self._analyte_mol,
+                constants=_CONSTANTS,
+            )
             self._solved = (state, pH)
         return self._solved[1]

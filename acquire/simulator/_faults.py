@@ -2,11 +2,12 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from acquire._bench import ROLES
 from metro import InputError
 from metro.job import Model
+from metro.settings import setting
 
 FAULTS = {
     "silent": ("voltmeter", "An instrument stops answering"),
@@ -22,23 +23,51 @@ FAULTS = {
     "restless": ("indicator", "The signal never settles"),
     "wrong-frequency": ("counter", "The counter and the clock disagree"),
 }
-"""Each kind, with the instrument that it strikes unless another is named, and what it is."""
+"""Each kind, with the instrument that it affects unless another is named, and what it is."""
 _ANYWHERE = ("silent", "late", "cut-off", "unterminated", "disconnect")
-_STAGES = ("start", "initial", "main", "final")
+_STAGES = {
+    "start": "Start",
+    "initial": "Initial titration",
+    "main": "Main pulse",
+    "final": "Final titration",
+}
 
 
 class Fault(Model):
-    """A fault that sets in at the start, or a few readings into a stage's first pulse."""
+    """A fault that begins at the start, or a few readings into a stage's first pulse."""
 
-    kind: str
-    stage: Literal["start", "initial", "main", "final"] = "main"
-    role: str = ""
-    times: int | None = Field(None, ge=1)
-    """How many messages it strikes; None for all that follow."""
+    kind: str = setting(
+        "Fault", "What goes wrong.", choices={kind: text for kind, (_, text) in FAULTS.items()}
+    )
+    stage: Literal["start", "initial", "main", "final"] = setting(
+        "Stage of the fault",
+        "In a titration, it begins a few readings into the first pulse.",
+        default="main",
+        choices=_STAGES,
+    )
+    role: str = setting(
+        "Instrument", "Its role in the bench. If it is empty, the fault's usual one.", default=""
+    )
+    times: int | None = setting(
+        "Number of messages", "How many it affects. If it is empty, all.", default=None, ge=1
+    )
 
     @classmethod
     def from_text(cls, text: str) -> Self:
-        """Read ``KIND[:STAGE][:ROLE][:TIMES]``, as in ``late:final:indicator:1``."""
+        """Read a fault as ``--fault`` takes it.
+
+        Args:
+            text: ``KIND[:STAGE][:ROLE][:TIMES]``.
+
+        Returns:
+            The fault.
+
+        Raises:
+            InputError: For an unknown kind, or an instrument that cannot have it.
+
+        >>> Fault.from_text("late:final:indicator:1").target
+        'indicator'
+        """
         kind, *words = text.split(":")
         fields: dict[str, object] = {"kind": kind}
         for word in words:
@@ -48,7 +77,7 @@ class Fault(Model):
 
     @property
     def target(self) -> str:
-        """The role of the instrument that it strikes."""
+        """The role of the instrument that it affects."""
         return self.role or FAULTS[self.kind][0]
 
     @model_validator(mode="after")

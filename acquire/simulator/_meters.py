@@ -2,7 +2,7 @@
 
 from random import Random
 
-from acquire._progress import SIMULATED
+from acquire.progress import SIMULATED
 from acquire.simulator._cell import Cell
 from acquire.simulator._instrument import Refusal, ScpiInstrument
 
@@ -70,7 +70,7 @@ class Keithley2002(_Multimeter):
         self.clock.sleep(seconds)
         end, after = self.cell.timed_charge()
         amperes = (after - before) / (end - start)
-        noise = self.random.gauss(0, 3e-7 + 8e-6 * bool(amperes))  # mostly the supply's
+        noise = self.random.gauss(0, 3e-7 + (8e-6 if amperes else 0))  # mostly the supply's
         return (amperes + noise) * SHUNT_OHM * (1 + 3e-6) + 2e-7
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from acquire._progress import SIMULATED
+from acquire.progress import SIMULATED
 from acquire.simulator._instrument import Instrument
 
 _NODES = (

@@ -3,7 +3,7 @@
 import math
 from random import Random
 
-from acquire._progress import SIMULATED
+from acquire.progress import SIMULATED
 from acquire.simulator._cell import Cell
 from acquire.simulator._instrument import Refusal, ScpiInstrument
 

@@ -5,21 +5,27 @@ import queue
 import sys
 import threading
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Self
 
 import typer
 
 from acquire import Answer, Control, Progress, Prompt
-from acquire._control import Entry
-from acquire._progress import Event
+from acquire.control import Entry
+from acquire.progress import Event
 from metro import InputError
 from metro.files import parse_number
 from metro_app import run_report
 from reports.text import as_plain
 
 
+@dataclass(frozen=True)
+class _Alarm:
+    cause: str
+
+
 class Console:
-    """Tells of a run on standard error, and reads the answers to its prompts.
+    """Reports a run on standard error, and reads the answers to its prompts.
 
     All of it is done in threads of its own: a terminal can block for as long as it likes, as when
     text is selected in it, and the engine must not wait with the current on.
@@ -27,7 +33,7 @@ class Console:
 
     def __init__(self, control: Control, *, asks: bool) -> None:
         self._control, self._asks = control, asks
-        self._queue: queue.SimpleQueue[str | Prompt | None] = queue.SimpleQueue()
+        self._queue: queue.SimpleQueue[str | Prompt | _Alarm | None] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._tell, daemon=True)
 
     def __enter__(self) -> Self:
@@ -40,32 +46,36 @@ class Console:
 
     def listen(self, event: Event, progress: Progress) -> None:
         """Pass on what the operator should know."""
-        say, unhurried = self._queue.put, (progress.simulation or {"speed": 1})["speed"]
+        say, is_paced = self._queue.put, (progress.simulation or {"speed": 1})["speed"]
         match event["event"]:
             case "prompt" if progress.prompt and self._asks:
-                if progress.prompt.topic == "manual" or not _is_stood_in_for(progress):
+                if progress.prompt.topic == "manual" or not _has_simulated_operator(progress):
                     say(progress.prompt)
             case "stage":
                 say(run_report.STAGES[event["stage"]])
-            case "step" if unhurried and event["kind"] in ("wait", "pulse", "rinse"):
+            case "step" if is_paced and event["kind"] in ("wait", "pulse", "rinse"):
                 left = run_report.span((event["until_s"] or 0) - event["t"])
-                say(f"  {event['text']}" + f" for {left}" * (event["kind"] == "wait"))
-            case "point" if unhurried:
+                length = f" for {left}" if event["kind"] == "wait" else ""
+                say(f"  {event['text']}{length}")
+            case "point" if is_paced:
                 shown = run_report.signal(progress, event["signal"])
                 say(
                     f"  Point {len(progress.points)}: {run_report.signal_title(progress)} = {shown}"
                 )
-            case "warning" if unhurried:
+            case "warning" if is_paced:
                 say(f"Warning: {event['text']}")
             case "alarm" if event["text"]:
-                say(f"{'!' * 79}\nTHE CURRENT MAY STILL BE ON. {event['text']}\n{'!' * 79}")
+                say(_Alarm(event["text"]))
 
     def _tell(self) -> None:
         while (item := self._queue.get()) is not None:
             if isinstance(item, Prompt):
                 threading.Thread(target=self._ask, args=[item], daemon=True).start()
+            elif isinstance(item, _Alarm):
+                rule = "!" * 79
+                _say(f"{rule}\nTHE CURRENT MAY STILL BE ON. {as_plain(item.cause)}\n{rule}\a")
             else:
-                _say(as_plain(item) + "\a" * item.startswith("!"))
+                _say(as_plain(item))
 
     def _ask(self, prompt: Prompt) -> None:
         _say(as_plain(f"\n{prompt.problem or prompt.text}"))
@@ -79,7 +89,7 @@ class Console:
             self._control.answer(Answer(prompt.number, choice, values))
 
 
-def _is_stood_in_for(progress: Progress) -> bool:
+def _has_simulated_operator(progress: Progress) -> bool:
     return progress.simulation is not None and not progress.simulation["attended"]
 
 
@@ -102,7 +112,7 @@ def _choose(prompt: Prompt) -> str:
 
 
 def _number(entry: Entry) -> float:
-    question = entry.label + f" / {entry.unit}" * bool(entry.unit)
+    question = f"{entry.label} / {entry.unit}" if entry.unit else entry.label
     if entry.suggested is not None:
         question += f" [{entry.suggested:.10g}]"
     while True:

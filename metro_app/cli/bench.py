@@ -21,7 +21,7 @@ def register(app: typer.Typer) -> None:
 
 
 def connections(
-    file: Annotated[Path | None, typer.Argument(metavar="[BENCH]")] = None,
+    file: Annotated[Path | None, typer.Argument(metavar="[BENCH]", help="The bench file.")] = None,
     simulate: Annotated[bool, typer.Option("--simulate", help="Use the simulated bench.")] = False,
     json: Annotated[bool, typer.Option("--json", help="Print only JSON.")] = False,
 ) -> None:
@@ -50,7 +50,7 @@ def connections(
         raise typer.Exit(1)
 
 
-def off(file: Annotated[Path, typer.Argument(metavar="BENCH")]) -> None:
+def off(file: Annotated[Path, typer.Argument(metavar="BENCH", help="The bench file.")]) -> None:
     """Switch the current source off, as after a crash, and read back that it is."""
     import acquire
     from reports.text import as_plain
@@ -65,7 +65,9 @@ def off(file: Annotated[Path, typer.Argument(metavar="BENCH")]) -> None:
 
 
 def discover(
-    visa: Annotated[Literal["auto", "pyvisa-py"], typer.Option(help="The VISA to ask.")] = "auto",
+    visa: Annotated[
+        Literal["auto", "pyvisa-py"], typer.Option(help="The VISA library to use.")
+    ] = "auto",
 ) -> None:
     """List the VISA addresses that this computer can see. It may broadcast on the local network."""
     import acquire

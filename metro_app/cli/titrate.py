@@ -26,7 +26,9 @@ def titrate(
     out: Annotated[Path, typer.Option(metavar="RUN", help="The run file. It must not exist.")],
     method: Annotated[
         Path | None,
-        typer.Argument(metavar="[METHOD]", help="A method file; with --simulate, KHP by default."),
+        typer.Argument(
+            metavar="[METHOD]", help="The method file. Default with --simulate: the KHP example."
+        ),
     ] = None,
     bench: Annotated[Path | None, typer.Option(metavar="FILE", help="The bench file.")] = None,
     simulate: Annotated[bool, typer.Option("--simulate", help="Use the simulated bench.")] = False,
@@ -34,11 +36,15 @@ def titrate(
         float | None, typer.Option(metavar="X", help="The simulated sample's content, in mol/kg.")
     ] = None,
     seed: Annotated[
-        int | None, typer.Option(metavar="N", help="By default, a new one each time.")
+        int | None,
+        typer.Option(metavar="N", help="Seed of the simulation. Default: a new one each time."),
     ] = None,
     speed: Annotated[
         float | None,
-        typer.Option(metavar="N", help="Times real time. By default, as fast as it can."),
+        typer.Option(
+            metavar="N",
+            help="Simulation speed, in multiples of real time. Default: as fast as possible.",
+        ),
     ] = None,
     attended: Annotated[
         bool, typer.Option("--attended", help="Answer the simulated run's prompts yourself.")
@@ -48,20 +54,28 @@ def titrate(
         typer.Option(metavar="KIND[:STAGE][:ROLE][:TIMES]", help="Simulate a fault. Repeatable."),
     ] = None,
     runs: Annotated[
-        int, typer.Option(metavar="N", min=1, max=100, help="Make RUN-1 to RUN-N in a row.")
+        int,
+        typer.Option(
+            metavar="N", min=1, max=100, help="Number of runs. Their files are RUN-1 to RUN-N."
+        ),
     ] = 1,
     save: Annotated[
         bool, typer.Option("--save", help="Keep each finished run in the records.")
     ] = False,
     json: _Json = False,
     mailbox: Annotated[Path | None, typer.Option(hidden=True)] = None,
+    simulation_file: Annotated[Path | None, typer.Option(hidden=True)] = None,
 ) -> None:
     """Run a coulometric titration. Ctrl-C switches the current off and keeps the data."""
     import acquire
+    from acquire.mailbox import Mailbox
+    from acquire.run_files import Series
     from acquire.simulator import Fault, Simulation
+    from metro.files import load, read_job_file
     from metro_app.cli import _runs
 
-    with refusing_bad_input():
+    box = Mailbox(mailbox) if mailbox else None
+    with refusing_bad_input(), _runs.reporting_to(box):
         truth = given(true_content_mol_per_kg=true_content, seed=seed, speed=speed)
         if simulate == (bench is not None):
             raise InputError("Give either --bench FILE or --simulate.")
@@ -73,13 +87,15 @@ def titrate(
             raise InputError("A method file is needed. “metro examples FOLDER” gives some.")
         faults = [Fault.from_text(text) for text in fault or ()]
         simulation = {"seed": secrets.randbelow(10**6), "attended": attended, "faults": faults}
-        paths = _runs.names(out, runs)
-        done = _runs.carry_out(
+        if simulation_file:
+            simulation |= read_job_file(load(simulation_file))
+        paths = Series(runs=runs).paths(out)
+        done = _runs.run_series(
             acquire.Method.read(method) if method else acquire.example_method(),
             acquire.Bench.read(bench) if bench else Simulation.parse(simulation | truth),
             paths,
             save=save,
-            mailbox=mailbox,
+            mailbox=box,
         )
     _report(dict(zip(paths, done, strict=False)), json, series=runs > 1)
 
@@ -125,7 +141,8 @@ def _report(runs: dict[Path, "Progress"], json: bool, *, series: bool) -> None:
         show(whole if series else summaries[0])
     else:
         for index, (path, run) in enumerate(runs.items()):
-            print(end="\n" * bool(index))
+            if index:
+                print()
             show(run_report.document(run, str(path)))
     if status != "finished":
         raise typer.Exit(1)

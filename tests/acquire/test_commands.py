@@ -97,8 +97,8 @@ def test_a_run_with_nobody_to_answer_stops(tmp_path, method, cli):
         (["--bench", "none.toml", "--seed", "1"], "need --simulate"),
         (["--bench", "none.toml"], "A method file is needed"),
         (["--simulate", "--true-content", "nan"], "finite"),
-        (["--simulate", "--true-content", "-1"], "greater than"),
-        (["--simulate", "--speed", "0"], "greater than or equal to 1"),
+        (["--simulate", "--true-content", "-1"], "must be at least 0.001 mol"),
+        (["--simulate", "--speed", "0"], "must be at least 1."),
         (["--simulate", "--fault", "gremlins"], "not among the faults"),
         (["--simulate", EXAMPLES / "bench.toml"], "“metro-method 1” is needed"),
         (["--simulate", "none.toml"], "no such file"),
@@ -128,7 +128,7 @@ def test_a_method_beyond_the_bench_gets_all_its_problems_at_once():
         ("::50252::", "::50251::", "have the same address"),
         ("TCPIP::127.0.0.1::50253::SOCKET", "COM3", "not a VISA address"),
         ("ohm = 0.99999914", "ohm = 10", "beyond the range"),
-        ("ohm = 0.99999914", "ohm = 0", "greater than"),
+        ("ohm = 0.99999914", "ohm = 0", "must be at least 0.001 Ω"),
         ("compliance_V = 20", "compliance_V = 70", "at most 60 V"),
         ("nplc = 1", "npcl = 1", "Did you mean “nplc”"),
         ("u_gain_rel = 1e-5", "", "“u_gain_rel” is missing"),
@@ -149,7 +149,7 @@ def test_a_bad_bench_file_names_its_cause(tmp_path, old, new, cause):
         ({"sample": {"buoyancy_factor": None}}, "give the buoyancy factor"),
         ({"sample": {"air_pressure_hPa": 1013}}, "not both"),
         ({"stability": {"timeout_s": 1}}, "time-out must not be shorter"),
-        ({"main": {"fraction": 99.8}}, "less than 1"),
+        ({"main": {"fraction": 99.8}}, "must be below 1"),
     ],
 )
 def test_a_bad_method_names_its_cause(changes, cause):

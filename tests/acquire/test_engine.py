@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import acquire
-from acquire import Answer, Control, _plan
+from acquire import Answer, Control, planning
 from acquire._charge import Integral
 from acquire._trace import Trace
 from acquire.simulator import SimulatedBench
@@ -27,7 +27,7 @@ def longer(tmp_path_factory):
 
     def listen(event, progress, bench):
         if event["event"] == "point":
-            estimates.append((event["t"], _plan.remaining_s(progress)))
+            estimates.append((event["t"], planning.remaining_s(progress)))
 
     method = acquire.example_method("khp-longer")
     run = simulate(tmp_path_factory.mktemp("longer"), method, seed=5, listener=listen)
@@ -149,11 +149,12 @@ def test_a_point_that_does_not_settle_is_marked_and_does_not_end_the_stage(tmp_p
     assert "point 3 did not settle" in run.file.notes["warning_1"]
 
 
-def test_a_sample_less_pure_than_expected_is_warned_of(tmp_path):
+def test_a_sample_less_pure_than_expected_gives_a_severe_warning(tmp_path):
     run = simulate(
         tmp_path, short_method(sample={"purity_percent": 100}), true_content_mol_per_kg=1
     )
-    assert any("main pulse was too long" in text for text in run.progress.warnings)
+    (warning,) = run.progress.warnings
+    assert "main pulse was too long" in warning and warning.severe
 
 
 def test_a_pause_lets_the_pulse_end_and_holds_the_next(tmp_path):

@@ -6,9 +6,10 @@ import pytest
 from playwright.sync_api import expect
 
 import acquire
-from acquire._remote import Mailbox
+from acquire.mailbox import Mailbox
 from acquire.simulator import SimulatedBench, Simulation
 from metro_app import records
+from reference_data import examples
 from tests.acquire.support import short_method, wait_for
 from tests.browser import PATIENCE, App, serve
 
@@ -25,9 +26,9 @@ def server(chromium, tmp_path_factory):
 def no_run_is_left_going(server):
     yield
     mailbox = Mailbox(server.home / "runs" / ".control")
-    if mailbox.is_attended:
+    if mailbox.has_receiver:
         mailbox.stop()
-        wait_for(lambda: not mailbox.is_attended)
+        wait_for(lambda: not mailbox.has_receiver)
 
 
 def press(app, label):
@@ -56,7 +57,7 @@ def test_a_run_outlives_a_reload_and_is_evaluated_in_one_click(
 ):
     app.open("titrate")
     app.fill("Initial current / mA", "five")
-    app.sees("Initial titration: Initial current")
+    app.sees("Initial titration → Current: found “five”")
     app.fill("Initial current / mA", "5,0")
     app.fill("True content / (mol kg⁻¹)", "4,88")
     app.fill("Seed", 4)
@@ -101,6 +102,27 @@ def test_a_run_outlives_a_reload_and_is_evaluated_in_one_click(
     assert records.contents(records.find(kinds=["run"])[0].number).raw[0].data == run_file
 
 
+def test_another_analyte_takes_neither_the_stopping_points_nor_the_buoyancy_factor(app):
+    app.open("titrate")
+    app.click("Method files")
+    app.click(examples("titrate")[0].title)
+    app.fill("Operator", "AB")
+    app.choose("Analyte", "Potassium dichromate")
+    method = acquire.Method.read(app.download("Method file"))
+    assert method.to_dict() == acquire.example_method("dichromate").replace(operator="AB").to_dict()
+    app.choose("Analyte", "Benzoic acid")
+    app.sees("give the buoyancy factor")
+    app.choose("Analyte", "KHP")
+    app.click("Pulses")
+    app.click("Longer ones: pH 9.3 and 9.7")
+    app.main.get_by_role("tab", name="Sample").click()
+    app.fill("Buoyancy factor", "1,0006")
+    app.fill("Standard uncertainty of the mass / g", "6 µg (k = 2)")
+    method = acquire.Method.read(app.download("Method file"))
+    assert (method.analyte, method.operator, method.final.stop_at) == ("KHP", "AB", 9.7)
+    assert (method.sample.buoyancy_factor, method.sample.u_mass_g) == (1.0006, 3e-6)
+
+
 def test_a_series_of_simulated_runs_goes_to_the_evaluation_together(app, tmp_path):
     app.open("titrate")
     steps = {"current_A": 0.01, "duration_s": 3, "stop_at": 8.9}
@@ -114,7 +136,8 @@ def test_a_series_of_simulated_runs_goes_to_the_evaluation_together(app, tmp_pat
     press(app, "Start")
     app.sees("3 of 3 runs finished")
     app.settle()
-    assert app.main.get_by_test_id("stMultiSelect").inner_text().count("Lot-b-7") == 3
+    chosen = app.main.get_by_test_id("stMultiSelect").filter(has_text="Runs to evaluate")
+    assert chosen.inner_text().count("Lot-b-7") == 3
     app.click("Evaluate the series")
     app.sees(CONTENT)
     app.sees("Lot-b-7-3")
@@ -131,11 +154,11 @@ def test_a_bench_is_entered_tested_and_used_and_stop_stays_in_view(app, server, 
     with SimulatedBench(method, Simulation.parse(simulation)) as bench:
         app.open("bench")
         app.click("Save")
-        app.sees("Standard resistor: a number is needed")
+        app.sees("Standard resistor: a value is needed")
         patient = {role: part.replace(timeout_s=60) for role, part in bench.bench.parts.items()}
         (tmp_path / "bench.toml").write_text(bench.bench.replace(**patient).to_toml())
         app.upload(tmp_path / "bench.toml")
-        app.fill("Largest current / mA", "150,5")
+        app.fill("Maximum current / mA", "150,5")
         app.click("Test connections")
         app.sees("3 of 3 instruments answered")
         app.click("Save")

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import acquire
-from acquire._remote import Mailbox
+from acquire.mailbox import Mailbox
 from acquire.simulator import SimulatedBench, Simulation
 from metro import InputError, coulometry
 from tests.acquire.support import PATIENCE, STAGES, short_method, simulate, wait_for
@@ -134,8 +134,8 @@ def test_a_run_under_the_app_obeys_its_mailbox_and_stops_when_the_app_dies(tmp_p
 
     with titrating(tmp_path / "method.toml", *arguments) as process:
         first = wait_for(prompt)
-        assert box.is_attended
-        with pytest.raises(InputError, match="going on already"), box.attended():
+        assert box.has_receiver
+        with pytest.raises(InputError, match="going on already"), box.receiving():
             pass
         values = {"current_mA": 5, "duration_s": 3, "pulses": 1}
         (box.folder / "0-damaged.json").write_text("{")
@@ -147,4 +147,4 @@ def test_a_run_under_the_app_obeys_its_mailbox_and_stops_when_the_app_dies(tmp_p
         summary = json.loads(process.stdout.read())
     assert summary["status"] == "stopped" and "app was closed" in summary["reason"]
     assert summary["stages"]["initial"]["pulses"] == 1
-    assert wait_for(lambda: not box.is_attended)
+    assert wait_for(lambda: not box.has_receiver)

@@ -7,7 +7,7 @@ import pytest
 
 import acquire
 from acquire import Answer, Control
-from acquire._journal import Writer
+from acquire.journal import Writer
 from acquire.simulator import Fault
 from tests.acquire.support import STAGES, assert_data_whole, in_pulse, short_method, simulate
 
@@ -234,13 +234,13 @@ def test_a_wrong_resistor_in_the_bench_file_is_caught(tmp_path):
     assert len(bench.cell.deliveries) == 1 and not bench.cell.is_live
 
 
-@pytest.mark.parametrize(("factor", "doubted"), [(1.0004305, True), (1.00058, False)])
-def test_the_examples_buoyancy_factor_is_doubted_on_a_bench_file(tmp_path, factor, doubted):
+@pytest.mark.parametrize(("factor", "warned"), [(1.0004305, True), (1.00058, False)])
+def test_the_examples_buoyancy_factor_gives_a_warning_on_a_bench_file(tmp_path, factor, warned):
     method = short_method(sample={"buoyancy_factor": factor})
     (control := acquire.Control()).stop()
     with acquire.simulator.SimulatedBench(method) as simulated:
         run = acquire.titrate(method, simulated.bench, tmp_path / "run.csv", control=control)
-    assert any("buoyancy" in warning for warning in run.warnings) == doubted
+    assert any("buoyancy" in warning for warning in run.warnings) == warned
 
 
 def test_a_titration_that_never_arrives_is_ended(tmp_path):

@@ -64,23 +64,23 @@ def _watch(asked: Prompt | None) -> None:
         if seen.alarm:
             alarm(seen.alarm)
     planned = len(process.planned())
-    series = f"Run {len(runs)} of {planned}. " * (planned > 1)
+    series = f"Run {len(runs)} of {planned}. " if planned > 1 else ""
     activity = seen.activity if seen.status == "running" else f"The run is {seen.status}"
     heading = doc.Heading(f"{series}{activity}", level=2)
     with st.container(horizontal=True, vertical_alignment="center"):
         render.blocks([heading])
-        _steer(runs[-1], seen)
+        _pause_and_skip(runs[-1], seen)
     with st.container():
         render.blocks([*seen.warnings, seen.figures], "titrate:live")
     with st.container(horizontal=True, vertical_alignment="center"):
         spans = {True: "Whole run", False: "Latest readings"}
         form.choice("whole", "Charts", spans, radio=True, label_visibility="collapsed")
-        label = "Simulated data. " * seen.simulated
+        label = "Simulated data. " if seen.simulated else ""
         render.caption(f"{label}{runs[-1].name}. Closing this page does not affect the run.")
     draw_curves(seen)
 
 
-def _steer(run: Path, seen: View) -> None:
+def _pause_and_skip(run: Path, seen: View) -> None:
     post = process.mailbox().post
     asked: set[str] = st.session_state.setdefault("titrate:pausing", set())
 
@@ -101,9 +101,10 @@ def _steer(run: Path, seen: View) -> None:
     if seen.step.kind == "wait" and not seen.paused:
         number = seen.step.number
         st.button(
-            "End this wait", key=f"titrate:skip:{number}",
+            "End this wait",
+            key=f"titrate:skip:{number}",
             on_click=lambda: post("skip", run.name, step=number),
-        )  # fmt: skip
+        )
 
 
 def _ask(run: Path, prompt: Prompt) -> None:

@@ -1,16 +1,15 @@
 """After a run: how it ended, its files, and the way on to its evaluation."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import streamlit as st
 
 import acquire
-from acquire._journal import glance
+from acquire.journal import header_and_status
+from acquire.run_files import current_run_file
 from metro import InputError
-from metro.files import Source, load
 from metro_app import run_report
 from metro_app.pages.acquire import process
 from metro_app.pages.acquire._live import alarm
@@ -31,14 +30,14 @@ class _Listed:
 
     @property
     def label(self) -> str:
-        return self.path.stem + " (simulated)" * self.simulated
+        return f"{self.path.stem} (simulated)" if self.simulated else self.path.stem
 
 
 def latest() -> None:
     """How the latest start ended."""
     planned, runs = process.planned(), process.begun()
-    if complaint := process.complaint():
-        render.note(complaint if runs else f"The run did not start. {complaint}", "bad")
+    if problems := process.problems():
+        render.note(problems, "bad")
     if not runs:
         return
     finished = [run.path for run in _listed(runs) if run.status == "finished"]
@@ -74,9 +73,10 @@ def _outcome(run: Path, finished: Sequence[Path], key: str) -> None:
     except InputError as error:
         render.error(error)
         return
+    notes = seen.verdict
     if seen.alarm and key == "latest":
         alarm(seen.alarm)
-    notes = seen.verdict[bool(seen.alarm and key == "latest") :]
+        notes = notes[1:]  # the first repeats the alarm
     render.blocks(doc.Document("", [*notes, *seen.warnings], simulated=seen.simulated).content, key)
     with st.container(horizontal=True):
         if finished:
@@ -92,7 +92,7 @@ def _outcome(run: Path, finished: Sequence[Path], key: str) -> None:
             and st.button("Switch the source off", key=f"{key}:off")
         ):
             _switch_off(run)
-        exports.download("Run file", lambda: _run_file(run).data, run.name, f"{key}:file")
+        exports.download("Run file", lambda: current_run_file(run).data, run.name, f"{key}:file")
         exports.download(
             "All readings",
             lambda: run_report.readings_csv(run, acquire.read_journal(run)),
@@ -107,15 +107,7 @@ def _outcome(run: Path, finished: Sequence[Path], key: str) -> None:
 
 
 def _evaluate(runs: Sequence[Path]) -> None:
-    navigation.send("coulometry", [_run_file(run) for run in runs])
-
-
-def _run_file(run: Path) -> Source:
-    """The file as it was stored; or made again from the journal, if it is gone or out of date."""
-    with suppress(InputError):
-        if b"# status: interrupted" not in (stored := load(run)).data:
-            return stored
-    return Source(run.name, acquire.as_run(acquire.read_journal(run)).to_text().encode())
+    navigation.send("coulometry", [current_run_file(run) for run in runs])
 
 
 def _switch_off(run: Path) -> None:
@@ -131,7 +123,7 @@ def _listed(paths: Sequence[Path]) -> list[_Listed]:
     runs = []
     for path in paths:
         try:
-            header, status = glance(path)
+            header, status = header_and_status(path)
             method, truth = header["method"], header["simulation"] or {}
             sample = (method["analyte"], method["sample"]["name"], method["sample"]["bottle"])
             series = (*sample, header["started"][:10], truth.get("true_content_mol_per_kg"))

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from acquire import Progress, Prompt, _plan
-from acquire._progress import Step
+from acquire import Progress, Prompt, planning
+from acquire.progress import Step
 from metro import rounding
 from metro_app import run_report
 from metro_app.pages.acquire import process
@@ -86,7 +86,8 @@ def _figures(progress: Progress) -> doc.KeyFigures:
         return doc.Figure(label, rounding.fixed(value * scale, places), unit=unit)
 
     label, unit = ("pH", "") if progress.method.signal == "pH" else ("Indicator current", "µA")
-    label += ", before the pulse" * bool(progress.flight)  # the current would disturb a reading
+    if progress.flight:  # the current would disturb a reading
+        label += ", before the pulse"
     figures = [
         figure(label, last["signal"], run_report.signal_scale(progress), 3, unit),
         figure("Current", last["current_A"], 1000, 3, "mA"),
@@ -95,7 +96,7 @@ def _figures(progress: Progress) -> doc.KeyFigures:
     if progress.bench.cell_voltmeter:
         when = "" if progress.flight else ", last pulse"
         figures.insert(2, figure(f"Cell potential{when}", last["cell_V"], 1, 3, "V"))
-    if (left := _plan.remaining_s(progress)) is not None:
+    if (left := planning.remaining_s(progress)) is not None:
         figures.append(doc.Figure("Time remaining", f"about {max(round(left / 60), 1)} min"))
     return doc.KeyFigures(figures)
 
@@ -104,7 +105,7 @@ def _charts(progress: Progress, whole: bool) -> list[doc.Chart]:
     signal, scale = run_report.signal_title(progress), run_report.signal_scale(progress)
     points, layers = progress.points, []
     for stage in ("initial", "final"):
-        curve = _plan.readings(points, stage)
+        curve = planning.readings(points, stage)
         name = run_report.STAGES[stage]
         layers.append(charts.points([q for q, _ in curve], [y * scale for _, y in curve], name))
     specs = [charts.xy(typeset("*Q* in the stage / C"), signal, layers, height=220)]

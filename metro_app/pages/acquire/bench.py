@@ -1,96 +1,22 @@
 """The bench: its instruments, their addresses and their calibration."""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import streamlit as st
 
 import acquire
-from acquire import ROLES, Bench, _bench
-from acquire.drivers import DRIVERS
+from acquire import ROLES, Bench
 from acquire.simulator import SimulatedBench
 from metro import InputError, Problem
 from metro.files import write_file
-from metro.job import Model
+from metro.settings import settings_of
 from metro_app import records, run_report
-from metro_app.pages.acquire._old_settings_form import Item, SettingsForm
 from metro_app.pages.framework import exports, navigation, render
+from metro_app.pages.framework.form import Form
+from metro_app.pages.framework.settings_form import SettingsForm
 from reports import document as doc
 
-_PARTS: dict[str, type[Model]] = {
-    "source": _bench.SourcePart,
-    "voltmeter": _bench.ShuntMeterPart,
-    "indicator": _bench.Part,
-    "cell_voltmeter": _bench.MeterPart,
-    "burette": _bench.BurettePart,
-    "counter": _bench.CounterPart,
-    "balance": _bench.Part,
-}
-_OPTIONAL = {
-    "cell_voltmeter": "It follows the potential between the generator electrodes.",
-    "burette": "Without one, the operator is asked to rinse by hand.",
-    "counter": "It checks the computer's clock against a known frequency.",
-    "balance": "Without one, masses are typed.",
-}
-_METER = [
-    Item("range_V", "Range", "V", required=True),
-    Item("nplc", "Integration time", "", "In power-line cycles.", required=True),
-]
-_OWN = {
-    "source": [
-        Item("least_current_A", "Least current", "mA", required=True),
-        Item("most_current_A", "Largest current", "mA", required=True),
-        Item("shortest_pulse_s", "Shortest pulse", "s", required=True),
-        Item("longest_pulse_s", "Longest pulse", "s", required=True),
-        Item("compliance_V", "Voltage limit", "V", required=True),
-        Item(
-            "switching_delay_s", "Switching delay", "ms",
-            "How much longer the current flows than the time between the two commands.",
-            required=True,
-        ),
-        Item("u_switching_delay_s", "Standard uncertainty of the delay", "ms", required=True),
-    ],
-    "voltmeter": [
-        *_METER,
-        Item(
-            "long_nplc", "Integration time in long pulses", "",
-            "In power-line cycles, for pulses of over a minute.", required=True,
-        ),
-        Item("gain", "Gain", "", "True voltage = (reading − zero) × gain.", required=True),
-        Item("u_gain_rel", "Standard uncertainty of the gain", "ppm", required=True),
-        Item("zero_V", "Zero", "µV", required=True),
-        Item("u_zero_V", "Standard uncertainty of the zero", "µV", required=True),
-    ],
-    "cell_voltmeter": _METER,
-    "burette": [
-        Item("chain_address", "Address in the chain", "", "0 to 15.", required=True),
-        Item("cylinder_mL", "Cylinder", "mL", required=True),
-    ],
-    "counter": [
-        Item("frequency_Hz", "Reference frequency", "Hz", required=True),
-        Item("u_frequency_rel", "Its standard uncertainty", "ppm", required=True),
-        Item("level_V", "Trigger level", "V", placeholder="automatic"),
-        Item(
-            "tolerance_rel", "Tolerance of the clock", "ppm",
-            "A run fails if the computer's clock is shown to be out by more.", required=True,
-        ),
-    ],
-}  # fmt: skip
-_LINE = [
-    Item("timeout_s", "Time-out", "s", required=True),
-    Item("terminator", "Line ending", options={"": "the driver's own"} | {
-        end: end for end in ("LF", "CR", "CRLF")
-    }),
-    Item("baud", "Baud rate", "", "This and what follows are for serial lines.",
-         placeholder="the driver's own"),
-    Item("data_bits", "Data bits", options={8: "8", 7: "7"}),
-    Item("parity", "Parity", options={name: name for name in ("none", "even", "odd")}),
-    Item("stop_bits", "Stop bits", options={1: "1", 2: "2"}),
-    Item("handshake", "Handshake", options={
-        "none": "none", "rts-cts": "RTS/CTS", "xon-xoff": "XON/XOFF"
-    }),
-]  # fmt: skip
+_LINE = ("timeout_s", "terminator", "baud", "data_bits", "parity", "stop_bits", "handshake")
 
 
 def bench_file() -> Path:
@@ -101,17 +27,18 @@ def bench_file() -> Path:
 def show() -> None:
     """Draw the page."""
     navigation.title("bench")
-    fields = SettingsForm("bench")
+    fields = SettingsForm(Form("bench"), Bench)
     saved = _saved()
     if not fields.form.state.values:
-        _fill(fields, saved)
+        fields.fill(saved)
     top = st.container()
-    _general(fields)
+    fields.row("name", "visa", "u_clock_rel", columns=3)
+    fields.group("resistor", columns=3)
     for tab, role in zip(st.tabs(list(ROLES.values())), ROLES, strict=True):
         with tab:
             _part(fields, role)
-    if opened := fields.upload(Bench, "Open a bench file"):
-        _fill(fields, opened)
+    if opened := fields.upload("Open a bench file"):
+        fields.fill(opened)
         st.rerun()
     with top:
         _actions(fields, saved)
@@ -125,55 +52,21 @@ def _saved() -> Bench | None:
         return None
 
 
-def _fill(fields: SettingsForm, bench: Bench | None) -> None:
-    """Show a bench. Parts that it lacks get their defaults, but no calibration is made up."""
-
-    def defaults(model: type[Model]) -> dict[str, Any]:
-        return {n: f.default for n, f in model.model_fields.items() if not f.is_required()}
-
-    parts = {role: defaults(model) for role, model in _PARTS.items()}
-    fields.fill(defaults(Bench) | parts | (bench.to_dict() if bench else {}))
-    fields.form.set(**{f"has:{role}": bool(bench and role in bench.parts) for role in _OPTIONAL})
-
-
-def _general(fields: SettingsForm) -> None:
-    libraries = {"auto": "A vendor's VISA if installed", "pyvisa-py": "pyvisa-py"}
-    clock = "It is used when there is no counter to check the clock."
-    fields.row("Bench", [
-        Item("name", "Name", text=True),
-        Item("visa", "VISA library", options=libraries),
-        Item("u_clock_rel", "Standard uncertainty of the clock", "ppm", clock, required=True),
-    ])  # fmt: skip
-    fields.row("Standard resistor", [
-        Item("resistor.ohm", "Standard resistor", "Ω", "From its certificate.", required=True),
-        Item("resistor.u_ohm", "Standard uncertainty of the resistor", "Ω", required=True),
-    ])  # fmt: skip
-
-
-def _part(fields: SettingsForm, role: str) -> None:
-    name = ROLES[role]
-    if role in _OPTIONAL:
-        present = fields.form.tick(f"has:{role}", f"The bench has a {name.lower()}")
-        render.caption(_OPTIONAL[role])
-        if not present:
-            return
-
-    def own(items: list[Item]) -> list[Item]:
-        return [replace(item, key=f"{role}.{item.key}") for item in items]
-
-    drivers = {key: driver.title for key, driver in DRIVERS[role].items()}
-    fields.row(name, own([
-        Item("driver", "Instrument", options=drivers),
-        Item("address", "VISA address", text=True, placeholder="GPIB0::16::INSTR, ASRL3::INSTR…"),
-    ]), columns=2)  # fmt: skip
-    fields.row(name, own(_OWN.get(role, [])))
+def _part(fields: SettingsForm[Bench], role: str) -> None:
+    declared = settings_of(Bench)[role]
+    render.caption(declared.description)
+    label = f"The bench has a {declared.label.lower()}"
+    if declared.nullable and not fields.field(role, label=label, help=""):
+        return
+    fields.row(f"{role}.driver", f"{role}.address")
+    fields.group(role, omit=("driver", "address", *_LINE))
     with st.expander("Line settings"):
-        fields.row(name, own(_LINE))
+        fields.row(*(f"{role}.{name}" for name in _LINE), columns=4)
 
 
-def _actions(fields: SettingsForm, saved: Bench | None) -> None:
+def _actions(fields: SettingsForm[Bench], saved: Bench | None) -> None:
     try:
-        bench, refusal = fields.gather(Bench), None
+        bench, refusal = fields.gather(), None
     except InputError as error:
         bench, refusal = None, error
     with st.container(horizontal=True):
@@ -192,10 +85,10 @@ def _actions(fields: SettingsForm, saved: Bench | None) -> None:
             with st.spinner("Asking the instruments…"):
                 _connections(acquire.check_connections(bench))
         if simulated:
-            with SimulatedBench(acquire.example_method()) as stand_in:
-                _connections(acquire.check_connections(stand_in), " These are simulated.")
+            with SimulatedBench(acquire.example_method()) as instruments:
+                _connections(acquire.check_connections(instruments), " These are simulated.")
         if search:
-            _search(fields.form.get("visa") or fields.form.get("file:visa"))
+            _search(fields.value("visa"))
     except InputError as error:
         render.error(error)
     if saved is None:

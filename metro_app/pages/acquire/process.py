@@ -11,19 +11,20 @@ import re
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 
 import metro_app
 from acquire import Bench, Follower, Method, Progress
-from acquire._journal import journal_path
-from acquire._remote import Mailbox
+from acquire.journal import journal_path
+from acquire.mailbox import Mailbox
+from acquire.run_files import Series
+from acquire.simulator import Simulation
 from metro import InputError, Problem
 from metro.files import write_file
 from metro_app import records
-from metro_app.cli._runs import names
 
 _lock = threading.RLock()
 _children: dict[Path, subprocess.Popen[bytes]] = {}
@@ -36,18 +37,18 @@ def folder() -> Path:
 
 
 def mailbox() -> Mailbox:
-    """How the page steers the run."""
+    """How the page controls the run."""
     return Mailbox(folder() / ".control")
 
 
 def is_busy() -> bool:
     """Whether a run, or a series, is starting or going on."""
     child = _children.get(folder())
-    return (child is not None and child.poll() is None) or mailbox().is_attended
+    return (child is not None and child.poll() is None) or mailbox().has_receiver
 
 
-def start(method: Method, bench: Bench | Sequence[str], runs: int = 1) -> None:
-    """Start on a bench, or on the simulated one with these options of ``metro titrate``."""
+def start(method: Method, bench: Bench | Simulation, runs: int = 1) -> None:
+    """Start on a bench, or on the simulated one. A simulation with no seed gets a new one."""
     with _lock:
         if is_busy():
             raise InputError("A run is going on already.")
@@ -60,11 +61,13 @@ def start(method: Method, bench: Bench | Sequence[str], runs: int = 1) -> None:
                 options = ["--bench", str(box.folder / "bench.toml")]
             else:
                 (box.folder / "bench.toml").unlink(missing_ok=True)
-                options = ["--simulate", *bench]
-            planned = [path.name for path in names(out, runs)]
+                file = box.folder / "simulation.json"
+                write_file(file, bench.model_dump_json(exclude_unset=True).encode())
+                options = ["--simulate", "--simulation-file", str(file)]
+            planned = [path.name for path in Series(runs=runs).paths(out)]
             write_file(box.folder / "planned.txt", json.dumps(planned).encode())
             options += ["--out", str(out), "--runs", str(runs), "--mailbox", str(box.folder)]
-            _spawn(["titrate", str(box.folder / "method.toml"), *options, "--save"], box.folder)
+            _spawn(["titrate", str(box.folder / "method.toml"), *options, "--save"])
         except OSError as error:
             message = f"a run cannot be started here ({error.strerror})."
             raise InputError(Problem(message, str(folder()))) from None
@@ -101,16 +104,16 @@ def last_was_real() -> bool:
     return (mailbox().folder / "bench.toml").exists()
 
 
-def complaint() -> str:
-    """What the latest process refused or could not do."""
-    log = _text("log.txt")
-    if "Traceback" in log:
-        return f"Metro met a fault of its own. The details are in {mailbox().folder / 'log.txt'}."
-    return "\n".join(re.findall(r"^Error: (.*)", log, re.MULTILINE))
+def problems() -> str:
+    """What the latest process, which has ended, refused or could not do."""
+    reported = mailbox().problems()
+    if begun() or not planned():
+        return reported
+    return f"The run did not start. {reported or f'See {mailbox().log}.'}"
 
 
-def unheeded_alarm() -> str:
-    """Why the latest run's current may be on, unless the operator has seen to it since."""
+def unacknowledged_alarm() -> str:
+    """Why the latest run's current may be on, unless the operator has checked it since."""
     runs = begun()
     if not runs or _text("heeded.txt") == runs[-1].name:
         return ""
@@ -119,7 +122,7 @@ def unheeded_alarm() -> str:
     return ""
 
 
-def heed_alarm() -> None:
+def acknowledge_alarm() -> None:
     """Note that the operator has checked the current after the latest run."""
     for run in begun()[-1:]:
         write_file(mailbox().folder / "heeded.txt", run.name.encode())
@@ -137,7 +140,7 @@ def _follower(run: Path) -> Follower:
     return Follower(run)
 
 
-def _spawn(arguments: list[str], box: Path) -> None:
+def _spawn(arguments: list[str]) -> None:
     # The same code as this process runs, whether it is installed or in a checkout.
     paths = [str(Path(metro_app.__file__).parents[1]), os.environ.get("PYTHONPATH")]
     environment = {
@@ -146,7 +149,7 @@ def _spawn(arguments: list[str], box: Path) -> None:
     }
     if (last := _children.get(folder())) and last.stdin:
         last.stdin.close()
-    with (box / "log.txt").open("wb") as log:
+    with mailbox().log.open("wb") as log:
         _children[folder()] = subprocess.Popen(
             [sys.executable, "-P", "-m", "metro_app", *arguments],
             stdin=subprocess.PIPE,

@@ -21,7 +21,7 @@ def show() -> None:
 
 def reminder() -> None:
     """On every other page: a run's stop button, and its alarm until someone has dealt with it."""
-    busy, alarm = process.is_busy(), process.unheeded_alarm()
+    busy, alarm = process.is_busy(), process.unacknowledged_alarm()
     with st.container():
         if alarm:
             _live.alarm(alarm)
@@ -30,10 +30,10 @@ def reminder() -> None:
             render.note("A titration is running. “Titrate” shows it.")
             _watch(alarm)
         elif alarm:
-            st.button("I have checked that the current is off", on_click=process.heed_alarm)
+            st.button("I have checked that the current is off", on_click=process.acknowledge_alarm)
 
 
 @st.fragment(run_every=2)
 def _watch(alarm: str) -> None:
-    if not process.is_busy() or process.unheeded_alarm() != alarm:
+    if not process.is_busy() or process.unacknowledged_alarm() != alarm:
         st.rerun()

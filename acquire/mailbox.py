@@ -1,4 +1,4 @@
-"""Steering a run in another process, through small files in a folder."""
+"""Controlling a run in another process, through small files in a folder."""
 
 import json
 import os
@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from acquire._control import Answer, Control
 from acquire._locks import holding, is_held
+from acquire.control import Answer, Control
 from metro.files import write_file
 
 _POLL_S = 0.03
@@ -22,10 +22,12 @@ class Mailbox:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.log = folder / "log.txt"
         self._lock = folder / "listener.lock"
+        self._problems = folder / "problems.txt"
 
     @property
-    def is_attended(self) -> bool:
+    def has_receiver(self) -> bool:
         """Whether a live process is taking the commands."""
         return is_held(self._lock)
 
@@ -34,9 +36,24 @@ class Mailbox:
         (self.folder / "stop").touch()
 
     def clear(self) -> None:
-        """Withdraw the last stop, before a new process is started."""
+        """Remove the last stop and the last problems, before a new process is started."""
         self.folder.mkdir(parents=True, exist_ok=True)
         (self.folder / "stop").unlink(missing_ok=True)
+        self._problems.unlink(missing_ok=True)
+
+    def report(self, problem: str) -> None:
+        """Tell whoever started the process what it refused or could not do."""
+        with (
+            suppress(OSError),
+            self._problems.open("a", encoding="utf-8", errors="replace") as file,
+        ):
+            file.write(f"{problem}\n")
+
+    def problems(self) -> str:
+        """All that was reported since the mailbox was cleared."""
+        with suppress(OSError):
+            return self._problems.read_text(encoding="utf-8", errors="replace").strip()
+        return ""
 
     def post(self, command: str, run: str, **fields: Any) -> None:
         """Send ``pause``, ``resume``, ``skip`` or ``answer`` to the run with this file name."""
@@ -44,21 +61,21 @@ class Mailbox:
         write_file(self.folder / name, json.dumps({"do": command, "run": run, **fields}).encode())
 
     @contextmanager
-    def attended(self) -> Iterator["Attendant"]:
+    def receiving(self) -> Iterator["Receiver"]:
         """Take the commands, in a thread. A stop that came before this is obeyed too."""
         self.folder.mkdir(parents=True, exist_ok=True)
         with holding(self._lock, "A run is going on already.", patience_s=2):
-            attendant, closing = Attendant(self.folder), threading.Event()
-            thread = threading.Thread(target=attendant.listen, args=[closing], daemon=True)
+            receiver, closing = Receiver(self.folder), threading.Event()
+            thread = threading.Thread(target=receiver.listen, args=[closing], daemon=True)
             thread.start()
             try:
-                yield attendant
+                yield receiver
             finally:
                 closing.set()
                 thread.join()
 
 
-class Attendant:
+class Receiver:
     """Passes a mailbox's commands to the run that is going on. A stop holds for all that follow."""
 
     def __init__(self, folder: Path) -> None:

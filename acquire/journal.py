@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from acquire._locks import is_held
-from acquire._progress import Event, Progress
-from acquire._settings import check_format
+from acquire.progress import Event, Progress
 from metro import InputError, Problem
+from metro.errors import check_format
 
 JOURNAL_FORMAT = "metro-journal 1"
 _SUFFIX = ".journal"
@@ -39,20 +39,20 @@ class Writer:
 
     def __init__(self, path: Path) -> None:
         self._file = path.open("xb", buffering=0)
-        self._torn = False
+        self._incomplete = False
         self._closed = threading.Event()
         self._syncing = threading.Thread(target=self._keep_syncing, daemon=True)
         self._syncing.start()
 
     def write(self, event: Event) -> None:
-        """Append a line. After a failure nothing more is written, so only the last can be torn."""
-        if self._torn:
+        """Append a line. Nothing is written after a failure, so only the last can be partial."""
+        if self._incomplete:
             return
         data = (_encode(event) + "\n").encode()
-        self._torn = True
+        self._incomplete = True
         while data:
             data = data[self._file.write(data) :]
-        self._torn = False
+        self._incomplete = False
 
     def sync(self) -> None:
         """Wait until all is on the disk."""
@@ -73,7 +73,11 @@ class Writer:
 
 
 class Follower:
-    """Follows a journal as it grows. Each look costs only what is new."""
+    """Follows a journal as it grows, reading only what is new.
+
+    Args:
+        run: The path of a run file, or of its journal.
+    """
 
     def __init__(self, run: str | os.PathLike[str]) -> None:
         self.path = journal_path(run)
@@ -81,7 +85,14 @@ class Follower:
         self._progress: Progress | None = None
 
     def look(self) -> Progress:
-        """The run as it stands."""
+        """Read what is new.
+
+        Returns:
+            The run as it stands. Later calls update the same object.
+
+        Raises:
+            InputError: If the journal is missing or damaged, or has another format.
+        """
         # Asked first: once the writer has gone, what is read next is all there will be.
         live = is_held(lock_path(self.path))
         for _ in self.new_events():
@@ -93,7 +104,14 @@ class Follower:
         return self._progress
 
     def new_events(self) -> Iterator[Event]:
-        """The whole lines not yet seen. A last line that was cut off is not one."""
+        """Read the lines not yet seen. A last line that is incomplete is left for later.
+
+        Yields:
+            The journal's header, then each event, as docs/instruments.md lists them.
+
+        Raises:
+            InputError: If the journal is missing or damaged, or has another format.
+        """
         try:
             with self.path.open("rb") as file:
                 file.seek(self._offset)
@@ -112,7 +130,7 @@ class Follower:
         try:
             event: dict[str, Any] = json.loads(line)
             if self._progress is None:
-                check_format(event.get("format"), JOURNAL_FORMAT, self.path.name)
+                check_format(event.get("format"), JOURNAL_FORMAT, source=self.path.name)
                 self._progress = Progress(event)
             else:
                 self._progress.apply(event)
@@ -125,18 +143,38 @@ class Follower:
 
 
 def read_journal(run: str | os.PathLike[str]) -> Progress:
-    """Open a run from its journal, up to the last reading, however the run ended."""
+    """Open a run from its journal, up to the last reading, however the run ended.
+
+    Args:
+        run: The path of a run file, or of its journal.
+
+    Returns:
+        The run. One with no end and no running writer is ``interrupted``.
+
+    Raises:
+        InputError: If the journal is missing or damaged, or has another format.
+    """
     return Follower(run).look()
 
 
 def journal_readings(run: str | os.PathLike[str]) -> Iterator[tuple[float, str, float]]:
-    """Each raw reading: the time in s, ``shunt_V``, ``cell_V`` or ``signal``, and the value."""
+    """Read every raw reading of a run.
+
+    Args:
+        run: The path of a run file, or of its journal.
+
+    Yields:
+        The time in s; ``shunt_V``, ``cell_V`` or ``signal``; and the value, in V, pH or A.
+
+    Raises:
+        InputError: If the journal is missing or damaged, or has another format.
+    """
     for event in Follower(run).new_events():
         if event.get("event") == "reading":
             yield event["t"], event["of"], event["value"]
 
 
-def glance(run: Path) -> tuple[Event, str]:
+def header_and_status(run: Path) -> tuple[Event, str]:
     """A journal's header and its run's status, from the first and last lines alone."""
     path = journal_path(run)
     live = is_held(lock_path(path))

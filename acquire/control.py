@@ -1,4 +1,4 @@
-"""How an operator, a page or a signal steers a run."""
+"""How an operator, a page or a signal controls a run."""
 
 import signal
 import threading
@@ -13,7 +13,16 @@ from metro import InputError
 
 @dataclass(frozen=True)
 class Entry:
-    """A number that a prompt asks for."""
+    """A number that a prompt asks for.
+
+    Attributes:
+        name: Its key in :attr:`Answer.values`.
+        label: What the operator reads.
+        unit: The unit of the number.
+        low: The smallest value that is accepted.
+        high: The largest value that is accepted.
+        suggested: The value that is offered, if there is one.
+    """
 
     name: str
     label: str
@@ -25,7 +34,13 @@ class Entry:
 
 @dataclass(frozen=True)
 class Answer:
-    """The reply to the prompt with this ``number``. It is no reply to any other."""
+    """The operator's reply to a :class:`Prompt`.
+
+    Attributes:
+        number: The number of the prompt. The answer is ignored by any other.
+        choice: A key of the prompt's ``choices``.
+        values: A number for each of the prompt's entries, by its name and in its unit.
+    """
 
     number: int
     choice: str
@@ -34,7 +49,17 @@ class Answer:
 
 @dataclass(frozen=True)
 class Prompt:
-    """A step that waits for the operator. Only the first of the ``choices`` needs the entries."""
+    """A step that waits for the operator.
+
+    Attributes:
+        number: It identifies the prompt within the run.
+        topic: ``no-timer``, ``electrolyte``, ``addition``, ``sample``, ``plan``, ``rinse`` or
+            ``manual``.
+        text: What the operator is asked to do.
+        choices: Each possible reply, with its label. Only the first needs the entries.
+        entries: The numbers that are asked for, each with its name, unit and limits.
+        problem: What was wrong with the last answer.
+    """
 
     number: int
     topic: str
@@ -42,15 +67,28 @@ class Prompt:
     choices: Mapping[str, str]
     entries: tuple[Entry, ...] = ()
     problem: str = ""
-    """What was wrong with the last answer."""
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Prompt":
-        """The prompt as a journal holds it."""
+        """Read a prompt from a journal.
+
+        Args:
+            data: The ``prompt`` of a journal's event.
+
+        Returns:
+            The prompt.
+        """
         return cls(**{**data, "entries": tuple(Entry(**entry) for entry in data["entries"])})
 
     def check(self, answer: Answer) -> None:
-        """Refuse an answer that is not among the choices, or a number out of its range."""
+        """Check an answer before it is sent.
+
+        Args:
+            answer: The reply to this prompt.
+
+        Raises:
+            InputError: If the choice is unknown, or a number is missing or out of its range.
+        """
         if answer.choice not in self.choices:
             raise InputError(f"“{answer.choice}” is not one of {', '.join(self.choices)}.")
         problems = []
@@ -66,7 +104,7 @@ class Prompt:
 
 
 class Control:
-    """Wishes that the engine looks at between readings.
+    """Requests that the engine checks between readings.
 
     No method takes a lock or touches an instrument, so each is safe from any thread and from a
     signal handler.
@@ -79,7 +117,11 @@ class Control:
         self.answers: deque[Answer] = deque()
 
     def stop(self, reason: str = "The operator stopped the run.") -> None:
-        """Switch the current off and end the run."""
+        """Switch the current off and end the run.
+
+        Args:
+            reason: The sentence that the run file gives. Of several, the first is kept.
+        """
         self.stop_reason = self.stop_reason or reason
 
     def pause(self) -> None:
@@ -91,24 +133,36 @@ class Control:
         self.paused = False
 
     def skip(self, step: int) -> None:
-        """End the timed wait with this number early."""
+        """End a timed wait early. The run gets a warning.
+
+        Args:
+            step: The number of the wait, from ``progress.step.number``.
+        """
         self.skipped = step
 
     def answer(self, answer: Answer) -> None:
-        """Reply to a prompt."""
+        """Reply to a prompt.
+
+        Args:
+            answer: The reply, with the number of the prompt.
+        """
         self.answers.append(answer)
 
 
 @contextmanager
 def stopping_on_signals(control: Control) -> Iterator[None]:
-    """Turn Ctrl-C and its kin into a stop, so that none can break into the switching off."""
+    """Turn Ctrl-C and similar signals into a stop, so that none can interrupt the switching off."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
     causes = {
-        "SIGINT": "Ctrl-C", "SIGBREAK": "Ctrl-Break", "SIGQUIT": "SIGQUIT", "SIGTERM": "SIGTERM",
-        "SIGHUP": "the closing of its terminal", "SIGTSTP": "Ctrl-Z",
-    }  # fmt: skip
+        "SIGINT": "Ctrl-C",
+        "SIGBREAK": "Ctrl-Break",
+        "SIGQUIT": "SIGQUIT",
+        "SIGTERM": "SIGTERM",
+        "SIGHUP": "the closing of its terminal",
+        "SIGTSTP": "Ctrl-Z",
+    }
     present = {getattr(signal, name): why for name, why in causes.items() if hasattr(signal, name)}
     if (hangup := getattr(signal, "SIGHUP", None)) and signal.getsignal(hangup) == signal.SIG_IGN:
         del present[hangup]  # started under nohup

@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
-from acquire._method import Method, Steps
-from acquire._progress import Point, Progress
+from acquire.method import Method, Steps
+from acquire.progress import Point, Progress
 from metro.coulometry import FARADAY
 
 _PKW = 13.8
 _RISEN = 0.05  # of the way from the baseline to the stopping point
 _RINSE_S = 45.0
+_ACID_MOL_PER_G = 1e-5  # 0.01 mol/kg HCl
 
 
 def readings(points: Sequence[Point], stage: str) -> list[tuple[float, float]]:
@@ -20,7 +21,7 @@ def readings(points: Sequence[Point], stage: str) -> list[tuple[float, float]]:
     return [(q, p.signal) for q, p in zip(charges, own, strict=True) if p.signal is not None]
 
 
-def has_arrived(method: Method, stage: str, points: Sequence[Point]) -> bool:
+def stage_is_complete(method: Method, stage: str, points: Sequence[Point]) -> bool:
     """The stopping rule of the initial and the final titration."""
     steps, curve = method.steps(stage), readings(points, stage)
     if not curve or curve[-1][1] < steps.stop_at or not points[-1].settled:
@@ -53,12 +54,14 @@ def excess_C(method: Method, points: Sequence[Point]) -> float:
 
 def sample_charge_C(method: Method, mass_g: float, content_mol_per_kg: float) -> float:
     """The charge that a sample is expected to take."""
+    # Faraday's law, Q = zFn.
     return method.substance.z * FARADAY * content_mol_per_kg * mass_g / 1000 * buoyancy(method)
 
 
 def buoyancy(method: Method) -> float:
     """The stated factor, or one for ordinary air: close enough to plan a pulse with."""
     density = method.sample.density_kg_m3 or method.substance.density_kg_m3 or 1000.0
+    # To first order, for air of 1.2 kg/m³ and weights of 8000 kg/m³.
     return method.sample.buoyancy_factor or 1 + 1.2 * (1 / density - 1 / 8000)
 
 
@@ -81,14 +84,18 @@ def remaining_s(progress: Progress) -> float | None:
     order = ("preparation", "initial", "main", "final").index(progress.stage)
     left = max((step.until_s or 0) - progress.t, 0) if step.kind in ("wait", "settle") else 0.0
     if order == 0:
-        left += waits.purge_s * ("electrolyte_g" not in given)
-        left += waits.second_purge_s * ("acid_g" not in given and "oxidant_g" not in given)
+        if "electrolyte_g" not in given:
+            left += waits.purge_s
+        if "acid_g" not in given and "oxidant_g" not in given:
+            left += waits.second_purge_s
     if order <= 1:
-        acid_C = FARADAY * 1e-5 * given.get("acid_g", waits.addition_g) * (method.signal == "pH")
+        acid_g = given.get("acid_g", waits.addition_g) if method.signal == "pH" else 0.0
+        acid_C = FARADAY * _ACID_MOL_PER_G * acid_g
         left += _steps_left_s(progress, "initial", acid_C)
     if order <= 2:
         done_C = sum(point.charge_C for point in points if point.stage == "main")
-        left += waits.dissolve_s * ("sample_g" not in given)
+        if "sample_g" not in given:
+            left += waits.dissolve_s
         left += max(method.main.fraction * sample_C - done_C, 0) / method.main.current_A
         left += method.rinse.after_main * _RINSE_S + method.stability.least_s
     return left + _steps_left_s(progress, "final", (1 - method.main.fraction) * sample_C)

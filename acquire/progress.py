@@ -6,9 +6,10 @@ from typing import Any
 
 from acquire._bench import Bench
 from acquire._charge import Integral
-from acquire._control import Prompt
-from acquire._method import Method
 from acquire._trace import Trace
+from acquire.control import Prompt
+from acquire.method import Method
+from metro.notices import Notice, as_notice
 
 Event = Mapping[str, Any]
 SIMULATED = "SIMULATED"
@@ -17,7 +18,19 @@ SIMULATED = "SIMULATED"
 
 @dataclass(frozen=True)
 class Point:
-    """A pulse as it was measured, and the signal after it. With no current, only a reading."""
+    """A pulse as it was measured, and the signal after it. With no current, only a reading.
+
+    Attributes:
+        stage: ``initial``, ``main`` or ``final``.
+        current_A: The measured mean current, in A.
+        duration_s: The length of the pulse, in s.
+        u_current_A: The standard uncertainty of the current from this pulse's readings, in A.
+        u_duration_s: The standard uncertainty of the length from this pulse's switching, in s.
+        charge_uncertain: The pulse was cut short, or its readings are incomplete.
+        signal: The pH, or the indicator current in A; None if it was not read.
+        sd: The standard deviation of the signal within the stability window.
+        settled: The signal met the stability rule.
+    """
 
     stage: str
     current_A: float = 0.0
@@ -31,7 +44,7 @@ class Point:
 
     @property
     def charge_C(self) -> float:
-        """Mean current times length."""
+        """The charge in C: mean current times length."""
         return self.current_A * self.duration_s
 
 
@@ -46,7 +59,7 @@ class Step:
 
 
 @dataclass
-class Flight:
+class OpenPulse:
     """A pulse that has been announced, and is not known to have ended."""
 
     stage: str
@@ -66,9 +79,32 @@ class Flight:
 
 
 class Progress:
-    """All that is known of a run.
+    """All that is known of a run. :func:`titrate` and :func:`read_journal` give one.
 
-    ``status`` is ``running``, ``finished``, ``stopped``, ``failed`` or ``interrupted``.
+    Args:
+        header: The first line of a journal.
+
+    Attributes:
+        method: The method of the run.
+        bench: The bench of the run.
+        started: The date and time of the start, in ISO 8601.
+        software: The version of Metro that ran it.
+        simulation: The true content and the seed of a simulated bench; otherwise None.
+        status: ``running``, ``finished``, ``stopped``, ``failed`` or ``interrupted``.
+        reason: Why it did not finish.
+        stage: ``preparation``, ``initial``, ``main`` or ``final``.
+        step: What the engine is doing.
+        t: The time since the start, in s.
+        prompt: What the operator is being asked, or None.
+        paused: The operator has paused it.
+        flight: The pulse that is not known to have ended, or None.
+        alarm: Why the current may be on when it should be off.
+        instruments: The identity of each instrument that answered, by role.
+        given: The masses in g and the expected content, as the operator gave them.
+        clock_check: The relative error of the computer's clock, and its standard uncertainty.
+        warnings: Each :class:`metro.Notice` about the run.
+        readings: The number of raw readings.
+        traces: The curves of ``signal``, ``current_A`` and ``cell_V``, thinned for display.
     """
 
     def __init__(self, header: Event) -> None:
@@ -82,15 +118,12 @@ class Progress:
         self.t = 0.0
         self.prompt: Prompt | None = None
         self.paused = False
-        self.flight: Flight | None = None
+        self.flight: OpenPulse | None = None
         self.alarm = ""
-        """Why the current may be on when it should be off."""
         self.instruments: dict[str, str] = {}
         self.given: dict[str, float] = {}
-        """The masses and the expected content, as the operator gave them."""
         self.clock_check: tuple[float, float] | None = None
-        """The relative error of the computer's clock, and its standard uncertainty."""
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         self.readings = 0
         self.traces = {"signal": Trace(), "current_A": Trace(), "cell_V": Trace()}
         self._points: list[Point] = []
@@ -107,11 +140,15 @@ class Progress:
 
     @property
     def charge_C(self) -> float:
-        """All the charge that has been measured."""
+        """All the charge that has been measured, in C."""
         return sum(point.charge_C for point in self.points)
 
     def apply(self, event: Event) -> None:
-        """Take in the next line of the journal."""
+        """Take in the next line of the journal.
+
+        Args:
+            event: The line, with its time ``t`` in s and its kind under ``event``.
+        """
         self.t = max(self.t, event["t"])
         match event["event"]:
             case "reading":
@@ -119,7 +156,7 @@ class Progress:
             case "step":
                 self.step = Step(event["number"], event["kind"], event["text"], event["until_s"])
             case "pulse":
-                self.flight = Flight(event["stage"], event["set_A"], event["timer_s"])
+                self.flight = OpenPulse(event["stage"], event["set_A"], event["timer_s"])
             case "on" if self.flight:
                 self.flight.integral = Integral(event["at_s"])
                 self.traces["current_A"].add(event["at_s"], 0.0)
@@ -145,7 +182,9 @@ class Progress:
             case "clock":
                 self.clock_check = (event["error_rel"], event["u_rel"])
             case "warning" if event["text"] not in self.warnings:
-                self.warnings.append(event["text"])
+                # The journals of release 0.1 have only the text.
+                stored = {key: event[key] for key in ("text", "code", "severity") if key in event}
+                self.warnings.append(as_notice(stored))
             case "alarm":
                 self.alarm = event["text"]
             case "end":
@@ -155,14 +194,15 @@ class Progress:
         """Mark a run whose journal has no end and no writer."""
         self._end("interrupted", "The program ended before the run did.")
         if flight := self.flight:
-            self.alarm = "The run was interrupted during a pulse. " + timer_remark(flight.timer_s)
+            self.alarm = "The run was interrupted during a pulse. " + timer_advice(flight.timer_s)
             most = ""
             if flight.timer_s:
                 most = f", and about {flight.set_A * flight.timer_s:.4g} C at most"
-            self.warnings.append(
+            text = (
                 f"The last pulse's charge is uncertain: {flight.so_far().charge_C:.4g} C up to "
                 f"its last reading{most}."
             )
+            self.warnings.append(Notice(text, "acquire.charge-uncertain", severity="severe"))
 
     def _end(self, status: str, reason: str) -> None:
         self.status, self.reason, self.prompt, self.paused = status, reason, None, False
@@ -184,7 +224,7 @@ class Progress:
         )
 
 
-def timer_remark(timer_s: float | None) -> str:
+def timer_advice(timer_s: float | None) -> str:
     """What to tell an operator whose source may still be on."""
     if timer_s is None:
         return "No timer will end the current: switch the source off at its front panel NOW."

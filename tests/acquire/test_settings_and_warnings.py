@@ -1,0 +1,132 @@
+"""Units and warnings keep their meaning between the forms, the files and the evaluation."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import acquire
+from acquire import Bench
+from acquire.mailbox import Mailbox
+from acquire.run_files import current_run_file
+from acquire.simulator import Simulation
+from metro import InputError, coulometry
+from metro_app.pages.acquire import process
+from metro_app.pages.acquire.bench import bench_file
+from metro_app.pages.framework import navigation
+from reference_data import EXAMPLES
+from tests.acquire.support import PATIENCE, short_method, simulate, wait_for
+
+
+def changed_bench(part, **changes):
+    stored = Bench.read(EXAMPLES / "bench.toml").to_dict()
+    return getattr(Bench.from_dict(stored | {part: stored[part] | changes}), part)
+
+
+@pytest.mark.parametrize(
+    ("part", "key", "given", "expected"),
+    [
+        ("source", "u_switching_delay_s", "2 ms (k = 2)", 0.001),
+        ("voltmeter", "u_zero_V", "0.3 µV", 3e-7),
+        ("voltmeter", "u_gain_rel", "10 ppm (k = 2)", 5e-6),
+        ("voltmeter", "u_gain_rel", {"U": 1e-5, "k": 2}, 5e-6),
+        ("resistor", "u_ohm", "0.7 µΩ (k = 2)", 3.5e-7),
+        ("resistor", "u_ohm", {"u_rel": 1e-6}, 0.99999914e-6),
+        ("counter", "u_frequency_rel", "0.1 ppm", 1e-7),
+    ],
+)
+def test_an_uncertainty_may_be_written_as_its_certificate_gives_it(part, key, given, expected):
+    found = getattr(changed_bench(part, **{key: given}), key)
+    assert found == pytest.approx(expected, rel=1e-12, abs=0)
+
+
+def test_the_uncertainty_of_a_mass_is_converted_or_refused():
+    assert short_method(sample={"u_mass_g": "4 µg (k = 2)"}).sample.u_mass_g == 2e-6
+    with pytest.raises(InputError, match="u_mass_g"):
+        short_method(sample={"u_mass_g": "4 µL"})
+
+
+def test_the_bench_page_converts_what_is_typed_and_keeps_the_rest(monkeypatch):
+    monkeypatch.setattr(navigation, "title", lambda name: None)
+    before = Bench.read(EXAMPLES / "bench.toml")
+    bench_file().parent.mkdir(parents=True, exist_ok=True)
+    bench_file().write_text(before.to_toml(), encoding="utf-8")
+    page = AppTest.from_string("from metro_app.pages.acquire import bench; bench.show()")
+    page.default_timeout = PATIENCE
+    page.run()
+
+    def type_and_save(typed):
+        for field in page.text_input:
+            if field.label.replace("\\", "") in typed:
+                field.set_value(typed[field.label.replace("\\", "")])
+        next(button for button in page.button if button.label == "Save").click().run()
+        assert not page.exception
+        return Bench.read(bench_file()).to_dict()
+
+    expected = before.to_dict()
+    expected["source"] |= {"most_current_A": 0.1505, "switching_delay_s": 0.002}
+    expected["voltmeter"] |= {"zero_V": 4e-7, "u_gain_rel": 7e-6}
+    typed = {
+        "Maximum current / mA": "150,5",
+        "Switching delay / ms": "2",
+        "Zero / µV": "0.4",
+        "Standard uncertainty of the gain / ppm": "7",
+    }
+    assert type_and_save(typed) == expected
+    # An emptied limit must not fall back to the default, which is higher.
+    assert type_and_save({"Maximum current / mA": ""}) == expected
+
+
+def test_a_runs_warnings_reach_its_journal_its_file_and_its_evaluation(tmp_path):
+    method = acquire.example_method()
+    method = method.replace(stability=method.stability.replace(interval_s=3))
+    simulation = Simulation.parse({"source": "keithley-2400"})
+    with acquire.simulator.SimulatedBench(method, simulation) as bench:
+        # The engine warns of the example's buoyancy factor only if it is not told of a simulation.
+        bench.truth = None
+        progress = acquire.titrate(method, bench, path := tmp_path / "run.csv")
+    assert progress.status == "finished"
+    expected = {("acquire.example-buoyancy", "severe"), ("acquire.no-timer", "warning")}
+    result = coulometry.evaluate(coulometry.read([path]))
+    for warnings in (progress.warnings, acquire.read_journal(path).warnings, result.warnings):
+        assert {(w.code, w.severity) for w in warnings if w.code.startswith("acquire.")} == expected
+
+
+def test_a_warning_in_a_journal_of_release_0_1_has_only_its_text(tmp_path):
+    journal = simulate(tmp_path).path.with_suffix(".csv.journal")
+    with journal.open("a") as file:
+        file.write(json.dumps({"t": 1, "event": "warning", "text": "Old."}) + "\n")
+    progress = acquire.read_journal(journal)
+    assert [(w, w.code, w.severe) for w in progress.warnings] == [("Old.", "", False)]
+    assert acquire.as_run(progress).notes["warning_1"] == "Old."
+
+
+def test_only_a_run_file_that_is_out_of_date_is_made_again(tmp_path):
+    path = simulate(tmp_path, short_method(sample={"name": "# status: interrupted"})).path
+    written = path.read_bytes()
+    path.write_bytes(edited := b"# remark: checked\n" + written)
+    assert current_run_file(path).data == edited
+    path.write_bytes(written.replace(b"# status: finished", b"# status: interrupted"))
+    assert current_run_file(path).data == written
+    path.unlink()
+    assert current_run_file(path).data == written
+
+
+def test_the_page_learns_every_reason_why_its_process_refused_to_start():
+    method = short_method(initial={"current_A": 0.001}, main={"current_A": 0.5})
+    process.start(method, Simulation.parse({}))
+    wait_for(lambda: not process.is_busy())
+    for part in ("The run did not start.", "1 mA is outside", "500 mA is outside"):
+        assert part in process.problems()
+    process.mailbox().clear()  # as if the process had died without a word
+    assert process.problems() == f"The run did not start. See {process.mailbox().log}."
+
+
+def test_an_internal_error_of_the_process_is_reported(tmp_path):
+    box = Mailbox(tmp_path)
+    script = "import acquire, metro_app.cli; acquire.titrate = None; metro_app.cli.main()"
+    words = ["titrate", "--simulate", "--out", tmp_path / "run.csv", "--mailbox", box.folder]
+    done = subprocess.run([sys.executable, "-c", script, *words], input=b"", capture_output=True)
+    assert box.problems().startswith("Internal error (TypeError)") and b"Traceback" in done.stderr
