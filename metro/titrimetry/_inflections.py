@@ -12,6 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from metro.statistics import fit_linear
+
 Array = NDArray[np.float64]
 
 FEWEST_POINTS = 5
@@ -188,14 +190,10 @@ def _vertex(x: Array, y: Array, noise: float) -> tuple[float, float] | None:
     t = (x - centre) / width
     rises = np.vander((t[1:] + t[:-1]) / 2, 3, increasing=True) * np.diff(t)[:, None]
     design = np.column_stack([np.ones(len(t)), np.vstack([np.zeros(3), rises.cumsum(axis=0)])])
-    inverse = np.linalg.pinv(design)
-    terms = inverse @ (y - y.mean())
+    terms, unscaled_covariance, s = fit_linear(design, y - y.mean())
     _, _, linear, square = terms
     if square >= -1e-9 * np.ptp(y):
         return None
-    if len(t) > 4:
-        residuals = y - y.mean() - design @ terms
-        noise = max(noise, math.sqrt(residuals @ residuals / (len(t) - 4)))
     gradient = np.array([0, 0, -1 / (2 * square), linear / (2 * square**2)])
-    u = noise * float(np.linalg.norm(gradient @ inverse))
+    u = max(noise, s) * math.sqrt(max(gradient @ unscaled_covariance @ gradient, 0.0))
     return centre - width * linear / (2 * square), width * u

@@ -28,8 +28,12 @@ def test_harned_cell_from_upload_to_a_comparison(app, cli_json, tmp_path):
 
     app.click("Data and settings")
     app.click("hPa")
+    app.click("They are already hPa")
     app.sees("pascals in a column headed hPa")
     app.click("Pa")
+    app.click("They are already Pa")
+    app.click("kPa")
+    app.click("Convert them to kPa")
     app.fill("Bubbler depth / mm", "40")
     app.sees("0.22249")  # E° was 0.22251 V, and 40 mm are worth 20 µV
     app.click("Add to a comparison")

@@ -31,8 +31,8 @@ def test_curves_go_from_upload_to_endpoints_and_on_to_a_purity(app, cli_json):
     app.click("Standard")
     app.fill("Purity of the standard / %", "99.94")
     app.fill("Uncertainty / %", "0.05")
-    app.sees("the k of its uncertainty is needed")
-    app.fill("Its k", "2")
+    app.sees("the coverage factor k is needed")
+    app.fill("Coverage factor k", "2")
     app.sees("Simulated data")
     result = cli_json("purity", app.download("Job"))
     assert result["purity"]["value"] == pytest.approx(99.70, abs=0.03)  # as simulated

@@ -43,7 +43,8 @@ def test_every_file_opens_with_all_its_curves(checks):
         "titouch916_PC_LIMS_BATCH138.txt": [32],
         "titouch916_PC_LIMS_SEA2.txt": [32],
     }
-    job, found = read_endpoint(checks / "titrators"), {}
+    files = sorted(path for path in (checks / "titrators").iterdir() if path.is_file())
+    job, found = read_endpoint(*files), {}
     for curve in job.curves:
         found.setdefault(curve.file, []).append(len(curve.titrant))
     assert found == expected
