@@ -40,7 +40,7 @@ def unit_choice(
     if not any(as_typed(row.get(column)).strip() for row in rows):
         form.set(**{name: chosen})
         return chosen
-    render.note(f"The numbers in the table are still read as: {options[unit]}.", "warning")
+    render.note(f"The numbers in the table are still read as {options[unit]}.", "warning")
     answers = {f"They are already {options[chosen]}": rows}
     try:
         units.convert(1.0, unit, chosen)

@@ -18,7 +18,7 @@ _UNCERTAINTY = (
     Field("u", "u", "Standard uncertainty. Or give U and k."),
     Field("U", "U", "Expanded uncertainty"),
     Field("k", "k", "Coverage factor of U"),
-    Field("dof", "ν", "Degrees of freedom. If it is empty, they are infinite."),
+    Field("dof", "Deg. of freedom", "If it is empty, they are infinite."),
 )
 
 
