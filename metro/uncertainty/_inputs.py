@@ -153,7 +153,10 @@ class Input(UncertainModel):
             return self.half_width / DIVISORS[self.distribution or ""]
         if self.k is None and self.U is None and self.u_rel is None and self.U_rel is None:
             return self.u or 0.0  # the usual case, which has nothing to work out
-        return self.uncertain_value.standard_uncertainty
+        stated = UncertainValue(
+            value=self.estimate, u=self.u, U=self.U, u_rel=self.u_rel, U_rel=self.U_rel, k=self.k
+        )
+        return stated.standard_uncertainty
 
     @property
     def degrees_of_freedom(self) -> float:
@@ -190,6 +193,8 @@ class Input(UncertainModel):
         Raises:
             InputError: If the unit is of another kind.
         """
+        if unit == self.unit:
+            return self
         if self.observations:
             stated = (UncertainValue(value=each, unit=self.unit) for each in self.observations)
             return self.replace(unit=unit, observations=[x.in_unit(unit).value for x in stated])

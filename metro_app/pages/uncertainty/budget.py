@@ -14,7 +14,7 @@ from metro_app.pages.framework.workbench import Workbench
 from reports.budget import equation_blocks
 
 _OTHER_FORMS = "You can add another unit, or write “0.1 % rel”."
-_SHORT_LABELS = {"u": "u", "U": "U", "k": "k", "dof": "ν", "type": "Type"}
+_SHORT_LABELS = {"u": "u", "U": "U", "k": "k", "dof": "Deg. of freedom", "type": "Type"}
 
 
 def _columns(*names: str) -> list[Field]:
@@ -78,7 +78,7 @@ def show() -> None:
             render.caption(
                 "Give each value u; or U and k; or a half-width and its distribution; or nothing, "
                 "if it is exact. Or give observations, with semicolons between, in place of the "
-                "value. ν is the number of degrees of freedom."
+                "value."
             )
         with correlations:
             names = list(dict.fromkeys(filter(None, map(entry.name_of, _rows(form)))))
@@ -101,8 +101,8 @@ def _buttons(result: BudgetResult, settings: SettingsForm[BudgetJob]) -> None:
     if result.monte_carlo is None and st.button("Check by Monte Carlo"):
         settings.put("trials", _TRIALS)
         st.rerun()
-    if result.refusal:
-        render.caption(result.refusal)
+    if result.refusal:  # with no run, the reason stands above as a warning
+        render.caption(result.refusal if result.monte_carlo else "Needed before any next step.")
 
 
 def _rows(form: Form) -> Rows:
