@@ -89,8 +89,8 @@ def error_input(
     """A budget's input whose estimate is zero; or nothing, if it has no uncertainty."""
     if not u:
         return {}
-    labels = {"description": description, "branch": branch}
-    return {name: Input(value=0.0, u=u, unit=unit, **labels, **details)}
+    details |= {"description": description, "branch": branch}
+    return {name: Input(value=0.0, u=u, unit=unit, **details)}
 
 
 def missing_warning(missing: Iterable[str], code: str) -> list[Notice]:

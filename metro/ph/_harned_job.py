@@ -1,9 +1,9 @@
 """The job of a Harned-cell measurement, and the checks that a cell's numbers can be true."""
 
 from collections.abc import Iterator
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from metro import InputError
 from metro.job import Model
@@ -125,8 +125,20 @@ class HarnedUncertainties(SharedErrors):
     )
 
 
+def _in_volts(given: Any) -> Any:
+    """An uncertainty such as ``20 µV`` needs to know the unit of its value."""
+    if isinstance(given, dict) and any(isinstance(given.get(key), str) for key in ("u", "U")):
+        return {"unit": "V", **given}
+    return given
+
+
 _Gamma = Annotated[Input, within(0.7, 1, "γ± of dilute HCl lies between 0.7 and 1.")]
-_E0 = Annotated[Input, in_unit("V"), within(0.1, 0.7, "E° is about 0.22 V. Is it in millivolts?")]
+_E0 = Annotated[
+    Input,
+    BeforeValidator(_in_volts),
+    in_unit("V"),
+    within(0.1, 0.7, "E° is about 0.22 V. Is it in millivolts?"),
+]
 
 
 class HarnedJob(PhJob):

@@ -56,6 +56,12 @@ def test_a_relative_error_of_the_voltmeter_does_not_cancel():
     assert budget["δs_E"].contribution == pytest.approx(read.pa0.value - true.pa0.value, rel=1e-3)
 
 
+def test_a_known_standard_potential_takes_other_units():
+    for given in ({"value": 0.2224, "u": "20 µV"}, "222.4 mV ± 40 µV (k = 2)"):
+        E0 = HARNED.replace(E0={25: given}).E0[25]
+        assert (E0.estimate, E0.standard_uncertainty) == pytest.approx((0.2224, 2e-5))
+
+
 def test_a_later_absolute_uncertainty_replaces_a_relative_one():
     u = ph.HarnedUncertainties(emf_V="10 ppm rel").replace(emf_V=1e-5)
     assert (u.emf_V, u.relative) == (1e-5, {})

@@ -7,6 +7,7 @@ import streamlit as st
 
 from metro import Notice, ph
 from metro.files import ReadOptions, Source
+from metro.job import Model
 from metro.settings import settings_of
 from metro.uncertainty import Input
 from metro_app.pages.framework import render
@@ -30,7 +31,8 @@ class TemperatureTable:
 
     def __init__(self, settings: SettingsForm[Any], name: str, *, exact: bool = False) -> None:
         self._form, self._name = settings.form, name
-        self._declared = settings_of(settings.model)[name]
+        model: type[Model] = settings.model
+        self._declared = settings_of(model)[name]
         self._held: Mapping[float, Any] = settings.value(name) or {}
         self._exact = exact
 
