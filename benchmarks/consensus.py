@@ -19,7 +19,6 @@ from timing import median_seconds, report
 from metro import comparison
 from metro.comparison._consensus import quadrature, subset
 from metro.comparison._consensus.hierarchy import Hierarchy
-from metro.comparison._evaluate import _remembered
 from reference_data import EXAMPLES
 
 sys.path.append(str(Path(__file__).parents[1]))
@@ -47,7 +46,7 @@ def beside_jags(name, path, effects, iterations):
         return quadrature.fit(Hierarchy.of(*np.array(list(data.values())), job.prior), effects)
 
     def everything():
-        _remembered.cache_clear()
+        comparison.clear_cache()
         return comparison.evaluate(job)
 
     start, before = time.perf_counter(), os.times().children_user

@@ -1,11 +1,9 @@
 """The fields of the key comparison page for the sample, the earlier comparison and the codes."""
 
-from typing import Any
-
 import streamlit as st
 
 from metro import InputError
-from metro.comparison import ComparisonJob, EarlierResult, Scope, coding, input_files
+from metro.comparison import ComparisonJob, EarlierResult, coding, input_files
 from metro.comparison.earlier import linked_through, read_earlier
 from metro.files import ReadOptions, Source
 from metro_app.pages.comparison import _results_table
@@ -21,28 +19,6 @@ _STUDIES = {
     "homogeneity": "Homogeneity: a table of bottle and value",
     "stability": "Stability: a table of date or months, and value",
 }
-_LISTS = {"quantities": "Quantities", "analytes": "Analytes", "matrices": "Matrices"}
-
-
-def fill_scope(form: Form, scope: Scope, prefix: str = "scope") -> None:
-    """Put a scope into the fields of :func:`scope`."""
-    values = {name: "; ".join(x) if name in _LISTS else x for name, x in scope}
-    form.set(**{f"{prefix} {name}": value for name, value in values.items()})
-
-
-def scope(form: Form, prefix: str = "scope") -> dict[str, Any]:
-    """How far the light shines, in figures."""
-    found: dict[str, Any] = {}
-    with st.container(horizontal=True):
-        found["low"] = form.number(f"{prefix} low", "Scope from", width=110)
-        found["high"] = form.number(f"{prefix} high", "Scope to", width=110)
-        hint = "By default that of the results"
-        found["unit"] = form.text(f"{prefix} unit", "Its unit", width=110, help=hint)
-        for name, label in _LISTS.items():
-            hint = "With semicolons between them. Empty means any."
-            words = form.text(f"{prefix} {name}", label, help=hint).split(";")
-            found[name] = [word.strip() for word in words if word.strip()]
-    return found
 
 
 def earlier_results(bench: Workbench) -> list[EarlierResult]:
