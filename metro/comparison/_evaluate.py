@@ -50,7 +50,7 @@ def evaluate(job: ComparisonJob, **settings: Any) -> Outcome:
     >>> rows = [{"lab": lab, "value": x, "u": 0.8} for lab, x in zip("ABC", (49.0, 50.1, 51.0))]
     >>> outcome = evaluate(ComparisonJob(entries=rows), estimator="mean")
     >>> print(outcome[0].kcrv, outcome.measured()[0].dof)
-    50.0 ± 1.2 (k = 2) 2
+    50.0 ± 1.2 (k = 2) 2.0
     """
     job = job.with_settings(**settings) if settings else job
     if not job.entries:

@@ -111,7 +111,7 @@ def test_the_command_reaches_the_settings(cli_json):
         (("--assume", "normal", "--assume", "not-normal"), "contradicts"),
         (("--correlation", "NRC=0.5"), "written as in"),
         (("--correlation", "NRC,NIST=high"), "a number is needed"),
-        (("--correlation", "NRC,NIST=1"), "less than 1"),
+        (("--correlation", "NRC,NIST=1"), "must be below 1"),
         (("--weight", "PTB=2"), "“PTB”, which has no result"),
         (("--trials", "10"), "1000"),
     ],
