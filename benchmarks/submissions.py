@@ -1,4 +1,4 @@
-"""Importing a pile of submissions, against opening the same workbooks with openpyxl."""
+"""Importing submissions, against opening the same workbooks with openpyxl."""
 
 import io
 
@@ -12,13 +12,13 @@ from reports.submission import workbook
 
 
 def main() -> None:
-    """Time a pile of 30, and see that one of 120 takes no more for each."""
+    """Time 30 workbooks, and see that 120 take no longer for each."""
     job = submission.read(EXAMPLES / "khp-submissions" / "alpha.xlsx")
-    pile = [Source(f"{n}.xlsx", workbook(job.replace(acronym=f"L{n}"))) for n in range(120)]
+    workbooks = [Source(f"{n}.xlsx", workbook(job.replace(acronym=f"L{n}"))) for n in range(120)]
     ours, peer, large = median_seconds(
-        lambda: comparison.evaluate(comparison.read(*pile[:30])),
-        lambda: [openpyxl.load_workbook(io.BytesIO(each.data)) for each in pile[:30]],
-        lambda: comparison.evaluate(comparison.read(*pile)),
+        lambda: comparison.evaluate(comparison.read(*workbooks[:30])),
+        lambda: [openpyxl.load_workbook(io.BytesIO(each.data)) for each in workbooks[:30]],
+        lambda: comparison.evaluate(comparison.read(*workbooks)),
         repeat=2,
     )
     measured = f"{ours:.2f} s, {ours / peer:.1f} × openpyxl's opening them"

@@ -34,7 +34,8 @@ def test_a_coulometric_series_arrives_whole(khp, tmp_path):
     result, series = submission.evaluate(job), khp.measured()[0]
     own = result.results[0]
     assert (own.value, own.result.u, own.U) == approx((series.value, series.u, series.result.U))
-    assert (own.n, job.value, job.simulated, result.warnings) == (7, None, True, ())
+    assert (own.n, job.value, job.simulated) == (7, None, True)
+    assert result.warnings == series.carried_warnings
     assert (job.comparison, job.cell, job.technique) == ("SIM-K1", "Our cell", "coulometry")
     assert {point.stage for point in job.curves} == {"initial", "final"}
     assert not [lack for lack in result.lacks if "budget" in lack or "raw" in lack]

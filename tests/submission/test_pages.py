@@ -1,4 +1,4 @@
-"""The submission page, and a pile of workbooks on the comparison page, in Chromium."""
+"""The submission page, and imported workbooks on the comparison page, in Chromium."""
 
 import json
 import zipfile
@@ -6,7 +6,8 @@ import zipfile
 from pypdf import PdfReader
 from pytest import approx
 
-from metro import ph, submission
+from metro import Notice, coulometry, ph, submission
+from metro.submission.transfers import by_name
 from metro_app import records
 from metro_app.evaluation import evaluate
 from reference_data import EXAMPLES
@@ -108,3 +109,24 @@ def test_a_submission_joins_the_pile_and_the_draft_is_coded(app, tmp_path):
     stored = json.loads(app.download("Job").read_text(encoding="utf-8"))
     assert (stored["link"], stored["simulated"], len(stored["submissions"])) == (True, True, 8)
     assert stored["entries"][0]["link_u"] == approx(0.00021)
+
+
+def test_a_warning_and_the_chosen_model_reach_the_workbook(app, server, monkeypatch):
+    monkeypatch.setenv("METRO_HOME", str(server.home))
+    doubt = Notice("The balance was not levelled.", "x.balance", severity="severe")
+    sent = evaluate(coulometry.read(EXAMPLES / "khp-runs").replace(input_warnings=[doubt]))
+    records.save(sent)
+
+    app.open("submission")
+    app.upload(EXAMPLES / "khp-form.xlsx")
+    app.click("From the records")
+    app.page.get_by_role("textbox", name="Search").fill("Coulometric")
+    app.page.keyboard.press("Enter")
+    app.settle()
+    app.click("Use this record")
+    app.sees(doubt)
+    name, chosen = list(by_name(sent.result.measured()).items())[1]
+    app.choose("Result to submit", name)
+    result = submission.evaluate(submission.read(app.download("Workbook")))
+    assert result.results[0].value == approx(chosen.value, rel=1e-13)
+    assert [each.code for each in result.warnings if each.severe] == ["x.balance"]
