@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from metro import rounding, units
 from metro.certificate import LABELS, CertificateJob, CertificateResult, Producer
-from metro.materials import TERMS, CertifiedValue
+from metro.materials import TERMS, CertifiedValue, Term
 from reports import document as doc
 from reports.text import typeset
 
@@ -39,12 +39,13 @@ class CertificateDocument(doc.Document):
 
 
 def document(result: CertificateResult) -> CertificateDocument:
-    """The certificate. Warnings and origins are for the producer, and are not printed on it."""
+    """The certificate of a ``result``. Warnings and origins are shown, but not printed on it."""
     job, producer = result.job, result.job.producer
     number = f"{result.serial}, version {result.version}" if result.serial else "not issued"
     identity, notices = _identity(result), list(_notices(result))
     values, sections = _values(result), list(_sections(job))
-    annexes = [*[_budget(result)] * (job.show_budget and bool(result.values)), *_history(result)]
+    annexes = [_budget(result)] if job.show_budget and result.values else []
+    annexes += _history(result)
     details = (producer.name, producer.address, producer.contact, producer.accreditation)
     approver = (job.approver_name, job.approver_function)
     figures = [
@@ -52,17 +53,20 @@ def document(result: CertificateResult) -> CertificateDocument:
     ]
     signed = [("Producer", "\n".join(filter(None, details))), ("Approved by", _joined(*approver))]
     blocks: list[doc.Block] = [
-        *[doc.KeyFigures(figures[:_MOST_FIGURES])] * bool(figures),
+        *([doc.KeyFigures(figures[:_MOST_FIGURES])] if figures else []),
         *notices,
         *doc.warning_notes(result.warnings),
         doc.Heading(job.title or "Certificate"),
         doc.Fields([("Material", _joined(job.code, job.material) or None), *identity]),
-        *[values] * bool(result.values),
+        *([values] if result.values else []),
         doc.Fields([*sections, *((label, text) for label, text in signed if text)]),
         *annexes,
-        *[_origins(job)] * bool(result.values),
+        *([_origins(job)] if result.values else []),
+        *_accepted(result),
     ]
-    marks = ["SPECIMEN"] * job.specimen + ["DRAFT"] * (result.status == "draft")
+    marks = ["SPECIMEN"] if job.specimen else []
+    if result.status == "draft":
+        marks.append("DRAFT")
     batch = job.batch and f"batch {job.batch}"
     return CertificateDocument(
         f"Certificate {number}" if result.serial else "Draft certificate",
@@ -126,15 +130,18 @@ def _values(result: CertificateResult) -> doc.Table:
         coverage = ", taken from Student's t for a coverage probability of 95 %"
     else:
         usual = job.k == 2 and all(value.certified.dof >= 10 for value in values)
-        coverage = ", for a coverage probability of about 95 %" * usual
-    causes = [c for c, name in zip(_CAUSES, TERMS, strict=True)
-              if any(name in known.terms for known in job.values)]  # fmt: skip
+        coverage = ", for a coverage probability of about 95 %" if usual else ""
+    causes = [
+        c
+        for c, name in zip(_CAUSES, TERMS, strict=True)
+        if any(name in known.terms for known in job.values)
+    ]
     listed = " and ".join(filter(None, (", ".join(causes[:-1]), *causes[-1:])))
     caption = (
         f"{_U} is the combined standard uncertainty (JCGM 100) times the coverage factor "
         f"{_K}{coverage}. It includes the uncertainty from {listed}."
     )
-    title = "Certified value" + "s" * (len(values) > 1)
+    title = "Certified values" if len(values) > 1 else "Certified value"
     return doc.Table(title, list(columns), list(zip(*columns.values(), strict=True)), caption)
 
 
@@ -146,8 +153,19 @@ def _sections(job: CertificateJob) -> Iterator[tuple[str, str]]:
             f"This certificate is valid until {_date(job.valid_until)}, provided that the material "
             "is stored and handled as stated here."
         )
-    order = ("description", "intended_use", "traceability", "method", "validity", "minimum_sample",
-             "storage", "handling", "commutability", "safety", "further_information")  # fmt: skip
+    order = (
+        "description",
+        "intended_use",
+        "traceability",
+        "method",
+        "validity",
+        "minimum_sample",
+        "storage",
+        "handling",
+        "commutability",
+        "safety",
+        "further_information",
+    )
     for name in order:
         label, text = LABELS[name], getattr(job, name)
         if name == "validity":
@@ -164,13 +182,13 @@ def _budget(result: CertificateResult) -> doc.Table:
         [
             _label(value),
             *(None if (u := row[i]) is None else rounding.significant(u) for i in shown),
-            *[units.pretty(value.certified.unit) or "1"] * has_units,
+            *([units.pretty(value.certified.unit) or "1"] if has_units else []),
         ]
         for value, row in zip(result.values, rows, strict=True)
     ]
     legend = "; ".join(f"{_SYMBOLS[i]}: {_CAUSES[i]}" for i in shown[:-1])
     caption = f"{legend}. {_SYMBOLS[-1]} is the root of the sum of their squares."
-    headers = ["Measurand", *(_SYMBOLS[i] for i in shown), *["Unit"] * has_units]
+    headers = ["Measurand", *(_SYMBOLS[i] for i in shown), *(["Unit"] if has_units else [])]
     return doc.Table("Standard uncertainties", headers, cells, caption)
 
 
@@ -184,13 +202,34 @@ def _history(result: CertificateResult) -> Iterator[doc.Table]:
 
 
 def _origins(job: CertificateJob) -> doc.Table:
-    rows = [
-        [_joined(known.name, known.quantity) or None, name.capitalize(), term.origin or "Typed in"]
+    rows: list[list[doc.Cell]] = [
+        [
+            _joined(known.name, known.quantity) or None,
+            name.capitalize(),
+            _stated(term, known.unit),
+            term.origin or "Typed in",
+        ]
         for known in job.values
         for name, term in known.terms.items()
     ]
-    title = "Where the figures came from (not printed on the certificate)"
-    return doc.Table(title, ["Measurand", "Term", "Origin"], rows)
+    title = "Where the uncertainties came from (not printed on the certificate)"
+    return doc.Table(title, ["Measurand", "Term", "As given", "Origin"], rows)
+
+
+def _stated(term: Term, value_unit: str) -> str:
+    """A term in its own unit, with what converts it."""
+    unit = units.pretty(value_unit if term.unit is None else term.unit)
+    text = f"{rounding.significant(term.u)} {'% of the value' if term.percent else unit}".strip()
+    if term.sensitivity:
+        per = units.pretty(value_unit if term.per_unit is None else term.per_unit) or "unit"
+        text += f", at {rounding.exact(term.sensitivity)} {unit} per {per}"
+    return text
+
+
+def _accepted(result: CertificateResult) -> Iterator[doc.Table]:
+    if (issue := result.job.issue) and result.serial and issue.accepted_warnings:
+        title = f"Accepted on {_date(issue.date)} (not printed on the certificate)"
+        yield doc.Table(title, ["Warning"], [[warning] for warning in issue.accepted_warnings])
 
 
 def _label(value: CertifiedValue) -> str:

@@ -42,7 +42,7 @@ _METHOD: list[doc.Block] = [
 
 
 def document(result: HomogeneityResult) -> doc.Document:
-    """The answer for each analyte, with its chart and its analysis of variance."""
+    """The report of a ``result``: each analyte, with its chart and its analysis of variance."""
     blocks = doc.warning_notes(result.warnings)
     if len(result.analytes) == 1:
         figures, *rest = _details(result.analytes[0])
@@ -55,17 +55,22 @@ def document(result: HomogeneityResult) -> doc.Document:
 
 
 def summary(result: HomogeneityResult) -> list[doc.Block]:
-    """The warnings, one table and the charts, for a section of another report."""
+    """The warnings of a ``result``, one table and the charts, for a section of another report."""
     return [*doc.warning_notes(result.warnings), _overview(result), *map(_chart, result.analytes)]
 
 
 def _overview(result: HomogeneityResult) -> doc.Table:
     headers = ["Analyte", "Unit", "Bottles", "Mean", _S_R, _S_BB, _U_MIN, _U_HOM, f"{_U_HOM} / %"]
     rows: list[list[doc.Cell]] = [
-        [a.name or None, units.pretty(a.unit) or None, len(a.bottles), _like(a, a.mean),
-         *map(_two, (a.s_r, a.s_bb, a.u_bb_min, a.u_hom, _percent(a)))]
+        [
+            a.name or None,
+            units.pretty(a.unit) or None,
+            len(a.bottles),
+            _like(a, a.mean),
+            *map(_two, (a.s_r, a.s_bb, a.u_bb_min, a.u_hom, _percent(a))),
+        ]
         for a in result.analytes
-    ]  # fmt: skip
+    ]
     caption = f"{_U_HOM} is the larger of {_S_BB} and {_U_MIN}"
     if any(analyte.s_r is None for analyte in result.analytes):
         caption += "; with one result a bottle, it is their standard deviation"

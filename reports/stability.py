@@ -17,7 +17,8 @@ _METHOD: list[doc.Block] = [
     doc.Heading("Method"),
     doc.Text(
         "Unweighted regression of every result on time, in months of 30.4375 days, following "
-        "ISO 33405. The slope is tested with Student's t at the 5 % level."
+        "ISO 33405. The slope is tested with Student's t at the 5 % level. If the results scatter "
+        "more about the line than replicates do, the line is fitted to the mean at each time."
     ),
     doc.Formula(
         r"y = b_0 + b_1 t, \qquad u_\mathrm{lts} = s(b_1)\, t_\mathrm{shelf}",
@@ -33,7 +34,7 @@ _LIMIT = doc.Formula(
 
 
 def document(result: StabilityResult) -> doc.Document:
-    """The answer for each analyte, with its chart and its results."""
+    """The report of a ``result``: each analyte, with its chart and its results."""
     blocks = doc.warning_notes(result.warnings)
     if len(result.analytes) == 1:
         figures, *rest = _details(result.analytes[0])
@@ -47,7 +48,7 @@ def document(result: StabilityResult) -> doc.Document:
 
 
 def summary(result: StabilityResult) -> list[doc.Block]:
-    """The warnings, one table and the charts, for a section of another report."""
+    """The warnings of a ``result``, one table and the charts, for a section of another report."""
     drawn = [_chart(analyte) for analyte in result.analytes]
     return [*doc.warning_notes(result.warnings), _overview(result), *drawn]
 
@@ -56,18 +57,24 @@ def _overview(result: StabilityResult) -> doc.Table:
     limited = result.analytes[0].limit is not None
     headers = ["Analyte", "Unit", "Results", "Slope per month", typeset("*s*(slope)"), _P, _U_LTS]
     rows: list[list[doc.Cell]] = [
-        [a.name or None, units.pretty(a.unit) or None, a.n,
-         *rounding.pair(a.slope.value, a.slope.u),
-         None if a.p is None else rounding.probability(a.p),
-         rounding.significant(a.u_lts), *[_reached(a)] * limited]
+        [
+            a.name or None,
+            units.pretty(a.unit) or None,
+            a.n,
+            *rounding.pair(a.slope.value, a.slope.u),
+            None if a.p is None else rounding.probability(a.p),
+            rounding.significant(a.u_lts),
+            *([_reached(a)] if limited else []),
+        ]
         for a in result.analytes
-    ]  # fmt: skip
+    ]
     significant = frozenset(i for i, analyte in enumerate(result.analytes) if analyte.significant)
     caption = f"{_U_LTS} is for a shelf life of {rounding.exact(result.job.shelf_life)} months."
-    caption += " Significant slopes are in bold." * bool(significant)
-    return doc.Table(
-        "Stability", headers + ["Months to limit"] * limited, rows, caption, significant
-    )
+    if significant:
+        caption += " Significant slopes are in bold."
+    if limited:
+        headers.append("Months to limit")
+    return doc.Table("Stability", headers, rows, caption, significant)
 
 
 def _details(a: Stability) -> Iterator[doc.Block]:
@@ -86,9 +93,10 @@ def _details(a: Stability) -> Iterator[doc.Block]:
     if a.p is not None:
         verdict = "The value changes significantly"
         verdict = verdict if a.significant else "There is no evidence of a change"
+        points = f"{a.dof + 2} means" if a.from_means else f"{typeset('*n*')} = {a.n}"
         yield doc.Text(
             f"{verdict} over the {rounding.exact(a.duration, 3)} months studied "
-            f"({_P} = {rounding.probability(a.p)}, {typeset('*n*')} = {a.n})."
+            f"({_P} = {rounding.probability(a.p)}, {points})."
         )
     yield _chart(a)
     rows: list[list[doc.Cell]] = [

@@ -13,8 +13,16 @@ True
 from metro.certificate._evaluation import CertificateResult, evaluate
 from metro.certificate._job import LABELS, CertificateJob, Issue, Version, read
 from metro.certificate._producer import Producer
+from metro.certificate.receiving import receive
 
 __all__ = [
-    "LABELS", "CertificateJob", "CertificateResult", "Issue", "Producer", "Version", "evaluate",
+    "LABELS",
+    "CertificateJob",
+    "CertificateResult",
+    "Issue",
+    "Producer",
+    "Version",
+    "evaluate",
     "read",
-]  # fmt: skip
+    "receive",
+]

@@ -4,54 +4,42 @@ import datetime
 from collections.abc import Iterable
 from typing import Annotated, Any, ClassVar
 
-from pydantic import Field, StringConstraints, field_validator
+from pydantic import StringConstraints, field_validator
 
 from metro import files
 from metro.certificate._producer import Producer
 from metro.errors import InputError, Problem
-from metro.job import Job, Model
+from metro.job import Job, Model, Notices
 from metro.materials import Property
+from metro.settings import coverage_factor, setting, settings_of
 
-_Line = Annotated[str, StringConstraints(strip_whitespace=True, max_length=400)]
-_Prose = Annotated[str, StringConstraints(strip_whitespace=True, max_length=20_000)]
+_Text = Annotated[str, StringConstraints(strip_whitespace=True)]
 
-LABELS = {
-    "title": "Title",
-    "material": "Name of the material",
-    "code": "Code",
-    "batch": "Batch",
-    "description": "Description",
-    "intended_use": "Intended use",
-    "traceability": "Metrological traceability",
-    "method": "Method of certification",
-    "certified_on": "Date of certification",
-    "valid_until": "Valid until",
-    "validity": "Conditions of validity",
-    "minimum_sample": "Minimum sample size",
-    "storage": "Storage",
-    "handling": "Handling and use",
-    "commutability": "Commutability",
-    "safety": "Safety",
-    "further_information": "Further information",
-    "approver_name": "Approver's name",
-    "approver_function": "Approver's function",
-}
-"""What the form, the list of what is missing and the certificate call each field."""
+
+def _line(label: str, description: str = "", default: str = "", max_length: int = 400) -> Any:
+    return setting(label, description, default=default, max_length=max_length)
+
+
+def _prose(label: str, description: str = "") -> Any:
+    return setting(label, description, default="", max_length=20_000, lines=3)
 
 
 class Version(Model):
-    """One issued version of a certificate, with the ``reason`` for it if it is a correction."""
+    """One issued version of a certificate."""
 
-    date: datetime.date
-    reason: _Prose = ""
+    date: datetime.date = setting("Date of issue")
+    reason: _Text = _prose("Reason", "Why it was issued, if it is a correction.")
 
 
 class Issue(Model):
-    """What the records add on issue: the serial number, and every version up to this one."""
+    """What the records add to a certificate when it is issued."""
 
-    serial: _Line
-    version: int = Field(ge=1)
-    history: dict[int, Version] = Field(min_length=1)
+    serial: _Text = setting("Serial number", max_length=400)
+    version: int = setting("Version", ge=1)
+    history: dict[int, Version] = setting("History", "Each version up to this one.", min_length=1)
+    accepted_warnings: Notices = setting(
+        "Accepted warnings", "Those that were accepted when this version was issued.", default=()
+    )
 
     @property
     def date(self) -> datetime.date:
@@ -69,36 +57,50 @@ class CertificateJob(Job):
 
     kind: ClassVar[str] = "certificate"
 
-    title: _Line = "Reference Material Certificate"
-    material: _Line = ""
-    code: Annotated[_Line, Field(max_length=60)] = ""
-    batch: Annotated[_Line, Field(max_length=60)] = ""
-    producer: Producer = Field(default_factory=Producer)
-    description: _Prose = ""
-    intended_use: _Prose = ""
-    values: tuple[Property, ...] = Field(default=(), max_length=500)
-    k: float | None = Field(default=2.0, ge=1, le=100)
-    """None or ``student`` takes Student's t for 95 %, at each value's degrees of freedom."""
-    round_up: bool = True
-    """Round each expanded uncertainty upward, so that it is never understated."""
-    show_budget: bool = True
-    traceability: _Prose = ""
-    method: _Prose = ""
-    certified_on: datetime.date | None = None
-    """When the values were assigned. The shelf life runs from then."""
-    valid_until: datetime.date | None = None
-    validity: _Prose = ""
-    minimum_sample: _Prose = ""
-    storage: _Prose = ""
-    handling: _Prose = ""
-    commutability: _Prose = ""
-    safety: _Prose = ""
-    further_information: _Prose = ""
-    approver_name: _Line = ""
-    approver_function: _Line = ""
-    specimen: bool = False
-    """An invented material. Every page says so, and its serial numbers are a series apart."""
-    issue: Issue | None = None
+    title: _Text = _line("Title", default="Reference Material Certificate")
+    material: _Text = _line("Name of the material")
+    code: _Text = _line("Code", max_length=60)
+    batch: _Text = _line("Batch", max_length=60)
+    producer: Producer = setting("Producer", default_factory=Producer)
+    description: _Text = _prose("Description")
+    intended_use: _Text = _prose("Intended use")
+    values: tuple[Property, ...] = setting("Values", default=(), max_length=500)
+    k: float | None = coverage_factor(
+        2.0,
+        description="If it is empty (in a file, “student”), Student's t for 95 % is used, at each "
+        "value's degrees of freedom.",
+        gt=None,
+        ge=1,
+        le=100,
+    )
+    round_up: bool = setting("Round U upward", "It is then never understated.", default=True)
+    show_budget: bool = setting("Print the standard uncertainties", default=True)
+    traceability: _Text = _prose("Metrological traceability")
+    method: _Text = _prose("Method of certification")
+    certified_on: datetime.date | None = setting(
+        "Date of certification",
+        "When the values were assigned. The shelf life runs from then.",
+        default=None,
+        placeholder="today",
+    )
+    valid_until: datetime.date | None = setting(
+        "Valid until", default=None, placeholder="year-month-day"
+    )
+    validity: _Text = _prose("Conditions of validity")
+    minimum_sample: _Text = _prose("Minimum sample size")
+    storage: _Text = _prose("Storage")
+    handling: _Text = _prose("Handling and use")
+    commutability: _Text = _prose("Commutability")
+    safety: _Text = _prose("Safety")
+    further_information: _Text = _prose("Further information")
+    approver_name: _Text = _line("Approver's name")
+    approver_function: _Text = _line("Approver's function")
+    specimen: bool = setting(
+        "A specimen: the material is invented",
+        "Every page says so, and its serial numbers are a series apart.",
+        default=False,
+    )
+    issue: Issue | None = setting("Issue", "The records add it. A draft has none.", default=None)
 
     @field_validator("k", mode="before")
     @classmethod
@@ -106,10 +108,29 @@ class CertificateJob(Job):
         return None if k == "student" else k  # TOML has no null
 
 
+LABELS = {
+    name: each.label
+    for name, each in settings_of(CertificateJob).items()
+    if each.kind in ("text", "date")
+}
+"""What the form, the list of what is missing and the certificate call each text and date."""
+
+
 def read(file: files.SourceLike, uploaded: Iterable[files.Source] = ()) -> CertificateJob:
     """Read a certificate's job. That of an issued certificate is read as a new draft.
 
-    The producer's ``logo`` may name a picture beside the file, or among those ``uploaded`` with it.
+    Args:
+        file: A TOML or JSON job. The producer's ``logo`` may name a picture beside it.
+        uploaded: Files that came with it, among which the logo is looked for.
+
+    Returns:
+        The draft.
+
+    Raises:
+        InputError: With every key that is unknown or cannot be used.
+
+    >>> read("specimen-certificate.toml").code
+    'RM 101'
     """
     source = files.load(file)
     if not files.is_job_file(source):

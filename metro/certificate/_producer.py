@@ -3,12 +3,15 @@
 import base64
 import io
 import warnings
+from collections.abc import Iterator
+from typing import Any
 
-from pydantic import Field, field_validator
+from pydantic import field_validator
 
 from metro import files
 from metro.errors import InputError, Problem
 from metro.job import Model
+from metro.settings import setting
 
 _LOGO_BYTES = 2_000_000
 _LOGO_PIXELS = 25_000_000
@@ -17,15 +20,19 @@ _LOGO_PIXELS = 25_000_000
 class Producer(Model):
     """The producer's details, which are set once and copied into each certificate's job."""
 
-    name: str = Field(default="", max_length=300)
-    address: str = Field(default="", max_length=400)
-    contact: str = Field(default="", max_length=300)
-    """Telephone, e-mail or web address."""
-    accreditation: str = Field(default="", max_length=400)
-    serial_prefix: str = "CRM"
-    """Serial numbers are this, a hyphen, and a count from 0001."""
-    logo: str = Field(default="", repr=False)
-    """A PNG or JPEG picture in base 64; see :meth:`with_logo`."""
+    name: str = setting("Producer's name", default="", max_length=300)
+    address: str = setting("Address", default="", max_length=400, lines=2)
+    contact: str = setting("Telephone, e-mail or web address", default="", max_length=300)
+    accreditation: str = setting("Accreditation", default="", max_length=400, lines=2)
+    serial_prefix: str = setting(
+        "Prefix of serial numbers",
+        "A serial number is this, a hyphen, and a count from 0001.",
+        default="CRM",
+    )
+    logo: str = setting("Logo", "A PNG or JPEG picture in base 64; see with_logo.", default="")
+
+    def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
+        return ((name, value) for name, value in super().__repr_args__() if name != "logo")
 
     @property
     def logo_bytes(self) -> bytes:
@@ -33,7 +40,7 @@ class Producer(Model):
         return base64.b64decode(self.logo)
 
     def with_logo(self, file: files.SourceLike) -> "Producer":
-        """The same producer, with the logo in a PNG or JPEG file."""
+        """The same producer, with the logo in a PNG or JPEG ``file``."""
         source = files.load(file)
         try:
             _check_picture(source.data)

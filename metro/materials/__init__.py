@@ -10,7 +10,7 @@
 4.0942 ± 0.0025 (k = 2)
 """
 
-from metro.materials._certified import TERMS, CertifiedValue, Property, Term, certified_value
+from metro.materials._certified import CertifiedValue, certified_value
 from metro.materials._homogeneity import (
     BottleResult,
     Homogeneity,
@@ -18,6 +18,7 @@ from metro.materials._homogeneity import (
     HomogeneityResult,
     evaluate_homogeneity,
 )
+from metro.materials._property import TERMS, Property
 from metro.materials._reading import read_homogeneity, read_stability
 from metro.materials._stability import (
     DAYS_PER_MONTH,
@@ -27,10 +28,25 @@ from metro.materials._stability import (
     TimedResult,
     evaluate_stability,
 )
+from metro.materials._terms import Term
 
 __all__ = [
-    "DAYS_PER_MONTH", "TERMS", "BottleResult", "CertifiedValue", "Homogeneity", "HomogeneityJob",
-    "HomogeneityResult", "Property", "Stability", "StabilityJob", "StabilityResult", "Term",
-    "TimedResult", "certified_value", "evaluate_homogeneity", "evaluate_stability",
-    "read_homogeneity", "read_stability",
-]  # fmt: skip
+    "DAYS_PER_MONTH",
+    "TERMS",
+    "BottleResult",
+    "CertifiedValue",
+    "Homogeneity",
+    "HomogeneityJob",
+    "HomogeneityResult",
+    "Property",
+    "Stability",
+    "StabilityJob",
+    "StabilityResult",
+    "Term",
+    "TimedResult",
+    "certified_value",
+    "evaluate_homogeneity",
+    "evaluate_stability",
+    "read_homogeneity",
+    "read_stability",
+]

@@ -150,7 +150,7 @@ def _timed_table(source: files.Source, options: ReadOptions, by: str | None) -> 
     try:
         return _table(source, _STABILITY, options, by)
     except InputError as error:
-        if not any(re.match(r"found “\d\d?:\d\d", each.message) for each in error.problems):
+        if not any(each.code == "reader.time-of-day" for each in error.problems):
             raise
     return _table(source, _STABILITY, replace(options, columns={"time": "", **options.columns}), by)
 

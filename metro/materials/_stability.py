@@ -3,19 +3,22 @@
 import datetime
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from metro import rounding, units
+from metro import rounding, statistics, units
 from metro.job import Job, Result
-from metro.materials import _statistics, _study
-from metro.materials._statistics import ALPHA, Line
-from metro.materials._study import Observation, about
+from metro.materials import _study
+from metro.materials._study import LARGEST, Observation, about
+from metro.notices import Notice, unique
 from metro.quantity import Quantity
+from metro.settings import setting
+from metro.statistics import ALPHA, Line
 
 DAYS_PER_MONTH = 30.4375
+"""The length of a month: one twelfth of 365.25 days."""
 _LONGEST = 12_000  # months
 _SHORTEST = 1e-6  # months between the first result and the last
 
@@ -23,8 +26,10 @@ _SHORTEST = 1e-6  # months between the first result and the last
 class TimedResult(Observation):
     """One result, with either its ``date`` or its storage time in ``months``."""
 
-    date: datetime.date | None = None
-    months: float | None = Field(default=None, ge=0, le=_LONGEST)
+    date: datetime.date | None = setting(
+        "Date", "Such as 2026-03-31. Give dates, or months.", default=None
+    )
+    months: float | None = setting("Months stored", default=None, ge=0, le=_LONGEST)
 
     @model_validator(mode="after")
     def _one_time(self) -> Self:
@@ -34,18 +39,32 @@ class TimedResult(Observation):
 
 
 class StabilityJob(Job):
-    """A stability study of one or more analytes, and the ``shelf_life`` wanted, in months."""
+    """A stability study of one or more analytes."""
 
     kind: ClassVar[str] = "stability"
     alternatives: ClassVar[tuple[set[str], ...]] = ({"limit", "limit_percent"},)
 
-    title: str = ""
-    shelf_life: float = Field(gt=0, le=_LONGEST)
-    limit: float | None = Field(default=None, gt=0, le=1e100)
-    """The change from the initial value that can be accepted, in the unit of the results."""
-    limit_percent: float | None = Field(default=None, gt=0, le=1e6)
-    """The same, in per cent of the initial value."""
-    observations: tuple[TimedResult, ...] = Field(min_length=1)
+    title: str = setting("Material", "Its name, for the report.", default="")
+    shelf_life: float = setting(
+        "Shelf life", "The time that the uncertainty must cover.", unit="months", gt=0, le=_LONGEST
+    )
+    limit: float | None = setting(
+        "Acceptable change",
+        "From the initial value, in the unit of the results. Metro finds when the line's 95 % "
+        "band meets it.",
+        default=None,
+        gt=0,
+        le=LARGEST,
+    )
+    limit_percent: float | None = setting(
+        "Acceptable relative change",
+        "The same, in per cent of the initial value. Give only one of the two.",
+        default=None,
+        unit="%",
+        gt=0,
+        le=1e6,
+    )
+    observations: tuple[TimedResult, ...] = setting("Results", min_length=1)
 
     @model_validator(mode="after")
     def _one_limit(self) -> Self:
@@ -56,7 +75,30 @@ class StabilityJob(Job):
 
 @dataclass(frozen=True, kw_only=True)
 class Stability:
-    """One analyte, in its ``unit``. Times are in months from ``start``, its first date."""
+    """The stability of one analyte. Times are in months.
+
+    Attributes:
+        name: The analyte, with its group.
+        unit: The unit of the results, of ``u_lts`` and of the limit.
+        mean: The mean of all results.
+        n: The number of results.
+        start: The first date, from which time runs. None if storage times were given.
+        duration: The time from the first result to the last.
+        intercept: The line's value at time zero.
+        slope: Per month, with Student's t for 95 % as its coverage factor.
+        p: The probability of such a slope with no real change. None if all results are equal.
+        significant: Whether ``p`` is below 0.05.
+        s_residual: The standard deviation about the line, of the points that it was fitted to.
+        lack_of_fit_p: The probability of so much scatter about the line, given that of the
+            replicates. None if it cannot be tested.
+        from_means: The line is fitted to the mean at each time, because of a lack of fit.
+        shelf_life: The time that ``u_lts`` covers.
+        u_lts: The standard uncertainty from long-term storage.
+        limit: The change that can be accepted, if one was given.
+        months_to_limit: When the 95 % band first meets the limit. None if it never does.
+        months: The time of each result.
+        values: The results.
+    """
 
     name: str
     unit: str
@@ -66,53 +108,82 @@ class Stability:
     duration: float
     intercept: float
     slope: Quantity
-    """Per month, with Student's t for 95 % as its coverage factor."""
     p: float | None
     significant: bool
     s_residual: float
     lack_of_fit_p: float | None
+    from_means: bool = False
     shelf_life: float
     u_lts: float
     limit: float | None
     months_to_limit: float | None
-    """When the 95 % band first meets the limit. None with no limit, or if it never does."""
     months: tuple[float, ...]
     values: tuple[float, ...]
     _line: Line
+    _warnings: tuple[Notice, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def dof(self) -> int:
+        """The degrees of freedom of ``u_lts``."""
+        return self._line.dof
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        """The study's warnings that bear on this analyte."""
+        return self._warnings
 
     def band(self, months: float) -> tuple[float, float]:
-        """The 95 % confidence band of the fitted line at a time."""
+        """The 95 % confidence band of the fitted line, after a time in ``months``."""
         centre, half = self._line.at(months), self._line.half_band(months)
         return centre - half, centre + half
 
 
 @dataclass(frozen=True, kw_only=True)
 class StabilityResult(Result):
-    """The stability of each analyte."""
+    """The outcome of a stability study.
+
+    Attributes:
+        job: The study.
+        analytes: The stability of each analyte.
+    """
 
     job: StabilityJob
     analytes: tuple[Stability, ...]
 
 
 def evaluate_stability(job: StabilityJob) -> StabilityResult:
-    """Find each analyte's slope, and its standard uncertainty from instability, u_lts."""
+    """Find each analyte's slope, and u_lts = s(slope) × shelf life (ISO 33405).
+
+    If the results scatter more about the line than replicates do, those at one time are not
+    independent. The line is then fitted to the mean at each time.
+
+    Args:
+        job: The study.
+
+    Returns:
+        For each analyte, the line, u_lts and the time at which the 95 % band meets the limit.
+
+    Raises:
+        InputError: If an analyte has fewer than three results or two times, or several units.
+
+    >>> from metro.materials import read_stability
+    >>> job = read_stability("ccqm-k91-stability.csv", shelf_life=2)
+    >>> f"{evaluate_stability(job).analytes[2].u_lts:.5f}"
+    '0.00017'
+    """
     series = _study.by_series(job.observations)
     problems = [*_study.unnamed(series), *(p for s in series.items() for p in _problems(*s))]
     if job.limit and len({units.normalise(results[0].unit) for results in series.values()}) > 1:
         problems.append("The analytes are in different units, so give the limit in per cent.")
     _study.refuse(problems)
-    analytes = tuple(_analyte(name, results, job) for name, results in series.items())
-    warnings = [
-        *job.input_warnings,
-        *_study.lookalikes("analytes", series),
-        *(about(each.name, text) for each in analytes for text in _warnings(each)),
-    ]
-    if job.shelf_life > 2 * (shortest := min(analyte.duration for analyte in analytes)):
-        warnings.append(
-            f"The shelf life of {_months(job.shelf_life)} is more than twice the "
-            f"{_months(shortest)} studied, and rests on the line staying straight."
-        )
-    return StabilityResult(job=job, analytes=analytes, warnings=tuple(warnings))
+    shared = unique(job.input_warnings, _study.lookalikes("analytes", series))
+    analytes = []
+    for name, results in series.items():
+        analyte = _analyte(name, results, job)
+        own = (about(name, warning) for warning in _warnings(analyte))
+        analytes.append(replace(analyte, _warnings=unique(shared, own, _extrapolation(analyte))))
+    warnings = unique(*(analyte.warnings for analyte in analytes))
+    return StabilityResult(job=job, analytes=tuple(analytes), warnings=warnings)
 
 
 def _problems(name: str, results: Sequence[TimedResult]) -> Iterator[str]:
@@ -135,22 +206,27 @@ def _times(results: Sequence[TimedResult]) -> tuple[datetime.date | None, list[f
 def _analyte(name: str, results: Sequence[TimedResult], job: StabilityJob) -> Stability:
     start, months = _times(results)
     values, unit = [result.value for result in results], units.normalise(results[0].unit)
-    line = _statistics.fit_line(months, values)
+    line = of_results = statistics.fit_line(months, values)
+    lack_of_fit_p = statistics.lack_of_fit(line, months, values)
+    if lack_of_fit_p is not None and lack_of_fit_p < ALPHA:
+        # With unequal numbers of replicates, the means can give the smaller uncertainty.
+        line = max(line, _line_of_means(months, values), key=lambda each: each.u_slope)
     limit = abs(line.at(0)) * job.limit_percent / 100 if job.limit_percent else job.limit
     per_month = units.normalise(f"{unit or 1}/month")
     return Stability(
         name=name,
         unit=unit,
-        mean=line.mean,
-        n=line.n,
+        mean=of_results.mean,
+        n=of_results.n,
         start=start,
         duration=max(months) - min(months),
         intercept=line.at(0),
-        slope=Quantity(line.slope, line.u_slope, line.k, line.n - 2, per_month),
+        slope=Quantity(line.slope, line.u_slope, line.k, line.dof, per_month),
         p=line.p,
         significant=line.p is not None and line.p < ALPHA,
         s_residual=line.s,
-        lack_of_fit_p=_statistics.lack_of_fit(line, months, values),
+        lack_of_fit_p=lack_of_fit_p,
+        from_means=line is not of_results,
         shelf_life=job.shelf_life,
         u_lts=line.u_slope * job.shelf_life,
         limit=limit,
@@ -159,6 +235,14 @@ def _analyte(name: str, results: Sequence[TimedResult], job: StabilityJob) -> St
         values=tuple(values),
         _line=line,
     )
+
+
+def _line_of_means(months: Sequence[float], values: Sequence[float]) -> Line:
+    at_time: dict[float, list[float]] = {}
+    for time, value in zip(months, values, strict=True):
+        at_time.setdefault(time, []).append(value)
+    means = [statistics.mean_and_sd(replicates)[0] for replicates in at_time.values()]
+    return statistics.fit_line(list(at_time), means)
 
 
 def _meets(line: Line, limit: float) -> float | None:
@@ -175,13 +259,14 @@ def _meets(line: Line, limit: float) -> float | None:
     return float(brentq(excess, 0, _LONGEST, xtol=1e-12))
 
 
-def _warnings(analyte: Stability) -> Iterator[str]:
+def _warnings(analyte: Stability) -> Iterator[Notice]:
     reached, shelf_life = analyte.months_to_limit, analyte.shelf_life
     if analyte.p is None:
-        yield (
+        text = (
             "all results are equal, so u_lts comes out as zero, which is no bound on the "
             "instability. Record more digits."
         )
+        yield Notice(text, "stability.equal-results", severity="severe")
     elif analyte.significant:
         change = f"{rounding.significant(analyte.slope.value * shelf_life)} "
         change += units.pretty(analyte.unit)
@@ -193,18 +278,33 @@ def _warnings(analyte: Stability) -> Iterator[str]:
             text += " Give a limit to find the shelf life that the results support."
         elif reached and reached >= shelf_life:
             text += f" The 95 % band meets the limit after {_months(reached)}."
-        yield text
-    if reached == 0:
-        yield "the 95 % band is wider than the limit from the start: no shelf life is supported."
-    elif reached and reached < shelf_life:
-        yield f"the 95 % band meets the limit after {_months(reached)}, within the shelf life."
+        yield Notice(text, "stability.trend", severity="severe")
+    if reached is not None and reached < shelf_life:
+        text = "the 95 % band is wider than the limit from the start: no shelf life is supported."
+        if reached:
+            text = f"the 95 % band meets the limit after {_months(reached)}, within the shelf life."
+        yield Notice(text, "stability.limit", severity="severe")
     if analyte.lack_of_fit_p is not None and analyte.lack_of_fit_p < ALPHA:
-        yield (
+        text = (
             "the results scatter more about the line than replicates at one time do "
-            f"(p = {rounding.probability(analyte.lack_of_fit_p)}), so u_lts may be too small. "
-            "Consider entering one mean for each time."
+            f"(p = {rounding.probability(analyte.lack_of_fit_p)}), so "
         )
+        if analyte.from_means:
+            text += f"the line and u_lts are from the means at the {analyte.dof + 2} times."
+        else:
+            text += "u_lts may be too small."
+        text += " Check that the change is not curved."
+        yield Notice(text, "stability.lack-of-fit", severity="severe")
+
+
+def _extrapolation(analyte: Stability) -> Iterator[Notice]:
+    if analyte.shelf_life > 2 * analyte.duration:
+        text = (
+            f"The shelf life of {_months(analyte.shelf_life)} is more than twice the "
+            f"{_months(analyte.duration)} studied, and rests on the line staying straight."
+        )
+        yield Notice(text, "stability.extrapolation", severity="severe")
 
 
 def _months(months: float) -> str:
-    return f"{rounding.exact(months, 3)} month" + "s" * (not math.isclose(months, 1))
+    return f"{rounding.exact(months, 3)} {'month' if math.isclose(months, 1) else 'months'}"

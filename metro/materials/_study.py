@@ -2,25 +2,27 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Annotated, TypeVar
-
-from pydantic import Field
+from typing import TypeVar, overload
 
 from metro import units
 from metro.errors import InputError
 from metro.job import Model
+from metro.notices import Notice
+from metro.settings import setting
 
 MOST_RESULTS = 10_000
-Value = Annotated[float, Field(ge=-1e100, le=1e100)]
+LARGEST = 1e100
 
 
 class Observation(Model):
-    """One result of a study. ``group`` splits an analyte, as by storage temperature."""
+    """One result of a study."""
 
-    value: Value
-    analyte: str = ""
-    group: str = ""
-    unit: str = ""
+    value: float = setting("Result", ge=-LARGEST, le=LARGEST)
+    analyte: str = setting("Analyte", "Leave it empty if there is only one.", default="")
+    group: str = setting(
+        "Group", "Results that differ here are evaluated apart, as by temperature.", default=""
+    )
+    unit: str = setting("Unit", default="")
 
     @property
     def series(self) -> str:
@@ -48,14 +50,15 @@ def shared_problems(name: str, results: Sequence[Observation]) -> Iterator[str]:
         yield about(name, f"the results are in different units ({listed}). Give them in one.")
 
 
-def lookalikes(what: str, names: Iterable[str]) -> Iterator[str]:
+def lookalikes(what: str, names: Iterable[str]) -> Iterator[Notice]:
     """Warnings for names that are kept apart, but differ only as a slip of typing would."""
     alike = defaultdict(list)
     for name in dict.fromkeys(names):
         alike["".join(name.casefold().split()).lstrip("0")].append(f"“{name}”")
     for spellings in alike.values():
         if len(spellings) > 1:
-            yield f"{' and '.join(spellings)} were taken as different {what}."
+            text = f"{' and '.join(spellings)} were taken as different {what}."
+            yield Notice(text, "materials.similar-names", severity="severe")
 
 
 def refuse(problems: Iterable[str]) -> None:
@@ -64,9 +67,14 @@ def refuse(problems: Iterable[str]) -> None:
         raise InputError(listed)
 
 
+@overload
+def about(name: str, sentence: Notice) -> Notice: ...
+@overload
+def about(name: str, sentence: str) -> str: ...
 def about(name: str, sentence: str) -> str:
-    """A sentence, headed by the analyte if it has a name."""
-    return f"{name}: {sentence}" if name else sentence[0].upper() + sentence[1:]
+    """A sentence or a warning, headed by the analyte if it has a name."""
+    text = f"{name}: {sentence}" if name else sentence[0].upper() + sentence[1:]
+    return sentence.changed(text, place=name) if isinstance(sentence, Notice) else text
 
 
 def unnamed(series: Mapping[str, Sequence[Observation]]) -> Iterator[str]:

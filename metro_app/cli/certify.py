@@ -3,17 +3,18 @@
 import os
 import re
 from collections.abc import Sequence
+from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from metro import InputError, Problem
+from metro import InputError, Problem, Question
 from metro_app.cli._common import evaluating, given, refusing_bad_input
 from metro_app.cli._printing import Json, show
 
 if TYPE_CHECKING:
-    from metro.materials import Property
+    from metro.certificate import CertificateJob
     from metro_app.evaluation import Evaluation
     from metro_app.records import Record
     from metro_app.signing import Key
@@ -25,9 +26,21 @@ _From = Annotated[
     typer.Option(
         "--from",
         metavar="RECORD[:N][=NAME]",
-        help="Take values, u_hom or u_lts from a record, matched by name. :N picks its Nth figure, "
-        "and =NAME the certified value that it is for (=all for each). Repeatable.",
+        help="Take values, u_hom or u_lts from a record, matched by name. :N picks its Nth result, "
+        "and =NAME the certified value that it is for (or =all, =new, =none). Repeatable.",
     ),
+]
+_Sensitivity = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="[NAME=]X",
+        help="For a study of another quantity: its change for one unit of the value, as in "
+        '"59.16 mV" for a pH. NAME limits it to one certified value. Repeatable.',
+    ),
+]
+_Conversion = Annotated[
+    Literal["relative", "convert", "same"] | None,
+    typer.Option(help="How to use a study whose unit leaves doubt. Metro says when it is needed."),
 ]
 _Out = Annotated[Path | None, typer.Option("--pdf", metavar="FILE", help="Write the PDF here.")]
 _Key = typer.Option(
@@ -36,7 +49,7 @@ _Key = typer.Option(
 )
 _Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why. It is kept with the certificate.")]
 _Accept = Annotated[
-    bool, typer.Option("--accept-warnings", help="Go ahead in spite of the draft's warnings.")
+    bool, typer.Option("--accept-warnings", help="Accept the draft's warnings. This is recorded.")
 ]
 _Text = Annotated[str | None, typer.Option(metavar="TEXT")]
 
@@ -53,9 +66,11 @@ def register(app: typer.Typer) -> None:
 
 
 @evaluating
-def preview(job: _Job, taken: _From = None) -> "Evaluation":
+def preview(
+    job: _Job, taken: _From = None, sensitivity: _Sensitivity = None, conversion: _Conversion = None
+) -> "Evaluation":
     """Show a certificate as a draft, with whatever it still lacks."""
-    return _draft(job, taken)
+    return _draft(job, taken, _answers(sensitivity, conversion))
 
 
 @refusing_bad_input()
@@ -66,11 +81,14 @@ def issue(
     key: Annotated[Path | None, _Key] = None,
     accept: _Accept = False,
     json: Json = False,
+    sensitivity: _Sensitivity = None,
+    conversion: _Conversion = None,
 ) -> None:
     """Issue a complete certificate under the next serial number. It can never be changed."""
     from metro_app import records
 
-    draft, unlocked = _draft(job, taken), _ready(pdf, key)
+    draft, unlocked = _draft(job, taken, _answers(sensitivity, conversion)), _ready(pdf, key)
+    _show_warnings(draft, accept)
     _deliver("Issued", records.issue(draft, accept_warnings=accept), unlocked, pdf, json)
 
 
@@ -84,12 +102,16 @@ def revise(
     key: Annotated[Path | None, _Key] = None,
     accept: _Accept = False,
     json: Json = False,
+    sensitivity: _Sensitivity = None,
+    conversion: _Conversion = None,
 ) -> None:
     """Issue a correction, as a new version that names the one it replaces."""
     from metro_app import records
 
     earlier = records.contents(records.certificate(serial).number).job
-    draft, unlocked = _draft(job, taken, earlier["certified_on"]), _ready(pdf, key)
+    draft = _draft(job, taken, _answers(sensitivity, conversion), earlier["certified_on"])
+    unlocked = _ready(pdf, key)
+    _show_warnings(draft, accept)
     record = records.revise(serial, draft, reason, accept_warnings=accept)
     _deliver("Issued", record, unlocked, pdf, json)
 
@@ -155,9 +177,15 @@ def producer(
 
     before = records.producer()
     details = before.replace(
-        **given(name=name, address=address, contact=contact, accreditation=accreditation,
-                serial_prefix=serial_prefix, logo="" if no_logo else None)
-    )  # fmt: skip
+        **given(
+            name=name,
+            address=address,
+            contact=contact,
+            accreditation=accreditation,
+            serial_prefix=serial_prefix,
+            logo="" if no_logo else None,
+        )
+    )
     details = details.with_logo(logo) if logo else details
     if details.model_dump() != before.model_dump():
         records.set_producer(details)
@@ -166,49 +194,104 @@ def producer(
     show(doc.Document("Producer", [doc.Fields(items)]))
 
 
+def _answers(sensitivities: Sequence[str] | None, conversion: str | None) -> dict[str, Any]:
+    answers = given(conversion=conversion)
+    for text in sensitivities or ():
+        name, _, number = text.rpartition("=")
+        key = f"sensitivity:{name}" if name else "sensitivity"
+        if answers.setdefault(key, number) != number:
+            raise InputError("--sensitivity is given twice. Write NAME=X for each value.")
+    return answers
+
+
 def _draft(
-    file: Path, taken: Sequence[str] | None, certified_on: str | None = None
+    file: Path,
+    taken: Sequence[str] | None,
+    answers: dict[str, Any],
+    certified_on: str | None = None,
 ) -> "Evaluation":
-    from metro import certificate, files
+    from metro import certificate
+    from metro.certificate import receiving
     from metro_app import certifying, records
+    from metro_app.cli._sources import raw_files
     from metro_app.evaluation import evaluate
 
-    with files.recording() as raw:
+    with raw_files() as raw:
         job = certificate.read(file)
-    for source in raw:  # for an outer recording, which keeps inputs from being overwritten
-        files.load(source)
-    values, parents = list(job.values), []
-    for text in taken or ():
-        if not (parts := re.fullmatch(r"(\d{1,18})(?::(\d{1,6}))?(?:=(.+))?", text.strip())):
-            raise InputError(f"--from takes a record's number, as in 12 or 12:2=Fe; not “{text}”.")
-        parents.append(records.reopen(int(parts[1])))
-        values = _taken(values, parents[-1], parts)
-    job = job.replace(values=values, certified_on=job.certified_on or certified_on)
+    parents = []
+    for number, parts in groupby(map(_parts, taken or ()), key=lambda part: part[0]):
+        parents.append(records.reopen(number))
+        job = _received(job, parents[-1], list(parts), answers)
+    try:
+        job = job.replace(values=receiving.settled(job.values, answers))
+    except Question as question:
+        raise InputError([*question.problems, *_unit_hints(question)]) from None
+    job = job.replace(certified_on=job.certified_on or certified_on)
     return evaluate(certifying.completed(job), raw, parents)
 
 
-def _taken(
-    values: list["Property"], source: "Evaluation", parts: re.Match[str]
-) -> list["Property"]:
-    from metro_app import certifying
+def _parts(text: str) -> tuple[int, int | None, str | None]:
+    """The record, the result and the place in one ``--from``."""
+    if not (parts := re.fullmatch(r"(\d{1,18})(?::(\d{1,6}))?(?:=(.+))?", text.strip())):
+        raise InputError(f"--from takes a record's number, as in 12 or 12:2=Fe; not “{text}”.")
+    return int(parts[1]), int(parts[2]) if parts[2] else None, parts[3]
 
-    number, pick, name = parts.groups()
-    offers = certifying.offers(source)
-    chosen = offers[int(pick) - 1 : int(pick)] if pick else offers
+
+def _received(
+    job: "CertificateJob",
+    source: "Evaluation",
+    parts: Sequence[tuple[int, int | None, str | None]],
+    answers: dict[str, Any],
+) -> "CertificateJob":
+    """The job with one record in it. What went where is printed."""
+    from metro.certificate import receiving
+    from metro_app import transfers
+    from metro_app.cli._sources import show_transfer
+
+    number, items = parts[0][0], receiving.items(transfers.offer(source, "certificate"))
+    places: dict[str, Any] = {}
     try:
-        if not chosen or (name and len(chosen) > 1):
-            raise InputError("Choose one of its figures.")
-        if not name:
-            return certifying.matched(values, chosen)
-        if not any(name in ("all", known.name) for known in values):
-            raise InputError(f"The job has no value named “{name}”.")
-        return certifying.placed(
-            values, chosen[0], [i for i, v in enumerate(values) if name in ("all", v.name)]
-        )
+        for _, pick, name in parts:
+            if pick is None and name and len(items) > 1:
+                raise InputError("Choose one of its results.")
+            if pick is not None or name:
+                key = f"place:{1 if pick is None else pick}"
+                places.setdefault(key, []).append(name or "by name")
+        if all(pick is not None or name for _, pick, name in parts):
+            places["others"] = "none"
+        transfer = transfers.send(source, "certificate", job, **places, **answers)
     except InputError as error:
-        listed = [f"  --from {number}:{i}  {offer.label}" for i, offer in enumerate(offers, 1)]
-        hint = "Add =NAME for the certified value that it is for, or =all."
-        raise InputError([f"Record {number}: {error}", *listed, hint]) from None
+        hints = _unit_hints(error) or [
+            *(f"  --from {number}:{item.number}  {item.label}" for item in items),
+            "Add =NAME for the certified value that it is for, or =all, =new or =none.",
+        ]
+        raise InputError([f"Record {number}: {error}", *hints]) from None
+    show_transfer(transfer)
+    received: CertificateJob = transfer.job
+    return received
+
+
+def _unit_hints(error: InputError) -> list[str]:
+    """The options that answer a question about a unit."""
+    if not isinstance(error, Question) or error.option.startswith("place"):
+        return []
+    ways = error.choices or {"sensitivity": "The change for one unit of the value"}
+    return [
+        f"  --sensitivity X  {text}" if way == "sensitivity" else f"  --conversion {way}  {text}"
+        for way, text in ways.items()
+    ]
+
+
+def _show_warnings(draft: "Evaluation", accept: bool) -> None:
+    """Print the warnings that will not stop the issue. The refusal lists the others."""
+    from reports.text import as_plain
+
+    refused = () if accept else getattr(draft.result, "to_accept", ())
+    for warning in draft.result.warnings:
+        if warning not in refused:
+            typer.echo(as_plain(f"Warning: {warning}"), err=True)
+    if refused:
+        typer.echo("To issue it with severe warnings, add --accept-warnings.", err=True)
 
 
 def _ready(pdf: Path | None, key: Path | None) -> "Key | None":
@@ -238,7 +321,7 @@ def _deliver(verb: str, record: "Record", key: "Key | None", pdf: Path | None, j
         if pdf:
             write_file(pdf, records.certificate_pdf(record.number).data)
     except InputError as error:
-        done = [f"{name} has been issued, and is in the records."] * (verb == "Issued")
+        done = [f"{name} has been issued, and is in the records."] if verb == "Issued" else []
         raise InputError([*error.problems, *done]) from None
     if json:
         show(record.to_dict() | {"signer": key.name if key else None})

@@ -5,7 +5,7 @@ import sqlite3
 from dataclasses import replace
 from typing import TYPE_CHECKING, cast
 
-from metro import InputError
+from metro import InputError, Notice
 from metro.files import Source
 from metro_app.evaluation import Evaluation, evaluate
 from metro_app.records import _record, _saving, _settings, _store
@@ -26,7 +26,7 @@ def producer() -> "Producer":
 
 
 def set_producer(details: "Producer") -> None:
-    """Set the details for certificates from now on. Those already issued keep their own."""
+    """Set the producer's ``details`` from now on. Issued certificates keep their own."""
     with _store.writing() as database:
         _settings.put(database, "producer", details.model_dump(mode="json"))
 
@@ -34,25 +34,51 @@ def set_producer(details: "Producer") -> None:
 def issue(draft: Evaluation, *, accept_warnings: bool = False) -> Record:
     """Give a complete draft the next serial number, and keep its PDF for ever.
 
-    A draft with warnings is refused unless they are accepted.
+    Args:
+        draft: The evaluation of a certificate.
+        accept_warnings: Accept its warnings. The issued job then lists them.
+
+    Returns:
+        The certificate's record.
+
+    Raises:
+        InputError: If anything is missing or simulated, or a severe warning is not accepted.
     """
     from metro.certificate import Issue, Version
 
-    job = _checked(draft, accept_warnings)
+    job, accepted = _checked(draft, accept_warnings)
     prefix = _SPECIMEN if job.specimen else job.producer.serial_prefix
     with _store.writing() as database:
         serials = (serial.rpartition("-") for serial in used_versions(database))
         count = max((int(count) for series, _, count in serials if series == prefix), default=0)
         history = {1: Version(date=datetime.date.today())}
-        first = Issue(serial=f"{prefix}-{count + 1:04d}", version=1, history=history)
+        first = Issue(
+            serial=f"{prefix}-{count + 1:04d}",
+            version=1,
+            history=history,
+            accepted_warnings=accepted,
+        )
         return _add(database, draft, job.replace(issue=first), [])
 
 
 def revise(serial: str, draft: Evaluation, reason: str, *, accept_warnings: bool = False) -> Record:
-    """Issue a draft as the next version of a certificate. It names the version that it replaces."""
+    """Issue a draft as the next version of a certificate. It names the version that it replaces.
+
+    Args:
+        serial: The certificate's serial number.
+        draft: The evaluation of the corrected certificate.
+        reason: Why it is corrected. This is printed on it.
+        accept_warnings: Accept its warnings. The issued job then lists them.
+
+    Returns:
+        The new version's record.
+
+    Raises:
+        InputError: As :func:`issue` does, and if nothing has changed or it was withdrawn.
+    """
     from metro.certificate import CertificateJob, Issue, Version
 
-    job = _checked(draft, accept_warnings)
+    job, accepted = _checked(draft, accept_warnings)
     change = Version.parse({"date": datetime.date.today(), "reason": _needed(reason)})
     with _store.writing() as database:
         last = _in_force(database, serial)
@@ -63,12 +89,22 @@ def revise(serial: str, draft: Evaluation, reason: str, *, accept_warnings: bool
             raise InputError(f"The draft is the same as {last.serial}, version {last.version}.")
         version = used_versions(database)[last.serial] + 1
         history = (earlier.issue.history if earlier.issue else {}) | {version: change}
-        following = Issue(serial=last.serial, version=version, history=history)
+        following = Issue(
+            serial=last.serial, version=version, history=history, accepted_warnings=accepted
+        )
         return _add(database, draft, job.replace(issue=following), [last.number])
 
 
 def withdraw(serial: str, reason: str) -> Record:
-    """Withdraw a certificate in all its versions, for good. Returns the withdrawal's record."""
+    """Withdraw a certificate in all its versions. This cannot be undone.
+
+    Args:
+        serial: Its serial number.
+        reason: Why it is withdrawn.
+
+    Returns:
+        The withdrawal's record.
+    """
     reason = _needed(reason)
     with _store.writing() as database:
         last = _in_force(database, serial)
@@ -80,7 +116,16 @@ def withdraw(serial: str, reason: str) -> Record:
 
 
 def save_signed(number: int, pdf: bytes, signer: str) -> Record:
-    """Keep a signed copy of the certificate that is record ``number``, which must be in force."""
+    """Keep a signed copy of a certificate that is in force.
+
+    Args:
+        number: The certificate's record.
+        pdf: The signed file.
+        signer: The name in the signature.
+
+    Returns:
+        The signed copy's record.
+    """
     with _store.writing() as database:
         record = _record.one(database, number)
         original = _record.contents_in(database, number).pdf
@@ -106,7 +151,15 @@ def certificates() -> list[Record]:
 
 
 def certificate(serial: str, version: int | None = None) -> Record:
-    """The record of an issued certificate; by default, of its latest version."""
+    """Find an issued certificate.
+
+    Args:
+        serial: Its serial number.
+        version: By default, the latest.
+
+    Returns:
+        Its record.
+    """
     with _store.reading() as database:
         found = _versions(database, serial)
     for record in found:
@@ -116,7 +169,7 @@ def certificate(serial: str, version: int | None = None) -> Record:
 
 
 def certificate_pdf(number: int) -> Source:
-    """An issued certificate's PDF: its latest signed copy, or else the file as it was issued."""
+    """The PDF of record ``number``: its latest signed copy, or else the file as it was issued."""
     copies = [record.number for record in _record.used_by(number) if record.kind == "signature"]
     if pdf := _record.contents(max(copies, default=number)).pdf:
         return pdf
@@ -124,7 +177,7 @@ def certificate_pdf(number: int) -> Source:
 
 
 def certificate_of(pdf: bytes) -> Record | None:
-    """The issued certificate whose PDF, or signed copy, is this file byte for byte."""
+    """The issued certificate whose PDF, or signed copy, is this ``pdf`` byte for byte."""
     holders = "SELECT record FROM files WHERE sha256 = ?1 AND role = 'pdf'"
     signed = f"""SELECT parent FROM links JOIN records ON number = record
         WHERE kind = 'signature' AND record IN ({holders})"""
@@ -134,7 +187,7 @@ def certificate_of(pdf: bytes) -> Record | None:
 
 
 def withdrawal(serial: str) -> Record | None:
-    """The record of a certificate's withdrawal, whose summary is the reason."""
+    """The record of the withdrawal of a ``serial`` number, if any. Its summary is the reason."""
     where = "r.number IN (SELECT record FROM withdrawals WHERE serial = ?)"
     with _store.reading() as database:
         return next(iter(_record.select(database, where, serial.strip().upper())), None)
@@ -149,7 +202,10 @@ def used_versions(database: sqlite3.Connection) -> dict[str, int]:
     return used
 
 
-def _checked(draft: Evaluation, accept_warnings: bool) -> "CertificateJob":
+def _checked(
+    draft: Evaluation, accept_warnings: bool
+) -> tuple["CertificateJob", tuple[Notice, ...]]:
+    """The job of a draft that can be issued, and the warnings that are accepted with it."""
     if draft.job.kind != "certificate":
         raise InputError(f"Only a certificate can be issued; this is a {draft.job.kind}.")
     result = cast("CertificateResult", draft.result)
@@ -163,12 +219,12 @@ def _checked(draft: Evaluation, accept_warnings: bool) -> "CertificateJob":
         problems.append(f"Its date of certification, {job.certified_on}, is still to come.")
     if job.producer.serial_prefix == _SPECIMEN and not job.specimen:
         problems.append(f"Serial numbers that begin with {_SPECIMEN} are kept for specimens.")
-    if result.warnings and not accept_warnings:
-        problems += [f"Not accepted: {warning}" for warning in result.warnings]
+    if not accept_warnings:
+        problems += [f"Not accepted: {warning}" for warning in result.to_accept]
     if problems:
         raise InputError(["The certificate cannot be issued.", *problems])
     draft.pdf()  # finds a character that the font lacks, and loads it before other writers wait
-    return job
+    return job, result.warnings if accept_warnings else ()
 
 
 def _add(
@@ -183,6 +239,8 @@ def _add(
     entry = _saving.entry_for(issued)
     pdf = Source(f"{result.serial}-v{result.version}.pdf", issued.pdf())
     entry = replace(entry, files=[*entry.files, ("pdf", pdf)])
+    if job.issue and (count := len(job.issue.accepted_warnings)):
+        entry = replace(entry, summary=f"{entry.summary}; warnings accepted: {count}")
     number = _saving.add(database, entry, [*parents, *earlier])
     row = (number, result.serial, result.version)
     database.execute("INSERT INTO certificates VALUES (?, ?, ?)", row)

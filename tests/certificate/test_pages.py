@@ -2,15 +2,20 @@
 
 import json
 import math
+from pathlib import Path
 
 import pytest
 from pytest import approx
 
+from metro import certificate
+from metro.materials import certified_value
 from metro_app import records
 from reference_data import EXAMPLES
 from tests.browser import App, serve
 from tests.certificate import keys
 from tests.records.work import draft
+
+CASES = Path(__file__).parent / "cases"
 
 
 @pytest.fixture
@@ -53,10 +58,10 @@ def test_from_the_studies_to_a_signed_revised_and_withdrawn_certificate(app, cli
     app.go("Homogeneity")
     app.upload(EXAMPLES / "ccqm-k91-homogeneity.csv")
     app.click("Use in a certificate")
-    app.sees("No name in it is that of a certified value")
-    app.choose("Use it for", "Every value")
-    app.click("Use it")
-    app.type_in_table(0, 7, "0,01 % rel")
+    app.sees("No certified value matches")
+    app.click("Every value")
+    app.click("Continue")
+    app.type_in_table(0, 7, "0,02 % rel (k = 2)")
     app.click("Material and approval")
     app.fill("Valid until", "03/04/2099")
     app.sees("Valid until: found “03/04/2099”")
@@ -117,7 +122,7 @@ def test_the_producer_and_the_care_of_the_records(app, cli, tmp_path):
     app.open("certificate")
     for column, text in enumerate(("Fe", "mass fraction", "1,5", "%", "1 %")):
         app.type_in_table(0, column, text)
-    app.sees("row 2, column “u(char)”: write “% rel” if it is relative")
+    app.sees("row 2, column “u(char)”: “1 %” could be relative or absolute")
     app.type_in_table(0, 4, "0.01")
     app.sees("(1.500 ± 0.020) %")
     assert json.loads(app.download("Job").read_text("utf-8"))["producer"]["name"] == "Institute A"
@@ -140,3 +145,26 @@ def test_the_producer_and_the_care_of_the_records(app, cli, tmp_path):
     app.sees("Restored. Records: 1.")
     app.click("Reopen")
     app.sees("0.000044")
+
+
+def test_a_term_keeps_its_unit_when_the_values_unit_is_edited(app):
+    def certified():
+        (known,) = certificate.read(app.download("Job")).values
+        return certified_value(known).certified
+
+    app.open("homogeneity")
+    app.upload(CASES / "khp-hom-percent.csv")
+    app.click("Use in a certificate")
+    for column, text in ((2, "999.89"), (3, "mg/g"), (4, "0.03"), (6, "0.02")):
+        app.type_in_table(0, column, text)
+    app.sees("(999.89 ± 0.21) mg g⁻¹")
+
+    app.type_in_table(0, 3, "mol/kg")
+    app.sees("the value is in mol kg⁻¹, but the uncertainty from homogeneity is in %")
+    app.click("Divide it by a sensitivity, which I will give")
+    app.click("Continue")
+    app.fill("Sensitivity, in % per mol kg⁻¹", "0.1")
+    app.click("Continue")
+    app.sees("(999.89 ± 0.21) mol kg⁻¹")
+    app.type_in_table(0, 3, "mmol/kg")
+    assert (certified().value, certified().U) == approx((999890, 210), rel=0.03)

@@ -42,6 +42,7 @@ def test_a_study_in_another_unit_is_relative_whichever_comes_first():
     second = Property(unit="mol/kg").studied(BOTTLES).characterised(PURITY)
     for known in (first, second):
         assert certified_value(known).u_hom == approx(99.99 * BOTTLES.u_hom / BOTTLES.mean)
+        assert certified_value(known).warnings[0].code == "certificate.taken-as-relative"
 
 
 def test_a_typed_uncertainty_does_not_slip_into_another_unit():
@@ -62,7 +63,10 @@ def stability(values):
 
 def test_a_significant_slope_follows_its_uncertainty():
     known = Property(value=10, characterisation=Term(u=1)).studied(stability([10, 9.9, 9.81, 9.7]))
-    assert "significant trend" in certified_value(known).warnings[0]
+    (carried,) = certified_value(known).warnings
+    assert (carried.code, carried.severe) == ("stability.trend", True)
+    stored = known.replace(stability=known.stability.replace(warnings=()))  # as release 0.1 did
+    assert "significant trend" in certified_value(stored).warnings[0]
 
 
 def test_no_uncertainty_is_no_certified_value():
@@ -70,3 +74,41 @@ def test_no_uncertainty_is_no_certified_value():
         Property(value=1).studied(stability([1, 1, 1]))
     with pytest.raises(InputError, match="no uncertainty"):
         certified_value(Property(value=1, characterisation=Term(u=0)))
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"U": 0.2, "k": 2},
+        {"u_rel": 0.002},
+        {"U_rel": 0.006, "k": 3},
+        {"U": 0.4, "k": 2, "percent": True},
+        {"U": 200, "k": 2, "unit": "µg/kg"},
+        {"u": {"U": 0.2, "k": 2}},
+        {"u": "0.2 % rel", "dof": 4},
+        {"U": "200 µg/kg", "k": 2},
+        "200 µg/kg (k = 2)",
+        "0,1",
+        0.1,
+    ],
+)
+def test_a_term_takes_every_form_of_an_uncertainty(given):
+    known = Property.parse({"value": 50, "unit": "mg/kg", "characterisation": given})
+    assert certified_value(known).u_char == approx(0.1)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"U": 0.2}, "needs its coverage factor"),
+        ({"u": 0.1, "k": 2}, "goes with"),
+        ({"u": 0.1, "U": 0.2, "k": 2}, "only one"),
+        ("1 %", "relative or absolute"),
+        ("-0.1", "cannot be negative"),
+        ({"u": 1, "percent": True, "unit": "g"}, "no unit"),
+        ({"u": 1, "sensitivity": 59}, "needs the unit"),
+    ],
+)
+def test_a_doubtful_term_is_refused(given, words):
+    with pytest.raises(InputError, match=f"characterisation.*{words}"):
+        Property.parse({"value": 50, "unit": "mg/kg", "characterisation": given})

@@ -99,7 +99,7 @@ def test_constant_results_bound_nothing():
     [
         ({"months": [0, 1], "values": [1, 2]}, "three results"),
         ({"months": [3] * 8}, "two times"),
-        ({"shelf_life": 0}, "greater than 0"),
+        ({"shelf_life": 0}, "above 0"),
         ({"shelf_life": float("nan")}, "finite"),
         ({"limit": 1, "limit_percent": 1}, "not both"),
     ],
@@ -114,3 +114,15 @@ def test_the_stored_job_of_release_0_1(cli_json):
     assert cli_json("stability", job)["analytes"][2]["u_lts"] == approx(1.72e-4, rel=5e-3)
     longer = cli_json("stability", job, "--shelf-life", 4)
     assert longer["analytes"][2]["u_lts"] == approx(3.44e-4, rel=5e-3)
+
+
+def test_with_a_lack_of_fit_the_band_covers_the_true_slope():
+    """Simulated: each time has its own error, which its six replicates share. There is no trend."""
+    rng, months = np.random.default_rng(1), np.repeat([0, 3, 6, 9, 12], 6)
+    covered = 0
+    for _ in range(200):
+        values = 10 + np.repeat(rng.normal(0, 0.1, 5), 6) + rng.normal(0, 0.01, 30)
+        (ours,) = study(months, values).analytes
+        covered += abs(ours.slope.value) < ours.slope.U
+    assert (ours.from_means, ours.dof, ours.n) == (True, 3, 30)
+    assert 180 <= covered <= 198  # 95 %; a line through all 30 results covers about half

@@ -1,7 +1,5 @@
 """The producer's details and logo on the certificate page."""
 
-from typing import Any
-
 import streamlit as st
 
 from metro import InputError
@@ -9,67 +7,54 @@ from metro.certificate import Producer
 from metro.files import Source
 from metro_app import records
 from metro_app.pages.framework import render
-from metro_app.pages.framework.form import Form
-
-_LABELS = {
-    "name": "Producer's name",
-    "contact": "Telephone, e-mail or web address",
-    "address": "Address",
-    "accreditation": "Accreditation",
-    "serial_prefix": "Prefix of serial numbers",
-}
+from metro_app.pages.framework.settings_form import SettingsForm
 
 
-def fill(form: Form, producer: Producer) -> None:
-    """Put a producer into the form."""
-    form.set(**{f"producer_{name}": text for name, text in producer.model_dump().items()})
-
-
-def draw(form: Form) -> dict[str, Any]:
-    """Draw the fields, which start with the details that were set, and return what they hold."""
-    kept = records.producer()
+def draw(settings: SettingsForm[Producer]) -> None:
+    """Draw the fields, and the buttons that keep them for every certificate."""
+    settings.row("name", "contact", "address", "accreditation", columns=2)
     left, right = st.columns(2)
-    details = {}
-    for index, (name, label) in enumerate(_LABELS.items()):
-        with right if index % 2 else left:
-            lines = 2 if name in ("address", "accreditation") else 1
-            details[name] = form.text(f"producer_{name}", label, getattr(kept, name), lines=lines)
+    with left:
+        settings.field("serial_prefix")
     with right:
-        details["logo"] = _logo(form, form.get("producer_logo", kept.logo))
-    if details == kept.model_dump():
-        render.caption("These details are kept for every certificate." * bool(kept.name))
-        return details
+        _logo(settings)
+    try:
+        details, kept = settings.gather(), records.producer()
+    except InputError:
+        return  # it is reported with the answer
+    if details == kept:
+        if kept.name:
+            render.caption("These details are kept for every certificate.")
+        return
     with st.container(horizontal=True):
         if kept.name and st.button("Use the kept details"):
-            fill(form, kept)
+            settings.fill(kept)
             st.rerun()
         keep = st.button("Keep these details for every certificate", icon=":material/save:")
     if keep:
         try:
-            records.set_producer(Producer.parse(details))
+            records.set_producer(details)
         except InputError as error:
             render.error(error)
         else:
             st.rerun()
-    return details
 
 
-def _logo(form: Form, logo: str) -> str:
-    if logo:
+def _logo(settings: SettingsForm[Producer]) -> None:
+    form = settings.form
+    if logo := settings.value("logo"):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.image(Producer(logo=logo).logo_bytes, width=70)
             if st.button("Remove the logo"):
-                form.set(producer_logo="")
+                settings.put("logo", "")
                 st.rerun()
-        return logo
-    key = f"logo:{form.state.revisions.get('producer_logo', form.state.revision)}"
+        return
+    key = f"logo:{form.state.revision}:{form.get('logos', 0)}"
     if upload := st.file_uploader("Logo", ["png", "jpg", "jpeg"], key=key):
         try:
-            form.set(
-                producer_logo=Producer().with_logo(Source(upload.name, upload.getvalue())).logo
-            )
+            settings.put("logo", Producer().with_logo(Source(upload.name, upload.getvalue())).logo)
         except InputError as error:
             render.error(error)
         else:
+            form.set(logos=form.get("logos", 0) + 1)
             st.rerun()
-    return ""

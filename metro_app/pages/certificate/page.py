@@ -1,61 +1,115 @@
 """The certificate page: a draft, and its issue."""
 
-import datetime
-from typing import Any
-
 import streamlit as st
 
-from metro import InputError, Problem, certificate, files
-from metro.certificate import LABELS, CertificateJob, CertificateResult
-from metro.files import ReadOptions, Source, dates
-from metro_app import records
+from metro import InputError, Question, certificate, files
+from metro.certificate import CertificateJob, CertificateResult, Producer, receiving
+from metro.files import ReadOptions, Source
+from metro_app import certifying, records, transfers
 from metro_app.evaluation import Evaluation
-from metro_app.methods import METHODS
-from metro_app.pages.certificate import _producer
-from metro_app.pages.certificate import _values as _certified_values
+from metro_app.pages.certificate import _producer, _values
 from metro_app.pages.framework import navigation, picker, render
 from metro_app.pages.framework.form import Form
+from metro_app.pages.framework.incoming import Incoming
+from metro_app.pages.framework.settings_form import SettingsForm
 from metro_app.pages.framework.workbench import Workbench
 from metro_app.pages.records.listing import show_record
 
-_NO_FIGURES = ("certificate", "cmc", "selftest", "endpoint")
-_SOURCES = [kind for kind in METHODS if kind not in _NO_FIGURES]
-_STATEMENTS = ("description", "intended_use", "traceability", "storage", "handling")
-_WHERE_THEY_APPLY = (
-    "method", "minimum_sample", "validity", "commutability", "safety", "further_information",
-)  # fmt: skip
-_COVERAGE = {"given": "Given", "student": "From Student's t, for 95 %"}
+_MATERIAL = ("material", "code", "batch", "title")
+_APPROVAL = ("certified_on", "valid_until", "approver_name", "approver_function")
+_STATEMENTS = {
+    "Needed": ("description", "intended_use", "traceability", "storage", "handling"),
+    "Where they apply": (
+        "method",
+        "minimum_sample",
+        "validity",
+        "commutability",
+        "safety",
+        "further_information",
+    ),
+}
+
+
+class _Contents:
+    """The certificate in the page's form."""
+
+    def __init__(self, form: Form) -> None:
+        self.form = form
+        self.settings = SettingsForm(form, CertificateJob, own=("values", "producer", "issue"))
+        self.producer = SettingsForm(form, Producer)
+
+    def begin(self) -> None:
+        """Start an empty form with the producer's details that were kept."""
+        if not self.form.get("has_producer") and (kept := records.producer()) != Producer():
+            self.producer.fill(kept)
+            self.form.set(has_producer=True)
+
+    def fill(self, form: Form, job: CertificateJob) -> None:
+        """Show a job. An issued one starts as the draft of its correction."""
+        form.set(corrects=job.issue.serial if job.issue else "", has_producer=True)
+        job = certifying.completed(job)
+        self.settings.fill(job)
+        self.producer.fill(job.producer)
+        _values.fill(form, job.values)
+
+    def job(self) -> CertificateJob:
+        """What the form says."""
+        values = _values.gathered(self.form)
+        return self.settings.gather(values=values, producer=self.producer.gather())
+
+    def draft(self) -> CertificateJob | None:
+        """The job to evaluate; None while the form is empty."""
+        job = certifying.completed(self.job())
+        if job == certifying.completed(CertificateJob()):
+            return None
+        try:
+            receiving.settled(job.values, {})
+        except Question as question:
+            raise InputError(f"{question} Answer under Contents → Values.") from None
+        return job
+
+    def receive(self, form: Form, incoming: Incoming) -> None:
+        """Take in another page's result."""
+        evaluation, answers = form.get("chosen") or (None, {})
+        job = incoming.into(self.job(), **(answers if evaluation is incoming.evaluation else {}))
+        self.settings.fill(job)
+        _values.fill(form, job.values)
+        form.set(received=(incoming.evaluation,), chosen=None)
 
 
 def show() -> None:
     """Draw the page."""
     bench = Workbench("certificate")
-    form, receive = bench.form, _certified_values.receive
-    bench.intake(
-        _read,
-        _fill,
-        receive=lambda form, incoming: receive(form, incoming.evaluation),
-        hint="a certificate's saved job",
-    )
-    with bench.inputs("Contents", folded=False if form.get("offers") else None):
+    form, contents = bench.form, _Contents(bench.form)
+    settings = contents.settings
+    bench.intake(_read, contents.fill, receive=contents.receive, hint="a certificate's saved job")
+    contents.begin()
+    with bench.inputs("Contents", folded=False if form.get("received") else None):
         values, material, statements, producer = st.tabs(
             ["Values", "Material and approval", "Statements", "Producer"]
         )
         with values:
-            fields = _values(bench)
+            with st.container(horizontal=True, vertical_alignment="bottom"):
+                picker.take(bench)
+                k = settings.field("k", width=200)
+                settings.field("round_up")
+                settings.field("show_budget")
+            _values.draw(form, with_dof=k is None)
+            _choose_again(bench)
         with material:
-            fields |= _material(form)
+            for pair in zip(_MATERIAL, _APPROVAL, strict=True):
+                settings.row(*pair)
+            settings.field("specimen")
         with statements:
-            fields |= _statements(form)
+            for column, (heading, keys) in zip(st.columns(2), _STATEMENTS.items(), strict=True):
+                with column:
+                    render.caption(heading)
+                    for key in keys:
+                        settings.field(key)
         with producer:
-            fields["producer"] = _producer.draw(form)
+            _producer.draw(contents.producer)
 
-    def gather() -> CertificateJob | None:
-        if not form.state.values:
-            return None
-        return CertificateJob.parse(fields | {"values": _certified_values.gathered(form)})
-
-    draft = bench.evaluate(gather)
+    draft = bench.evaluate(contents.draft)
     bench.report(draft, buttons=lambda: _issue(form, draft) if draft else None)
     if draft is None:
         render.caption("To sign, revise or withdraw an issued certificate, find it in the records.")
@@ -69,67 +123,26 @@ def _read(sources: list[Source], options: ReadOptions) -> CertificateJob:
     return certificate.read((jobs or sources)[0], sources)
 
 
-def _fill(form: Form, job: CertificateJob) -> None:
-    texts = job.model_dump(exclude={"values", "producer", "issue", "k", "certified_on"})
-    form.set(**texts, coverage="given" if job.k else "student", k=job.k or 2)
-    form.set(corrects=job.issue.serial if job.issue else "")
-    if job.certified_on:
-        form.set(certified_on=job.certified_on)
-    if job.producer.name:
-        _producer.fill(form, job.producer)
-    _certified_values.fill(form, job.values)
-
-
-def _values(bench: Workbench) -> dict[str, Any]:
+def _choose_again(bench: Workbench) -> None:
+    """Offer the last evaluation once more, for another of its results or for another value."""
     form = bench.form
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        picker.take(bench)
-        given = form.choice("coverage", "Coverage factor", _COVERAGE, width=230) == "given"
-        settings = {
-            "k": form.number("k", "k", 2, required=True, width=80) if given else None,
-            "round_up": form.tick("round_up", "Round U upward", True),
-            "show_budget": form.tick("show_budget", "Print the standard uncertainties", True),
-        }
-    _certified_values.draw(form, with_dof=not given)
-    return settings
-
-
-def _material(form: Form) -> dict[str, Any]:
-    def text(name: str) -> dict[str, Any]:
-        return {name: form.text(name, LABELS[name], CertificateJob.model_fields[name].default)}
-
-    left, right = st.columns(2)
-    with left:
-        fields = text("material") | text("code") | text("batch") | text("title")
-    with right:
-        fields["certified_on"] = _date(form, "certified_on", datetime.date.today().isoformat())
-        fields["valid_until"] = _date(form, "valid_until")
-        fields |= text("approver_name") | text("approver_function")
-    return fields | {"specimen": form.tick("specimen", "A specimen: the material is invented")}
-
-
-def _statements(form: Form) -> dict[str, str]:
-    fields: dict[str, str] = {}
-    groups = {"Needed": _STATEMENTS, "Where they apply": _WHERE_THEY_APPLY}
-    for column, (heading, names) in zip(st.columns(2), groups.items(), strict=True):
-        with column:
-            render.caption(heading)
-            fields |= {name: form.text(name, LABELS[name], lines=3) for name in names}
-    return fields
-
-
-def _date(form: Form, name: str, default: str = "") -> datetime.date | None:
-    text = form.text(name, LABELS[name], default, placeholder="year-month-day")
+    if not form.get("received"):
+        return
+    (evaluation,) = form.get("received")
     try:
-        date = dates.parse(text, dates.order_evidence(text))
-    except dates.AmbiguousOrderError:
-        date = None
-    # A short year, or a spreadsheet's day number, is too easily a slip to print on a certificate.
-    if text and not (date and str(date.year) in text):
-        needed = "a date such as 2030-12-31 is needed"
-        form.problems.append(Problem(f"{LABELS[name]}: found “{text}”, but {needed}."))
-        return None
-    return date
+        values = _values.gathered(form)
+    except InputError:
+        return  # it is reported with the answer
+    items = {i.number: i for i in receiving.items(transfers.offer(evaluation, "certificate"))}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        number = form.choice("item", "Value to use", {n: item.label for n, item in items.items()})
+        place = form.choice(
+            "place", "Put it in", receiving.places(values, items[number]), width=280
+        )
+        if st.button("Use it"):
+            form.set(chosen=(evaluation, {f"place:{number}": place, "others": "none"}))
+            bench.add(evaluation)
+            st.rerun()
 
 
 def _issue(form: Form, draft: Evaluation) -> None:
@@ -143,9 +156,13 @@ def _issue(form: Form, draft: Evaluation) -> None:
         }
         serial = form.choice("corrects", "Issue it as", ways, width=460)
         reason = form.text("reason", "Reason for the correction") if serial else ""
+        for warning in result.to_accept:
+            render.note(warning, "severe")
         # Keyed by the warnings, so that accepting some does not accept later ones.
-        accept = bool(result.warnings) and form.tick(
-            f"accept:{hash(result.warnings)}", "I accept the draft's warnings"
+        accept = bool(result.to_accept) and form.tick(
+            f"accept:{hash(result.warnings)}",
+            "I accept the draft's warnings",
+            help="The issued certificate's record lists them as accepted.",
         )
         render.caption("An issued certificate has a serial number, and can never be changed.")
         if not st.button("Issue it now", type="primary"):

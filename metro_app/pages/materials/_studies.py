@@ -1,6 +1,5 @@
 """What the homogeneity and stability pages share."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -11,13 +10,9 @@ from metro import InputError
 from metro.files import ReadOptions, Source
 from metro.job import Job
 from metro_app.pages.framework import navigation, render
-from metro_app.pages.framework.form import Field, Form
+from metro_app.pages.framework.form import Form
+from metro_app.pages.framework.settings_form import SettingsForm
 from reports.text import as_plain
-
-ANALYTE = Field("analyte", "Analyte", "Leave it empty if there is only one.")
-GROUP = Field("group", "Group", "Rows that differ here are evaluated apart, as by temperature.")
-RESULT = (Field("value", "Result"), Field("unit", "Unit"))
-_UNUSED = re.compile(r"(?:: not used:|,) column “([^”]+)”(?=, column “|\.$)")
 
 
 class _Table(NamedTuple):
@@ -32,12 +27,9 @@ class Opening:
     """Opens a study's file, and offers to read it again with a further column as the group."""
 
     def __init__(
-        self,
-        form: Form,
-        read: Callable[[Source, ReadOptions], Job],
-        fill: Callable[[Form, Any], None],
+        self, settings: SettingsForm[Any], read: Callable[[Source, ReadOptions], Job]
     ) -> None:
-        self._form, self._read, self._fill = form, read, fill
+        self._form, self._settings, self._read = settings.form, settings, read
         self._kept: dict[str, Any] = {}
 
     def read(self, sources: list[Source], options: ReadOptions) -> Job:
@@ -49,13 +41,15 @@ class Opening:
             self._kept.pop("observations", None)
             return self._read(regrouped.source, regrouped.options)
         job = self._read(sources[0], options)
-        spare = [header for text in job.input_warnings for header in _UNUSED.findall(text)]
+        unused = (each for each in job.input_warnings if each.code == "reader.unused-columns")
+        spare = [header for warning in unused for header in warning.subjects]
         self._kept = {"table": _Table(sources[0], options, spare)}
         return job
 
-    def fill(self, form: Form, job: Job) -> None:
+    def fill(self, form: Form, job: Any) -> None:
         """Fill the form. Reading a file again keeps the settings."""
-        self._fill(form, job)
+        self._settings.fill(job)
+        form.set(observations=[each.model_dump() for each in job.observations])
         form.set(**self._kept)
 
     def grouping(self) -> None:
@@ -66,11 +60,15 @@ class Opening:
         held = table.options.columns.get("group")
         index = table.spare.index(held) if held in table.spare else None
         group = st.selectbox(
-            "Evaluate apart by", table.spare, index, as_plain,
+            "Evaluate apart by",
+            table.spare,
+            index,
+            as_plain,
             f"{self._form.name}:by:{self._form.state.revision}",
-            width=280, placeholder="a column that is not used",
+            width=280,
+            placeholder="a column that is not used",
             help="The file is read again, which drops any edit of the table. Undo goes back.",
-        )  # fmt: skip
+        )
         if not group or group == held:
             return
         options = replace(table.options, columns={**table.options.columns, "group": group})

@@ -1,39 +1,29 @@
 """The homogeneity page."""
 
 from metro import materials
-from metro.materials import HomogeneityJob
-from metro_app.pages.framework.form import Field, Form
+from metro.materials import BottleResult, HomogeneityJob
+from metro_app.pages.framework.settings_form import SettingsForm, columns
 from metro_app.pages.framework.workbench import Workbench
-from metro_app.pages.materials import _studies
+from metro_app.pages.materials._studies import Opening
 
-_FIELDS = (
-    _studies.ANALYTE,
-    Field("bottle", "Bottle", "One row for each result; repeat the bottle for its replicates."),
-    *_studies.RESULT,
-    _studies.GROUP,
-    Field("filled", "Filling order", "Needed only if the bottles are not numbered as filled."),
-    Field("sequence", "Measurement order", "Optional: tests the measurements for drift."),
-)
+_FIELDS = columns(BottleResult, "analyte", "bottle", "value", "unit", "group", "filled", "sequence")
 
 
 def show() -> None:
     """Draw the page."""
     bench = Workbench("homogeneity")
     form = bench.form
-    opening = _studies.Opening(form, materials.read_homogeneity, _fill)
+    settings = SettingsForm(form, HomogeneityJob, own=("observations",))
+    opening = Opening(settings, materials.read_homogeneity)
     bench.intake(opening.read, opening.fill, template=[["analyte", "bottle", "value", "unit"]])
     opening.grouping()
     with bench.inputs():
-        title = form.text("title", "Material")
+        settings.field("title")
         form.table("observations", _FIELDS)
 
     def gather() -> HomogeneityJob | None:
         if (table := form.source("observations", _FIELDS, "Results")) is None:
             return None
-        return materials.read_homogeneity(table, bench.reading).replace(title=title)
+        return materials.read_homogeneity(table, bench.reading).replace(**settings.values())
 
     bench.report(bench.evaluate(gather))
-
-
-def _fill(form: Form, job: HomogeneityJob) -> None:
-    form.set(title=job.title, observations=[each.model_dump() for each in job.observations])
