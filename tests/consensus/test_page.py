@@ -34,7 +34,7 @@ def test_a_consensus_builder_file_and_a_typed_correlation(app, tmp_path):
     app.click("Data and settings")
     app.click("Statistics")
     app.click("Some results are correlated, such as by a shared reference")
-    for column, text in enumerate(("A", "C-1", "0,5")):
+    for column, text in enumerate(("A", "C-1", "0,5"), 1):
         app.type_in_table(0, column, text, nth=1)
     # χ² of A and C-1 alone is 2²/(0.25 + 0.0625 − 0.125) = 21.3, and their mean is C-1's result.
     app.sees("21.8")
