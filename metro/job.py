@@ -62,8 +62,9 @@ class Model(BaseModel):
             textwrap.fill(f"{name}: {text}", 96, initial_indent=" " * 4, subsequent_indent=" " * 8)
             for name, text in describe(cls)
         ]
-        if paragraphs and cls.__doc__:
-            cls.__doc__ = "\n".join((inspect.cleandoc(cls.__doc__), "", "Fields:", *paragraphs))
+        if paragraphs:
+            own = inspect.cleandoc(cls.__doc__ or "")
+            cls.__doc__ = "\n".join((own, "", "Fields:", *paragraphs))
 
     @classmethod
     def parse(cls, data: Mapping[str, Any], *, source: str = "") -> Self:

@@ -53,7 +53,7 @@ JOBS = {
         "title": "Three laboratories",
         "entries": [
             {"lab": lab, "value": value, "u": 0.02, "unit": "mg/g"}
-            for lab, value in (("Ours", 10.0), ("B", 10.5), ("C", 11.1))
+            for lab, value in (("ALPHA", 10.0), ("B", 10.5), ("C", 11.1))
         ],
     }),
     "homogeneity": lambda: materials.read_homogeneity(EXAMPLES / "khp-homogeneity.csv"),
@@ -172,14 +172,17 @@ def test_results(kind, to, data):
 def test_a_study_to_a_certificate(kind, unit):
     (study,) = source(kind).result.analytes
     scale = FAMILIES[0][study.unit] / FAMILIES[0][unit]
-    known = {"name": study.name, "value": study.mean * scale, "unit": unit}
-    _, job = send(kind, "certificate", CertificateJob.parse({"values": [known]}))
-    (value,) = evaluate(job).result.values
     if kind == "stability":
         u, dof = study.u_lts, study.n - 2
     else:
         u, dof = study.u_hom, study.dof_within if study.basis == "u_bb_min" else study.dof_between
-    assert (value.certified.u, value.certified.dof) == approx((u * scale, dof), rel=1e-9, abs=0)
+    known = {"name": study.name, "value": study.mean * scale, "unit": unit}
+    known["characterisation"] = {"u": u * scale}
+    _, job = send(kind, "certificate", CertificateJob.parse({"values": [known]}))
+    (value,) = evaluate(job).result.values
+    # Two equal terms, of which one has infinite dof: u grows by √2, and the dof by 4.
+    expected = (2**0.5 * u * scale, 4 * dof)
+    assert (value.certified.u, value.certified.dof) == approx(expected, rel=1e-9, abs=0)
     check_warnings(kind, job)
 
 
@@ -210,7 +213,7 @@ def test_curves_to_a_purity():
 
 
 def test_a_comparison_and_a_submission_to_cmc_evidence():
-    _, job = send("comparison", "cmc", lab="Ours")
+    _, job = send("comparison", "cmc", lab="ALPHA")
     (found,) = evaluate(job).result.results
     assert found.kcrv == source("comparison").result[0].kcrv
     check_warnings("comparison", job)
