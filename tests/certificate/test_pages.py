@@ -160,7 +160,7 @@ def test_a_term_keeps_its_unit_when_the_values_unit_is_edited(app):
     app.sees("(999.89 ± 0.21) mg g⁻¹")
 
     app.type_in_table(0, 3, "mol/kg")
-    app.sees("the value is in mol kg⁻¹, but the uncertainty from homogeneity is in %")
+    app.sees("The value is in mol kg⁻¹, but the uncertainty from homogeneity is in %")
     app.click("Divide it by a sensitivity, which I will give")
     app.click("Continue")
     app.fill("Sensitivity, in % per mol kg⁻¹", "0.1")

@@ -156,8 +156,6 @@ def _issue(form: Form, draft: Evaluation) -> None:
         }
         serial = form.choice("corrects", "Issue it as", ways, width=460)
         reason = form.text("reason", "Reason for the correction") if serial else ""
-        for warning in result.to_accept:
-            render.note(warning, "severe")
         # Keyed by the warnings, so that accepting some does not accept later ones.
         accept = bool(result.to_accept) and form.tick(
             f"accept:{hash(result.warnings)}",
