@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 from scipy import stats
+from streamlit.testing.v1 import AppTest
 
 from metro import InputError, Question, certificate, materials
 from metro.certificate import CertificateJob
@@ -243,3 +244,18 @@ def test_a_wrongly_relative_term_of_release_0_1_recomputes_and_is_warned_of():
     result = certificate.evaluate(CertificateJob(values=[known]))
     assert result.values[0].u_hom == approx(156.598 * 0.0000235)
     assert [warning.code for warning in result.to_accept] == ["certificate.relative-without-zero"]
+
+
+def test_the_page_can_put_a_received_study_into_another_value():
+    app = AppTest.from_string(
+        "import metro_app.pages.certificate.page as page; page.show()", default_timeout=120
+    )
+    values = [Property(name=name, value=100, unit="g") for name in ("Fe", "Co")]
+    for cargo in (evaluate(CertificateJob(values=values)), bottles("mg", 1e5, 50, names=("Fe",))):
+        app.session_state["cargo:certificate"] = cargo
+        app.run()
+    next(box for box in app.selectbox if box.label == "Put it in").set_value("#2").run()
+    next(button for button in app.button if button.label == "Use it").click().run()
+    assert not app.exception
+    job = app.session_state["bench:certificate"].evaluation.job
+    assert [materials.certified_value(known).u_hom for known in job.values] == approx([0.05, 0.05])
