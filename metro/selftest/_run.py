@@ -99,6 +99,8 @@ class Selftest(Result):
 
 
 class _Figure(Model):
+    """One figure, as a file of ``reference_data/published`` lists it."""
+
     id: str = setting("Key", "Its key among the computed values.")
     name: str = setting("Name")
     source: str = setting("Source", "The publication, and the place in it.")
