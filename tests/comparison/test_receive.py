@@ -90,7 +90,7 @@ def test_a_ph_does_not_join_acidity_functions():
 
 
 def study():
-    table = Source("h.csv", b"bottle,value\n1,3.4\n1,3.5\n2,3.5\n2,3.3\n3,3.3\n3,3.4\n")
+    table = Source("h.csv", b"bottle,value\n1,3.4\n1,3.5\n2,3.4\n2,3.3\n3,3.5\n3,3.4\n")
     return materials.read_homogeneity(table).replace(input_warnings=[DRIFT])
 
 
