@@ -52,7 +52,8 @@ def show() -> None:
         template=[["role", "mass_g", "volume_mL"]],
         hint="a titrator's files, a table of masses and volumes, or a saved job",
     )
-    with bench.inputs(folded=bool(settings.value("titrant_per_mole"))):
+    is_typed = form.holds(f"{PurityJob.__name__}.titrant_per_mole")  # and did not come from a file
+    with bench.inputs(folded=bool(settings.value("titrant_per_mole")) and not is_typed):
         _draw(settings)
         with st.container(horizontal=True, vertical_alignment="center"):
             picker.take(bench, label="Curves from the records")
