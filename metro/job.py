@@ -5,6 +5,7 @@ import datetime
 import inspect
 import json
 import math
+import re
 import textwrap
 from collections.abc import Callable, Mapping
 from functools import cache
@@ -35,6 +36,7 @@ __all__ = ["JOB_FORMAT", "Job", "Model", "Result", "plain"]
 JOB_FORMAT = "metro-job 1"
 """The format and version of a stored job."""
 _DETAILS = "input_warning_details"
+_PLAIN_NUMBER = re.compile(r"\s*[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?\s*")
 
 
 def _stored(notice: str, info: SerializationInfo) -> Any:
@@ -184,7 +186,9 @@ class UncertainModel(Model):
 
 
 def _has_text(stated: Mapping[str, Any]) -> bool:
-    return any(isinstance(stated.get(key), str) for key in ("value", "u", "U"))
+    """Whether a value or an uncertainty is a text that says more than a plain number."""
+    texts = (stated.get(key) for key in ("value", "u", "U"))
+    return any(isinstance(text, str) and not _PLAIN_NUMBER.fullmatch(text) for text in texts)
 
 
 class Job(Model):

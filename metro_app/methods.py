@@ -44,6 +44,8 @@ class Method:
     accepts: tuple[OfferKind, ...] = ()
     step: str = ""
     """The label of the button that sends a result to it."""
+    next_steps: tuple[str, ...] = ()
+    """The methods that its page has buttons for, where that is not all that can take its result."""
     pdf: str = "reports.pdf:render"
     xlsx: str = ""
     """A function of the result, where the workbook is not the report."""
@@ -120,12 +122,12 @@ _IN_ORDER = (
     Method("submission", "Submission",
            "A participant's workbook for a comparison, and the coordinator's blank form.",
            "Compare", "outbox", offers=("submission", "results"), accepts=("results",),
-           step="Make a submission", xlsx="reports.submission:workbook"),
+           step="Make a submission", next_steps=("comparison",), xlsx="reports.submission:workbook"),
     Method("comparison", "Key comparison",
            "Reference values, degrees of equivalence and the Draft A report.",
            "Compare", "groups", offers=("comparison", "results"),
            accepts=("comparison", "submission", "results", "study"),
-           step="Add to a comparison"),
+           step="Add to a comparison", next_steps=("cmc", "certificate")),
     Method("homogeneity", "Homogeneity", "How much a material differs between bottles.",
            "Certify", "grid_view", "materials", offers=("study",)),
     Method("stability", "Stability", "How much a material changes in its shelf life.",
@@ -145,7 +147,9 @@ METHODS = {method.kind: method for method in _IN_ORDER}
 
 
 def receivers(kind: str) -> list[str]:
-    """The other kinds of job that can take a result of this ``kind``."""
+    """The other kinds of job to which a result of this ``kind`` usually goes on."""
+    if METHODS[kind].next_steps:
+        return list(METHODS[kind].next_steps)
     return [name for name in METHODS if name != kind and METHODS[name].takes_from(METHODS[kind])]
 
 

@@ -54,4 +54,4 @@ def test_an_uncertainty_that_a_group_overrides_draws_a_warning(app):
     app.click("Purity of potassium iodate")
     app.click("Validate")
     app.fill("Method's standard uncertainty", 0.5)
-    app.sees("standard uncertainty is not used for it")
+    app.sees("so the general one is not used")

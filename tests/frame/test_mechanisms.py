@@ -13,7 +13,7 @@ from pytest import approx
 from scipy import stats
 
 from metro import InputError, Notice, Quantity, Question, statistics, units
-from metro.comparison import ComparisonJob
+from metro.comparison import ComparisonJob, Entry
 from metro.notices import unique
 from metro.uncertain import UncertainValue
 from metro.uncertainty import Input
@@ -120,3 +120,8 @@ def test_an_uncertainty_stated_twice_is_refused():
     assert Input.parse({"value": "10.0(3) mg", "dof": 4}).quantity == Quantity(10, 0.3, 2, 4, "mg")
     with pytest.raises(InputError, match="twice"):
         Input.parse({"value": "10.0(3)", "u": 0.5})
+
+
+def test_numbers_as_text_are_read_as_release_0_1_read_them():
+    entry = Entry.parse({"lab": "A", "value": "10.1", "u": "0.1", "U": "0.21"})
+    assert (entry.value, entry.u, entry.U) == (10.1, 0.1, 0.21)
