@@ -38,6 +38,10 @@ def test_harned_cell_from_upload_to_a_comparison(app, cli_json, tmp_path):
     app.sees("0.22249")  # E° was 0.22251 V, and 40 mm are worth 20 µV
     app.click("Add to a comparison")
     app.main.get_by_role("heading", name="Key comparison").wait_for()
+    app.fill("Name of your laboratory", "Our lab")
+    app.click("Continue")
+    app.main.get_by_text("pa⁰, Harned cell; 15 °C").click()
+    app.click("Continue")
     app.sees("Added: pH by the Harned cell")
 
 
