@@ -37,6 +37,7 @@ __all__ = [
 
 Cell = Number | int | str | None
 """A bare float is not a cell: say how it is rounded. ``None`` is shown as a dash."""
+_LONG_REPORT = 70  # blocks, with a chart counted as four: about six pages
 _Item = TypeVar("_Item")
 
 
@@ -63,6 +64,8 @@ class Heading:
 
     text: str
     level: Literal[1, 2] = 1
+    listed: bool = True
+    """It is in the table of contents, which stands before the first heading that is."""
 
 
 @dataclass(frozen=True)
@@ -197,6 +200,17 @@ class Document:
     simulated: bool = False
     """Every renderer then labels the data as simulated."""
     watermark: str = ""
+    contents: bool = False
+    """Print a table of contents, even if the report is not long."""
+
+    @property
+    def has_contents(self) -> bool:
+        """Whether a printed copy has a table of contents: if it was asked for, or if it is long."""
+        blocks = list(walk(self.blocks))
+        sections = sum(isinstance(block, Heading) and block.listed for block in blocks)
+        charts = sum(isinstance(block, Chart) for block in blocks)
+        is_long = sections >= 4 and len(blocks) + 3 * charts >= _LONG_REPORT
+        return bool(sections) and (self.contents or is_long)
 
     @property
     def content(self) -> list[Block]:

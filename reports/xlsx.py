@@ -1,9 +1,11 @@
 """A document as a workbook, with real numbers in its cells."""
 
+import base64
 import io
 import math
 import re
-from collections.abc import Sequence
+import zlib
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import xlsxwriter
@@ -14,7 +16,7 @@ from reports import document as doc
 from reports import images
 from reports.text import as_plain
 
-__all__ = ["render"]
+__all__ = ["attach", "render"]
 
 _BLUE = "#0b3d62"
 _TONES = {
@@ -26,23 +28,47 @@ _TONES = {
 }
 _PROSE_COLUMNS, _PROSE_CHARACTERS = 8, 115
 _MOST_CHARACTERS = 32_767  # in one cell
+_DATA_SHEET, _PIECE = "Metro data", 30_000
 
 
-def render(document: doc.Document) -> bytes:
-    """The workbook: a first sheet for the whole, and one for each measurand or run."""
+def render(document: doc.Document, attachments: Mapping[str, bytes] | None = None) -> bytes:
+    """The workbook: a first sheet for the whole, and one for each measurand or run.
+
+    The ``attachments`` go into a hidden sheet: see :func:`attach`.
+    """
     output = io.BytesIO()
     workbook = xlsxwriter.Workbook(output, {"in_memory": True})
     workbook.set_properties({"title": as_plain(document.title), "comments": f"Metro {__version__}"})
     _Book(workbook, document).sheet("Report", document.title, document.blocks)
+    if attachments:
+        attach(workbook, attachments)
     workbook.close()
     return output.getvalue()
+
+
+def attach(workbook: Any, attachments: Mapping[str, bytes]) -> None:
+    """Store files in a hidden sheet of an XlsxWriter ``workbook``, where saving keeps them.
+
+    The sheet is called “Metro data”, and its first cell names the format, ``metro-workbook 1``.
+    Each further row has a file's name, and the next piece of its bytes: zlib, then base 64.
+    """
+    sheet = workbook.add_worksheet(_DATA_SHEET)
+    sheet.very_hidden()
+    sheet.write_string(0, 0, "metro-workbook 1")
+    row = 1
+    for name, data in attachments.items():
+        text = base64.b64encode(zlib.compress(data)).decode()
+        for start in range(0, len(text), _PIECE):
+            sheet.write_string(row, 0, name)
+            sheet.write_string(row, 1, text[start : start + _PIECE])
+            row += 1
 
 
 class _Book:
     def __init__(self, workbook: Any, document: doc.Document) -> None:
         self.workbook, self.document = workbook, document
         self._formats: dict[str, Any] = {}
-        self._names = {"history"}  # reserved by Excel
+        self._names = {"history", _DATA_SHEET.lower()}  # Excel reserves the first
 
     def style(self, **properties: object) -> Any:
         key = repr(sorted(properties.items()))
