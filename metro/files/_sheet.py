@@ -29,6 +29,11 @@ class Sheet:
         delimiter: What separated the cells of a text file; empty for a workbook.
         warnings: Those about the file's code page.
         head: The first lines of a text file, as they were written.
+        merged: Each merged range as top row, left column, bottom row and right column. Rows are
+            numbered as in ``lines``, and columns from 0.
+        hidden_rows: The numbers of the rows that are hidden.
+        hidden_columns: The positions of the columns that are hidden.
+        struck: The row and the column of each cell that is struck through.
     """
 
     name: str
@@ -36,6 +41,10 @@ class Sheet:
     delimiter: str = ""
     warnings: tuple[Notice, ...] = ()
     head: Sequence[str] = ()
+    merged: Sequence[tuple[int, int, int, int]] = ()
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    struck: frozenset[tuple[int, int]] = frozenset()
 
 
 def too_many_rows(source: Source) -> InputError:
