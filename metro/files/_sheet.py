@@ -4,9 +4,10 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from metro.errors import InputError, Problem
+from metro.files._look import Look
 from metro.files._source import Source
 from metro.notices import Notice
 
@@ -29,11 +30,7 @@ class Sheet:
         delimiter: What separated the cells of a text file; empty for a workbook.
         warnings: Those about the file's code page.
         head: The first lines of a text file, as they were written.
-        merged: Each merged range as top row, left column, bottom row and right column. Rows are
-            numbered as in ``lines``, and columns from 0.
-        hidden_rows: The numbers of the rows that are hidden.
-        hidden_columns: The positions of the columns that are hidden.
-        struck: The row and the column of each cell that is struck through.
+        look: What is merged, hidden or struck through in a worksheet.
     """
 
     name: str
@@ -41,10 +38,7 @@ class Sheet:
     delimiter: str = ""
     warnings: tuple[Notice, ...] = ()
     head: Sequence[str] = ()
-    merged: Sequence[tuple[int, int, int, int]] = ()
-    hidden_rows: frozenset[int] = frozenset()
-    hidden_columns: frozenset[int] = frozenset()
-    struck: frozenset[tuple[int, int]] = frozenset()
+    look: Look = field(default_factory=Look)
 
 
 def too_many_rows(source: Source) -> InputError:
