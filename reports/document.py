@@ -37,6 +37,14 @@ __all__ = [
 
 Cell = Number | int | str | None
 """A bare float is not a cell: say how it is rounded. ``None`` is shown as a dash."""
+TONE_FILLS = {
+    "info": "#e8f1f8",
+    "good": "#e5f4ec",
+    "warning": "#fdf3dc",
+    "severe": "#fbe7e3",
+    "bad": "#fbe7e3",
+}
+"""The background of a note, in every printed medium."""
 _LONG_REPORT = 70  # blocks, with a chart counted as four: about six pages
 _Item = TypeVar("_Item")
 

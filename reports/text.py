@@ -7,15 +7,16 @@ so typeset symbols and users' words can be joined freely in an f-string.
 
 import html
 import re
+from collections.abc import Iterator
 
-__all__ = ["as_html", "as_plain", "typeset"]
+__all__ = ["as_html", "as_plain", "spans", "typeset"]
 
 _SUB, _SUB_END, _SUP, _SUP_END, _ITALIC, _ITALIC_END = (chr(0xF8E0 + i) for i in range(6))
 _SPANS = {"sub": (_SUB, _SUB_END), "sup": (_SUP, _SUP_END), "i": (_ITALIC, _ITALIC_END)}
 _PLAIN = str.maketrans(
     {_SUB: "_", _SUP: "^"} | dict.fromkeys((_SUB_END, _SUP_END, _ITALIC, _ITALIC_END), "")
 )
-_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
 def typeset(markup: str) -> str:
@@ -32,6 +33,17 @@ def typeset(markup: str) -> str:
 def as_plain(text: str) -> str:
     """The text for a terminal, a cell or a chart, with no control characters."""
     return _CONTROL.sub(" ", text).translate(_PLAIN)
+
+
+def spans(text: str) -> Iterator[tuple[str, frozenset[str]]]:
+    """Each stretch of plain text, with those of ``sub``, ``sup`` and ``i`` that apply to it."""
+    marks: frozenset[str] = frozenset()
+    for piece in re.split(f"([{_SUB}-{_ITALIC_END}])", text):
+        tag = next((tag for tag, ends in _SPANS.items() if piece in ends), None)
+        if tag:
+            marks = marks | {tag} if piece == _SPANS[tag][0] else marks - {tag}
+        elif piece:
+            yield as_plain(piece), marks
 
 
 def as_html(text: str) -> str:

@@ -19,13 +19,6 @@ from reports.text import as_plain
 __all__ = ["attach", "render"]
 
 _BLUE = "#0b3d62"
-_TONES = {
-    "info": "#e8f1f8",
-    "good": "#e5f4ec",
-    "warning": "#fdf3dc",
-    "severe": "#fbe7e3",
-    "bad": "#fbe7e3",
-}
 _PROSE_COLUMNS, _PROSE_CHARACTERS = 8, 115
 _MOST_CHARACTERS = 32_767  # in one cell
 _DATA_SHEET, _PIECE = "Metro data", 30_000
@@ -67,6 +60,8 @@ def attach(workbook: Any, attachments: Mapping[str, bytes]) -> None:
 class _Book:
     def __init__(self, workbook: Any, document: doc.Document) -> None:
         self.workbook, self.document = workbook, document
+        charts = [block for block in doc.walk(document.blocks) if isinstance(block, doc.Chart)]
+        self.pictures = dict(zip(map(id, charts), images.draw(charts, "png", 1.5), strict=True))
         self._formats: dict[str, Any] = {}
         self._names = {"history", _DATA_SHEET.lower()}  # Excel reserves the first
 
@@ -105,7 +100,9 @@ class _Sheet:
             case doc.Text():
                 self.prose(block.text)
             case doc.Note():
-                self.prose(block.labelled, bg_color=_TONES[block.tone], bold=block.tone == "severe")
+                self.prose(
+                    block.labelled, bg_color=doc.TONE_FILLS[block.tone], bold=block.tone == "severe"
+                )
             case doc.KeyFigures():
                 self._table(doc.Table("", _FIGURE_HEADERS, [_row(f) for f in block.figures]))
             case doc.Fields():
@@ -181,8 +178,8 @@ class _Sheet:
 
     def _chart(self, chart: doc.Chart) -> None:
         self.prose(chart.title, bold=True)
-        picture = images.png(chart, scale=1.5)
-        width, height = (int.from_bytes(picture[i : i + 4]) for i in (16, 20))
+        picture = self.book.pictures[id(chart)].result()
+        width, height = images.png_size(picture)
         scale = images.WIDTH / width * 72 / 96  # the picture is marked 72 dpi, and cells are 96
         options = {"image_data": io.BytesIO(picture), "x_scale": scale, "y_scale": scale}
         options |= {"description": as_plain(chart.title), "object_position": 2}
@@ -211,7 +208,9 @@ def _stored(number: Number) -> tuple[float, str]:
     """
     decimals = -int(number.shown.as_tuple().exponent)
     places = len(number.shown.as_tuple().digits) - 1 if number.scientific else max(decimals, 0)
-    pattern = "0" + "." * bool(places) + "0" * places + "E+00" * number.scientific
+    pattern = f"0.{'0' * places}" if places else "0"
+    if number.scientific:
+        pattern += "E+00"
     natural = rounding.fixed(number.value, decimals if number.scientific else places)
     faithful = natural.shown == number.shown and (number.shown or number.value >= 0)
     return (number.value if faithful else float(number.shown)), pattern

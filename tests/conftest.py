@@ -43,6 +43,12 @@ def checks():
 
 
 @pytest.fixture(scope="session")
+def require():
+    """``require("cjk-fonts", found)`` goes on only if something was found."""
+    return lambda name, found: found or _missing(name)
+
+
+@pytest.fixture(scope="session")
 def program():
     """``program("soffice")`` is the path of an installed program."""
     return lambda name: shutil.which(name) or _missing(name)

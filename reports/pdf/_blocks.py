@@ -1,27 +1,28 @@
 """Document blocks as ReportLab flowables."""
 
-import io
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future
 from typing import Any
 
 from reportlab.pdfbase.pdfmetrics import stringWidth
-from reportlab.platypus import CondPageBreak, Image, KeepTogether, Spacer, Table
+from reportlab.platypus import CondPageBreak, KeepTogether, Spacer, Table
 
 from reports import document as doc
 from reports import images
+from reports.pdf._charts import VectorChart
+from reports.pdf._contents import Anchor, ContentsLine, Section
 from reports.pdf._formulas import formula
 from reports.pdf._style import BLUE, BOLD, MUTED, WASH, paragraph
 from reports.pdf._tables import table
 from reports.text import as_plain
 
-_TONES = {
-    "info": ("#e8f1f8", BLUE),
-    "good": ("#e5f4ec", "#00734f"),
-    "warning": ("#fdf3dc", "#b07400"),
-    "severe": ("#fbe7e3", "#b3361f"),
-    "bad": ("#fbe7e3", "#b3361f"),
+_EDGES = {
+    "info": BLUE,
+    "good": "#00734f",
+    "warning": "#b07400",
+    "severe": "#b3361f",
+    "bad": "#b3361f",
 }
-_TALLEST_CHART = 600.0
 _SHORT_TABLE = 20  # rows; such a table is kept on one page
 
 
@@ -31,15 +32,24 @@ class Layout:
     def __init__(self, width: float) -> None:
         self.width = width
         self._tables = self._figures = 0
+        self._drawings: Iterator[Future[bytes]] = iter(())
 
-    def flowables(self, blocks: Iterable[doc.Block]) -> list[Any]:
+    def flowables(self, blocks: Iterable[doc.Block], *, contents: bool = False) -> list[Any]:
         """The story for these blocks. A heading is never left alone at the foot of a page."""
+        opened = list(doc.walk(blocks))
+        charts = (block for block in opened if isinstance(block, doc.Chart))
+        self._drawings = iter(images.draw(charts, "pdf"))
+        sections = {i: Section(b) for i, b in enumerate(opened) if isinstance(b, doc.Heading)}
+        listed = {i: section for i, section in sections.items() if section.heading.listed}
         story: list[Any] = []
         headings: list[Any] = []
-        for block in doc.walk(blocks):
+        for index, block in enumerate(opened):
             items = list(self._block(block))
-            if isinstance(block, doc.Heading):
-                headings += items
+            if contents and index == next(iter(listed), None):
+                story += [CondPageBreak(140), *self._block(doc.Heading("Contents"))]
+                story += [*map(ContentsLine, listed.values()), Spacer(1, 12)]
+            if index in sections:
+                headings += [Anchor(sections[index]), *items]
             elif items:
                 long = isinstance(block, doc.Table) and len(block.rows) > _SHORT_TABLE
                 items, headings = [*headings, *items], []
@@ -56,7 +66,7 @@ class Layout:
             case doc.Text():
                 yield paragraph(block.text)
             case doc.Note():
-                fill, edge = _TONES[block.tone]
+                fill, edge = doc.TONE_FILLS[block.tone], _EDGES[block.tone]
                 style = [("BACKGROUND", (0, 0), (0, 0), fill)]
                 style += [("LINEBEFORE", (0, 0), (0, 0), 2.5, edge)]  # type: ignore[list-item]
                 text = paragraph(block.labelled, 8.5, bold=block.tone == "severe")
@@ -80,8 +90,7 @@ class Layout:
             case doc.Chart():
                 self._figures += 1
                 yield _title(f"Figure {self._figures}. {block.title}")
-                picture = io.BytesIO(images.png(block, scale=2.5))
-                yield Image(picture, self.width, _TALLEST_CHART, kind="proportional")
+                yield VectorChart(next(self._drawings), self.width)
                 yield from _caption(block.caption)
             case doc.Formula():
                 if block.caption:

@@ -14,10 +14,12 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Frame, HRFlowable, PageTemplate
 
 from metro import __version__
-from reports import fonts
 from reports.document import Document
 from reports.pdf._blocks import Layout
-from reports.pdf._style import BLUE, MUTED, REGULAR, RULE, paragraph, register_fonts
+from reports.pdf._charts import embed
+from reports.pdf._contents import Section, add_bookmarks, write_page_numbers
+from reports.pdf._fonts import register_fonts
+from reports.pdf._style import BLUE, MUTED, REGULAR, RULE, paragraph
 from reports.text import as_plain
 
 MARGIN = 54.0
@@ -33,7 +35,7 @@ def render(document: Document, attachments: Mapping[str, bytes] | None = None) -
             paragraph(document.title, 18, bold=True, colour=BLUE, leading=22, spaceAfter=3),
             paragraph(document.subtitle, 11, colour=MUTED),
             HRFlowable(width="100%", thickness=1.2, color=BLUE, spaceBefore=6, spaceAfter=10),
-            *Layout(WIDTH).flowables(document.content),
+            *Layout(WIDTH).flowables(document.content, contents=document.has_contents),
         ]
 
     made = f"Metro {__version__} · {datetime.date.today().isoformat()}"
@@ -46,15 +48,18 @@ def build(
     foot: str,
     attachments: Mapping[str, bytes] | None = None,
 ) -> bytes:
-    """Pages for a ``story`` of flowables, made once ``document`` is known to be printable."""
-    fonts.check_characters(document)
+    """Pages for a ``story`` of flowables. A character that no font has raises InputError."""
     output = io.BytesIO()
     foot += " · simulated data" if document.simulated else ""
+
+    placed_charts: list[tuple[int, str, Any]] = []
+    placed_sections: list[Section] = []
 
     class Pages(Canvas):
         """Holds the pages back until their number is known."""
 
         held: list[dict[str, Any]] = []  # noqa: RUF012 (the class serves one document)
+        charts, sections = placed_charts, placed_sections  # flowables note their places here
 
         def showPage(self) -> None:
             self.held.append(dict(self.__dict__))
@@ -64,6 +69,7 @@ def build(
             for number, state in enumerate(self.held, 1):
                 self.__dict__.update(state)
                 _foot(self, foot, f"Page {number} of {len(self.held)}")
+                write_page_numbers(self, number - 1, self.sections)
                 _watermark(self, document.watermark)
                 super().showPage()
             super().save()
@@ -81,10 +87,12 @@ def build(
             creator=f"Metro {__version__}",
             initialFontName=REGULAR,
         ).build(list(story()), canvasmaker=Pages)
-    if not attachments:
-        return output.getvalue()
     writer = PdfWriter(clone_from=output)
-    for name, data in attachments.items():
+    for chart in placed_charts:
+        embed(writer, *chart)
+    if len(writer.pages) > 2:
+        add_bookmarks(writer, placed_sections)
+    for name, data in (attachments or {}).items():
         writer.add_attachment(name, data)
     writer.write(attached := io.BytesIO())
     return attached.getvalue()

@@ -1,58 +1,46 @@
 """Typefaces, colours and paragraphs for ReportLab."""
 
 import re
-from functools import cache
-from pathlib import Path
+from functools import lru_cache
 from typing import Any
 
 from reportlab.lib.styles import ParagraphStyle
-from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import Paragraph
 
-from reports import fonts
+from reports.pdf import _fonts
+from reports.pdf._fonts import BOLD, REGULAR
+from reports.pdf._right_to_left import RIGHT_TO_LEFT, MixedParagraph, joined
 from reports.text import as_html
 
 BLUE, INK, MUTED, RULE, WASH = "#0b3d62", "#1f2933", "#5f6b78", "#c5ced8", "#f1f5f9"
-REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
-_ITALIC, _BOLD_ITALIC = "DejaVuSans-Oblique", "DejaVuSans-BoldOblique"
-
-
-@cache
-def register_fonts() -> None:
-    """Make DejaVu known to ReportLab. Helvetica would print boxes for ₃, ⁰ and ł."""
-    for name in (REGULAR, BOLD, _ITALIC, _BOLD_ITALIC):
-        pdfmetrics.registerFont(TTFont(name, str(fonts.folder() / f"{name}.ttf")))
-    pdfmetrics.registerFontFamily(REGULAR, REGULAR, BOLD, _ITALIC, _BOLD_ITALIC)
+_BEYOND_LATIN_1 = re.compile(r"[^\x00-\xff]")
 
 
 def paragraph(
     text: str, size: float = 9, *, bold: bool = False, colour: str = INK, **layout: Any
 ) -> Any:
     """Literal text as a paragraph. ``layout`` takes ReportLab's paragraph settings."""
-    markup = as_html(text)
-    if not text.isascii():
-        markup = re.sub(r"[^\x00-\xff]", lambda found: _printable(found[0], bold), markup)
+    kind, markup = Paragraph, as_html(text)
+    if not markup.isascii():
+        if is_mixed := bool(RIGHT_TO_LEFT.search(markup)):
+            kind, markup = MixedParagraph, joined(markup)
+        _fonts.provide(markup)
+        markup = _BEYOND_LATIN_1.sub(lambda found: _printable(found[0], is_mixed), markup)
     markup = markup.replace("<sub>", '<sub rise="22%" size="75%">')
     markup = markup.replace("<sup>", '<sup rise="38%" size="75%">')
     font = BOLD if bold else REGULAR
     settings = {"fontName": font, "fontSize": size, "leading": 1.38 * size, "textColor": colour}
-    return Paragraph(markup, ParagraphStyle("text", **settings | layout))
+    return kind(markup, _style(**settings | layout))
 
 
-def _printable(character: str, bold: bool) -> str:
-    """The character, in the first font that has it."""
-    if character in fonts.glyphs(fonts.folder() / f"{BOLD if bold else REGULAR}.ttf"):
-        return character
-    extra = fonts.extra_font()
-    if extra is None or character in fonts.glyphs(fonts.folder() / f"{REGULAR}.ttf"):
-        return f'<font name="{_register(fonts.folder() / f"{REGULAR}.ttf")}">{character}</font>'
-    return f'<font name="{_register(extra)}">{character}</font>'
+@lru_cache(256)
+def _style(**settings: Any) -> Any:
+    return ParagraphStyle("text", **settings)
 
 
-@cache
-def _register(path: Path) -> str:
-    name = f"Fallback{len(pdfmetrics.getRegisteredFontNames())}"
-    pdfmetrics.registerFont(TTFont(name, str(path)))
-    pdfmetrics.registerFontFamily(name, name, name, name, name)
-    return name
+def _printable(character: str, is_mixed: bool) -> str:
+    """The character, in a font that has it."""
+    font = _fonts.font_for(character)
+    if not font or (is_mixed and font == "Upright" and RIGHT_TO_LEFT.match(character)):
+        return character  # a word from the right must stay in one piece, with its spaces
+    return f'<font name="{font}">{character}</font>'

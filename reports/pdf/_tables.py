@@ -8,6 +8,7 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import LongTable, Spacer
 
 from reports import document as doc
+from reports import table_columns
 from reports.pdf._style import BLUE, BOLD, INK, MUTED, REGULAR, RULE, WASH, paragraph
 from reports.text import as_plain
 
@@ -20,15 +21,11 @@ def table(block: doc.Table, width: float) -> Iterator[Any]:
     """The table; one too wide for the page continues below, with its first column repeated."""
     texts = [[doc.cell_text(cell) for cell in row] for row in block.rows]
     extents = [_extent(block, texts, i) for i in range(len(block.headers))]
-    groups = [[0]]
-    for column in range(1, len(extents)):
-        if sum(extents[i][0] for i in (*groups[-1], column)) > width and len(groups[-1]) > 1:
-            groups.append([0])
-        groups[-1].append(column)
+    groups = table_columns.groups([least for least, _ in extents], width)
     for index, group in enumerate(groups):
         if index:
             yield Spacer(1, 8)
-        widths = _share([extents[i] for i in group], width)
+        widths = table_columns.widths([extents[i] for i in group], width)
         for start in range(0, max(len(texts), 1), _CHUNK):
             yield _piece(block, texts, range(start, min(start + _CHUNK, len(texts))), group, widths)
 
@@ -36,7 +33,7 @@ def table(block: doc.Table, width: float) -> Iterator[Any]:
 def _extent(block: doc.Table, texts: Sequence[Sequence[str]], column: int) -> tuple[float, float]:
     """The least and the natural width of a column."""
 
-    air = _AIR * (column > 0 and not block.numeric(column))
+    air = _AIR if column > 0 and not block.numeric(column) else 0
 
     def measure(text: str, font: str) -> float:
         wide = sum(ord(c) > 0x2E7F for c in text) * 0.4 * _SIZE  # CJK, from another font
@@ -53,14 +50,6 @@ def _extent(block: doc.Table, texts: Sequence[Sequence[str]], column: int) -> tu
         for word in (text.split() or [""] if wraps and len(text) > 16 else [text])
     )
     return least, max(least, *(measure(text, font) for text, font, _ in cells))
-
-
-def _share(extents: Sequence[tuple[float, float]], width: float) -> list[float]:
-    least, natural = (sum(each) for each in zip(*extents, strict=True))
-    if natural <= width:
-        return [most + (width - natural) / len(extents) for _, most in extents]
-    fraction = max(0.0, width - least) / (natural - least or 1)
-    return [low + fraction * (most - low) for low, most in extents]
 
 
 def _piece(

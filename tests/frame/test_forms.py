@@ -22,8 +22,9 @@ def test_a_table_keeps_its_edits_when_its_header_changes(app):
     app.click("Phthalate buffer by the Harned cell (simulated)")
     app.click("Data and settings")
     app.type_in_table(0, 3, "0.46195")
-    app.click("hPa")
-    app.click("Pa")
+    for unit in ("hPa", "Pa"):
+        app.click(unit)
+        app.click(f"Convert them to {unit}")
     app.type_in_table(1, 3, "0.46196")
     assert [cell["emf_V"] for cell in job(app)["cells"][:2]] == approx([0.46195, 0.46196])
 

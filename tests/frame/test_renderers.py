@@ -3,15 +3,19 @@
 import csv
 import io
 import json
+import re
+import subprocess
 
+import docx as python_docx
 import openpyxl
 import pytest
 from pypdf import PdfReader
 
 from metro import InputError, Notice, Quantity, rounding
 from metro.files import csv_bytes
+from reports import charts, docx, font_files, pdf, terminal, xlsx
 from reports import document as doc
-from reports import pdf, terminal, xlsx
+from reports.text import typeset
 
 TEXTS = ["=1+1", "a<b", "R&D", '<img src="x"/>', "**x**", "[red]", "KIO₃ pa⁰ Łódź"]
 DOCUMENT = doc.Document(
@@ -38,9 +42,101 @@ def test_pdf():
         assert words in text
 
 
-def test_a_character_that_the_font_lacks_is_named():
-    with pytest.raises(InputError, match=r"计.*METRO_FONT"):
-        pdf.render(doc.Document("计量", []))
+def test_a_character_that_no_font_has_is_named_and_costs_no_other_file():
+    unassigned = doc.Document("Lab \u0378", [])
+    with pytest.raises(InputError, match=r"U\+0378.*METRO_FONT"):
+        pdf.render(unassigned)
+    sheet = openpyxl.load_workbook(io.BytesIO(xlsx.render(unassigned))).active
+    assert sheet["A1"].value == word_file(unassigned).paragraphs[0].text == "Lab \u0378"
+
+
+@pytest.mark.parametrize(
+    ("pattern", "name"), [("notosanscjk", "中国计量院 한국표준 かな"), ("wqy", "台灣度量衡")]
+)
+def test_names_print_from_the_fonts_of_the_computer(pattern, name, monkeypatch, require):
+    """Noto has PostScript outlines, and WenQuanYi has TrueType ones."""
+    faces = [face for face in font_files.system_faces() if pattern in face.path.name.lower()]
+    require("cjk-fonts", faces)
+    monkeypatch.setattr(font_files, "system_faces", lambda: faces)
+    (page,) = PdfReader(io.BytesIO(pdf.render(doc.Document("T", [doc.Text(name)])))).pages
+    assert name in page.extract_text()
+
+
+@pytest.mark.parametrize("lead", ["Lab ", "Lab Ⓐ "])
+def test_hebrew_and_arabic_run_from_the_right(lead, tmp_path, program, monkeypatch):
+    monkeypatch.setenv("METRO_FONT", str(font_files.folder() / "STIXGeneral.ttf"))
+    blocks = [doc.Text(f"{lead}מכון התקנים 5"), doc.Text("معهد")]
+    (path := tmp_path / "a.pdf").write_bytes(pdf.render(doc.Document("T", blocks)))
+    boxes = subprocess.check_output([program("pdftotext"), "-bbox", path, "-"], text=True)
+    words = [(float(x), word) for x, word in re.findall(r'<word xMin="([\d.]+)".*>(.+)<', boxes)]
+    hebrew = [word for _, word in sorted(words) if "א" <= word[0] <= "ת"]
+    assert hebrew == ["התקנים"[::-1], "מכון"[::-1]]  # Poppler lists the letters from the left
+    assert "\ufeaa\ufeec\ufecc\ufee3" in boxes  # final, medial, medial and initial forms
+
+
+LONG = doc.Document(
+    "Long",
+    [
+        doc.Heading("Abstract", listed=False),
+        *(
+            block
+            for number in range(1, 4)
+            for block in (doc.Heading(f"Section {number}"), doc.Text("Words. " * 900))
+        ),
+        doc.Heading("Detail", 2),
+        doc.Chart("A line", lambda: charts.xy("Time / s", "pH", [charts.line([0, 1], [4, 9])])),
+        doc.Table("Results", ["Lab", typeset("*u*_{c}")], [["A", rounding.fixed(0.5, 2)]]),
+        doc.Formula(r"u = \sqrt{\frac{s^2}{n}}", "u = s/√n"),
+    ],
+    contents=True,
+)
+
+
+def test_contents_and_bookmarks_point_at_their_sections():
+    reader = PdfReader(io.BytesIO(pdf.render(LONG)))
+    pages = [page.extract_text(extraction_mode="layout") for page in reader.pages]
+    marks = {each.title: each for each in reader.outline if not isinstance(each, list)}
+    for title in ("Section 2", "Section 3"):
+        number = max(i for i, text in enumerate(pages) if title in text)
+        assert reader.get_destination_page_number(marks[title]) == number
+        assert re.search(rf"{title} +{number + 1}\n", pages[0])
+
+
+def test_a_chart_in_a_pdf_is_a_vector_drawing():
+    pages = PdfReader(io.BytesIO(pdf.render(LONG))).pages
+    assert not any(page.images for page in pages)
+    assert "Time / s" in " ".join(page.extract_text() for page in pages)
+
+
+def word_file(document):
+    return python_docx.Document(io.BytesIO(docx.render(document)))
+
+
+def test_word_file_holds_text_as_text():
+    file = word_file(DOCUMENT)
+    figures, table = ([[cell.text for cell in row.cells] for row in t.rows] for t in file.tables)
+    assert figures[1][1] == "(4.09355 ± 0.00082) mol kg⁻¹"
+    assert table[1:] == [[text, "−1.23"] for text in TEXTS]
+    assert "Simulated" in file.sections[0].header.paragraphs[0].text
+
+
+def test_word_file_is_made_of_words_own_parts():
+    file = word_file(LONG)
+    styled = [(each.style.name, each.text) for each in file.paragraphs]
+    assert {("Heading 1", "Section 2"), ("Heading 2", "Detail")} <= set(styled)
+    assert [text for name, text in styled if name == "Caption"] == [
+        "Figure 1. A line",
+        "Table 1. Results",
+    ]
+    body = file.element.body
+    fields = {text.split()[0] for text in body.xpath("//w:instrText/text()")}
+    assert fields == {"TOC", "PAGEREF", "SEQ"}
+    assert body.xpath("//m:rad//m:f/m:num/m:sSup//m:t/text()") == ["s", "2"]
+    assert [run.font.subscript for run in file.tables[0].cell(0, 1).paragraphs[0].runs] == [
+        None,
+        True,
+    ]
+    assert len(file.inline_shapes) == 1
 
 
 def test_workbook():

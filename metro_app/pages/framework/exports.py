@@ -12,7 +12,7 @@ from metro import InputError
 from metro_app.evaluation import Evaluation
 from metro_app.methods import METHODS
 from metro_app.pages.framework import navigation, render
-from reports import fonts
+from reports import images
 from reports.text import as_plain
 
 _SAVE = """<script>{
@@ -52,24 +52,18 @@ def buttons(
 ) -> None:
     """Draw them in one row. ``more`` adds a page's own."""
     name = evaluation.document.title
-    try:
-        fonts.check_characters(evaluation.document)
-        unprintable = ""
-    except InputError as error:
-        unprintable = str(error)
+    images.start()
     with st.container(horizontal=True, vertical_alignment="center"):
         if more:
             more()
-        if not unprintable:
-            download("PDF", evaluation.pdf, f"{name}.pdf")
+        download("PDF", evaluation.pdf, f"{name}.pdf")
+        download("Word", lambda: evaluation.docx(), f"{name}.docx")
         download("Workbook", evaluation.xlsx, f"{name}.xlsx")
         download("Job", lambda: evaluation.job.to_json().encode(), f"{name}.job.json")
         _save(evaluation)
         for page in next_steps:
             if st.button(METHODS[page].step, icon=":material/arrow_forward:"):
                 navigation.send(page, evaluation)
-    if unprintable:
-        render.note(unprintable, "warning")
 
 
 def _save(evaluation: Evaluation) -> None:

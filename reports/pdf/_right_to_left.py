@@ -1,0 +1,43 @@
+"""Arabic and Hebrew within a paragraph that runs from left to right."""
+
+import copy
+import re
+from typing import Any
+
+from reportlab.platypus import Paragraph
+
+RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]")
+
+
+def joined(text: str) -> str:
+    """The ``text`` with each Arabic letter in the form that joins it to its neighbours."""
+    import arabic_reshaper
+
+    keeping_vowels = arabic_reshaper.ArabicReshaper({"delete_harakat": False})
+    return str(keeping_vowels.reshape(text))
+
+
+class MixedParagraph(Paragraph):
+    """Lines are broken in reading order. Only then is each one put in the order of the page."""
+
+    def drawPara(self, debug: int = 0) -> None:
+        """Draw the lines by the Unicode bidirectional algorithm."""
+        broken: Any = self.blPara  # type: ignore[has-type]
+        self.blPara = copy.copy(broken)
+        if broken.kind == 0:  # one font: each line is its spare room and its words
+            self.blPara.lines = [(room, [_shown(" ".join(words))]) for room, words in broken.lines]
+        else:
+            self.blPara.lines = [
+                line.clone(words=[piece.clone(text=_shown(piece.text)) for piece in line.words])
+                for line in broken.lines
+            ]
+        try:
+            super().drawPara(debug)
+        finally:
+            self.blPara = broken
+
+
+def _shown(text: str) -> str:
+    from bidi.algorithm import get_display
+
+    return str(get_display(text, base_dir="L"))
