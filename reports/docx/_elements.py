@@ -42,7 +42,6 @@ _TABLE = f"""
     <w:tblCellMar><w:left w:w="70" w:type="dxa"/><w:right w:w="70" w:type="dxa"/></w:tblCellMar>
   </w:tblPr>
   <w:tblStylePr w:type="firstRow">
-    <w:rPr><w:b/></w:rPr>
     <w:tcPr><w:shd w:val="clear" w:color="auto" w:fill="{WASH}"/></w:tcPr>
   </w:tblStylePr>
 </w:style>"""
@@ -124,6 +123,7 @@ def mark_header(table: Any, has_header: bool) -> None:
     (look,) = table._tbl.tblPr.xpath("w:tblLook")
     look.attrib.clear()
     look.set(qn("w:firstRow"), "1" if has_header else "0")
+    look.set(qn("w:val"), "0020" if has_header else "0000")  # the same, for older programs
 
 
 def keep_row(row: Any, *, is_header: bool = False) -> None:

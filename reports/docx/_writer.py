@@ -129,6 +129,7 @@ class _Writer:
         paragraph.paragraph_format.keep_with_next = bool(chart.caption)
         width = Emu(min(WIDTH, _TALLEST_CHART * across // down))
         shape = paragraph.add_run().add_picture(io.BytesIO(picture), width)
+        shape._inline.attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))
         shape._inline.docPr.set("descr", as_plain(chart.title))
         self._paragraph(chart.caption, "Remark")
 
@@ -176,7 +177,8 @@ class _Writer:
                 if len(rows) <= _SHORT_TABLE and number < len(rows) - 1:
                     paragraph.paragraph_format.keep_with_next = True
                 colour = MUTED if number in table.muted else ""
-                add_text(paragraph, texts[column], bold=number in table.strong, colour=colour)
+                bold = number < 0 or number in table.strong
+                add_text(paragraph, texts[column], bold=bold, colour=colour)
 
 
 def _extent(texts: Sequence[str]) -> tuple[float, float]:
