@@ -163,9 +163,11 @@ def _refused(run: Run, why: str, settings: Settings) -> RunResult:
 
 
 def _evaluate_run(recorded: Run, settings: Settings) -> RunResult:
+    own = settings.runs.get(recorded.name, RunSettings())
+    if own.evaluate_reason:
+        recorded = recorded.model_copy(update={"evaluate_reason": own.evaluate_reason})
     if why := _incomplete(recorded):
         return _refused(recorded, why, settings)
-    own = settings.runs.get(recorded.name, RunSettings())
     run = _with_settings(recorded, settings.all_runs, own)
     substance = _checked_analyte(run, settings)
     weighed = budget.buoyancy(run, substance, settings.uncertainties)
@@ -226,10 +228,13 @@ def _fit(
 
 
 def _incomplete(run: Run) -> str:
-    if run.status != "finished":
-        state = "is still running" if run.status == "running" else f"is marked “{run.status}”"
-        reason = f" ({run.status_reason.rstrip('.')})" if run.status_reason else ""
-        return f"the run {state}{reason}. Only a finished run is evaluated."
+    if run.status == "running":
+        return f"{_warnings.status_in_words(run)}. Only a finished run is evaluated."
+    if run.status != "finished" and not run.evaluate_reason.strip():
+        return (
+            f"{_warnings.status_in_words(run)}. Only a finished run is evaluated, unless a reason "
+            "to evaluate it is given (evaluate_reason)."
+        )
     for point, pulse in enumerate(run.pulses, 1):
         if pulse.charge_uncertain and not (pulse.u_current_A or pulse.u_duration_s):
             return (

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from itertools import pairwise
 from typing import Any, Literal, Self, get_args
 
 from pydantic import model_validator
@@ -27,6 +28,15 @@ def uncertainty(subject: str, description: str, *, of: str = "", **details: Any)
     """Declare an optional standard uncertainty. ``of`` names the field that holds its value."""
     label = f"Uncertainty of {subject}"
     return optional_number(label, description, ge=0, uncertainty_of=of, **details)
+
+
+def evaluate_reason() -> Any:
+    """Declare the reason for which a run is evaluated although it is not finished."""
+    return setting(
+        "Reason to evaluate an unfinished run",
+        "With a reason, a run that was stopped or failed is evaluated if it has enough data.",
+        default="",
+    )
 
 
 class Pulse(Model):
@@ -55,6 +65,13 @@ class Pulse(Model):
         "Reason to leave out",
         "With a reason, the reading is not fitted. The pulse's charge still counts.",
         default="",
+    )
+    elapsed_s: float | None = optional_number(
+        "Time of the reading",
+        "Since the run began. Without it, the readings are taken as evenly spaced.",
+        unit="s",
+        ge=0,
+        le=1e8,
     )
 
     @property
@@ -130,6 +147,13 @@ class Sample(Model):
     hcl_mass_kg: float | None = optional_number(
         "Mass of HCl solution", "Added before the initial titration.", unit="kg", ge=0, le=0.1
     )
+    cell_temperature_C: float | None = optional_number(
+        "Cell temperature",
+        "TC(NLR) carries its constants to it. If empty, they are used as stated.",
+        unit="°C",
+        ge=0,
+        le=50,
+    )
 
 
 class Run(Calibration, Sample):
@@ -140,11 +164,12 @@ class Run(Calibration, Sample):
     simulated: bool = setting("Simulated", "Every report then says so.", default=False)
     status: Status = setting(
         "Status",
-        "Only a finished run is evaluated.",
+        "A run that is not finished is evaluated only with a reason.",
         default="finished",
         choices={status: status.title() for status in get_args(Status)},
     )
     status_reason: str = setting("Reason for the status", default="")
+    evaluate_reason: str = evaluate_reason()
     indicator: Indicator = setting(
         "Signal", "What was measured after each pulse.", default="pH", choices=INDICATORS
     )
@@ -158,6 +183,13 @@ class Run(Calibration, Sample):
         order = [STAGES.index(pulse.stage) for pulse in self.pulses]
         if order != sorted(order):
             raise ValueError("the stages must come in the order initial, main, final.")
+        times = [(i, p.elapsed_s) for i, p in enumerate(self.pulses, 1) if p.elapsed_s is not None]
+        for (_, before), (point, after) in pairwise(times):
+            if after < before:
+                raise ValueError(
+                    f"elapsed_s falls from {before:g} s to {after:g} s at point {point}. It is the "
+                    "time since the run began, and does not restart."
+                )
         if taken := sorted(set(self.notes) & {"format", *KEYS}):
             raise ValueError(f"“{taken[0]}” is a key of the run file, and cannot be a note.")
         return self
@@ -241,6 +273,7 @@ KEYS = (
     "sample",
     "status",
     "status_reason",
+    "evaluate_reason",
     "simulated",
     *Sample.model_fields,
     *Calibration.model_fields,

@@ -39,6 +39,8 @@ COLUMNS = (
         unit="s",
         synonyms=("time", "t", "total time", "accumulated time", "electrolysis time"),
     ),
+    Column("elapsed_s", required=False, label="time of the reading", unit="s",
+           synonyms=("elapsed", "elapsed time")),
     Column("pH", required=False),
     Column(
         "indicator_A", required=False, label="indicator current", unit="A", synonyms=("indicator",)
@@ -200,6 +202,7 @@ def _pulses(
             "signal": row[signal],
             "u_current_A": row["u_current_A"],
             "u_duration_s": row["u_duration_s"],
+            "elapsed_s": row["elapsed_s"],
             "charge_uncertain": bool(row["charge_uncertain"]),
             "left_out": re.sub(r"^'(?=[=+\-@])", "", row["left_out"] or ""),
         }

@@ -86,6 +86,7 @@ def validate(found: Mapping[ModelName, Series], settings: Settings) -> "Validati
             ),
             paired=len(several) == 2 and several[0].runs == several[1].runs,
             reference=validation.Reference(**certified.model_dump()) if certified else None,
+            reference_in_budget=False,
             unit=UNIT,
             measurand=analyte.name if analyte else "",
         )

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import StringConstraints, field_validator, model_validator
 
 from metro.coulometry._analytes import Analyte, Constants, Stated, folded
-from metro.coulometry._run import Calibration, Run, Sample, uncertainty
+from metro.coulometry._run import Calibration, Run, Sample, evaluate_reason, uncertainty
 from metro.coulometry.models import MODELS, ModelName
 from metro.errors import InputError
 from metro.job import Job, Model, UncertainModel
@@ -124,6 +124,7 @@ class RunSettings(Sample):
     excluded: str = setting(
         "Reason to exclude", "With a reason, the run is not in the series.", default=""
     )
+    evaluate_reason: str = evaluate_reason()
 
 
 class Settings(Model):

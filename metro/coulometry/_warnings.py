@@ -36,9 +36,20 @@ def about_settings(job: CoulometryJob) -> Iterator[Notice]:
             yield Notice(text, "coulometry.unused-setting", subjects=[key])
 
 
+def status_in_words(run: Run) -> str:
+    """The status of a run that is not finished, with its cause."""
+    state = "is still running" if run.status == "running" else f"is marked “{run.status}”"
+    reason = f" ({run.status_reason.rstrip('.')})" if run.status_reason else ""
+    return f"the run {state}{reason}"
+
+
 def about_run(run: Run, analyte: Analyte, found: Sequence[Determination]) -> Iterator[Notice]:
     """Those about one run's data and its result, and then those of each fit."""
     yield from run.warnings
+    if run.status != "finished":
+        reason = run.evaluate_reason.strip().rstrip(".")
+        text = f"{status_in_words(run)}, and is evaluated for this reason: {reason}."
+        yield Notice(text, "coulometry.unfinished-run", severity="severe")
     if points := [str(i) for i, pulse in enumerate(run.pulses, 1) if pulse.charge_uncertain]:
         text = f"the charge of point {', '.join(points[:20])} is marked uncertain; its u is used."
         yield Notice(text, "coulometry.uncertain-charge", subjects=points)

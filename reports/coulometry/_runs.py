@@ -28,6 +28,7 @@ _CONDITIONS = (
     "buoyancy_factor",
     "electrolyte_mass_kg",
     "hcl_mass_kg",
+    "cell_temperature_C",
 )
 
 

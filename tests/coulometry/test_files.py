@@ -184,3 +184,32 @@ def test_the_first_releases_files_still_open():
     job = coulometry.read(RELEASE / "coulometry-run.csv", RELEASE / "coulometry-settings.toml")
     found = coulometry.evaluate(job).statistics["linear"]
     assert found.content.value == approx(3.399, abs=found.content.U) and not found.missing
+
+
+def test_the_time_of_each_reading_and_the_cell_temperature_survive_the_run_file():
+    run = coulometry.simulate(seed=1)
+    timed = [pulse.replace(elapsed_s=40.5 * i) for i, pulse in enumerate(run.pulses)]
+    run = run.replace(pulses=timed, cell_temperature_C=21.5)
+    again = coulometry.read_run(Source("run.csv", run.to_text().encode()))
+    assert (again.pulses, again.cell_temperature_C) == (run.pulses, 21.5)
+    with pytest.raises(InputError, match=r"elapsed_s falls .* at point 2"):
+        run.replace(pulses=[timed[1], timed[0]])
+
+
+def test_an_unfinished_run_is_evaluated_only_with_a_reason():
+    finished = coulometry.simulate(seed=1)
+    stopped = finished.replace(status="stopped")
+
+    def result(run, **own):
+        job = coulometry.CoulometryJob(runs=[run], settings={"runs": {run.name: own}})
+        return coulometry.evaluate(job).runs[0]
+
+    assert "evaluate_reason" in result(stopped).failures["tc"]
+    assert result(finished.replace(status="running"), evaluate_reason="Why not").tc is None
+    for found in (
+        result(stopped, evaluate_reason="Past the endpoint"),
+        result(stopped.replace(evaluate_reason="Past the endpoint")),
+    ):
+        assert found.tc.value == result(finished).tc.value
+        (warning,) = (w for w in found.warnings if w.code == "coulometry.unfinished-run")
+        assert warning.severe and "Past the endpoint" in warning

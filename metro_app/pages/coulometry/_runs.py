@@ -26,13 +26,15 @@ from metro_app.pages.framework.settings_form import SettingsForm, columns
 _STAGES = ("initial", "final")
 _RANGES = ("initial_points", "final_points")
 _FIRST = ("sample_mass_g", "buoyancy_factor", "electrolyte_mass_kg", "excluded", *_RANGES)
-_RUN_FIELDS = columns(RunSettings, *dict.fromkeys((*_FIRST, *Sample.model_fields)))
+_RUN_FIELDS = columns(
+    RunSettings, *dict.fromkeys((*_FIRST, *Sample.model_fields)), "evaluate_reason"
+)
 _PULSE_FIELDS = (
     *columns(Pulse, "stage", "current_A", "duration_s"),
     Field("pH", "pH"),
     Field("indicator_A", "Indicator current / A", "In place of the pH."),
     Field("time_s", "Cumulative time / s", "In place of the pulse length."),
-    *columns(Pulse, "u_current_A", "u_duration_s"),
+    *columns(Pulse, "u_current_A", "u_duration_s", "elapsed_s"),
 )
 
 
@@ -51,7 +53,10 @@ def fill(form: Form, job: CoulometryJob) -> None:
 
 def _cells(run: Run, own: RunSettings) -> dict[str, str]:
     """A run's row of the table: the settings' values, or else the file's."""
-    cells = {"excluded": own.excluded}
+    cells = {
+        "excluded": own.excluded,
+        "evaluate_reason": own.evaluate_reason or run.evaluate_reason,
+    }
     for key in Sample.model_fields:
         cells[key] = as_typed(getattr(own, key)) or as_typed(getattr(run, key))
     for key in _RANGES:
@@ -165,7 +170,7 @@ def recorded(form: Form, options: ReadOptions) -> tuple[list[Run], tuple[Notice,
 def controls(form: Form, result: CoulometryResult, name: str) -> None:
     """Beside a run's charts: leave a reading out, or choose the points of a window."""
     chosen = next(run for run in result.runs if run.name == name)
-    if chosen.run is None or chosen.run.status != "finished":
+    if chosen.run is None or chosen.analyte is None:
         return
     with st.container(horizontal=True):
         _leave_out(form, name, chosen.run)
