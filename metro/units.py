@@ -6,9 +6,12 @@ Pint is slow to load, so it is asked only when two spellings really differ.
 import re
 import threading
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
+from metro._unit_spellings import ARBITRARY, BY_AMOUNT, BY_VOLUME, HUMIDITY, TEN, Factors
+from metro._unit_spellings import factors as _factors
+from metro._unit_spellings import is_percent_by_mass as _is_percent_by_mass
 from metro.errors import InputError
 
 __all__ = [
@@ -16,6 +19,7 @@ __all__ = [
     "content_factor",
     "convert",
     "convert_deviation",
+    "doubt",
     "in_si",
     "is_ratio",
     "is_unit",
@@ -26,18 +30,25 @@ __all__ = [
     "recased",
 ]
 
-_FROM_SUPERSCRIPT = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−–", "0123456789-+--")
 _TO_SUPERSCRIPT = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
-_FACTOR = re.compile(r"([^\W\d_]+|[%‰]|°[CF]?)(-?[1-9])?")
-_SPELLINGS = {
-    "degC": "°C", "ºC": "°C", "oC": "°C", "ohm": "Ω", "Ohm": "Ω", "\u2126": "Ω", "percent": "%",
-    "ml": "mL", "l": "L", "ul": "µL", "uL": "µL", "µl": "µL", "ug": "µg", "uV": "µV", "uA": "µA",
-    "umol": "µmol", "sec": "s", "Kg": "kg", "mv": "mV", "hpa": "hPa", "kpa": "kPa",
-}  # fmt: skip
 _COMMON = re.compile(
     r"[pnµumcdhkMG]?(g|mol|L|m|s|A|V|Ω|Pa|bar|K|C|Bq|Hz|W|J|N|S|F|H|Gy|Sv|eV)"
-    r"|%|‰|°[CF]?|ppm|ppb|pH|min|h|d|days?|weeks?|months?|years?|mmHg|Torr|atm|dB"
+    r"|%|‰|°[CF]?|ppm|ppb|pH|min|h|d|days?|weeks?|months?|years?|mmHg|m?Torr|atm|dB"
+    r"|[µm]?eq|[pnµm]?M|psi|cps|NTU|k?Da|ppt|gr|100 g|100 mL|% v/v|mol%|%RH|a\.u\."
 )
+_DOUBTFUL = {
+    "ppt": {
+        "ng/kg": "parts per trillion, by mass",
+        "pmol/mol": "parts per trillion, by amount",
+        "g/kg": "parts per thousand, by mass",
+    },
+    "gr": {"g": "gram", "grain": "grain, 64.8 mg"},
+}
+_FOR_PINT = {
+    "°C": "degC", "°F": "degF", "°": "degree", "%": "percent", "‰": "permille", TEN: "power_of_ten",
+    BY_VOLUME: "percent", BY_AMOUNT: "percent", HUMIDITY: "percent", ARBITRARY: "arbitrary_unit",
+    "Torr": "torr", "mTorr": "millitorr",
+}  # fmt: skip
 # What a header in capitals or in small letters can only have meant: nobody titrates in megalitres.
 _RECASED = {
     unit.lower(): unit
@@ -47,36 +58,21 @@ _RECASED = {
 _LOCK = threading.Lock()  # pint's caches are not thread-safe, and pages run in threads
 
 
-def _factors(unit: str) -> list[tuple[str, int]] | None:
-    """A unit as symbols and powers, or None if it is not written as a product of such."""
-    text = unit.translate(_FROM_SUPERSCRIPT).replace("\u03bc", "µ").replace("℃", "°C")
-    text = re.sub(r"\s*(\^|\*\*)\s*[({]?(-?\d)[)}]?", r"\2", text)
-    text = re.sub(r"[\s_]per[\s_]", "/", text)
-    factors = []
-    for index, part in enumerate(part.strip() for part in text.split("/")):
-        grouped = part.startswith("(") and part.endswith(")")
-        tokens = re.split(r"[\s·⋅*._]+", part[1:-1] if grouped else part)
-        if index == 0 and tokens == ["1"]:
-            continue
-        if index and len(tokens) > 1 and not grouped:
-            return None  # "J/mol K" is read both ways
-        for token in tokens:
-            if not (match := _FACTOR.fullmatch(token)):
-                return None
-            power = int(match[2] or 1)
-            factors.append((_SPELLINGS.get(match[1], match[1]), -power if index else power))
-    return factors
-
-
 def normalise(unit: str) -> str:
     """One spelling for each unit; text that is not understood is kept as it is.
 
     >>> normalise("mol kg⁻¹"), normalise("mg_per_kg"), normalise("kg m^-3")
     ('mol/kg', 'mg/kg', 'kg/m^3')
+    >>> normalise("wt%"), normalise("g/100g"), normalise("10⁻⁶ mol/mol")
+    ('%', 'g/100 g', 'µmol/mol')
     """
-    factors = _factors(unit.strip())
-    if factors is None:
-        return unit.strip()
+    factors = _factors(unit)
+    return unit.strip() if factors is None else _written(factors)
+
+
+def _written(factors: Factors) -> str:
+    if factors and factors[0][0] == TEN:
+        return f"10^{factors[0][1]} {_written(factors[1:])}".strip()
     above = [s if p == 1 else f"{s}^{p}" for s, p in factors if p > 0]
     below = [s if p == -1 else f"{s}^{-p}" for s, p in factors if p < 0]
     if not below:
@@ -93,13 +89,32 @@ def pretty(unit: str) -> str:
     factors = _factors(unit.strip())
     if factors is None:
         return unit.strip()
+    if any(symbol.startswith("100 ") for symbol, _ in factors):
+        return _written(factors)
     return " ".join(s if p == 1 else s + str(p).translate(_TO_SUPERSCRIPT) for s, p in factors)
 
 
 def looks_like_unit(text: str) -> bool:
     """Whether text is made of the symbols usual in a laboratory, and so is no mere word."""
     factors = _factors(text) if 0 < len(text) < 100 else None
-    return bool(factors) and all(_COMMON.fullmatch(symbol) for symbol, _ in factors or ())
+    symbols = [symbol for symbol, _ in factors or () if symbol != TEN]
+    return bool(symbols) and all(map(_COMMON.fullmatch, symbols))
+
+
+def doubt(unit: str) -> dict[str, str]:
+    """What a unit with several meanings could be, each with its description; else nothing.
+
+    >>> list(doubt("mg/gr")), doubt("mg/g")
+    (['mg/g', 'mg/grain'], {})
+    """
+    factors = _factors(unit) or []
+    for symbol in (symbol for symbol, _ in factors if symbol in _DOUBTFUL):
+        meanings = {}
+        for meant, description in _DOUBTFUL[symbol].items():
+            written = _written([(meant if s == symbol else s, power) for s, power in factors])
+            meanings[written] = f"{written} (“{symbol}” is {description})"
+        return meanings
+    return {}
 
 
 def recased(text: str) -> str:
@@ -122,22 +137,29 @@ def registry() -> Any:
     units: Any = pint.UnitRegistry(on_redefinition="ignore")
     units.define("pH = 1")
     units.define("ppb = 1e-9")
+    units.define("power_of_ten = 10")
+    # Neither can be converted to anything else: an equivalent is a mole only at a charge of one.
+    units.define("arbitrary_unit = [arbitrary]")
+    units.define("equivalent = [equivalent] = eq")
     return units
 
 
-def _prefixed(unit: str) -> str:
-    """g/100 g as g/hg, and g/100 mL as g/dL."""
-    return re.sub(r"/ ?\(?100 ?m[Ll]\)?$", "/dL", re.sub(r"/ ?\(?100 ?g\)?$", "/hg", unit))
+def _prefixed(unit: str) -> Factors | None:
+    """A unit's factors, with g/100 g as g/hg, and g/100 mL as g/dL."""
+    factors = _factors(unit) if unit.strip() else []
+    hundreds = {"100 g": "hg", "100 mL": "dL"}
+    return factors and [(hundreds.get(symbol, symbol), power) for symbol, power in factors]
 
 
 def _parse(unit: str) -> Any:
     # Only products of symbols reach pint, whose parser would evaluate "9**9**9".
-    factors = _factors(_prefixed(unit.strip())) if unit.strip() and len(unit) < 100 else []
+    factors = _prefixed(unit)
     if factors is None or len(unit) >= 100:
         raise InputError(f"“{unit}” is not a unit that Metro knows.")
-    spelt = {"°C": "degC", "°F": "degF", "°": "degree", "%": "percent", "‰": "permille"}
+    if meanings := doubt(unit):  # pint would take a picopint and a grain
+        raise InputError(f"“{unit}” has several meanings. Write {' or '.join(meanings)}.")
     try:
-        return registry().parse_units(" * ".join(f"{spelt.get(s, s)}**{p}" for s, p in factors))
+        return registry().parse_units(" * ".join(f"{_FOR_PINT.get(s, s)}**{p}" for s, p in factors))
     except (AttributeError, ValueError, TypeError) as error:  # pint's errors derive from these
         raise InputError(f"“{unit}” is not a unit that Metro knows.") from error
 
@@ -158,7 +180,7 @@ def in_si(unit: str) -> tuple[list[tuple[str, int]], dict[str, float], float, fl
         parsed = _parse(unit)
         zero, step = (registry().Quantity(x, parsed).to_base_units().magnitude for x in (0.0, 1e6))
         dimensions = dict(parsed.dimensionality)
-    return _factors(_prefixed(unit)) or [], dimensions, *_linear(zero, step)
+    return _prefixed(unit) or [], dimensions, *_linear(zero, step)
 
 
 def _linear(zero: float, million: float) -> tuple[float, float]:
@@ -168,7 +190,7 @@ def _linear(zero: float, million: float) -> tuple[float, float]:
 
 def convert(value: float, unit: str, to: str, *, difference: bool = False) -> float:
     """Convert between units. An uncertainty is a ``difference``: 0.1 °C is then 0.1 K."""
-    scale, offset = _conversion(normalise(unit), normalise(to))
+    scale, offset = _conversion(unit, to)
     if (scale, offset) == (1, 0):
         return value
     # Fifteen digits, so that 461.8516 mV does not become 0.46185160000000003 V.
@@ -197,6 +219,8 @@ def content_factor(unit: str, to: str, molar_mass: float) -> float:
 
 def may_be_relative(unit: str, of: str) -> bool:
     """Whether an uncertainty or a deviation in ``unit`` may be a share of a value in ``of``."""
+    if of and _is_percent_by_mass(unit):
+        return False
     unit, of = normalise(unit), normalise(of)
     return unit != of and (unit in ("%", "‰", "ppm") or not of)
 
@@ -217,6 +241,9 @@ def are_unlike_ratios(unit: str, other: str) -> bool:
     >>> are_unlike_ratios("mg/kg", "µmol/mol"), are_unlike_ratios("mg/kg", "%")
     (True, False)
     """
+    spelt = {normalise(unit), normalise(other)}
+    if "%" in spelt and spelt & {BY_VOLUME, BY_AMOUNT}:
+        return True  # beside these, a plain % is by mass
     kinds = {_ratio_of(unit), _ratio_of(other)}
     return len(kinds) == 2 and all(kinds)
 
@@ -231,20 +258,23 @@ def is_ratio(unit: str) -> bool:
 
 
 def _ratio_of(unit: str) -> str:
-    match = re.fullmatch(r"[pnµmcdk]?(g|mol|L)/(?:[pnµmcdhk]|100 ?m?)?\1", normalise(unit))
-    return match[1] if match else ""
+    if _is_percent_by_mass(unit):
+        return "g"
+    unit = re.sub(r"^10\^-?\d+ ", "", normalise(unit))
+    match = re.fullmatch(r"[pnµmcdk]?(g|mol|L)/(?:[pnµmcdhk]|100 m?)?\1", unit)
+    return match[1] if match else {BY_VOLUME: "L", BY_AMOUNT: "mol"}.get(unit, "")
 
 
-@cache
+@lru_cache(maxsize=4096)
 def _conversion(unit: str, to: str) -> tuple[float, float]:
-    if unit == to:
+    if normalise(unit) == normalise(to):
         return 1.0, 0.0
     if are_unlike_ratios(unit, to):
         raise InputError(
             f"{pretty(unit)} cannot be converted to {pretty(to)}: they are different quantities."
         )
     with _LOCK:
-        source, target = _parse(unit), _parse(to)
+        source, target = _parse(normalise(unit)), _parse(normalise(to))
         try:
             zero, step = (registry().Quantity(x, source).to(target).magnitude for x in (0.0, 1e6))
         except TypeError as error:  # pint's DimensionalityError
