@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 import metro
+from metro_app.cli import _wildcards
 from metro_app.cli._common import Command
 
 __all__ = ["build", "main"]
@@ -28,6 +29,7 @@ def build() -> typer.Typer:
         if not module.name.startswith("_"):
             importlib.import_module(f"{__name__}.{module.name}").register(app)
     _set_command_class(app)
+    _wildcards.expand_in(app)
     return app
 
 
@@ -44,7 +46,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows pipe would fail on χ and ⁻¹
             stream.reconfigure(encoding="utf-8", errors="replace")
-    build()()
+    build()(windows_expand_args=False)
 
 
 def _print_version(asked: bool) -> None:

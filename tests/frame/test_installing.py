@@ -51,3 +51,20 @@ def test_the_app_opens_and_evaluates_k91(way, chromium, tmp_path, monkeypatch):
         page = PdfReader(app.download("PDF")).pages[0]
     assert "4.09355 ± 0.00082" in page.extract_text() and "pa⁰" in page.extract_text()
     shutil.rmtree(tmp_path / "env")
+
+
+def test_an_offline_install(tmp_path, monkeypatch):
+    run("git", "clone", ROOT, "online", cwd=tmp_path)
+    for name in ("PYTHONPATH", "METRO_VENV"):
+        monkeypatch.delenv(name, raising=False)
+    run(sys.executable, "start.py", "offline", cwd=tmp_path / "online")
+    shutil.rmtree(tmp_path / "online" / ".venv")
+    copy = (tmp_path / "online").rename(tmp_path / "the laboratory's PC")
+    for name in [name for name in os.environ if name.startswith("PIP_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)  # so that pip knows of no other source
+    monkeypatch.setenv("PIP_NO_CACHE_DIR", "1")
+    monkeypatch.setenv("PIP_NO_COMPILE", "0")
+    assert "Open the app" in run(copy / "Start Metro.command", "--help", cwd=tmp_path)
+    assert "Passed" in run(copy / ".venv" / "bin" / "metro", "selftest", cwd=tmp_path)
+    shutil.rmtree(copy)
