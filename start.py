@@ -24,14 +24,15 @@ ENVIRONMENT = Path(os.environ.get("METRO_VENV") or ROOT / ".venv")
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 WHEELS = ROOT / "wheels"
 PLATFORM = f"Python {sys.version_info[0]}.{sys.version_info[1]} on {sysconfig.get_platform()}"
+PINS = "constraints-3.15.txt" if sys.version_info >= (3, 15) else "constraints.txt"
 # Laboratory PCs have no compiler, so only ready-built packages are taken, in the tested versions.
-TESTED = ["--only-binary", ":all:", "--constraint", "constraints.txt"]
+TESTED = ["--only-binary", ":all:", "--constraint", PINS]
 NOT_FOUND = re.compile(r"No matching distribution found for ([\w.-]+)|\(constraint\) ([\w.-]+)")
 
 
 def install(extra: str) -> None:
     """Install the checkout, unless it already is, with the same requirements."""
-    recipe = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
+    recipe = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", PINS))
     digest = hashlib.sha256(recipe + bytes(ROOT)).hexdigest()[:12]
     done = ENVIRONMENT / f"installed-{extra}-{digest}"
     make_environment()
