@@ -55,6 +55,7 @@ class Form:
     def __init__(self, name: str) -> None:
         self.name = name
         self.problems: list[Problem] = []
+        self.has_open_fold = False
         self._drawing = True
 
     @contextmanager
@@ -65,6 +66,7 @@ class Form:
             self.state.unfolded.add(label)
         fold = st.expander(label, label in self.state.unfolded, key=key, on_change="rerun", **look)
         self._drawing = bool(fold.open)
+        self.has_open_fold |= self._drawing
         try:
             with fold:
                 yield

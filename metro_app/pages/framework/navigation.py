@@ -13,7 +13,7 @@ from metro.files import Source
 from metro_app import records
 from metro_app.evaluation import Evaluation
 from metro_app.methods import METHODS
-from metro_app.pages.framework import render
+from metro_app.pages.framework import drafting, render
 from reference_data import Example
 
 Cargo = Evaluation | Example | Sequence[Source]
@@ -57,6 +57,7 @@ def run() -> None:
     """Draw the navigation and the page that is open."""
     st.set_page_config(layout="wide", page_icon=_ICON, initial_sidebar_state=215)
     st.html(Path(__file__).with_name("style.css"))
+    drafting.remember_browser()
     groups: dict[str, list[Any]] = {}
     for name, entry in PAGES.items():
         groups.setdefault(entry.group, []).append(link(name))
@@ -112,7 +113,11 @@ def _show(name: str) -> None:
         # A running titration's stop button is on every page; others need not load the drivers.
         if name != "titrate" and (records.data_folder() / "runs" / ".control").exists():
             _module("titrate").reminder()
-        _module(name).show()
+        drafting.restore(name)
+        try:
+            _module(name).show()
+        finally:
+            drafting.keep(name)
     except InputError as error:
         render.error(error)
     except Exception as error:

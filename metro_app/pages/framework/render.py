@@ -1,58 +1,22 @@
-"""Document blocks on a page. Users' text is escaped, and never read as Markdown."""
+"""Document blocks on a page."""
 
-import re
 from collections.abc import Callable, Sequence
 from itertools import groupby
-from typing import Literal
+from typing import Any
 
 import streamlit as st
 
-from metro import InputError, Problem
+from metro_app.pages.framework.downloads import download
+from metro_app.pages.framework.messages import caption, error, literal, note, note_html
 from reports import document as doc
+from reports import images
 from reports.text import as_html, as_plain
+
+__all__ = ["blocks", "caption", "choose_part", "error", "literal", "note"]
 
 _LONG_TABLE = 200  # rows; a longer table scrolls in a grid that draws only what is in view
 _MANY_WARNINGS = 3
-_MOST_BUTTONS = 9
-# No more is escaped than must be, since a screen reader is given the label as it is written here.
-_MARKDOWN = re.compile(
-    r"[\\`*\[\]<>~$|]|&(?=#?\w+;)|(?<![^\W_])_|_(?![^\W_])|^[#+=-]|(?<=^\d)[.)](?= )"
-)
-# A word joiner stops what a backslash does not: emoji codes, directives, arrows and bare links.
-_UNESCAPABLE = re.compile(r":(?=[\w+-]+:|//|[A-Za-z])|www(?=\.)|@|-(?=[->])|<(?=[-=])|>(?==)")
-
-
-def literal(text: str) -> str:
-    """Text for a label, a caption or a help: Streamlit would read it as Markdown."""
-    joined = _UNESCAPABLE.sub("\\g<0>\u2060", " ".join(as_plain(text).split()))
-    return _MARKDOWN.sub(r"\\\g<0>", joined)
-
-
-def note(text: str, tone: Literal["info", "good", "warning", "severe", "bad"] = "info") -> None:
-    """A sentence that must not be missed."""
-    st.html(_note(doc.Note(text, tone)))
-
-
-def caption(text: str) -> None:
-    """Small grey text."""
-    if text:
-        st.html(f'<p class="metro-caption">{as_html(text)}</p>')
-
-
-def error(refusal: InputError) -> None:
-    """All the problems with an input. One that is in no file is named as the form names it."""
-    worded = InputError(
-        problem if problem.file or not problem.form_message else Problem(problem.form_message)
-        for problem in refusal.problems
-    )
-    items = "".join(f"<div>{as_html(_capitalised(line))}</div>" for line in str(worded).split("\n"))
-    st.html(f'<div class="metro-note bad" role="alert">{items}</div>')
-
-
-def _capitalised(line: str) -> str:
-    """Only our own words take a capital; a symbol or a file's name does not."""
-    is_ours = re.match(r"(row|column|the|this|it|found|no) ", line)
-    return line[:1].upper() + line[1:] if is_ours else line
+_MOST_BUTTONS, _MOST_CHARACTERS = 9, 80  # of the parts, for buttons in place of a list
 
 
 def blocks(
@@ -67,38 +31,51 @@ def blocks(
         group = list(run)
         if warnings and len(group) > _MANY_WARNINGS:
             notes = [block for _, block in group if isinstance(block, doc.Note)]
-            st.html("".join(map(_note, notes[:2])))
+            st.html("".join(map(note_html, notes[:2])))
             with st.expander(f"{len(notes) - 2} more warnings", icon=":material/warning:"):
-                st.html("".join(map(_note, notes[2:])))
+                st.html("".join(map(note_html, notes[2:])))
             continue
         for index, block in group:
-            if isinstance(block, doc.Parts):
-                _parts(block, f"{key}:{block.label}", beside)
-            else:
+            if not isinstance(block, doc.Parts):
                 _block(block, f"{key}:{index}")
+            elif block.parts:
+                part = choose_part(block, key)
+                if beside:
+                    beside(part.title)
+                blocks(part.blocks, f"{key}:{block.label}")
 
 
-def _parts(block: doc.Parts, key: str, beside: Callable[[str], None] | None) -> None:
-    if not block.parts:
-        return
-    titles = [part.title for part in block.parts]
-    chosen = 0
-    if len(titles) > 1:
-        memory = st.session_state.setdefault("chosen parts", {})
-        start = titles.index(memory[key]) if memory.get(key) in titles else 0
-        label, widget, places = literal(block.label), f"{key}:{titles}", range(len(titles))
-        if len(titles) <= _MOST_BUTTONS and sum(map(len, titles)) < 110:
-            picked = st.segmented_control(
-                label, places, default=start, required=True, key=widget,
-                format_func=lambda i: literal(titles[i]),
-            )  # fmt: skip
-        else:
-            picked = st.selectbox(label, places, start, lambda i: as_plain(titles[i]), key=widget)
-        chosen = picked or 0
-        memory[key] = titles[chosen]
-    if beside:
-        beside(titles[chosen])
-    blocks(block.parts[chosen].blocks, key)
+def choose_part(block: doc.Parts, key: str, **look: Any) -> doc.Part:
+    """Draw the choice among one or more parts, and return the one that is chosen."""
+    titles, key = [part.title for part in block.parts], f"{key}:{block.label}"
+    if len(titles) == 1:
+        return block.parts[0]
+    memory = st.session_state.setdefault("chosen parts", {})
+    start = titles.index(memory[key]) if memory.get(key) in titles else 0
+    label, places, look["key"] = literal(block.label), range(len(titles)), f"{key}:{titles}"
+    if len(titles) <= _MOST_BUTTONS and sum(map(len, titles)) < _MOST_CHARACTERS:
+        picked = st.segmented_control(
+            label,
+            places,
+            default=start,
+            required=True,
+            format_func=lambda i: literal(titles[i]),
+            **look,
+        )
+    else:
+        picked = st.selectbox(label, places, start, lambda i: as_plain(titles[i]), **look)
+    memory[key] = titles[picked or 0]
+    return block.parts[picked or 0]
+
+
+def _chart(chart: doc.Chart, key: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="small"):
+        st.html(_title(chart.title or " "))
+        name = chart.title or "chart"
+        download("SVG", lambda: images.svg(chart), f"{name}.svg", f"{key}:svg", type="tertiary")
+        download("PNG", lambda: images.png(chart, 3), f"{name}.png", f"{key}:png", type="tertiary")
+    st.vega_lite_chart(spec=chart.spec(), theme=None, width="stretch")
+    caption(chart.caption)
 
 
 def _block(block: doc.Block, key: str) -> None:
@@ -109,7 +86,7 @@ def _block(block: doc.Block, key: str) -> None:
         case doc.Text():
             st.html(f'<p class="metro-text">{as_html(block.text)}</p>')
         case doc.Note():
-            st.html(_note(block))
+            st.html(note_html(block))
         case doc.KeyFigures():
             st.html(f'<div class="metro-figures">{"".join(map(_figure, block.figures))}</div>')
         case doc.Fields():
@@ -126,18 +103,11 @@ def _block(block: doc.Block, key: str) -> None:
         case doc.Table():
             _table(block, block.title)
         case doc.Chart():
-            if block.title:
-                st.html(_title(block.title))
-            st.vega_lite_chart(spec=block.spec(), theme=None, width="stretch")
-            caption(block.caption)
+            _chart(block, key)
         case doc.Formula():
             if block.caption:
                 _block(doc.Text(block.caption), key)
             st.latex(block.latex)
-
-
-def _note(block: doc.Note) -> str:
-    return f'<div class="metro-note {block.tone}">{as_html(block.labelled)}</div>'
 
 
 def _title(text: str) -> str:

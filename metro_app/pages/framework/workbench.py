@@ -14,7 +14,6 @@
 import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import takewhile
 from typing import Any
 
 import streamlit as st
@@ -26,11 +25,10 @@ from metro.notices import unique
 from metro_app import transfers
 from metro_app.evaluation import Evaluation, evaluate
 from metro_app.methods import METHODS, job_from_dict, receivers
-from metro_app.pages.framework import exports, navigation, questions, render
+from metro_app.pages.framework import exports, first_screen, navigation, questions, render
 from metro_app.pages.framework.form import Form
 from metro_app.pages.framework.incoming import Incoming
 from reference_data import Example, examples
-from reports import document as doc
 
 Reader = Callable[[list[Source], ReadOptions], Job]
 Filler = Callable[[Form, Any], None]
@@ -63,13 +61,19 @@ class _State:
     uploads: int = 0
     previous: tuple[dict[str, Any], Origin] | None = None
 
+    @property
+    def drafted(self) -> dict[str, Any]:
+        """What a draft keeps, beside the form's values."""
+        return {"origin": self.origin, "form_options": self.form_options}
+
 
 class Workbench:
     """One page's work. Making it draws the title."""
 
     def __init__(self, page: str) -> None:
         self.page, self.form = page, Form(page)
-        self._state: _State = st.session_state.setdefault(f"bench:{page}", _State())
+        restored = _State(**st.session_state.pop(f"restored:{page}", {}))
+        self._state: _State = st.session_state.setdefault(f"bench:{page}", restored)
         navigation.title(page)
         self._opening, self._progress, self._answer = (st.container() for _ in range(3))
 
@@ -164,6 +168,9 @@ class Workbench:
                 if answered := questions.refuse(error, state.form_options, f"{self.page}:form"):
                     state.form_options = answered
                     st.rerun()
+                if self.form.has_open_fold and error.problems:
+                    first = error.problems[0]
+                    first_screen.corner_text(first.form_message or str(first), "bad")
                 return None
         return state.evaluation
 
@@ -175,7 +182,7 @@ class Workbench:
         buttons: Callable[[], None] | None = None,
         beside: Callable[[str], None] | None = None,
     ) -> None:
-        """Draw the document: its leading figures and notes above the form, and the rest below.
+        """Draw the document: its answer and main chart above the form, and the rest below.
 
         Unless ``can_continue`` is false, a button leads to each method that can take the result.
         ``buttons`` draws the page's own buttons beside the downloads, and ``beside(title)``
@@ -183,13 +190,14 @@ class Workbench:
         """
         if evaluation is None:
             return
-        content = evaluation.document.content
-        answer = list(takewhile(lambda b: isinstance(b, doc.KeyFigures | doc.Note), content))
         with self._answer:
-            render.blocks(answer, f"{self.page}:answer")
+            # The buttons stand first, so that they stay put while the answer changes its height.
             next_steps = receivers(evaluation.job.kind) if can_continue else []
             exports.buttons(evaluation, next_steps, buttons)
-        render.blocks(content[len(answer) :], self.page, beside)
+            draw_the_rest = first_screen.draw(evaluation.document, self.page, beside)
+        draw_the_rest()
+        if self.form.has_open_fold:
+            first_screen.corner(evaluation.document)
 
     def prompt(self, text: str) -> None:
         """Say, where the answer will stand, what it waits for."""

@@ -1,0 +1,76 @@
+"""The layout of a report on a page: the answer beside its main chart, and the rest below."""
+
+import html
+from collections.abc import Callable, Sequence
+from itertools import takewhile
+
+import streamlit as st
+
+from metro_app.pages.framework import render
+from reports import document as doc
+from reports.text import as_plain
+
+_MOST_IN_CORNER = 3  # key figures
+
+
+def draw(
+    document: doc.Document, key: str, beside: Callable[[str], None] | None
+) -> Callable[[], None]:
+    """Draw the leading figures and notes, and the first chart. Returns what draws the rest.
+
+    Where the first chart is in a part, such as one measurand, the choice of the part stands above
+    it, and ``beside(title)`` draws the page's controls for that part under the figures.
+    """
+    content = document.content
+    answer = list(takewhile(lambda block: isinstance(block, doc.KeyFigures | doc.Note), content))
+    rest = content[len(answer) :]
+    place = next((i for i, block in enumerate(rest) if _has_chart(block)), None)
+    if place is None:
+        render.blocks(answer, f"{key}:answer")
+        return lambda: render.blocks(rest, key, beside)
+    with st.container(key="first-screen"):
+        left, right = st.columns((9, 11), gap="medium")
+    with left:
+        render.blocks(answer, f"{key}:answer")
+    holder = rest[place]
+    in_its_place: Sequence[doc.Block] = []
+    if isinstance(holder, doc.Parts):
+        with right:
+            part = render.choose_part(holder, key, label_visibility="collapsed")
+        if beside:
+            with left:
+                beside(part.title)
+        holder, in_its_place = _without_chart(part, has_siblings=len(holder.parts) > 1)
+        beside = None
+    with right:
+        render.blocks([holder], f"{key}:main")
+    return lambda: render.blocks([*rest[:place], *in_its_place, *rest[place + 1 :]], key, beside)
+
+
+def corner(document: doc.Document) -> None:
+    """Keep the first figures in a corner of the window, so that an edit's effect is in view."""
+    blocks = (block for block in doc.walk(document.blocks) if isinstance(block, doc.KeyFigures))
+    if first := next(blocks, None):
+        figures = first.figures[:_MOST_IN_CORNER]
+        corner_text(" · ".join(f"{figure.label}: {figure.text}" for figure in figures))
+
+
+def corner_text(text: str, tone: str = "") -> None:
+    """The same for a ``text``, such as why there is no answer."""
+    # As an attribute, it is not read out or found a second time.
+    quoted = html.escape(as_plain(text)[:200])
+    st.html(f'<div class="metro-corner {tone}" data-text="{quoted}"></div>')
+
+
+def _has_chart(block: doc.Block) -> bool:
+    if isinstance(block, doc.Parts):
+        return any(isinstance(each, doc.Chart) for part in block.parts for each in part.blocks)
+    return isinstance(block, doc.Chart)
+
+
+def _without_chart(part: doc.Part, *, has_siblings: bool) -> tuple[doc.Block, Sequence[doc.Block]]:
+    """A part's first chart, and its other blocks under its title."""
+    chart = next((block for block in part.blocks if isinstance(block, doc.Chart)), None)
+    others = [block for block in part.blocks if block is not chart]
+    heading = [doc.Heading(part.title)] if has_siblings else []
+    return chart or doc.Note(f"“{part.title}” has no chart."), [*heading, *others]
