@@ -23,12 +23,14 @@ from metro.uncertainty._job import BudgetJob, BudgetResult, evaluate_budget
 from metro.uncertainty._monte_carlo import MonteCarlo, monte_carlo
 from metro.uncertainty._propagate import coverage_factor, propagate
 from metro.uncertainty._read import read_budget, read_inputs
+from metro.uncertainty._stated import Component
 from metro.uncertainty._typeset import symbol_parts
 
 __all__ = [
     "Budget",
     "BudgetJob",
     "BudgetResult",
+    "Component",
     "Fitted",
     "Formula",
     "Input",

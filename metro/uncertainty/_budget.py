@@ -22,7 +22,8 @@ class Line:
         u: Its standard uncertainty, in ``unit``.
         unit: The input's unit.
         description: What it is, in words.
-        distribution: ``normal``, ``t``, ``rectangular``, ``triangular``, ``arcsine`` or ``exact``.
+        distribution: ``normal``, ``t``, ``rectangular``, ``triangular``, ``arcsine``,
+            ``trapezoidal``, ``lognormal``, ``combined`` (of components) or ``exact``.
         type: The type of evaluation, A or B.
         dof: Its degrees of freedom.
         sensitivity: The partial derivative, in the result's unit over ``unit``. It is None only
@@ -31,6 +32,8 @@ class Line:
         percent: The square of the contribution, in per cent of the result's variance.
         branch: Its branch in the cause-and-effect diagram.
         chemical: It is a chemical term, and not an instrumental one.
+        beta: The top of a trapezoidal distribution, as a fraction of its base.
+        components: A line for each source of its uncertainty, if it has several.
     """
 
     name: str
@@ -46,6 +49,13 @@ class Line:
     percent: float
     branch: str = ""
     chemical: bool = False
+    beta: float | None = None
+    components: tuple["Line", ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form, which has ``beta`` and ``components`` only where they apply."""
+        absent = {"beta": None, "components": ()}
+        return {k: plain(x) for k, x in vars(self).items() if k not in absent or x != absent[k]}
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from metro import rounding
 from metro.errors import InputError
 from metro.statistics import mean_and_sd
-from metro.uncertainty._inputs import DIVISORS, Input
+from metro.uncertainty._inputs import Input
 
 Correlation = tuple[str, str, float]
 _ROUNDING = 1e-9  # how far below zero rounding alone can push an eigenvalue
@@ -143,7 +143,9 @@ def _group_problems(inputs: Mapping[str, Input], groups: Sequence[Sequence[str]]
                 yield f"{place}: there is no input “{name}”."
             elif name in seen:
                 yield f"{place}: “{name}” is listed twice. Join its groups into one."
-            elif inputs[name].distribution in DIVISORS:
+            elif inputs[name].parts:
+                yield f"{place}: “{name}” cannot have components. Make them inputs of their own."
+            elif inputs[name].distribution not in (None, "normal"):
                 yield f"{place}: “{name}” cannot be {inputs[name].distribution}."
             seen.add(name)
         dofs = {name: inputs[name].degrees_of_freedom for name in group if name in inputs}

@@ -17,6 +17,8 @@ from metro.uncertainty._tokens import MOST_LEVELS, Token, equations, refusal
 
 MOST_INPUTS = 500
 CONSTANTS = {"pi": math.pi, "π": math.pi}
+# A spreadsheet's LOG is decimal. Its ATAN2 takes x before y, and so is left out.
+_SPREADSHEET_NAMES = {name.upper(): name for name in FUNCTIONS if name != "atan2"} | {"LOG": "lg"}
 _BINARY = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
 
 
@@ -164,6 +166,7 @@ def _operation(node: ast.expr, tokens: Sequence[Token]) -> tuple[str, list[ast.e
         return "negative" if isinstance(node.op, ast.USub) else "", [node.operand]
     if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
         name = tokens[int(node.func.id[1:])].text
+        name = _SPREADSHEET_NAMES.get(name, name)
         if name not in FUNCTIONS:
             raise refusal(
                 f"“{name}” is not a function. A product needs *; the functions are "

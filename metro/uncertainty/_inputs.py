@@ -2,40 +2,43 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
+from metro import units
 from metro.errors import InputError
 from metro.job import UncertainModel
 from metro.quantity import Quantity
 from metro.settings import setting
-from metro.statistics import mean_and_sd
+from metro.statistics import effective_dof, mean_and_sd
 from metro.uncertain import UncertainValue
+from metro.uncertainty._stated import (
+    BOUNDED,
+    FORMS,
+    SIZES,
+    Component,
+    Distribution,
+    form_problems,
+    read_texts,
+    shared,
+    sizes_in_unit,
+    standard,
+    stated_dof,
+    worked_out,
+)
 from metro.uncertainty.fields import Dof, Real
 
-DIVISORS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "arcsine": math.sqrt(2)}
-"""Half-width over standard deviation (JCGM 100, 4.3.7 and 4.3.9; JCGM 101, 6.4.6)."""
-_FORMS = ("u", "U", "u_rel", "U_rel", "half_width")
-_SYNONYMS = {"uniform": "rectangular", "u-shaped": "arcsine", "gaussian": "normal"}
-
-
-def _distribution(name: Any) -> Any:
-    if not isinstance(name, str):
-        return name
-    return _SYNONYMS.get(name.strip().lower(), name.strip().lower())
-
-
-Distribution = Annotated[
-    Literal["normal", "rectangular", "triangular", "arcsine"] | None, BeforeValidator(_distribution)
-]
+_LIMITS = ("half_width", "resolution", "sd")
 
 
 class Input(UncertainModel):
     """An input quantity of a measurement model (JCGM 100, clause 4).
 
-    Give ``observations``, or a ``value`` with at most one of ``u``, ``U``, ``u_rel``, ``U_rel``
-    and ``half_width``. A value alone is exact. ``value``, ``u`` and ``U`` may be texts with a unit.
+    Give ``observations``, or a ``value`` with at most one of ``u``, ``U``, ``u_rel``, ``U_rel``,
+    ``half_width``, ``resolution`` and ``sd``. A value alone is exact. A ``resolution`` may also
+    stand beside observations or ``sd``, and ``components`` may too. A value or a size may be a
+    text with a unit or with arithmetic, such as ``70 µL`` or ``0.1/sqrt(6)``.
 
     >>> Input(value=10, U=0.2, k=2).standard_uncertainty
     0.1
@@ -45,48 +48,65 @@ class Input(UncertainModel):
     0.07
     >>> Input(observations=[1, 2, 3]).degrees_of_freedom
     2.0
+    >>> parts = [{"name": "Calibration", "u": 0.03}, {"name": "Filling", "sd": 0.08, "n": 4}]
+    >>> Input(value=100, components=parts).standard_uncertainty
+    0.05
     """
 
     value: Real | None = setting("Value", "The estimate, in the input's unit.", default=None)
-    u: Real | None = setting("Standard uncertainty", "In the input's unit.", default=None, ge=0)
-    U: Real | None = setting(
-        "Expanded uncertainty", "In the input's unit. It needs k.", default=None, ge=0
-    )
-    k: Real | None = setting(
-        "Coverage factor k", "The coverage factor of U or of U_rel.", default=None, gt=0
-    )
-    half_width: Real | None = setting(
-        "Half-width", "Half the distance between the limits of a distribution.", default=None, ge=0
-    )
-    distribution: Distribution = setting(
-        "Distribution",
-        "A half-width needs one that is not normal.",
-        default=None,
-        choices={name: name.capitalize() for name in ("normal", *DIVISORS)},
-    )
+    u: Real | None = shared("u")
+    U: Real | None = shared("U")
+    k: Real | None = shared("k")
+    half_width: Real | None = shared("half_width")
+    distribution: Distribution = shared("distribution")
     observations: tuple[Real, ...] | None = setting(
         "Observations",
         "Repeated readings. They give the value, its uncertainty and the degrees of freedom.",
         default=None,
     )
-    dof: Dof = setting("Degrees of freedom", "Infinite if none are given.", default=None)
+    dof: Dof = shared("dof")
     unit: str = setting("Unit", "Empty for a pure number.", default="")
     description: str = setting("Description", "What the quantity is, in words.", default="")
-    type: Literal["A", "B"] | None = setting(
-        "Type of evaluation",
-        "If it is not given, it is A for observations and B otherwise.",
-        default=None,
-        choices={"A": "A", "B": "B"},
-    )
+    type: Literal["A", "B"] | None = shared("type")
     branch: str = setting("Branch", "Its branch in the cause-and-effect diagram.", default="")
     chemical: bool = setting("Chemical term", "It is not an instrumental term.", default=False)
-    u_rel: Real | None = setting(
-        "Relative standard uncertainty", default=None, ge=0, display_unit="%"
-    )
-    U_rel: Real | None = setting(
-        "Relative expanded uncertainty", "It needs k.", default=None, ge=0, display_unit="%"
-    )
+    u_rel: Real | None = shared("u_rel")
+    U_rel: Real | None = shared("U_rel")
     origin: str = setting("Origin", "The certificate or evaluation that gave it.", default="")
+    resolution: Real | None = shared("resolution")
+    sd: Real | None = shared("sd")
+    n: int | None = shared("n")
+    beta: Real | None = shared("beta")
+    components: tuple[Component, ...] = setting(
+        "Components",
+        "Independent sources of its uncertainty, such as calibration and temperature.",
+        default=(),
+        max_length=50,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_cells(cls, data: Any) -> Any:
+        """Work out arithmetic, and bring the texts that only this model has into its unit."""
+        if not isinstance(data, dict):
+            return data
+        texts = [key for key in ("value", *SIZES) if isinstance(data.get(key), str)]
+        parts = data.get("components")
+        if not texts and not parts:
+            return data
+        data = data | {key: worked_out(data[key]) for key in texts}
+        if not parts and not set(texts) & set(_LIMITS):
+            return data
+        value, unit = data.get("value"), str(data.get("unit") or "")
+        if value is not None:
+            read = UncertainValue.parse(value, unit)
+            value, unit = read.value, read.unit
+        if parts and isinstance(parts, list | tuple):
+            data["components"] = [
+                read_texts(part, unit, value, SIZES) if isinstance(part, dict) else part
+                for part in parts
+            ]
+        return read_texts(data, unit, value, _LIMITS)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -98,26 +118,38 @@ class Input(UncertainModel):
 
     def _problems(self) -> Iterator[str]:
         """The faults that :class:`UncertainValue` cannot know of."""
-        stated = [key for key in _FORMS if getattr(self, key) is not None]
+        stated = [key for key in FORMS if getattr(self, key) is not None]
+        if self.resolution is not None and (self.observations is not None or self.sd is not None):
+            stated.remove("resolution")
+        if self.components:
+            yield from self._component_problems(stated)
         if self.observations is not None:
-            extra = [key for key in ("value", "k", "dof") if getattr(self, key) is not None]
+            extra = [
+                key for key in ("value", "k", "dof", "n", "beta") if getattr(self, key) is not None
+            ]
             for key in extra + stated:
                 yield f"“{key}” cannot be given beside observations, which settle it."
-            if self.distribution in DIVISORS:
+            if self.distribution not in (None, "normal"):
                 yield f"observations have Student's distribution, not {self.distribution}."
             if len(self.observations) < 2:
                 yield "at least two observations are needed for a standard deviation."
             return
         if self.value is None:
             yield "a value, or observations, are needed."
-        if len(stated) > 1:
-            yield f"give only one of {' and '.join(f'“{key}”' for key in stated)}."
-        if self.half_width is not None and self.k is not None:
-            yield "a coverage factor k goes with an expanded U, and not with a half-width."
-        if self.half_width is not None and self.distribution not in DIVISORS:
-            yield "a half-width needs its distribution: rectangular, triangular or arcsine."
+        yield from form_problems(self, stated)
         if not stated and (self.distribution or self.dof):
             yield "there is a distribution or degrees of freedom, but no uncertainty."
+        if self.distribution == "lognormal" and (self.estimate <= 0 or self.sd is not None):
+            yield "a lognormal distribution needs a positive value, with u or U."
+
+    def _component_problems(self, stated: list[str]) -> Iterator[str]:
+        if stated not in ([], ["sd"]):
+            yield f"“{stated[0]}” cannot be given beside components. Make it one of them."
+        names = [part.name for part in self.components]
+        if len(set(names)) < len(names):
+            yield "two components have the same name."
+        if not self.estimate and any(part.u_rel or part.U_rel for part in self.components):
+            yield "a value of zero cannot have a relative uncertainty."
 
     @classmethod
     def of(cls, quantity: "InputLike", **details: Any) -> "Input":
@@ -147,10 +179,12 @@ class Input(UncertainModel):
     @property
     def standard_uncertainty(self) -> float:
         """The standard uncertainty in the input's unit; 0 for an exact constant."""
+        if parts := self.parts:
+            return math.hypot(*(standard(part, self.estimate) for part in parts))
         if self.observations:  # JCGM 100, 4.2.3
             return mean_and_sd(self.observations)[1] / math.sqrt(len(self.observations))
-        if self.half_width is not None:
-            return self.half_width / DIVISORS[self.distribution or ""]
+        if not self._has_plain_form():
+            return standard(self, self.estimate)
         if self.k is None and self.U is None and self.u_rel is None and self.U_rel is None:
             return self.u or 0.0  # the usual case, which has nothing to work out
         stated = UncertainValue(
@@ -160,8 +194,35 @@ class Input(UncertainModel):
 
     @property
     def degrees_of_freedom(self) -> float:
-        """Infinite unless they are stated or come from observations."""
-        return len(self.observations) - 1.0 if self.observations else self.dof or math.inf
+        """Infinite unless they are stated, or come from readings or from components."""
+        if parts := self.parts:
+            return effective_dof((standard(x, self.estimate), stated_dof(x)) for x in parts)
+        return len(self.observations) - 1.0 if self.observations else stated_dof(self)
+
+    @property
+    def parts(self) -> tuple[Component, ...]:
+        """The sources of an uncertainty that has several: readings, resolution and components."""
+        if not self.components and not self.resolution:
+            return ()
+        own = []
+        if self.observations:
+            sd, n = mean_and_sd(self.observations)[1], len(self.observations)
+            own.append(Component(name="Repeatability", sd=sd, n=n))
+        elif self.sd is not None:
+            own.append(Component(name="Repeatability", sd=self.sd, n=self.n, dof=self.dof))
+        if own and self.resolution:
+            own.append(Component(name="Resolution", resolution=self.resolution))
+        return (*own, *self.components)
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether its distribution is rectangular, triangular, arcsine or trapezoidal."""
+        return self.distribution in BOUNDED
+
+    def _has_plain_form(self) -> bool:
+        """Whether an uncertain value can say all that is stated here."""
+        limits = self.half_width is None and self.resolution is None and self.sd is None
+        return limits and self.observations is None and not self.components
 
     @property
     def exact(self) -> bool:
@@ -177,7 +238,7 @@ class Input(UncertainModel):
     @property
     def uncertain_value(self) -> UncertainValue:
         """The estimate with its uncertainty: as it was stated, or else as a standard one."""
-        if self.observations is None and self.half_width is None:
+        if self._has_plain_form():
             return super().uncertain_value
         return UncertainValue.parse(self.quantity)
 
@@ -195,14 +256,18 @@ class Input(UncertainModel):
         """
         if unit == self.unit:
             return self
+        if self._has_plain_form():
+            return self.replace(**vars(self.uncertain_value.in_unit(unit)))
+        own, value = self.unit or unit, self.estimate
+        changes = sizes_in_unit(self, value, own, unit)
+        changes["components"] = [
+            part.replace(**sizes_in_unit(part, value, own, unit)) for part in self.components
+        ]
         if self.observations:
-            stated = (UncertainValue(value=each, unit=self.unit) for each in self.observations)
-            return self.replace(unit=unit, observations=[x.in_unit(unit).value for x in stated])
-        if self.half_width is not None:
-            limits = UncertainValue(value=self.estimate, u=self.half_width, unit=self.unit)
-            limits = limits.in_unit(unit)
-            return self.replace(unit=unit, value=limits.value, half_width=limits.u)
-        return self.replace(**vars(self.uncertain_value.in_unit(unit)))
+            changes["observations"] = [units.convert(x, own, unit) for x in self.observations]
+        else:
+            changes["value"] = units.convert(value, own, unit)
+        return self.replace(unit=unit, **changes)
 
 
 InputLike = Input | Quantity | UncertainValue | float

@@ -12,8 +12,9 @@ from metro.quantity import Quantity
 from metro.statistics import effective_dof
 from metro.uncertainty._budget import Budget, Line, combine
 from metro.uncertainty._correlation import Correlation, resolve
-from metro.uncertainty._inputs import DIVISORS, Input, InputLike, as_inputs
+from metro.uncertainty._inputs import Input, InputLike, as_inputs
 from metro.uncertainty._model import Bound, bind
+from metro.uncertainty._stated import Component, standard, stated_dof
 from metro.uncertainty.fields import check_coverage
 
 
@@ -166,28 +167,47 @@ def _linearise(
 def _line(
     name: str, item: Input, value: float, u: float, slope: float | None, total: float, model: Bound
 ) -> Line:
-    dof, contribution = item.degrees_of_freedom, (slope or 0.0) * u + 0.0
-    if not u:
-        distribution = "exact"
-    elif item.distribution in DIVISORS:
-        distribution = str(item.distribution)
-    else:
-        distribution = "normal" if math.isinf(dof) else "t"
-    return Line(
-        name=name,
-        value=value,
-        u=u,
-        unit=item.unit,
-        description=item.description or item.origin,
-        distribution=distribution,
-        type=item.type or ("A" if item.observations else "B"),
-        dof=dof,
-        sensitivity=slope,
-        contribution=contribution,
-        percent=100 * (contribution / total) ** 2 if total else 0.0,
-        branch=item.branch or model.branches.get(name, ""),
-        chemical=item.chemical,
-    )
+    def line(of: Input | Component, u: float, dof: float, **own: Any) -> Line:
+        contribution = (slope or 0.0) * u + 0.0
+        usual = {
+            "distribution": _distribution(of, dof) if u else "exact",
+            "type": of.type or ("A" if of.sd is not None else "B"),
+        }
+        return Line(
+            value=value,
+            u=u,
+            unit=item.unit,
+            dof=dof,
+            sensitivity=slope,
+            contribution=contribution,
+            percent=100 * (contribution / total) ** 2 if total else 0.0,
+            chemical=item.chemical,
+            beta=of.beta,
+            **(usual | own),
+        )
+
+    own: dict[str, Any] = {
+        "description": item.description or item.origin,
+        "branch": item.branch or model.branches.get(name, ""),
+    }
+    if item.parts and u:
+        parts = tuple(
+            line(part, standard(part, value), stated_dof(part), name=part.name, description="")
+            for part in item.parts
+        )
+        largest = max(parts, key=lambda part: part.u)
+        own |= {"components": parts, "distribution": "combined", "type": item.type or largest.type}
+    elif item.observations:
+        own["type"] = item.type or "A"
+    return line(item, u, item.degrees_of_freedom, name=name, **own)
+
+
+def _distribution(item: Input | Component, dof: float) -> str:
+    if item.distribution not in (None, "normal"):
+        return str(item.distribution)
+    if item.resolution and item.sd is None:
+        return "rectangular"
+    return "normal" if math.isinf(dof) else "t"
 
 
 def _without_shared_dof(

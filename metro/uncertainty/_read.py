@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from metro import units
-from metro.errors import InputError, Problem
+from metro.errors import InputError, Problem, Question
 from metro.files import (
     UNCERTAINTY_COLUMNS,
     Column,
@@ -15,19 +16,35 @@ from metro.files import (
     SourceLike,
     Stated,
     Table,
+    load,
+    numbers,
     parse_number,
     read_table,
     stated_uncertainties,
 )
 from metro.notices import Notice
-from metro.uncertainty._inputs import DIVISORS, Input
+from metro.uncertainty._doubts import ask
+from metro.uncertainty._inputs import Input
 from metro.uncertainty._job import BudgetJob
+from metro.uncertainty._rows import joined
+from metro.uncertainty._stated import BOUNDED, SIZES, worked_out
 
 _COLUMNS = (
     Column("name", "text", synonyms=("symbol", "input", "quantity", "variable", "source")),
     Column("value", required=False, synonyms=("estimate", "x", "xi")),
     *UNCERTAINTY_COLUMNS,
     Column("half_width", required=False, label="half-width", synonyms=("a", "semi-range", "limit")),
+    Column(
+        "u_rel",
+        required=False,
+        label="relative standard uncertainty",
+        synonyms=("ur", "relative u", "rel u", "relative standard uncertainty"),
+    ),
+    Column("resolution", required=False, synonyms=("readability",)),
+    Column("sd", required=False, label="standard deviation", synonyms=("s", "stdev", "std dev")),
+    Column("n", required=False, label="number of readings"),
+    Column("beta", required=False, label="β of a trapezoid", synonyms=("β",)),
+    Column("component", "text", False),
     Column("distribution", "text", False, ("pdf", "probability distribution")),
     Column("observations", "text", False, ("readings", "replicates")),
     Column("dof", "dof", False, ("df", "ν", "nu"), label="degrees of freedom"),
@@ -68,12 +85,15 @@ def read_budget(file: SourceLike, options: ReadOptions | None = None, **settings
     """
 
     def from_table(source: Source) -> dict[str, Any]:
-        table = read_table(source, _COLUMNS, options, summaries=False)
-        inputs, warnings = _inputs(table, options)
+        table, as_text = _table(source, options)
+        inputs, warnings = _inputs(table, as_text, options)
         heading = _heading(table, warnings)
         return {"model": "", **heading, "inputs": inputs, "input_warnings": warnings}
 
-    return BudgetJob.load(file, from_table, **settings)
+    source = load(file)
+    job = BudgetJob.load(source, from_table, **settings)
+    ask(job.inputs, job.k, source.name)
+    return job
 
 
 def read_inputs(
@@ -92,50 +112,126 @@ def read_inputs(
         Question: If the table can be read in more than one way.
         InputError: If it cannot be read.
     """
-    return _inputs(read_table(file, _COLUMNS, options, summaries=False), options)
+    table, as_text = _table(load(file), options)
+    inputs, warnings = _inputs(table, as_text, options)
+    ask(inputs, source=table.name)
+    return inputs, warnings
 
 
-def _inputs(table: Table, options: ReadOptions | None) -> tuple[dict[str, Input], list[Notice]]:
+def _table(source: Source, options: ReadOptions | None) -> tuple[Table, set[str]]:
+    """The table, and its columns that are left as text for the inputs to read.
+
+    Each row has its own unit, so a cell such as ``70 µL`` or ``0.1/sqrt(6)`` is read by itself.
+    """
+
+    def read(as_text: set[str]) -> Table:
+        columns = [replace(c, kind="text") if c.name in as_text else c for c in _COLUMNS]
+        return read_table(source, columns, options, summaries=False)
+
+    try:
+        texts = read({"value", *SIZES})
+    except InputError:
+        return read(set()), set()
+    found = {key for key in ("value", *SIZES) if any(map(_says_more, texts.column(key)))}
+    if found & {"u", "U"}:
+        found |= {"u", "U"}
+    # Under a header with a unit or a factor of its own, the cells must be numbers.
+    headers = (re.sub(r"\((k ?=[^)]*|x_?i?)\)", "", texts.headers.get(key, "")) for key in found)
+    if any(re.search(r"[/%(\[,\d]|rel", header) for header in headers):
+        found = set()
+    return read(found), found
+
+
+def _says_more(cell: str | None) -> bool:
+    """Whether a cell has arithmetic, a unit of its own or the mark of a relative uncertainty."""
+    if not cell:
+        return False
+    if worked_out(cell) != cell or "rel" in cell:
+        return True
+    number = numbers.parse_typed(cell, "comma" if "," in cell else None)
+    return bool(number and number.unit)
+
+
+def _inputs(
+    table: Table, as_text: set[str], options: ReadOptions | None
+) -> tuple[dict[str, Input], list[Notice]]:
     if "value" not in table and "observations" not in table:
         raise table.ask_for_column("no column for the value (headed “value” or “estimate”).")
-    if not {"u", "U", "half_width", "observations"} & table.headers.keys() and not any(
+    if not {*SIZES, "u_rel", "observations"} & table.headers.keys() and not any(
         row.concise("value") for row in table.rows
     ):
         raise table.ask_for_column(
             "no column for an uncertainty (headed “u”, “U” or “half-width”)."
         )
-    stated, warnings = stated_uncertainties(table, options)
-    inputs, seen, problems = {}, set(), []
-    for row, uncertainty in zip(table.rows, stated, strict=True):
-        name = row["name"]
-        if name in seen:
-            problems.append(table.problem(f"“{name}” has a row already.", row, "name"))
-        seen.add(name)
+    warnings: list[Notice] = []
+    if "u" in as_text:
+        forms = [_written(table, row, options) for row in table.rows]
+    else:
+        stated, warnings = stated_uncertainties(table, options)
+        forms = list(map(_as_stated, table.rows, stated))
+    rows: dict[str, list[tuple[Row, dict[str, Any]]]] = {}
+    for row, form in zip(table.rows, forms, strict=True):
+        rows.setdefault(row["name"], []).append((row, form))
+    inputs, problems = {}, []
+    for name, own in rows.items():
+        if len(plain := [row for row, _ in own if not row["component"]]) > 1:
+            text = f"“{name}” has a row already. If this is a part of its u, name the “component”."
+            problems.append(table.problem(text, plain[1], "name"))
+            own = [each for each in own if each[0] not in plain[1:]]
         try:
-            inputs[name] = Input.parse(_fields(table, row, uncertainty))
+            unit = next(filter(None, (_unit(table, row) for row, _ in own)), "")
+            fields = [_fields(table, row, unit, as_text) | form for row, form in own]
+            inputs[name] = joined([{k: x for k, x in f.items() if x is not None} for f in fields])
         except InputError as error:
-            problems += [table.problem(f"“{name}”: {problem}", row) for problem in error.problems]
+            problems += [table.problem(f"“{name}”: {each}", own[0][0]) for each in error.problems]
             continue
-        if row["u"] is None and row["U"] and inputs[name].distribution in DIVISORS:
-            problem = table.problem(LIMIT_OR_EXPANDED, row, "U")
-            warnings.append(problem.as_warning("budget.limit-or-expanded", severity="severe"))
+        for (row, _), given in zip(own, fields, strict=True):
+            if row["u"] is None and row["U"] and given["distribution"] in (*BOUNDED, "uniform"):
+                problem = table.problem(LIMIT_OR_EXPANDED, row, "U")
+                warnings.append(problem.as_warning("budget.limit-or-expanded", severity="severe"))
     if problems:
         raise InputError(problems)
     return inputs, [*table.warnings, *warnings]
 
 
-def _fields(table: Table, row: Row, stated: Stated) -> dict[str, Any]:
-    keys = ("value", "half_width", "dof", "description", "branch", "chemical")
-    fields = {key: row[key] for key in keys}
-    unit = fields["unit"] = _unit(table, row)
-    if row["half_width"] is not None and (own := table.units["half_width"]):
-        if units.may_be_relative(own, unit):
-            raise InputError(f"the half-width is in {own}; give it in the unit of the value.")
-        fields["half_width"] = units.convert(row["half_width"], own, unit, difference=True)
+def _as_stated(row: Row, stated: Stated) -> dict[str, Any]:
     if row["u"] is None and stated.U and stated.u and not row.concise("value"):
-        fields |= {"U": stated.U, "k": float(f"{stated.U / stated.u:.15g}")}
-    else:
-        fields["u"] = stated.u
+        return {"U": stated.U, "k": float(f"{stated.U / stated.u:.15g}")}
+    return {"u": stated.u}
+
+
+def _written(table: Table, row: Row, options: ReadOptions | None) -> dict[str, Any]:
+    """The same for cells that are left as text."""
+    u, expanded = _text(row["u"]), _text(row["U"])
+    if u and table.coverage.get("u", 1) != 1:
+        return {"U": u, "k": table.coverage["u"]}
+    if u or not expanded:
+        return {"u": u or row.concise("value")}
+    k = row["k"] if row["k"] is not None else table.coverage.get("U", options and options.k)
+    if k is None and "k" not in expanded.partition("=")[0][-2:]:
+        text = "this uncertainty has no coverage factor. Give k (1 if it is a standard one)."
+        raise Question(table.problem(text, row, "U"), "k")
+    return {"U": expanded, "k": k}
+
+
+def _text(cell: str | None) -> str | None:
+    return None if cell in ("", "-", "–") else cell
+
+
+def _fields(table: Table, row: Row, unit: str, as_text: set[str]) -> dict[str, Any]:
+    keys = ("value", "dof", "description", "branch", "chemical", "n", "beta", "component")
+    fields = {key: row[key] for key in keys} | {"unit": _unit(table, row)}
+    if isinstance(fields["value"], str):
+        fields["value"] = _text(fields["value"])
+    for key in ("half_width", "resolution", "sd"):
+        size = fields[key] = _text(row[key]) if key in as_text else row[key]
+        if size is not None and key not in as_text and (own := table.units[key]):
+            if units.may_be_relative(own, unit):
+                label = key.replace("_", "-")
+                raise InputError(f"the {label} is in {own}; give it in the unit of the value.")
+            fields[key] = units.convert(size, own, unit, difference=True)
+    if row["u_rel"] is not None:
+        fields["u_rel"] = units.convert(row["u_rel"], table.units["u_rel"], "")
     distribution = (row["distribution"] or "").lower()
     fields["distribution"] = _DISTRIBUTION_WORDS.get(distribution, distribution or None)
     fields["type"] = (row["type"] or "").upper().removeprefix("TYPE").strip(" -–") or None
@@ -143,7 +239,7 @@ def _fields(table: Table, row: Row, stated: Stated) -> dict[str, Any]:
         fields["observations"] = [
             _number(part, table) for part in split_observations(row["observations"])
         ]
-    return {key: value for key, value in fields.items() if value is not None}
+    return fields
 
 
 def _unit(table: Table, row: Row) -> str:

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from metro.uncertainty._budget import Budget, Line
 from metro.uncertainty._correlation import matrix_of, names_in
-from metro.uncertainty._inputs import DIVISORS
+from metro.uncertainty._stated import BOUNDED, divisor
 
 Array = NDArray[np.float64]
-_Shape = tuple[str, float]
-"""A distribution's name and its degrees of freedom."""
-_NORMAL = ("normal", math.inf)
+_Shape = tuple[str, float, float]
+"""A distribution's name, its degrees of freedom, and a trapezoid's β or a lognormal's u/value."""
+_NORMAL = ("normal", math.inf, 0.0)
 _MOST_DOF = 1e9  # beyond this, Student's distribution is the normal one to nine digits
 
 
@@ -62,26 +62,40 @@ class Sampler:
 
 
 def _shape(line: Line) -> _Shape:
-    if line.distribution in DIVISORS:
-        return line.distribution, math.inf
-    return ("t", line.dof) if line.dof < _MOST_DOF else _NORMAL
+    if line.distribution in BOUNDED:
+        return line.distribution, math.inf, line.beta or 0.0
+    if line.distribution == "lognormal":
+        return "lognormal", math.inf, line.u / line.value
+    return ("t", line.dof, 0.0) if line.dof < _MOST_DOF else _NORMAL
 
 
 def _independent(line: Line, rng: np.random.Generator, size: int) -> Array:
-    name, dof = _shape(line)
-    scale = line.u * DIVISORS.get(name, 1.0)
+    parts = [part for part in line.components if part.u] or [line]
+    values = _deviations(parts[0], rng, size)
+    for part in parts[1:]:
+        values += _deviations(part, rng, size)
+    values += line.value
+    return values
+
+
+def _deviations(line: Line, rng: np.random.Generator, size: int) -> Array:
+    name, dof, beta = shape = _shape(line)
+    scale = line.u * divisor(name, beta)
     if name == "normal":
         values = rng.standard_normal(size)
     elif name == "t":
         values = _student(dof, rng, size)
     elif name == "triangular":
         values = rng.random(size) - rng.random(size)
+    elif name == "trapezoidal":  # JCGM 101, 6.4.4.4
+        values = (1 + beta) * rng.random(size) + (1 - beta) * rng.random(size) - 1
+    elif name == "lognormal":
+        values = _from_normal(shape, rng.standard_normal(size))
     else:
         values = rng.uniform(-1, 1, size)
         if name == "arcsine":
             values = np.sin(values * (math.pi / 2))
     values *= scale
-    values += line.value
     return values
 
 
@@ -96,17 +110,24 @@ def _from_normal(shape: _Shape, z: Array) -> Array:
     """The quantiles of a distribution, in units of u, that match normal scores."""
     from scipy import special
 
-    name, dof = shape
+    name, dof, parameter = shape
     if name == "normal":
         return z
+    if name == "lognormal":  # with the value as its mean, and u as its standard deviation
+        variance = math.log1p(parameter**2)
+        return np.expm1(math.sqrt(variance) * z - variance / 2) / parameter
     tail = special.ndtr(-np.abs(z))  # from the near tail, which keeps its digits
     if name == "t":
         return np.copysign(special.stdtrit(dof, tail), z)
     if name == "triangular":
         distance = 1 - np.sqrt(2 * tail)
+    elif name == "trapezoidal":
+        on_the_top = (0.5 - tail) * (1 + parameter)
+        on_the_slope = 1 - np.sqrt(2 * tail * (1 - parameter**2))
+        distance = np.where(on_the_top <= parameter, on_the_top, on_the_slope)
     else:
         distance = 1 - 2 * tail if name == "rectangular" else np.cos(math.pi * tail)
-    return np.copysign(distance * DIVISORS[name], z)
+    return np.copysign(distance * divisor(name, parameter), z)
 
 
 @lru_cache(maxsize=1024)
@@ -116,11 +137,13 @@ def _copula(first: _Shape, second: _Shape, r: float) -> tuple[float, bool]:
     By Mehler's formula, the inputs' correlation is a power series in that of the scores.
     """
     no_variance = min(first[1], second[1]) <= 2
-    if first == second == _NORMAL or no_variance or (first == second and abs(r) == 1):
+    if first == second == _NORMAL or no_variance or (first == second and r == 1):
+        return r, True
+    if first == second and r == -1 and first[0] != "lognormal":
         return r, True
     grid = np.linspace(-1, 1, 2001)
     reached = polynomial.polyval(grid, _hermite(first) * _hermite(second))
-    return float(np.interp(r, reached, grid)), bool(abs(r) <= reached[-1] + 1e-3)
+    return float(np.interp(r, reached, grid)), bool(reached[0] - 1e-3 <= r <= reached[-1] + 1e-3)
 
 
 @lru_cache(maxsize=64)

@@ -72,6 +72,7 @@ def _plain(text: str) -> str:
     if re.search("(?<![⁰¹²³⁴⁵⁶⁷⁸⁹⁻])⁰", text):
         raise refusal("a raised zero would be read as a power. Write E⁰ as E0 or E_0.")
     raised = "[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+"
+    text = re.sub(r"\bPI\(\s*\)", "pi", text)
     return re.sub(raised, lambda m: f"^{m[0].translate(_RAISED)} ", text).translate(_SIGNS)
 
 

@@ -188,6 +188,17 @@ class ValidationJob(Job):
         "Do so if it is not small beside the other terms.",
         default=False,
     )
+    groups_are: Literal["conditions", "methods"] | None = setting(
+        "The groups are",
+        "Days, analysts or instruments give one result, with intermediate precision in its budget. "
+        "Methods or models each give their own. If it is empty, the groups' names are used.",
+        default=None,
+        choices={
+            "conditions": "Days, analysts or instruments: one result",
+            "methods": "Methods or models: a result for each",
+        },
+        placeholder="As their names say",
+    )
 
     @model_validator(mode="before")
     @classmethod

@@ -19,10 +19,14 @@ from metro.files import (
 )
 from metro.notices import Notice
 from metro.validation._job import DEFAULT_NAME, MOST_GROUPS, Series, ValidationJob
+from metro.validation._kinds import kind_named
 
 _VALUE = Column("value", synonyms=("result", "amount content", "content"), unreported=True)
 _GROUP = Column(
-    "group", "text", False, ("series", "method", "model", "day", "analyst", "operator", "lab")
+    "group",
+    "text",
+    False,
+    ("series", "method", "model", "day", "analyst", "operator", "lab", "instrument"),
 )
 _RUN = Column("run", "text", False, ("replicate", "rep", "no", "nr", "number", "index", "id"))
 _UNIT = Column("unit", "text", False, ("units",))
@@ -95,6 +99,7 @@ def _from_table(source: Source, options: ReadOptions) -> dict[str, Any]:
     unit = unit or metadata.get("unit", "")
     return {
         "groups": series,
+        "groups_are": kind_named([table.headers.get("group", "")]),
         "unit": unit,
         "input_warnings": [*table.warnings, *warnings],
         **heading,

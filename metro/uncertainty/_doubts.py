@@ -1,0 +1,46 @@
+"""Inputs that can be calculated with, but that are hardly what their author meant."""
+
+from collections.abc import Iterator, Mapping
+
+from metro.errors import Problem, Question
+from metro.notices import Notice
+from metro.uncertainty._inputs import Input
+
+
+def is_doubtful_k(k: float | None, dof: float | None = None) -> bool:
+    """Whether a coverage factor looks like a probability. With 1 dof, k is 64 for 99 %."""
+    return k is not None and (k < 1 or k > (64 if dof == 1 else 20))
+
+
+def k_text(k: float) -> str:
+    """The question about such a factor."""
+    percent = 100 * k if k < 1 else k
+    meant = f"Is a coverage probability of {percent:g} % meant? " if 50 <= percent < 100 else ""
+    return f"k = {k:g} is hardly a coverage factor. {meant}For 95 %, k is about 2."
+
+
+def doubts(inputs: Mapping[str, Input], k: float | None = None) -> Iterator[Notice]:
+    """A severe warning for each coverage factor like 95, and for readings that are all equal."""
+    if k and is_doubtful_k(k):
+        yield Notice(k_text(k), "budget.doubtful-k", severity="severe").at("The result")
+    for name, item in inputs.items():
+        found = [
+            (k_text(part.k), "budget.doubtful-k")
+            for part in (item, *item.components)
+            if part.k and is_doubtful_k(part.k, part.dof)
+        ]
+        no_scatter = item.sd == 0 or (item.observations and len(set(item.observations)) == 1)
+        if no_scatter and item.resolution is None and not item.components:
+            text = (
+                "the readings are all equal, which does not make them exact. What is the "
+                "resolution of the display? Give it as “resolution”, or 0 if they are exact."
+            )
+            found.append((text, "budget.equal-readings"))
+        for text, code in found:
+            yield Notice(text, code, severity="severe", subjects=[name]).at(f"Input “{name}”")
+
+
+def ask(inputs: Mapping[str, Input], k: float | None = None, source: str = "") -> None:
+    """Raise those doubts as a question, where the input is new and can still be changed."""
+    if found := [Problem(str(each), source, code=each.code) for each in doubts(inputs, k)]:
+        raise Question(found)
