@@ -52,7 +52,7 @@ def restore(page: str) -> None:
         for name, values in draft["forms"].items():
             st.session_state[f"form:{name}"] = FormState(values)
         st.session_state[f"restored:{page}"] = draft["workbench"]
-        st.session_state[f"drafted:{page}"] = _snapshot(draft["forms"], draft["workbench"])
+        st.session_state[f"drafted:{page}"] = _snapshot(**draft)
         st.toast("Your unsaved work on this page was restored.", icon=":material/history:")
 
 
@@ -63,16 +63,14 @@ def keep(page: str) -> None:
     states = {n: st.session_state.get(f"form:{n}") for n in (page, *_MORE_FORMS.get(page, ()))}
     forms = {name: state.values for name, state in states.items() if state and state.values}
     bench = st.session_state.get(f"bench:{page}")
-    now, before = (
-        _snapshot(forms, bench.drafted if bench else {}),
-        st.session_state[f"drafted:{page}"],
-    )
+    title = bench.evaluation.document.title if bench and bench.evaluation else ""
+    now = _snapshot(title, forms, bench.drafted if bench else {})
+    before = st.session_state[f"drafted:{page}"]
     if now == before:
         return
     # What a page shows by itself, such as the saved bench, is not yet the user's work.
     is_work = before is not None or bool(bench and bench.origin.label)
     if is_work and forms:
-        title = bench.evaluation.document.title if bench and bench.evaluation else ""
         try:
             drafts.keep(owner(), page, title, now)
         except (InputError, OSError) as error:
@@ -83,9 +81,11 @@ def keep(page: str) -> None:
     st.session_state[f"drafted:{page}"] = now
 
 
-def _snapshot(forms: dict[str, dict[str, Any]], workbench: dict[str, Any]) -> dict[str, Any]:
+def _snapshot(
+    title: str, forms: dict[str, dict[str, Any]], workbench: dict[str, Any]
+) -> dict[str, Any]:
     """A copy that later edits, even of a row in place, do not change."""
-    return {"forms": _copied(forms), "workbench": {k: copy.copy(v) for k, v in workbench.items()}}
+    return {"title": title, "forms": _copied(forms), "workbench": copy.copy(workbench)}
 
 
 def _copied(item: Any) -> Any:

@@ -20,7 +20,7 @@ def buttons(
     """Draw them in one row. ``more`` adds a page's own."""
     name = evaluation.document.title
     images.start()
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", key="answer-buttons"):
         if more:
             more()
         download("PDF", evaluation.pdf, f"{name}.pdf")

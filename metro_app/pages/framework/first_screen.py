@@ -21,9 +21,7 @@ def draw(
     Where the first chart is in a part, such as one measurand, the choice of the part stands above
     it, and ``beside(title)`` draws the page's controls for that part under the figures.
     """
-    content = document.content
-    answer = list(takewhile(lambda block: isinstance(block, doc.KeyFigures | doc.Note), content))
-    rest = content[len(answer) :]
+    answer, rest = _split(document.content)
     place = next((i for i, block in enumerate(rest) if _has_chart(block)), None)
     if place is None:
         render.blocks(answer, f"{key}:answer")
@@ -33,14 +31,22 @@ def draw(
     with left:
         render.blocks(answer, f"{key}:answer")
     holder = rest[place]
-    in_its_place: Sequence[doc.Block] = []
+    in_its_place: list[doc.Block] = []
     if isinstance(holder, doc.Parts):
         with right:
             part = render.choose_part(holder, key, label_visibility="collapsed")
-        if beside:
-            with left:
+        shown = part.blocks
+        with left:
+            if not any(isinstance(block, doc.KeyFigures) for block in answer):
+                own_answer, shown = _split(shown)
+                render.blocks(own_answer, f"{key}:part")
+            if beside:
                 beside(part.title)
-        holder, in_its_place = _without_chart(part, has_siblings=len(holder.parts) > 1)
+        if len(holder.parts) > 1:
+            in_its_place.append(doc.Heading(part.title))
+        chart = next((block for block in shown if isinstance(block, doc.Chart)), None)
+        in_its_place += [block for block in shown if block is not chart]
+        holder = chart or doc.Note(f"“{part.title}” has no chart.")
         beside = None
     with right:
         render.blocks([holder], f"{key}:main")
@@ -68,9 +74,10 @@ def _has_chart(block: doc.Block) -> bool:
     return isinstance(block, doc.Chart)
 
 
-def _without_chart(part: doc.Part, *, has_siblings: bool) -> tuple[doc.Block, Sequence[doc.Block]]:
-    """A part's first chart, and its other blocks under its title."""
-    chart = next((block for block in part.blocks if isinstance(block, doc.Chart)), None)
-    others = [block for block in part.blocks if block is not chart]
-    heading = [doc.Heading(part.title)] if has_siblings else []
-    return chart or doc.Note(f"“{part.title}” has no chart."), [*heading, *others]
+def _split(blocks: Sequence[doc.Block]) -> tuple[list[doc.Block], Sequence[doc.Block]]:
+    """The leading figures and notes, with a small table of verdicts after them; and the rest."""
+    answer = list(takewhile(lambda block: isinstance(block, doc.KeyFigures | doc.Note), blocks))
+    for block in blocks[len(answer) : len(answer) + 1]:
+        if isinstance(block, doc.Table) and len(block.headers) <= 4 and len(block.rows) <= 8:
+            answer.append(block)
+    return answer, blocks[len(answer) :]

@@ -63,6 +63,8 @@ def run() -> None:
         groups.setdefault(entry.group, []).append(link(name))
     page = st.navigation(groups, expanded=True)
     st.set_page_config(page_title=f"{page.title} · Metro")
+    with st.sidebar:
+        importlib.import_module("metro_app.pages.records.operator").draw()
     page.run()
 
 

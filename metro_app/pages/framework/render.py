@@ -69,13 +69,14 @@ def choose_part(block: doc.Parts, key: str, **look: Any) -> doc.Part:
 
 
 def _chart(chart: doc.Chart, key: str) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="small"):
-        st.html(_title(chart.title or " "))
+    if chart.title:
+        st.html(_title(chart.title))
+    st.vega_lite_chart(spec=chart.spec(), theme=None, width="stretch")
+    with st.container(horizontal=True, horizontal_alignment="right", key=f"under-chart:{key}"):
+        caption(chart.caption)
         name = chart.title or "chart"
         download("SVG", lambda: images.svg(chart), f"{name}.svg", f"{key}:svg", type="tertiary")
         download("PNG", lambda: images.png(chart, 3), f"{name}.png", f"{key}:png", type="tertiary")
-    st.vega_lite_chart(spec=chart.spec(), theme=None, width="stretch")
-    caption(chart.caption)
 
 
 def _block(block: doc.Block, key: str) -> None:
