@@ -48,8 +48,10 @@ def test_the_app_opens_and_evaluates_k91(way, chromium, tmp_path, monkeypatch):
         app.open()
         app.click("CCQM-K91: pH of a phthalate buffer")
         app.sees("4.09355 ± 0.00082")
-        page = PdfReader(app.download("PDF")).pages[0]
-    assert "4.09355 ± 0.00082" in page.extract_text() and "pa⁰" in page.extract_text()
+        text = " ".join(page.extract_text() for page in PdfReader(app.download("PDF")).pages)
+        app.go("Manual")
+        app.sees("from the instrument to the signed certificate")
+    assert "4.09355 ± 0.00082" in text and "pa⁰" in text
     shutil.rmtree(tmp_path / "env")
 
 

@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from metro_app.corrections import corrections
 from reference_data import EXAMPLES
@@ -58,3 +59,14 @@ def test_links():
 def test_the_changelog_names_every_correction():
     changelog = " ".join((ROOT / "CHANGELOG.md").read_text(encoding="utf-8").split())
     assert not [each.title for each in corrections() if each.title.rstrip(".") not in changelog]
+
+
+def test_the_app_shows_every_page_and_follows_its_links():
+    app = AppTest.from_string("from metro_app.pages import manual; manual.show()")
+    app.run(timeout=120)
+    for page in PAGES:
+        app.selectbox[0].set_value(page.relative_to(ROOT).as_posix()).run(timeout=120)
+        assert not app.exception
+        text = "".join(each.value for each in app.markdown)
+        assert page.read_text(encoding="utf-8").partition("\n")[0] in text
+        assert all((ROOT / topic).exists() for topic in re.findall(r"topic=([\w./-]+)", text))

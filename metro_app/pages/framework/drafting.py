@@ -21,7 +21,7 @@ _MORE_FORMS = {
     "titrate": ("titrate:bench",),
     "submission": ("blank form", "blank form:assay", "blank form:pH"),
 }
-_NO_DRAFT = ("home", "records", "verify", "selftest")
+_NO_DRAFT = ("home", "manual", "records", "verify", "selftest")
 
 
 def owner() -> str:

@@ -33,6 +33,8 @@ class Entry(NamedTuple):
 # fmt: off
 _OTHER_PAGES = {
     "home": Entry("home", "", "Home", "home", ""),
+    "manual": Entry("manual", "", "Manual", "menu_book",
+                    "How to use Metro, and how it calculates."),
     "titrate": Entry("acquire.titrate", "Measure", "Titrate", "science",
                      "Run a coulometric titration, on your instruments or on the simulated bench."),
     "bench": Entry("acquire.bench", "Measure", "Bench", "cable",
