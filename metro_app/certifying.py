@@ -2,16 +2,26 @@
 
 import datetime
 
+from metro import Notice
 from metro.certificate import CertificateJob, Producer
+from metro.job import Job
 from metro_app import records, signing
+from metro_app.methods import job_from_dict
 
-__all__ = ["completed", "sign"]
+__all__ = ["completed", "sign", "signer_warnings"]
 
 
-def sign(number: int, key: signing.Key) -> records.Record:
+def sign(number: int, key: signing.Key, *, timestamp_url: str | None = None) -> records.Record:
     """Sign the issued certificate that is record ``number``, and keep the signed copy."""
-    signed = signing.sign(records.certificate_pdf(number).data, key)
-    return records.save_signed(number, signed, key.name)
+    pdf = records.certificate_pdf(number).data
+    warnings = signer_warnings(job_from_dict(records.contents(number).job), key)
+    signed = signing.sign(pdf, key, timestamp_url=timestamp_url)
+    return records.save_signed(number, signed, key.name, warnings)
+
+
+def signer_warnings(job: Job, key: signing.Key) -> list[Notice]:
+    """A warning if the ``key`` belongs to none of those who approve a certificate's ``job``."""
+    return signing.signer_warnings(job, key.name)
 
 
 def completed(job: CertificateJob) -> CertificateJob:

@@ -7,7 +7,7 @@ import json
 import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 from metro import InputError, Notice, Problem, __version__, files
 from metro.certificate import CertificateResult
@@ -17,6 +17,7 @@ from metro.notices import as_notice
 from metro_app import records, signing
 from metro_app.evaluation import ATTACHMENT, ATTACHMENT_FORMAT, Evaluation, evaluate
 from metro_app.methods import job_from_dict
+from metro_app.page_comparison import Outcome, compare_pages
 from metro_app.result_diff import Corrected, Differences, compare, listed
 from reports import document as doc
 
@@ -24,14 +25,21 @@ __all__ = ["Check", "Verification", "verify"]
 
 logging.getLogger("pypdf").addHandler(logging.NullHandler())  # damage is reported in words
 
-Outcome = Literal["confirmed", "failed", "not established"]
 _TITLES = {
     "result": "Result",
+    "pages": "Pages",
     "signature": "Signature",
     "records": "These records",
     "in_force": "In force",
 }
-_SIGNS_OF_SIGNING = (b"/ByteRange", b"/SigFlags", b"/ETSI.CAdES")
+_OPEN = {
+    "result": "that every value recomputes",
+    "pages": "that all the text agrees with the attached job",
+    "signature": "who signed it",
+    "records": "that it is in the issuer's records",
+    "in_force": "that it has not been withdrawn or replaced",
+}
+_SIGNS_OF_SIGNING = (b"/ByteRange", b"/ETSI.CAdES", b"/DocMDP")
 
 
 @dataclass(frozen=True)
@@ -54,11 +62,12 @@ class Verification:
     Attributes:
         file: The name of the file.
         sha256: Its SHA-256 hash.
-        checks: The checks ``result``, ``signature``, ``records`` and, for an issued certificate,
-            ``in_force``.
+        checks: The checks ``result``, ``pages``, ``signature``, ``records`` and, for an issued
+            certificate, ``in_force``.
         evaluation: The attached job, evaluated now. None if that is not possible.
         corrections: Each correction of Metro that has changed the result since the file was
             written, with the stored and the corrected values.
+        signatures: What was found for each signature, the oldest first.
     """
 
     file: str
@@ -66,6 +75,7 @@ class Verification:
     checks: Mapping[str, Check]
     evaluation: Evaluation | None = field(repr=False)
     corrections: tuple[Corrected, ...] = ()
+    signatures: tuple[signing.Signature, ...] = ()
 
     @property
     def passed(self) -> bool:
@@ -76,7 +86,8 @@ class Verification:
     def pages_unchanged(self) -> bool:
         """Whether a trusted signature, or the issuer's records, vouch for the pages."""
         outcomes = [self.checks[name].outcome for name in ("signature", "records")]
-        return "confirmed" in outcomes and "failed" not in outcomes
+        differ = "pages" in self.checks and self.checks["pages"].outcome == "failed"
+        return "confirmed" in outcomes and "failed" not in outcomes and not differ
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
@@ -87,6 +98,7 @@ class Verification:
             "passed": self.passed,
             "pages_unchanged": self.pages_unchanged,
             "checks": {name: vars(check) for name, check in self.checks.items()},
+            "signatures": [_signature_dict(each) for each in self.signatures],
             "corrections": [each.to_dict() for each in self.corrections],
             "warnings": list(map(str, self._warnings())),
         }
@@ -98,6 +110,8 @@ class Verification:
         blocks: list[doc.Block] = [self._verdict(), *doc.warning_notes(self._warnings())]
         blocks += [each.block for each in self.corrections]
         blocks.append(doc.Fields([*facts, ("SHA-256", self.sha256)]))
+        if self.signatures:
+            blocks.append(_signature_table(self.signatures))
         if self.evaluation:
             report = self.evaluation.document
             what = ": ".join(filter(None, (report.title, report.subtitle)))
@@ -106,9 +120,10 @@ class Verification:
         return doc.Document("Verification", blocks, self.file)
 
     def _verdict(self) -> doc.Note:
-        if not self.passed:
-            failed = (c.explanation for c in self.checks.values() if c.outcome == "failed")
-            return doc.Note(f"This file does not verify. {next(failed)}", "bad")
+        """Green only if every check is confirmed, and there is no warning."""
+        if failed := [name for name, check in self.checks.items() if check.outcome == "failed"]:
+            first = self.checks["in_force" if "in_force" in failed else failed[0]]
+            return doc.Note(f"This file does not verify. {first.explanation}", "bad")
         if self.corrections:
             pages = "Nothing shows that the pages are unchanged."
             if self.pages_unchanged:
@@ -118,18 +133,29 @@ class Verification:
                 f"result. {pages}",
                 "warning",
             )
-        if self.pages_unchanged:
-            return doc.Note("The result recomputes, and the pages are unchanged.", "good")
-        return doc.Note(
-            "The attached result recomputes, but nothing shows that the pages are unchanged: only "
-            "a trusted signature, or the hash in the issuer's records, can. Compare the pages "
-            "with the figures below.",
-            "warning",
-        )
+        if not self.pages_unchanged:
+            return doc.Note(
+                "The attached result recomputes, but nothing shows that the pages are unchanged: "
+                "only a trusted signature, or the hash in the issuer's records, can.",
+                "warning",
+            )
+        reservations = []
+        if open_ := [_OPEN[name] for name, c in self.checks.items() if c.outcome != "confirmed"]:
+            reservations.append(f"Not established: {'; '.join(open_)}.")
+        if any(self._warnings()):
+            reservations.append("See the warnings below.")
+        text = " ".join(["The result recomputes, and the pages are unchanged.", *reservations])
+        return doc.Note(text, "warning" if reservations else "good")
 
     def _warnings(self) -> Iterator[Notice]:
         if self.evaluation is None:
             return
+        some_trusted = any(each.trusted for each in self.signatures)
+        for signature in self.signatures:
+            yield from signing.signer_warnings(self.evaluation.job, signature.signer)
+            if some_trusted and not signature.trusted:
+                text = f"The signature of {signature.signer} is not trusted."
+                yield Notice(text, "verify.untrusted-signature")
         for each in self.corrections:
             text = f"The result in the file is out of date. {each.heading}"
             yield Notice(text, "verify.corrected", severity="severe")
@@ -146,7 +172,7 @@ class Verification:
 
 
 def verify(file: SourceLike, trust: Iterable[SourceLike] = ()) -> Verification:
-    """Recompute a PDF's attached result, check its signatures, and look for it in the records.
+    """Recompute a PDF's result, compare its pages, check its signatures, and look it up.
 
     Nothing is fetched from the network, so revocation is not checked. A value that differs
     because of a correction of Metro fails no check, but the result is then ``not established``.
@@ -173,23 +199,32 @@ def verify(file: SourceLike, trust: Iterable[SourceLike] = ()) -> Verification:
     authorities = signing.read_authorities(trust)
     if b"%PDF-" not in source.data[:1024] and b"startxref" not in source.data[-1024:]:
         raise InputError(Problem("this is not a PDF file.", source.name))
-    signature = _signature(source.data, authorities)
-    result, evaluation, corrected = _result(source, signature.outcome == "failed")
-    checks = {"result": result, "signature": signature, **_in_records(source.data, evaluation)}
+    try:
+        found = signing.signatures(source.data, authorities)
+    except ValueError:
+        found = []
+    signature = _signature(source.data, found, bool(authorities))
+    checks, evaluation, corrected = _contents(source, signature.outcome == "failed")
+    checks |= {"signature": signature, **_in_records(source.data, evaluation)}
     digest = hashlib.sha256(source.data).hexdigest()
-    return Verification(source.name, digest, checks, evaluation, corrected)
+    return Verification(source.name, digest, checks, evaluation, corrected, tuple(found))
 
 
-def _result(
+def _contents(
     source: Source, altered: bool
-) -> tuple[Check, Evaluation | None, tuple[Corrected, ...]]:
+) -> tuple[dict[str, Check], Evaluation | None, tuple[Corrected, ...]]:
+    """The checks of the attached result and of the pages."""
+
+    def unusable(why: str) -> tuple[dict[str, Check], None, tuple[()]]:
+        pages = Check("not established", "There is no result to compare them with.")
+        return {"result": Check("failed", why), "pages": pages}, None, ()
+
     try:
         carried = _attached(source.data)
     except Exception:  # a damaged file can fail anywhere in the parser
-        text = "The file or its attachment is damaged, and cannot be read."
-        return Check("failed", text), None, ()
+        return unusable("The file or its attachment is damaged, and cannot be read.")
     if altered and (carried is None or carried["format"] != ATTACHMENT_FORMAT):
-        return Check("failed", "No job that this release can read is attached."), None, ()
+        return unusable("No job that this release can read is attached.")
     if carried is None:
         text = "no job is attached. Metro did not write it, or another program has saved it since."
         raise InputError(Problem(text, source.name))
@@ -197,10 +232,15 @@ def _result(
     try:
         evaluation = evaluate(job_from_dict(carried["job"]))
     except InputError as error:
-        return Check("failed", f"The attached job cannot be evaluated: {error}"), None, ()
+        return unusable(f"The attached job cannot be evaluated: {error}")
     software = carried.get("software")
     differences = compare(carried["result"], software, evaluation)
-    return _recomputed(differences, software), evaluation, differences.corrected
+    corrected = any(each.differences for each in differences.corrected)
+    checks = {
+        "result": _recomputed(differences, software),
+        "pages": Check(*compare_pages(source.data, evaluation, software, corrected)),
+    }
+    return checks, evaluation, differences.corrected
 
 
 def _recomputed(differences: Differences, software: object) -> Check:
@@ -232,35 +272,58 @@ def _attached(pdf: bytes) -> dict[str, Any] | None:
     return carried | {"job": dict(carried.get("job", {}))}
 
 
-def _signature(pdf: bytes, authorities: Sequence[Any]) -> Check:
-    signed = any(sign in pdf for sign in _SIGNS_OF_SIGNING)
-    try:
-        found = signing.signatures(pdf, authorities)
-    except ValueError:
-        found = []
+def _signature(pdf: bytes, found: Sequence[signing.Signature], must_be_trusted: bool) -> Check:
     if not found:
-        if signed:
+        if any(sign in pdf for sign in _SIGNS_OF_SIGNING):
             return Check("failed", "It was signed, and the signature can no longer be read.")
-        if authorities:
+        if must_be_trusted:
             return Check("failed", "It is not signed, though an authority was given to check by.")
         return Check("not established", "It is not signed.")
+    for each in found:
+        if not each.intact or each.added == "other changes":
+            return Check("failed", f"It was altered after it was signed by {each.signer}.")
     last = found[-1]
-    if not all(signature.intact for signature in found):
-        return Check("failed", "It was altered after it was signed.")
-    if not last.whole_file:
-        return Check("failed", "Something was added to it after it was signed.")
     when = f" on {last.time:%Y-%m-%d} (by the signer's clock)" if last.time else ""
+    if last.stamp_trusted:
+        when = f" no later than {last.stamped:%Y-%m-%d} (by a trusted time stamp)"
     if last.trusted:
-        text = f"Signed by {last.signer}{when}, under a trusted authority, and unchanged since."
+        signers = " and ".join(dict.fromkeys(each.signer for each in found if each.trusted))
+        text = f"Signed by {signers}{when}, under a trusted authority, and unchanged since."
         return Check("confirmed", f"{text} Revocation was not checked.")
     text = f"The signature is intact, and names {last.signer}{when}."
-    if last.expired:
+    if last.weakness:
+        text += f" The key is too weak to trust: {last.weakness}."
+    elif last.expired and not last.stamp_trusted:
         text += " The signer's certificate is out of date, so it cannot be trusted now."
-    elif authorities:
-        text += f" Its authority, {last.authority}, is not among those that you trust."
+        if last.stamped:
+            text += " It has a time stamp: to rely on that, trust the time stamp's authority too."
+    elif must_be_trusted:
+        text += f" Its certificate, from {last.authority}, is not valid under those that you trust."
     else:
         text += f" Anyone could use that name: to check it, trust its authority, {last.authority}."
-    return Check("failed" if authorities else "not established", text)
+    return Check("failed" if must_be_trusted else "not established", text)
+
+
+def _signature_table(found: Sequence[signing.Signature]) -> doc.Table:
+    rows: list[list[doc.Cell]] = []
+    for each in found:
+        stamp = f"{each.stamped:%Y-%m-%d %H:%M} UTC" if each.stamped else None
+        if stamp and not each.stamp_trusted:
+            stamp += " (not trusted)"
+        state = "trusted" if each.trusted else "intact, not trusted"
+        if not each.intact or each.added == "other changes":
+            state = "file altered"
+        date = f"{each.time:%Y-%m-%d}" if each.time else None
+        rows.append([each.signer, each.authority, date, stamp, each.added, state])
+    headers = ["Signer", "Authority", "Signed", "Time stamp", "Added afterwards", "Outcome"]
+    return doc.Table("Signatures", headers, rows)
+
+
+def _signature_dict(signature: signing.Signature) -> dict[str, Any]:
+    return {
+        key: value.isoformat() if isinstance(value, datetime.datetime) else value
+        for key, value in vars(signature).items()
+    }
 
 
 def _in_records(pdf: bytes, evaluation: Evaluation | None) -> dict[str, Check]:

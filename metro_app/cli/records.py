@@ -31,6 +31,7 @@ def register(app: typer.Typer) -> None:
         "backup": backup,
         "restore": restore,
         "check": check,
+        "log": log,
         "operator": operator,
     }
     for name, command in commands.items():
@@ -68,7 +69,8 @@ def list_records(
     if json:
         show({"total": total, "records": [record.to_dict() for record in found]})
         return
-    blocks: list[doc.Block] = [views.listing(found)] if found else []
+    blocks = doc.warning_notes(records.location_warnings())
+    blocks += [views.listing(found)] if found else []
     blocks.append(doc.Text(f"{len(found)} of {total}." if found else "None found."))
     show(doc.Document("Records", blocks, str(records.store_path())))
 
@@ -182,19 +184,50 @@ def restore(
 
 
 @refusing_bad_input()
-def check() -> None:
-    """Check the store's structure, and each file against its hash."""
+def check(
+    head: Annotated[
+        str, typer.Option(metavar="HASH", help="An earlier head, which the chain must still hold.")
+    ] = "",
+    json: Json = False,
+) -> None:
+    """Find damage and changed, deleted or moved rows, and print the head of the hash chain."""
     from metro_app import records
+    from metro_app.records import views
+    from reports import document as doc
 
-    if faults := records.check():
-        show("\n".join(f"Damaged: {fault}" for fault in faults))
+    found = records.audit(head)
+    if json:
+        show(found.to_dict())
+    else:  # as plain lines, so that the head is never wrapped
+        blocks = views.findings(found)
+        show("\n".join(each.text for each in blocks if isinstance(each, doc.Note | doc.Text)))
+    if found.faults:
         raise typer.Exit(1)
-    show(f"The store is undamaged. Records: {records.count()}.")
+
+
+@refusing_bad_input()
+def log(
+    events: Annotated[
+        bool, typer.Option("--events", help="Only events, such as restores and warnings.")
+    ] = False,
+    json: Json = False,
+) -> None:
+    """List the hash chain: each record, setting and event, with who added it and when."""
+    from metro_app import records
+    from metro_app.records import views
+    from reports import document as doc
+
+    entries = records.log(events_only=events)
+    if json:
+        show({"entries": [entry.to_dict() for entry in entries]})
+    else:
+        blocks: list[doc.Block] = [views.log(entries) if entries else doc.Text("None found.")]
+        show(doc.Document("Log", blocks, str(records.store_path())))
 
 
 @refusing_bad_input()
 def operator(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None) -> None:
-    """Show or set the name that is put on the records that you save."""
+    """Show or set the name on the records that you save. A browser session can set its own."""
     from metro_app import records
 
     if name is not None:

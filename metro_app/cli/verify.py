@@ -26,7 +26,7 @@ def verify(
     ] = None,
     json: Json = False,
 ) -> None:
-    """Recompute a PDF's result, check its signature, and look for it in the records.
+    """Recompute a PDF's result, compare its pages, check its signatures, and look it up.
 
     Nothing is fetched from the network. Exit status 1 means that a check failed. A value that
     differs because Metro has been corrected fails no check: both values are shown.

@@ -13,13 +13,16 @@ Records are added, never altered. The file is in :func:`data_folder`.
 True
 """
 
-from metro_app.records._backup import Restored, backup, check, restore
+from metro_app.records._audit import Audit, audit, check, log, log_event
+from metro_app.records._backup import Restored, backup, restore
 from metro_app.records._certificates import (
     certificate,
+    certificate_copy,
     certificate_of,
     certificate_pdf,
     certificates,
     issue,
+    issue_warnings,
     producer,
     revise,
     save_signed,
@@ -27,7 +30,10 @@ from metro_app.records._certificates import (
     withdraw,
     withdrawal,
 )
+from metro_app.records._chain import ChainEntry
 from metro_app.records._export import export
+from metro_app.records._operator import Operator, acting_as
+from metro_app.records._operator import use_sessions as use_sessions
 from metro_app.records._record import (
     KINDS,
     Contents,
@@ -43,14 +49,21 @@ from metro_app.records._record import (
 from metro_app.records._saving import corrections_of, number_of, reopen, save, save_run
 from metro_app.records._settings import operator, set_operator
 from metro_app.records._store import data_folder, store_path
+from metro_app.records._store import location_warnings as location_warnings
 
 __all__ = [
     "KINDS",
+    "Audit",
+    "ChainEntry",
     "Contents",
+    "Operator",
     "Record",
     "Restored",
+    "acting_as",
+    "audit",
     "backup",
     "certificate",
+    "certificate_copy",
     "certificate_of",
     "certificate_pdf",
     "certificates",
@@ -64,6 +77,9 @@ __all__ = [
     "find",
     "get",
     "issue",
+    "issue_warnings",
+    "log",
+    "log_event",
     "number_of",
     "operator",
     "producer",

@@ -1,4 +1,4 @@
-"""Backing up the records, checking them, and restoring them."""
+"""Backing up the records, and restoring them."""
 
 import datetime
 import os
@@ -7,12 +7,13 @@ import shutil
 import sqlite3
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from metro import InputError, Notice, Problem
-from metro_app.records import _certificates, _record, _settings, _store
+from metro_app.records import _audit, _certificates, _chain, _ending, _record, _settings, _store
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,26 @@ class Restored:
     records: int
     kept: Path | None
     warnings: tuple[Notice, ...] = ()
+
+
+@dataclass
+class _Remembered:
+    """What a restore takes over from the store that it replaces."""
+
+    endings: list[_ending.Ending] = field(default_factory=list)
+    used_versions: dict[str, int] = field(default_factory=dict)
+    last_number: int = 0
+    dropped: list[dict[str, Any]] = field(default_factory=list)
+
+    def read(self, database: sqlite3.Connection, incoming: sqlite3.Connection) -> None:
+        """The most important comes first, as a damaged store may fail at any step."""
+        self.endings.extend(_ending.lacking(database, incoming))
+        self.used_versions |= _certificates.used_versions(database)
+        query = "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'records'"
+        self.last_number = max(self.last_number, database.execute(query).fetchone()[0])
+        if _store.schema_of(database) >= 2:
+            known = {hashed for (hashed,) in incoming.execute("SELECT hash FROM chain")}
+            self.dropped += [e.to_dict() for e in _chain.entries(database) if e.hash not in known]
 
 
 def backup(file: str | os.PathLike[str]) -> int:
@@ -49,30 +70,31 @@ def backup(file: str | os.PathLike[str]) -> int:
         why = "it exists already, and a backup overwrites nothing. Give a new file's name."
         raise InputError(Problem(why, str(target)))
     aside = target.parent / f".{target.name}.{secrets.token_hex(4)}.part"
-    with _store.reading() as database, _store.explained(target):
+    # SQLite works on the local disk only. The target, which may be a share, gets a plain copy.
+    with tempfile.TemporaryDirectory() as folder, _store.explained(target):
+        local = Path(folder, "backup.sqlite")
+        with _store.reading() as database, closing(_store.open_file(local, "mode=rwc")) as copy:
+            database.backup(copy)
+            copy.execute("PRAGMA journal_mode = DELETE")  # one file, with no log beside it
+            if faults := list(_audit.faults(copy)):
+                raise InputError([Problem(fault, str(store)) for fault in faults])
+            held = _count(copy)
         try:
-            with closing(_store.open_file(aside, "mode=rwc")) as copy:
-                database.backup(copy)
-                copy.execute("PRAGMA journal_mode = DELETE")  # one file, with no log beside it
-                if faults := list(_faults(copy)):
-                    raise InputError([Problem(fault, str(store)) for fault in faults])
-                held = _count(copy)
+            with local.open("rb") as source, aside.open("xb") as written:
+                shutil.copyfileobj(source, written)
+                written.flush()
+                os.fsync(written.fileno())
             aside.replace(target)
         finally:
             aside.unlink(missing_ok=True)
     return held
 
 
-def check() -> list[str]:
-    """What is damaged in the store: its structure, its links, or a file that fails its hash."""
-    with _store.reading() as database:
-        return list(_faults(database))
-
-
 def restore(file: str | os.PathLike[str], *, replace: bool = False) -> Restored:
     """Put a backup in place of the records, which are first copied beside the store.
 
-    No serial number and no record's number that was ever given is given again.
+    No serial number and no record's number that was ever given is given again. Withdrawals and
+    revisions that the backup lacks are kept, and the restore is added to the hash chain.
 
     Args:
         file: The backup.
@@ -81,13 +103,11 @@ def restore(file: str | os.PathLike[str], *, replace: bool = False) -> Restored:
     Raises:
         InputError: If the backup is damaged, or ``replace`` is needed. Nothing is changed then.
     """
-    store = _store.store_path()
+    store, remembered = _store.store_path(), _Remembered()
     with _working_copy(Path(file)) as incoming, _store.explained(store):
-        kept, warnings = _set_aside_if_damaged(store, replace)
-        _store.create(store)
-        with closing(_store.connect(store)) as database:
-            # No one else may save between the comparison and the replacement.
-            database.execute("BEGIN IMMEDIATE")
+        kept, warnings = _set_aside_if_damaged(store, replace, incoming, remembered)
+        # No one else may save between the comparison and the replacement.
+        with _store.writing() as database:
             known = {uid for (uid,) in incoming.execute("SELECT uid FROM records")}
             query = "SELECT uid, title FROM records ORDER BY number DESC"
             lost = [title for uid, title in database.execute(query) if uid not in known]
@@ -99,10 +119,15 @@ def restore(file: str | os.PathLike[str], *, replace: bool = False) -> Restored:
                 )
             if _count(database):
                 backup(kept := _unused_name(store, "before-restore"))
-            warnings += _lost_withdrawals(database, incoming)
-            _replace_contents(database, incoming)
-            database.execute("COMMIT")
-        return Restored(_count(incoming), kept, tuple(warnings))
+            remembered.read(database, incoming)
+            _replace_contents(database, incoming, remembered)
+            warnings += [_ending.put_back(database, each) for each in remembered.endings]
+            warnings += _lost_revisions(database)
+            text = f"Restored from “{Path(file).name}”, which lacked {len(lost)} of the records."
+            if kept:
+                text += f" The records from before are in {kept.name}."
+            _chain.add_event(database, "restore", text, {"dropped": remembered.dropped})
+            return Restored(_count(database), kept, tuple(warnings))
 
 
 @contextmanager
@@ -120,92 +145,83 @@ def _working_copy(path: Path) -> Iterator[sqlite3.Connection]:
         with closing(_store.open_file(Path(folder, "copy"), "mode=rw")) as database:
             with _store.explained(Path(path.name)):
                 _store.check_version(database, Path(path.name))
-                if faults := list(_faults(database)):
+                if faults := list(_audit.faults(database)):
                     raise InputError([Problem(fault, path.name) for fault in faults])
+                database.execute("BEGIN")
+                _store.migrate(database)
             yield database
 
 
-def _set_aside_if_damaged(store: Path, replace: bool) -> tuple[Path | None, list[Notice]]:
+def _set_aside_if_damaged(
+    store: Path, replace: bool, incoming: sqlite3.Connection, remembered: _Remembered
+) -> tuple[Path | None, list[Notice]]:
     if not store.exists():
         return None, []
     try:
         with closing(_store.connect(store)) as database:
-            if not any(_faults(database)):
+            if not any(_audit.faults(database)):
                 return None, []
-    except sqlite3.OperationalError:  # locked or unreadable, which is not damage
-        raise
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorname != "SQLITE_ERROR":  # locked or unreadable, which is not damage
+            raise
     except sqlite3.DatabaseError:
         pass
     if not replace:
         raise InputError("The present records are damaged. To restore, choose to replace them.")
+    with suppress(sqlite3.DatabaseError, ValueError, TypeError):  # whatever can still be read
+        with closing(_store.connect(store)) as database:
+            remembered.read(database, incoming)
     kept = _unused_name(store, "damaged")
     for suffix in ("-wal", ""):
         if Path(f"{store}{suffix}").exists():
             Path(f"{store}{suffix}").rename(f"{kept}{suffix}")
-    return kept, [
-        Notice(
-            "The damaged records could not be read for their serial numbers. If a certificate was "
-            "issued after this backup was made, change the serial prefix before issuing another.",
-            "records.serials-unknown",
-            severity="severe",
-        )
-    ]
+    text = (
+        "The damaged records cannot be relied on for what happened after this backup was made. If "
+        "a certificate was issued since, change the serial prefix before issuing another. If one "
+        "was withdrawn or revised since, and shows as in force, withdraw or revise it again."
+    )
+    return kept, [Notice(text, "records.serials-unknown", severity="severe")]
 
 
-def _lost_withdrawals(database: sqlite3.Connection, incoming: sqlite3.Connection) -> list[Notice]:
-    """Warnings for certificates that the backup would put back in force."""
-    then = {
-        r.serial: r for r in _record.select(incoming, "c.serial IS NOT NULL ORDER BY c.version")
-    }
-    now = {r.serial: r for r in _record.select(database, "c.serial IS NOT NULL ORDER BY c.version")}
+def _lost_revisions(database: sqlite3.Connection) -> list[Notice]:
+    """Warnings for certificates of which only the number of a later version is left."""
+    used = _certificates.used_versions(database)
     return [
         Notice(
-            f"{serial} was {'withdrawn' if record.status == 'withdrawn' else 'revised'} after this "
-            f"backup was made, and its version {then[serial].version} now shows as in force.",
+            f"{record.serial} was revised, but its version {used[record.serial]} is lost. Version "
+            f"{record.version} now shows as in force. Revise or withdraw it.",
             "records.in-force-again",
             severity="severe",
-            subjects=[serial],
+            subjects=[record.serial],
         )
-        for serial, record in now.items()
-        if serial in then and then[serial].status == "issued"
-        if record.status == "withdrawn" or (record.version or 0) > (then[serial].version or 0)
+        for record in _record.select(database, "c.serial IS NOT NULL")
+        if record.status == "issued" and used[record.serial] > (record.version or 0)
     ]
 
 
-def _replace_contents(database: sqlite3.Connection, incoming: sqlite3.Connection) -> None:
-    """Exchange the contents within one transaction. SQLite goes on counting records upward."""
-    used = _certificates.used_versions(database)
-    guards = database.execute(
-        "SELECT name, sql FROM sqlite_schema WHERE type = 'trigger'"
-    ).fetchall()
+def _replace_contents(
+    database: sqlite3.Connection, incoming: sqlite3.Connection, remembered: _Remembered
+) -> None:
+    """Exchange the contents within one transaction. Records go on being counted upward."""
+    query = "SELECT name, sql FROM sqlite_schema WHERE type = 'trigger'"
+    guards = database.execute(query).fetchall()
     for name, _ in guards:
         database.execute(f"DROP TRIGGER {name}")
-    for table in reversed(_store.TABLES):
+    for table in (*reversed(_store.TABLES), "sqlite_sequence"):
         database.execute(f"DELETE FROM {table}")
+    query = "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'records'"
+    last = max(remembered.last_number, incoming.execute(query).fetchone()[0])
+    database.execute("INSERT INTO sqlite_sequence VALUES ('records', ?)", (last,))
     for table in _store.TABLES:
         rows = incoming.execute(f"SELECT * FROM {table}")
         marks = ", ".join("?" * len(rows.description))
         database.executemany(f"INSERT INTO {table} VALUES ({marks})", rows)
     for _, statement in guards:
         database.execute(statement)
+    used = dict(remembered.used_versions)
     for serial, version in _certificates.used_versions(database).items():
         used[serial] = max(version, used.get(serial, 0))
     _settings.put(database, "used versions", used)
-
-
-def _faults(database: sqlite3.Connection) -> Iterator[str]:
-    for (finding,) in database.execute("PRAGMA integrity_check(10)").fetchall():
-        if finding != "ok":
-            yield f"the database is damaged: {finding}"
-    if broken := database.execute("PRAGMA foreign_key_check").fetchall():
-        yield f"{len(broken)} references lead to nothing."
-    query = "SELECT number FROM records WHERE number NOT IN (SELECT record FROM contents)"
-    yield from (f"record {number} has no contents." for (number,) in database.execute(query))
-    for digest, data in database.execute("SELECT sha256, data FROM blobs"):
-        if _record.sha256(data) != digest:
-            query = "SELECT name, record FROM files WHERE sha256 = ?"
-            for name, number in database.execute(query, (digest,)):
-                yield f"the file “{name}” of record {number} has changed since it was stored."
 
 
 def _count(database: sqlite3.Connection) -> int:

@@ -2,13 +2,14 @@
 
 import datetime
 import sqlite3
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, cast
 
 from metro import InputError, Notice
 from metro.files import Source
 from metro_app.evaluation import Evaluation, evaluate
-from metro_app.records import _record, _saving, _settings, _store
+from metro_app.records import _chain, _record, _saving, _settings, _store
 from metro_app.records._record import Record
 
 if TYPE_CHECKING:
@@ -95,6 +96,21 @@ def revise(serial: str, draft: Evaluation, reason: str, *, accept_warnings: bool
         return _add(database, draft, job.replace(issue=following), [last.number])
 
 
+def issue_warnings(job: "CertificateJob", serial: str = "") -> list[Notice]:
+    """What the records have against issuing a draft. None of it prevents the issue.
+
+    Args:
+        job: The draft.
+        serial: The certificate that it is to revise, if any.
+
+    Returns:
+        A warning for each other certificate in force for its batch, and one if the certificate
+        that it revises names another material. They are logged with the issue.
+    """
+    with _store.reading() as database:
+        return _issue_warnings(database, job, serial)
+
+
 def withdraw(serial: str, reason: str) -> Record:
     """Withdraw a certificate in all its versions. This cannot be undone.
 
@@ -109,19 +125,19 @@ def withdraw(serial: str, reason: str) -> Record:
     with _store.writing() as database:
         last = _in_force(database, serial)
         title, job = f"Withdrawal of {last.serial}", {"serial": last.serial, "reason": reason}
-        entry = _saving.Entry("withdrawal", title, reason, job)
-        number = _saving.add(database, entry, [last.number])
-        database.execute("INSERT INTO withdrawals VALUES (?, ?, ?)", (number, last.serial, reason))
-        return _record.one(database, number)
+        rows = {"withdrawals": (last.serial, reason)}
+        entry = _saving.Entry("withdrawal", title, reason, job, rows=rows)
+        return _record.one(database, _saving.add(database, entry, [last.number]))
 
 
-def save_signed(number: int, pdf: bytes, signer: str) -> Record:
+def save_signed(number: int, pdf: bytes, signer: str, warnings: Iterable[Notice] = ()) -> Record:
     """Keep a signed copy of a certificate that is in force.
 
     Args:
         number: The certificate's record.
         pdf: The signed file.
         signer: The name in the signature.
+        warnings: Those to log with the signature.
 
     Returns:
         The signed copy's record.
@@ -140,7 +156,10 @@ def save_signed(number: int, pdf: bytes, signer: str) -> Record:
             {"serial": record.serial, "version": record.version, "signer": signer},
             files=[("pdf", Source(original.name.replace(".pdf", "-signed.pdf"), pdf))],
         )
-        return _record.one(database, _saving.add(database, entry, [number]))
+        signed = _saving.add(database, entry, [number])
+        for warning in warnings:
+            _chain.add_event(database, "warning", warning, {"code": warning.code}, number)
+        return _record.one(database, signed)
 
 
 def certificates() -> list[Record]:
@@ -174,6 +193,29 @@ def certificate_pdf(number: int) -> Source:
     if pdf := _record.contents(max(copies, default=number)).pdf:
         return pdf
     raise InputError(f"Record {number} is not an issued certificate.")
+
+
+def certificate_copy(number: int) -> Source:
+    """The PDF of record ``number`` to hand out.
+
+    It is :func:`certificate_pdf` while the certificate is in force. After that, each page says
+    that it was withdrawn or replaced, and the copy has no signature.
+    """
+    record, pdf = _record.get(number), certificate_pdf(number)
+    if not record.serial:  # a signed copy's own record
+        record = _record.get(_record.parents(number)[0])
+    if record.status == "issued":
+        return pdf
+    from reports.pdf import marks
+
+    if withdrawn := withdrawal(record.serial):
+        line = f"{record.serial} was withdrawn on {withdrawn.time[:10]}. Do not use it."
+    else:
+        latest = certificate(record.serial)
+        line = f"Replaced by version {latest.version} on {latest.time[:10]}. Do not use it."
+    name = f"{record.serial}-v{record.version}-{record.status}.pdf"
+    unsigned = _record.contents(record.number).pdf or pdf
+    return Source(name, marks.stamped(unsigned.data, record.status.upper(), line))
 
 
 def certificate_of(pdf: bytes) -> Record | None:
@@ -241,10 +283,47 @@ def _add(
     entry = replace(entry, files=[*entry.files, ("pdf", pdf)])
     if job.issue and (count := len(job.issue.accepted_warnings)):
         entry = replace(entry, summary=f"{entry.summary}; warnings accepted: {count}")
+    warnings = _issue_warnings(database, job, result.serial if earlier else "")
+    entry = replace(entry, rows={"certificates": (result.serial, result.version)})
     number = _saving.add(database, entry, [*parents, *earlier])
-    row = (number, result.serial, result.version)
-    database.execute("INSERT INTO certificates VALUES (?, ?, ?)", row)
+    for warning in warnings:
+        _chain.add_event(database, "warning", warning, {"code": warning.code}, number)
     return _record.one(database, number)
+
+
+def _issue_warnings(
+    database: sqlite3.Connection, job: "CertificateJob", serial: str
+) -> list[Notice]:
+    def same(one: str, other: str) -> bool:
+        return _record.folded(one).split() == _record.folded(other).split()
+
+    query = """SELECT serial, max(version), json_extract(job, '$.code'),
+        json_extract(job, '$.material'), json_extract(job, '$.batch')
+        FROM certificates JOIN contents USING (record)
+        WHERE serial NOT IN (SELECT serial FROM withdrawals) GROUP BY serial"""
+    warnings = []
+    for other, _, *names in database.execute(query):
+        code, material, batch = (name or "" for name in names)
+        same_code, same_name = same(code, job.code), same(material, job.material)
+        if other == serial.strip().upper():
+            if not (same_code and same_name and same(batch, job.batch)):
+                text = (
+                    f"{other} is for {code}, {material}, batch {batch}, but this revision is for "
+                    f"{job.code}, {job.material}, batch {job.batch}. Another material or batch "
+                    "needs a new certificate."
+                )
+                warnings.append(Notice(text, "records.other-material", subjects=[other]))
+        elif (
+            (same_code or same_name)
+            and same(batch, job.batch)
+            and other.startswith(f"{_SPECIMEN}-") == job.specimen
+        ):
+            text = (
+                f"{other} is already in force for {code}, batch {batch}. Both would be valid. To "
+                f"replace it, issue this as a revision of {other}."
+            )
+            warnings.append(Notice(text, "records.second-certificate", subjects=[other]))
+    return warnings
 
 
 def _versions(database: sqlite3.Connection, serial: str) -> list[Record]:

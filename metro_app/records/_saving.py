@@ -16,7 +16,7 @@ from metro.files import Source, SourceLike
 from metro.files.cells import says_simulated
 from metro_app.evaluation import Evaluation, evaluate
 from metro_app.methods import METHODS, job_from_dict
-from metro_app.records import _record, _settings, _store
+from metro_app.records import _chain, _operator, _record, _store
 from metro_app.result_diff import Corrected, Differences, applicable, compare, listed
 from reports import document as doc
 from reports.text import as_plain
@@ -31,7 +31,11 @@ _LOCK = threading.Lock()
 
 @dataclass(frozen=True)
 class Entry:
-    """A record that is about to be added. ``files`` pairs each file with its role."""
+    """A record that is about to be added.
+
+    ``files`` pairs each file with its role. ``rows`` has, by table, the values that follow the
+    record's number in a row of ``certificates`` or ``withdrawals``.
+    """
 
     kind: str
     title: str
@@ -41,6 +45,7 @@ class Entry:
     files: Sequence[tuple[str, Source]] = ()
     simulated: bool = False
     uid: str = field(default_factory=lambda: uuid.uuid4().hex)
+    rows: Mapping[str, tuple[object, object]] = field(default_factory=dict)
 
 
 def save(evaluation: Evaluation) -> int:
@@ -210,7 +215,7 @@ def add(database: sqlite3.Connection, entry: Entry, parents: Iterable[int]) -> i
     """Add one record within a transaction, and return its number."""
     origins = [_record.one(database, parent) for parent in dict.fromkeys(parents)]
     simulated = entry.simulated or any(origin.simulated for origin in origins)
-    created, operator = _settings.now(), _settings.operator_in(database)
+    created, operator = _chain.now(), _operator.current(database).name
     words = [entry.title, entry.summary, _record.KINDS[entry.kind], created[:10], operator]
     words += [source.name for _, source in entry.files]
     if simulated:
@@ -241,6 +246,9 @@ def add(database: sqlite3.Connection, entry: Entry, parents: Iterable[int]) -> i
         file = (number, position, role, _record.storable(source.name), digest)
         database.execute("INSERT INTO files VALUES (?, ?, ?, ?, ?)", file)
     database.executemany("INSERT INTO links VALUES (?, ?)", [(number, o.number) for o in origins])
+    for table, values in entry.rows.items():
+        database.execute(f"INSERT INTO {table} VALUES (?, ?, ?)", (number, *values))
+    _chain.add_row(database, "record", number)
     return number
 
 

@@ -1,18 +1,10 @@
 """What is set once and kept with the records, such as the operator's name."""
 
-import datetime
-import getpass
 import json
-import os
 import sqlite3
 from typing import Any
 
-from metro_app.records import _store
-
-
-def now() -> str:
-    """The time in UTC, as it is stored."""
-    return datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+from metro_app.records import _chain, _operator, _store
 
 
 def get(database: sqlite3.Connection, name: str) -> Any:
@@ -25,29 +17,21 @@ def get(database: sqlite3.Connection, name: str) -> Any:
 def put(database: sqlite3.Connection, name: str, value: Any) -> None:
     """Add a setting. Its earlier values stay in the store."""
     query = "INSERT INTO settings (name, value, created) VALUES (?, ?, ?)"
-    database.execute(query, (name, json.dumps(value), now()))
-
-
-def operator_in(database: sqlite3.Connection) -> str:
-    """The name to put on a new record of this store."""
-    login = _login()
-    return os.environ.get("METRO_OPERATOR") or get(database, f"operator:{login}") or login
+    added = database.execute(query, (name, json.dumps(value), _chain.now()))
+    _chain.add_row(database, "setting", int(added.lastrowid or 0))
 
 
 def operator() -> str:
-    """The name put on new records: ``METRO_OPERATOR``, the name that was set, or the login."""
+    """The name put on new records.
+
+    It is that of :func:`acting_as` or of the browser session; else ``METRO_OPERATOR``, the name
+    that was set, or the login.
+    """
     with _store.reading() as database:
-        return operator_in(database)
+        return _operator.current(database).name
 
 
 def set_operator(name: str) -> None:
-    """Set the name for the records that this login saves from now on."""
+    """Set the default ``name`` for the records that this login saves from now on."""
     with _store.writing() as database:
-        put(database, f"operator:{_login()}", " ".join(name.split()))
-
-
-def _login() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):  # a container's user may have no name
-        return "unknown"
+        put(database, _operator.setting_name(), " ".join(name.split()))

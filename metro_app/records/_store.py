@@ -3,14 +3,15 @@
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 
 import platformdirs
 
-from metro import InputError, Problem
+from metro import InputError, Notice, Problem
+from metro_app.records import _chain, _location
 
-SCHEMA_VERSION = 1
+SCHEMA_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"Mtro")
 _PATIENCE = 120.0  # seconds that a writer waits for its turn
 
@@ -35,18 +36,24 @@ TABLES = {
     # The last row for a name is the setting in force.
     "settings": """number INTEGER PRIMARY KEY, name TEXT NOT NULL, value TEXT NOT NULL,
         created TEXT NOT NULL""",
+    "chain": _chain.COLUMNS,
 }
+
+
+def _guards(table: str) -> list[str]:
+    return [
+        f"CREATE TRIGGER no_{verb.lower()}_{table} BEFORE {verb} ON {table} "
+        "BEGIN SELECT RAISE(ABORT, 'Records are added, never altered.'); END;"
+        for verb in ("UPDATE", "DELETE")
+    ]
+
+
 _SCHEMA = "\n".join([
     *(f"CREATE TABLE {name} ({columns});" for name, columns in TABLES.items()),
     "CREATE INDEX records_by_kind ON records (kind);",
     "CREATE INDEX files_by_hash ON files (sha256);",
     "CREATE INDEX links_by_parent ON links (parent);",
-    *(
-        f"CREATE TRIGGER no_{verb.lower()}_{name} BEFORE {verb} ON {name} "
-        "BEGIN SELECT RAISE(ABORT, 'Records are added, never altered.'); END;"
-        for name in TABLES
-        for verb in ("UPDATE", "DELETE")
-    ),
+    *(guard for name in TABLES for guard in _guards(name)),
     f"PRAGMA application_id = {_APPLICATION_ID};",
     f"PRAGMA user_version = {SCHEMA_VERSION};",
 ])  # fmt: skip
@@ -62,6 +69,17 @@ def data_folder() -> Path:
 def store_path() -> Path:
     """The one file that holds the records."""
     return data_folder() / "records.sqlite"
+
+
+def location_warnings() -> list[Notice]:
+    """A warning if the records are on a network share."""
+    if not _location.is_on_network(data_folder()):
+        return []
+    text = (
+        f"The records are on a network share ({data_folder()}), where SQLite cannot rely on locks "
+        "or on data reaching the disk. Move them to a local disk, and keep backups on the share."
+    )
+    return [Notice(text, "records.network-share", severity="severe")]
 
 
 @contextmanager
@@ -83,8 +101,13 @@ def writing() -> Iterator[sqlite3.Connection]:
     path = store_path()
     with explained(path):
         create(path)
-        with closing(connect(path)) as database:
+        with _sole_writer(path), closing(connect(path)) as database:
+            if _location.is_on_network(path.parent):  # a log needs memory that all users share
+                database.execute("PRAGMA journal_mode = DELETE")
+            if (version := schema_of(database)) < SCHEMA_VERSION:
+                _keep_unmigrated(path, version)
             database.execute("BEGIN IMMEDIATE")
+            migrate(database)
             yield database
             database.execute("COMMIT")
 
@@ -96,20 +119,37 @@ def connect(path: Path) -> sqlite3.Connection:
     database = open_file(path, "mode=rw")
     database.execute("PRAGMA foreign_keys = ON")
     database.execute("PRAGMA synchronous = FULL")
+    # On macOS, a plain fsync leaves the data in the drive's cache. Other systems ignore these.
+    database.execute("PRAGMA fullfsync = ON")
+    database.execute("PRAGMA checkpoint_fullfsync = ON")
     return database
 
 
 def open_file(path: Path, mode: str) -> sqlite3.Connection:
     """A connection that starts no transaction by itself."""
-    address = f"{path.absolute().as_uri()}?{mode}"
+    address = f"{_location.uri(path.absolute())}?{mode}"
     return sqlite3.connect(address, uri=True, timeout=_PATIENCE, isolation_level=None)
+
+
+def schema_of(database: sqlite3.Connection) -> int:
+    """The version of a store's schema."""
+    return int(database.execute("PRAGMA user_version").fetchone()[0])
+
+
+def migrate(database: sqlite3.Connection) -> None:
+    """Bring a store to this release's schema, within a transaction. No row is changed."""
+    if schema_of(database) < 2:
+        for statement in (f"CREATE TABLE chain ({_chain.COLUMNS})", *_guards("chain")):
+            database.execute(statement)
+        _chain.start(database)
+        database.execute("PRAGMA user_version = 2")
 
 
 def check_version(database: sqlite3.Connection, path: Path) -> None:
     """Refuse a database that is not a store, or that a newer release wrote."""
     if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
         raise InputError(Problem("this is not a file of Metro's records.", str(path)))
-    version = database.execute("PRAGMA user_version").fetchone()[0]
+    version = schema_of(database)
     if version > SCHEMA_VERSION:
         message = (
             f"these records are from a newer release of Metro (schema {version}; this release "
@@ -122,10 +162,8 @@ def create(path: Path) -> None:
     """Make an empty store if there is none. It is built aside, so it never appears in part."""
     if path.exists():
         return
-    from filelock import FileLock
-
     path.parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(path.with_suffix(".lock"), timeout=_PATIENCE):
+    with _sole_writer(path):
         if path.exists():
             return
         aside = path.with_suffix(".new")
@@ -133,8 +171,34 @@ def create(path: Path) -> None:
         for stale in (aside, f"{aside}-journal", f"{path}-wal", f"{path}-shm"):
             Path(stale).unlink(missing_ok=True)
         with closing(sqlite3.connect(aside)) as database:
-            database.executescript(f"BEGIN; {_SCHEMA} COMMIT; PRAGMA journal_mode = WAL;")
+            database.executescript(f"BEGIN; {_SCHEMA} COMMIT;")
+            if not _location.is_on_network(path.parent):
+                database.execute("PRAGMA journal_mode = WAL")
         aside.replace(path)
+
+
+def _sole_writer(path: Path) -> AbstractContextManager[object]:
+    """A lock that is held from before a write until its connection has closed.
+
+    SQLite's own lock ends at the commit, before the checkpoint that may follow. In versions before
+    3.51.3, a write during another connection's checkpoint can damage the file (the WAL-reset bug).
+    """
+    from filelock import FileLock
+
+    return FileLock(path.with_suffix(".lock"), timeout=_PATIENCE).acquire(poll_interval=0.005)
+
+
+def _keep_unmigrated(path: Path, version: int) -> None:
+    """An earlier release cannot open a migrated store, so a copy that it can open is kept."""
+    kept = path.with_stem(f"records-schema-{version}")
+    if kept.exists():
+        return
+    aside = kept.with_suffix(".part")
+    aside.unlink(missing_ok=True)
+    with closing(connect(path)) as database, closing(open_file(aside, "mode=rwc")) as copy:
+        database.backup(copy)
+        copy.execute("PRAGMA journal_mode = DELETE")
+    aside.replace(kept)
 
 
 @contextmanager

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
-from metro_app.records import _certificates, _record
+from metro_app.records import _audit, _certificates, _record
+from metro_app.records._audit import Audit
+from metro_app.records._chain import ChainEntry
 from metro_app.records._record import Record
 from metro_app.result_diff import Corrected
 from reports import document as doc
@@ -27,11 +29,13 @@ def facts(record: Record) -> doc.Fields:
     signed = [f"{each.summary}, {each.time}" for each in later if each.kind == "signature"]
     if record.serial and not signed:
         signed = ["Not signed"]
+    events = _audit.log(events_only=True, record=record.number)
     items = [
         ("Kind", record.kind_title),
         ("Summary", record.summary),
         ("Status", state(record)),
         ("Signature", "; ".join(signed)),
+        ("Warnings", " ".join(each.text for each in events if each.action == "warning")),
         ("Made", f"{record.created.astimezone():%Y-%m-%d %H:%M:%S %Z}"),
         ("Operator", record.operator),
         ("Software", f"Metro {record.software}"),
@@ -71,6 +75,38 @@ def corrections(corrected: Sequence[Corrected]) -> list[doc.Block]:
         "The record stays as it was stored. Review anything that was made from it."
     )
     return [doc.Note(text, "severe"), *(each.block for each in corrected)]
+
+
+def findings(found: Audit) -> list[doc.Block]:
+    """The outcome of checking the store, with the head to keep if it is sound."""
+    blocks = doc.warning_notes(found.warnings)
+    if found.faults:
+        return [*(doc.Note(f"Damaged: {fault}", "bad") for fault in found.faults), *blocks]
+    blocks.insert(0, doc.Note(f"The store is undamaged. Records: {found.records}.", "good"))
+    if found.head:
+        advice = (
+            "Keep the head outside this computer. Someone who can write the file can also rebuild "
+            "its chain. Only a check against a head that you kept shows that."
+        )
+        head = doc.Text(f"Head of the chain, at entry {found.entries}: {found.head}")
+        blocks += [head, doc.Text(advice)]
+    return blocks
+
+
+def log(entries: Sequence[ChainEntry]) -> doc.Table:
+    """One row for each entry of the chain, the newest first."""
+    rows: list[list[doc.Cell]] = [
+        [
+            entry.position,
+            f"{entry.created.astimezone():%Y-%m-%d %H:%M}",
+            f"{entry.operator} ({entry.identity})" if entry.identity else entry.operator,
+            entry.action,
+            None if entry.action == "setting" else entry.subject,
+            entry.text,
+        ]
+        for entry in reversed(entries)
+    ]
+    return doc.Table("", ["Entry", "Time", "Operator", "Action", "Record", "Description"], rows)
 
 
 def _indent(depth: int) -> str:

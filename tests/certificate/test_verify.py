@@ -69,7 +69,7 @@ def test_issue_sign_and_verify(cli, cli_json, pki, tmp_path, monkeypatch):
     pdf = tmp_path / "signed.pdf"
     assert cli("certify", "sign", "CRM-0001", "--key", pki.signer, "--pdf", pdf).exit_code == 0
     found = cli_json("verify", pdf, "--trust", pki.authority)
-    assert [check["outcome"] for check in found["checks"].values()] == ["confirmed"] * 4
+    assert [check["outcome"] for check in found["checks"].values()] == ["confirmed"] * 5
     assert found["pages_unchanged"]
     cli("certify", "copy", "CRM-0001", tmp_path / "copy.pdf")
     assert (tmp_path / "copy.pdf").read_bytes() == pdf.read_bytes()
@@ -187,7 +187,7 @@ def test_replaced_and_withdrawn_certificates_fail(key):
 
 def test_an_unsigned_report_says_what_it_cannot_show(pki):
     pdf = study().pdf()
-    assert list(outcomes(pdf).values()) == ["confirmed", "not established", "not established"]
+    assert list(outcomes(pdf).values()) == ["confirmed"] * 2 + ["not established"] * 2
     assert outcomes(pdf, pki.authority)["signature"] == "failed"
 
 

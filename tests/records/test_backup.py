@@ -64,7 +64,7 @@ def test_a_bad_backup_changes_nothing(cli, backup, damage):
         "cut": data[: len(data) // 2],
         "text": b"bottle,value\n" * 100,
         "changed": data.replace(b"main,1,1,7", b"main,1,1,8"),
-        "newer": data[:63] + b"\x02" + data[64:],
+        "newer": data[:63] + b"\x03" + data[64:],
     }[damage])  # fmt: skip
     records.save(study())
     done = cli("records", "restore", backup, "--replace")

@@ -24,4 +24,5 @@ def test_save_reopen_print_and_verify(path, monkeypatch):
     assert records.number_of(again) == number, again.result.warnings
     found = verify(files.Source("report.pdf", again.pdf()))
     assert found.checks["result"].outcome == "confirmed", found.checks["result"].explanation
+    assert found.checks["pages"].outcome == "confirmed", found.checks["pages"].explanation
     assert found.document.blocks[0].text.startswith("The attached result recomputes")

@@ -139,7 +139,7 @@ def test_a_changed_raw_file_is_found(cli):
 def test_a_newer_store_is_refused_untouched(cli, tmp_path):
     records.save(study())
     records.backup(tmp_path / "old.sqlite")
-    behind_its_back("PRAGMA user_version = 2")
+    behind_its_back("PRAGMA user_version = 3")
     before = records.store_path().read_bytes()
     for words in (
         ["records"],

@@ -1,4 +1,4 @@
-"""The records page's maintenance: the operator's name, backup and restore."""
+"""The records page's maintenance: backup, restore, the check and the log."""
 
 import datetime
 import tempfile
@@ -10,6 +10,10 @@ from metro import InputError
 from metro_app import records
 from metro_app.pages.framework import render
 from metro_app.pages.framework.form import Form
+from metro_app.records import views
+from reports import document as doc
+
+_LOG_ROWS = 200
 
 
 def draw(form: Form) -> None:
@@ -23,21 +27,17 @@ def draw(form: Form) -> None:
             )
         for label, icon, action in (
             ("Restore", "history", _restore),
-            ("Operator", "person", _name),
+            ("Check the store", "health_and_safety", _check),
         ):
             with st.popover(label, icon=f":material/{icon}:", key=f"{label}:{form.state.revision}"):
                 try:
                     action(form)
                 except InputError as error:
                     render.error(error)
-        checking = st.button("Check the store", icon=":material/health_and_safety:")
-    if checking:
-        with st.spinner("Checking…"):
-            faults = records.check()
-        if faults:
-            render.error(InputError([f"Damaged: {fault}" for fault in faults]))
-        else:
-            render.note("The store is undamaged, and every file matches its hash.", "good")
+        show_log = st.toggle("Show the log")
+    render.blocks(doc.warning_notes(records.location_warnings()), "location")
+    if show_log:
+        _log()
 
 
 def _backup() -> bytes:
@@ -68,13 +68,22 @@ def _restore(form: Form) -> None:
     st.rerun()
 
 
-def _name(form: Form) -> None:
-    current = records.operator()
-    with st.form("operator", border=False, width=340):
-        name = st.text_input("The name on the records that you save", current)
-        if not st.form_submit_button("Set the name"):
+def _check(form: Form) -> None:
+    with st.form(f"check:{form.state.revision}", border=False, width=640):
+        head = st.text_input(
+            "A head from an earlier check (optional)", help="The chain must still hold it."
+        )
+        if not st.form_submit_button("Check it", type="primary"):
             return
-    records.set_operator(name)
-    st.session_state["records:news"] = f"New records will name {records.operator()}."
-    form.clear(form.state.values)
-    st.rerun()
+    with st.spinner("Checking…"):
+        found = records.audit(head)
+    render.blocks(views.findings(found), "findings")
+
+
+def _log() -> None:
+    if not (entries := records.log()):
+        render.note("The log is empty.")
+        return
+    render.blocks([views.log(entries[-_LOG_ROWS:])], "log")
+    if len(entries) > _LOG_ROWS:
+        render.caption(f"The latest {_LOG_ROWS} of {len(entries)}. “metro records log” lists all.")

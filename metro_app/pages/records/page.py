@@ -9,7 +9,7 @@ import streamlit as st
 from metro import InputError
 from metro.files import Source
 from metro_app import records
-from metro_app.methods import METHODS
+from metro_app.methods import METHODS, job_from_dict
 from metro_app.pages.framework import exports, navigation, render
 from metro_app.pages.framework.form import Form
 from metro_app.pages.records import _maintenance, listing
@@ -49,8 +49,9 @@ def _corrections(record: Record) -> list[doc.Block]:
 
 def _actions(record: Record) -> None:
     if record.serial:
-        pdf = records.certificate_pdf(record.number)
-        exports.download("Certificate", pdf.data, pdf.name)
+        pdf = records.certificate_copy(record.number)
+        label = "Certificate" if record.status == "issued" else f"Certificate ({record.status})"
+        exports.download(label, pdf.data, pdf.name)
     if record.status == "issued":
         _folded("Sign", "signature", _sign, record)
         _folded("Withdraw", "block", _withdraw, record)
@@ -64,8 +65,10 @@ def _actions(record: Record) -> None:
             navigation.send(METHODS[record.kind].page, evaluation)
     elif record.kind == "run":
         _folded("Evaluate", "bolt", _evaluate_runs, record)
-    elif st.button("Open the certificate", type="primary"):
-        listing.show_record(records.contents(record.number).parents[0])
+    elif (parents := records.contents(record.number).parents) and st.button(
+        "Open the certificate", type="primary"
+    ):
+        listing.show_record(parents[0])
 
 
 def _folded(label: str, icon: str, action: Callable[[Record], None], record: Record) -> None:
@@ -81,6 +84,13 @@ def _sign(record: Record) -> None:
     with st.form(f"sign:{record.number}:{Form('records').state.revision}", border=False, width=440):
         upload = st.file_uploader("Your key, as a PKCS#12 file", ["p12", "pfx"])
         password = st.text_input("Its password", type="password", autocomplete="off")
+        server = st.text_input(
+            "Time-stamp server (optional)",
+            placeholder="https://…",
+            help="An RFC 3161 server. With its time stamp, the signature can still be trusted "
+            "after the key has expired. It is sent only a hash.",
+        )
+        another = st.checkbox("Sign even if the key's name is not an approver's")
         render.caption("Neither the key nor the password is kept.")
         if not st.form_submit_button("Sign it", type="primary"):
             return
@@ -90,7 +100,12 @@ def _sign(record: Record) -> None:
 
     with st.spinner("Signing…"):
         key = signing.read_key(Source(upload.name, upload.getvalue()), password)
-        certifying.sign(record.number, key)
+        job = job_from_dict(records.contents(record.number).job)
+        if (warnings := certifying.signer_warnings(job, key)) and not another:
+            render.blocks(doc.warning_notes(warnings), "signer")
+            render.caption("Nothing was signed. To sign all the same, tick the box.")
+            return
+        certifying.sign(record.number, key, timestamp_url=server.strip() or None)
     news = f"Signed by {key.name}. “Certificate” now gives the signed copy."
     listing.show_record(record.number, news)
 

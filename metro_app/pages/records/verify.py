@@ -21,8 +21,8 @@ def show() -> None:
     if pdf is None:
         render.caption(
             "Every PDF that Metro writes carries its job and its result. Metro evaluates that job "
-            "again, checks any signature, and looks for the file in your records. Nothing is sent "
-            "or fetched over the network."
+            "again, compares the pages with it, checks every signature, and looks for the file in "
+            "your records. Nothing is sent or fetched over the network."
         )
         return
     with st.spinner("Verifying…", show_time=True):
