@@ -10,6 +10,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any, Literal
 
 from metro import InputError, __version__
@@ -152,7 +153,7 @@ def _key_figures(text: str, document: doc.Document) -> Iterator[str]:
     for block in doc.walk(document.blocks):
         for figure in block.figures if isinstance(block, doc.KeyFigures) else ():
             label, due = _plain(figure.label), _LEADING_FIGURES.match(_plain(figure.text))
-            below = (after for line, after in zip(lines, lines[1:], strict=False) if line == label)
+            below = (after for line, after in pairwise(lines) if line == label)
             shown = list(filter(None, map(_LEADING_FIGURES.match, below)))
             if due and shown:
                 agrees = any(all(map(_agree, each.groups(), due.groups())) for each in shown)

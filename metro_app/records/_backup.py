@@ -168,9 +168,9 @@ def _set_aside_if_damaged(
         pass
     if not replace:
         raise InputError("The present records are damaged. To restore, choose to replace them.")
-    with suppress(sqlite3.DatabaseError, ValueError, TypeError):  # whatever can still be read
-        with closing(_store.connect(store)) as database:
-            remembered.read(database, incoming)
+    unreadable = suppress(sqlite3.DatabaseError, ValueError, TypeError)
+    with unreadable, closing(_store.connect(store)) as database:
+        remembered.read(database, incoming)
     kept = _unused_name(store, "damaged")
     for suffix in ("-wal", ""):
         if Path(f"{store}{suffix}").exists():
