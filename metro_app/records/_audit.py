@@ -49,6 +49,8 @@ def audit(head: str = "") -> Audit:
     if head and not re.fullmatch(r"[0-9a-f]{16,64}", head):
         raise InputError("A head has 64 digits, 0 to 9 and a to f. Give at least the first 16.")
     with _chained() as database:
+        if not _has_chain(database):
+            return Audit(tuple(faults(database)), 0, 0, "")
         found = [*faults(database), *(_faults_of_head(database, head) if head else ())]
         records, entries = (
             database.execute(f"SELECT count(*) FROM {table}").fetchone()[0]
@@ -73,7 +75,7 @@ def log(*, events_only: bool = False, record: int | None = None) -> list[ChainEn
     where = "action NOT IN ('record', 'setting')" if events_only else "1"
     where += " AND (?1 IS NULL OR subject = ?1 AND action != 'setting')"
     with _store.reading() as database:
-        if _store.schema_of(database) < 2:
+        if not _has_chain(database):
             return []
         try:
             return _chain.entries(database, where, record)
@@ -112,10 +114,14 @@ def faults(database: sqlite3.Connection) -> Iterator[str]:
             query = "SELECT name, record FROM files WHERE sha256 = ?"
             for name, number in database.execute(query, (digest,)):
                 yield f"the file “{name}” of record {number} has changed since it was stored."
-    if database.execute("SELECT 1 FROM sqlite_schema WHERE name = 'chain'").fetchone():
+    if _has_chain(database):
         yield from _chain.faults(database)
     elif _store.schema_of(database) >= 2:
         yield "the chain was deleted."
+
+
+def _has_chain(database: sqlite3.Connection) -> bool:
+    return bool(database.execute("SELECT 1 FROM sqlite_schema WHERE name = 'chain'").fetchone())
 
 
 @contextmanager

@@ -1,17 +1,17 @@
 """Marks for a finished PDF: that of a signature, and the stamp on a certificate that has ended."""
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from pypdf import PdfReader, PdfWriter
 from reportlab.lib.colors import HexColor
-from reportlab.pdfbase.pdfmetrics import stringWidth
+from reportlab.pdfbase.pdfmetrics import getFont, stringWidth
 from reportlab.pdfgen.canvas import Canvas
 
-from reports import fonts
+from reports.pdf._fonts import BOLD, REGULAR, register_fonts
 from reports.pdf._pages import _LOCK
-from reports.pdf._style import BLUE, BOLD, REGULAR, WASH, register_fonts
+from reports.pdf._style import BLUE, WASH
 
 __all__ = ["signature_mark", "stamped"]
 
@@ -20,14 +20,15 @@ _RED = HexColor("#b3361f")
 
 def signature_mark(width: float, height: float, signer: str, time: str) -> bytes:
     """A page of this size, in points, that says who signed and when. Its font is embedded."""
-    printable = set(signer) <= fonts.glyphs(fonts.folder() / f"{BOLD}.ttf")
-    lines: Sequence[tuple[str, str]] = [
-        ("Digitally signed by", REGULAR),
-        (signer if printable else "the person named in the signature", BOLD),
-        (time, REGULAR),
-    ]
 
     def draw(canvas: Any) -> None:
+        bold: Any = getFont(BOLD)
+        printable = signer and all(ord(each) in bold.face.charToGlyph for each in signer)
+        lines = [
+            ("Digitally signed by", REGULAR),
+            (signer if printable else "the person named in the signature", BOLD),
+            (time, REGULAR),
+        ]
         canvas.setFillColor(HexColor(WASH))
         canvas.setStrokeColor(HexColor(BLUE))
         canvas.setLineWidth(0.5)

@@ -74,21 +74,21 @@ def test_a_failed_migration_leaves_the_old_store(old_store):
         ("UPDATE settings SET value = '{}'", "setting 1 was changed"),
         ("INSERT INTO settings VALUES (99, 'producer', '{}', '')", "setting 99 is not in"),
         ("UPDATE records SET number = -number WHERE number IN (2, 3);"
-         "UPDATE records SET number = 5 + number WHERE number < 0", "record 2 was changed or moved"),
+         "UPDATE records SET number = 5 + number WHERE number < 0", "record 2 was changed"),
         ("UPDATE chain SET position = -position WHERE position IN (2, 3);"
          "UPDATE chain SET position = 5 + position WHERE position < 0", "entry 2 of the chain"),
         ("UPDATE chain SET operator = 'X' WHERE position = 4", "entry 4 of the chain"),
         ("DELETE FROM chain WHERE position = 2", "lacks entry 2"),
-        ("DELETE FROM chain WHERE action = 'migration'", "at its end"),
+        ("DELETE FROM chain WHERE action = 'migration'", "the chain lacks entry"),
         ("DROP TABLE chain", "the chain was deleted"),
     ],
 )  # fmt: skip
 def test_check_finds(script, words, old_store, cli):
     assert records.check() == []
     tamper(script)
+    assert words in " ".join(records.check())
     if "DROP" not in script:
         records.save_run(run())  # later work must not cover it up
-        words = words.replace("at its end", "the chain lacks entry")
     done = cli("records", "check")
     assert (done.exit_code, words in done.stdout) == (1, True), done.stdout
 

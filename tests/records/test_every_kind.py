@@ -9,16 +9,12 @@ from metro_app import records
 from metro_app.evaluation import evaluate
 from metro_app.methods import job_from_dict
 from metro_app.verification import verify
-from reference_data import EXAMPLES
 
 JOBS = sorted((Path(__file__).parents[1] / "fixtures" / "release-0.1").glob("*-job.json"))
 
 
 @pytest.mark.parametrize("path", JOBS, ids=lambda path: path.stem)
-def test_save_reopen_print_and_verify(path, monkeypatch):
-    # Drawing every report's charts takes a minute, and each subject's own tests do it.
-    picture = (EXAMPLES / "specimen-logo.png").read_bytes()
-    monkeypatch.setattr("reports.images.png", lambda *chart, **scale: picture)
+def test_save_reopen_print_and_verify(path):
     number = records.save(evaluate(job_from_dict(files.read_job_file(path))))
     again = records.reopen(number)
     assert records.number_of(again) == number, again.result.warnings
