@@ -1,12 +1,13 @@
 """A laboratory's claims, and the comparisons that are to support them."""
 
 from collections.abc import Iterator
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from metro import units
 from metro.comparison import ComparisonJob, Scope
+from metro.comparison.extract import extract_for
 from metro.errors import InputError
 from metro.job import Job, Model
 from metro.settings import setting
@@ -28,8 +29,8 @@ class Claim(Model):
     low: _Limit = setting("From", "The lower end of the range.")
     high: _Limit = setting("To", "The upper end of the range.")
     unit: str = setting("Unit", "Of the range.", default="")
-    U_low: _Uncertainty = setting("U from", "The expanded uncertainty at one end of its range.")
-    U_high: _Uncertainty = setting("U to", "That at the other end. It may be the smaller.")
+    U_low: _Uncertainty = setting("U from", "The expanded uncertainty at the lower end.")
+    U_high: _Uncertainty = setting("U to", "That at the upper end. It may be the smaller.")
     U_unit: str = setting(
         "Unit of U", "For an absolute uncertainty, by default that of the range.", default=""
     )
@@ -84,7 +85,7 @@ class Claim(Model):
 class Evidence(Model):
     """A comparison that the laboratory took part in."""
 
-    comparison: ComparisonJob = setting("Comparison", "Its whole job, which is evaluated again.")
+    comparison: ComparisonJob = setting("Comparison", "Its job, which is evaluated again.")
     lab: str = setting(
         "Laboratory", "Its name or code in this comparison, if that is another.", default=""
     )
@@ -96,6 +97,24 @@ class Evidence(Model):
     def labs(self) -> list[str]:
         """The laboratories that have a result in the comparison, in alphabetical order."""
         return sorted({entry.lab for entry in self.comparison.entries}, key=str.casefold)
+
+    @property
+    def follows_unused_link(self) -> bool:
+        """Whether the comparison has a linking laboratory, though it does not ask for a link."""
+        job = self.comparison
+        return not job.link and any(e.include and e.link_d is not None for e in job.entries)
+
+    @property
+    def evaluated(self) -> ComparisonJob:
+        """The comparison as claims are judged by it: linked, if it has a linking laboratory."""
+        return self.comparison.replace(link=True) if self.follows_unused_link else self.comparison
+
+    def cut_down(self, lab: str) -> Self:
+        """With no more of a confidential comparison than is needed for ``lab``."""
+        if not self.comparison.is_confidential or lab not in self.labs:
+            return self
+        extract = extract_for(lab, self.evaluated).replace(link=self.comparison.link)
+        return self.replace(comparison=extract)
 
     def with_scope(self, scope: Scope, hftls: str | None = None) -> Self:
         """A copy with another scope. If that changes anything, the report says so.
@@ -112,7 +131,10 @@ class Evidence(Model):
 
 
 class CmcJob(Job):
-    """One laboratory's claims, with whole comparisons, so that each verdict can be recomputed."""
+    """One laboratory's claims, with the comparisons, so that each verdict can be recomputed.
+
+    Its stored form holds no more of a confidential comparison than the evidence needs.
+    """
 
     kind: ClassVar[str] = "cmc"
 
@@ -120,6 +142,23 @@ class CmcJob(Job):
     institute: str = setting("Institute", "Its full name, for the report.", default="")
     evidence: tuple[Evidence, ...] = setting("Comparisons", default=(), max_length=50)
     claims: tuple[Claim, ...] = setting("Claims", default=(), max_length=MAX_CLAIMS)
+    test_factor: float = setting(
+        "Factor for claims that were not tested",
+        "A claim is not tested if u(KCRV) is more than this many times its standard uncertainty.",
+        default=3.0,
+        ge=1,
+        le=1e6,
+    )
+
+    def cut_down(self) -> Self:
+        """The job without the other participants' names and words, where those are confidential."""
+        return self.replace(
+            evidence=[each.cut_down(each.lab or self.lab) for each in self.evidence]
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The stored form, which is that of :meth:`cut_down`."""
+        return Job.to_dict(self.cut_down())
 
     @model_validator(mode="after")
     def _inherit_simulated(self) -> Self:

@@ -5,6 +5,7 @@ from typing import Any
 
 from metro import comparison, files, units
 from metro.cmc._job import MAX_CLAIMS, RELATIVE_UNITS, Claim, CmcJob
+from metro.comparison.input_files import TABLES
 from metro.errors import InputError, Problem, Question
 from metro.files import Column, ReadOptions, Row, Source, SourceLike, Table
 from metro.notices import unique
@@ -100,7 +101,7 @@ def _comparison(
     beside: list[Source] = []
     if source.folder is None and files.is_job_file(source):
         fields = files.read_job_file(source)
-        studies = [fields.get(key) for key in ("homogeneity", "stability", "earlier")]
+        studies = [fields.get(key) for key in TABLES]
         for name in files.take_names(fields) + [x for x in studies if isinstance(x, str)]:
             forms = filter(is_submission, uploaded)
             beside += forms if name.endswith("/") else [source.sibling(name, uploaded)]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from metro import comparison, rounding
 from metro.cmc._conversion import convert
 from metro.cmc._job import Claim, CmcJob, Evidence
-from metro.cmc.verdict import Verdict, judge, smallest_claim
+from metro.cmc.verdict import Verdict, judge, reference_of, smallest_claim
 from metro.comparison import Equivalence, Measurand, Outcome
 from metro.errors import InputError
 from metro.job import Result
@@ -22,14 +22,22 @@ class Performance:
     Attributes:
         comparison: The title of the comparison.
         measurand: The name of the measurand.
-        kcrv: The key comparison reference value.
+        kcrv: The key comparison reference value, or the laboratory's own where each has one.
         equivalence: The laboratory's result and degree of equivalence, in the unit of ``kcrv``.
+        tau: The comparison's dark uncertainty in that unit, if its estimator has one.
+        n_included: The number of results behind the reference value.
+        chi2: Their χ²; None if there is none.
+        p: The probability of a larger χ².
     """
 
     comparison: str
     measurand: str
     kcrv: Quantity
     equivalence: Equivalence
+    tau: float | None = None
+    n_included: int = 0
+    chi2: float | None = None
+    p: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,8 +66,9 @@ class CmcResult(Result):
 def evaluate(job: CmcJob) -> CmcResult:
     """Evaluate the comparisons again, and judge each claim by the one that it names.
 
-    A claim is supported if its smallest uncertainty is not below U_minCMC, if it lies within the
-    comparison's scope, and if the comparison really tests the laboratory's result.
+    A claim is supported if its uncertainty at the comparison's level is not below U_minCMC, if it
+    lies within the comparison's scope, and if the comparison could have shown it wrong. A
+    comparison that has a linking laboratory is evaluated as a link.
 
     Args:
         job: The laboratory, its claims, and at least one comparison.
@@ -76,12 +85,13 @@ def evaluate(job: CmcJob) -> CmcResult:
     >>> [verdict.supported for verdict in result.claims]
     [True, True, False, False, False]
     """
-    taken = _participation(job)
+    taken = _participation(job.cut_down())
     verdicts, problems, unnamed = [], [], []
     for number, claim in enumerate(job.claims, 1):
         try:
             outcome, lab = _supporting(claim, taken)
-            verdicts.append(judge(claim, outcome, _measurand(claim, outcome), lab))
+            measurand = _measurand(claim, outcome)
+            verdicts.append(judge(claim, outcome, measurand, lab, job.test_factor))
             if verdicts[-1].supported and _is_unnamed(claim.analyte, outcome):
                 unnamed.append(f"{number} ({claim.analyte})")
         except InputError as error:
@@ -89,9 +99,11 @@ def evaluate(job: CmcJob) -> CmcResult:
     if problems:
         raise InputError(problems)
     results = [
-        Performance(outcome.job.title, measurand.name, measurand.kcrv, own)
+        Performance(
+            outcome.job.title, m.name, reference_of(m, own), own, m.tau, m.n_included, m.chi2, m.p
+        )
         for outcome, lab in taken
-        for measurand, own in _own(outcome, lab)
+        for m, own in _own(outcome, lab)
     ]
     warnings = [warning for each in job.evidence for warning in _about_scope_and_stage(each)]
     if unnamed:
@@ -118,17 +130,18 @@ def proposed(job: CmcJob) -> list[Claim]:
         job: The laboratory and its comparisons. Its claims are not used.
 
     Returns:
-        For each result, a claim over the comparison's scope with the smallest expanded
-        uncertainty that the result supports, rounded upward to two digits.
+        For each result with an uncertainty, a claim over the comparison's scope with the smallest
+        expanded uncertainty that is supported and tested, rounded upward to two digits.
 
     Raises:
         InputError: If the laboratory has no result in a comparison.
     """
     taken = _participation(job)
     return [
-        _proposal(outcome, measurand, own, named=len(taken) > 1)
+        _proposal(outcome, measurand, own, job.test_factor, named=len(taken) > 1)
         for outcome, lab in taken
         for measurand, own in _own(outcome, lab)
+        if own.U_min_cmc
     ]
 
 
@@ -152,14 +165,17 @@ def with_scope_range(job: CmcJob, low: float, high: float, unit: str) -> CmcJob:
     return job.replace(evidence=changed)
 
 
-def _proposal(outcome: Outcome, measurand: Measurand, own: Equivalence, *, named: bool) -> Claim:
-    job, kcrv = outcome.job, measurand.kcrv
+def _proposal(
+    outcome: Outcome, measurand: Measurand, own: Equivalence, factor: float, *, named: bool
+) -> Claim:
+    job, kcrv = outcome.job, reference_of(measurand, own)
+    smallest = max(own.U_min_cmc or 0.0, 2 * own.u_reference / factor)
     scope, unit = job.scope, job.scope.unit or kcrv.unit
     if convert(kcrv.value, kcrv.unit, unit, outcome.molar_mass) is None:
         raise InputError(f"The scope of {job.title} is in {unit}, which its results cannot be.")
     value, reach, least = (
         convert(x, kcrv.unit, unit, outcome.molar_mass, difference=bool(i)) or 0.0
-        for i, x in enumerate((kcrv.value, kcrv.U, own.U_min_cmc))
+        for i, x in enumerate((kcrv.value, kcrv.U, smallest))
     )
     level = float(rounding.pair(value, reach)[0].shown)
     ends = sorted(level if end is None else end for end in (scope.low, scope.high))
@@ -192,7 +208,7 @@ def _participation(job: CmcJob) -> list[tuple[Outcome, str]]:
     problems += filter(None, (_absent(each, each.lab or job.lab) for each in job.evidence))
     if problems:
         raise InputError(sorted(problems))
-    return [(comparison.evaluate(each.comparison), each.lab or job.lab) for each in job.evidence]
+    return [(comparison.evaluate(each.evaluated), each.lab or job.lab) for each in job.evidence]
 
 
 def _absent(evidence: Evidence, lab: str) -> str:
@@ -260,7 +276,13 @@ def _about_scope_and_stage(evidence: Evidence) -> Iterator[Notice]:
             "cmc.scope-changed",
             subjects=[job.title],
         )
-    if "draft" in job.stage.casefold():  # the stage is the coordinator's free text
+    if evidence.follows_unused_link:
+        yield Notice(
+            f"{job.title} has a linking laboratory, so it is evaluated as a link here.",
+            "cmc.link-followed",
+            subjects=[job.title],
+        )
+    if job.is_draft:
         yield Notice(
             f"{job.title} is still at the stage “{job.stage}”, so its values may change.",
             "cmc.draft",

@@ -9,6 +9,8 @@ from metro.cmc._conversion import convert
 from metro.cmc._job import RELATIVE_UNITS, Claim
 from metro.comparison import Equivalence, Measurand, Outcome
 from metro.comparison.scope import span_text, with_unit
+from metro.quantity import Quantity
+from metro.statistics import ALPHA
 
 _NOISE = 1e-9  # a claim of exactly U_minCMC must not fail on the last bit of a conversion
 
@@ -24,12 +26,14 @@ class Verdict:
         supported: There is no reason against it.
         reasons: Why it is not supported.
         remarks: What a reviewer should know in either case.
-        U_claimed: The smallest uncertainty claimed, in ``unit``. It is brought to k = 2, unless it
-            is stated at 95 %.
+        U_claimed: The uncertainty claimed at the comparison's level, in ``unit``. It is brought to
+            k = 2, unless it is stated at 95 %.
         U_min_cmc: The smallest expanded uncertainty that the result supports, in ``unit``; None
             if there is no result, or it cannot be converted.
         unit: The unit of the claimed uncertainty.
         equivalence: The laboratory's result and degree of equivalence, in the comparison's unit.
+        tested: False if the comparison could not have shown the claim wrong.
+        status: ``supported``; ``not tested``, if that is all against it; or ``not supported``.
     """
 
     claim: Claim
@@ -42,56 +46,88 @@ class Verdict:
     U_min_cmc: float | None = None
     unit: str
     equivalence: Equivalence | None = None
+    tested: bool = True
+    status: str = ""
 
 
-def judge(claim: Claim, outcome: Outcome, measurand: Measurand | None, lab: str) -> Verdict:
+def judge(
+    claim: Claim, outcome: Outcome, measurand: Measurand | None, lab: str, test_factor: float
+) -> Verdict:
     """``measurand`` is None if the comparison has none of the name that the claim gives."""
-    claimed = min(claim.U_low, claim.U_high) * (1 if claim.at_95_percent else 2 / claim.k)
     own = next((each for each in measurand.labs if each.lab == lab), None) if measurand else None
-    least, remarks = None, []
+    stated, remarks = min(claim.U_low, claim.U_high), []
+    if measurand and own and claim.U_low != claim.U_high:
+        stated, remarks = _at_level(claim, outcome, reference_of(measurand, own))
+    claimed = stated * (1 if claim.at_95_percent else 2 / claim.k)
+    least, untested = None, []
     if measurand is None:
         covered = ", ".join(each.name for each in outcome if each.name) or "one, with no name"
         asked = claim.measurand or claim.analyte
-        reasons = [
+        faults = [
             f"The comparison does not cover “{asked}”. Each measurand stands alone: {covered}."
         ]
     elif own is None:
-        reasons = [f"{lab} has no result for {measurand.name}."]
+        faults = [f"{lab} has no result for {measurand.name}."]
+    elif own.U_min_cmc is None:
+        faults = [f"{lab} reported {own.reported_as or 'no uncertainty'}, which supports no claim."]
     else:
-        least = _minimum(claim, outcome, measurand, own)
-        reasons = [
-            *_untested(outcome, measurand, own),
+        scale = _scale(claim, outcome, measurand, own)
+        least = None if scale is None else scale * own.U_min_cmc
+        untested = list(_untested(outcome, measurand, own))
+        if scale and stated / claim.k * test_factor < scale * own.u_reference * (1 - _NOISE):
+            untested.append(_too_fine(claim, stated, scale * own.u_reference, test_factor))
+        faults = [
             *_too_small(claim, claimed, least, measurand),
-            *_outside(claim, outcome, measurand),
+            *_outside(claim, outcome, reference_of(measurand, own)),
         ]
-        remarks = list(_remarks(claim, outcome, own))
+        remarks += _remarks(claim, outcome, measurand, own)
     return Verdict(
         claim=claim,
         comparison=outcome.job.title,
         measurand=measurand.name if measurand else claim.measurand,
-        supported=not reasons,
-        reasons=tuple(reasons),
+        supported=not (faults or untested),
+        reasons=(*untested, *faults),
         remarks=tuple(remarks),
         U_claimed=claimed,
         U_min_cmc=least,
         unit=claim.uncertainty_unit,
         equivalence=own,
+        tested=not untested,
+        status="not supported" if faults else "not tested" if untested else "supported",
     )
 
 
-def _minimum(
-    claim: Claim, outcome: Outcome, measurand: Measurand, own: Equivalence
-) -> float | None:
-    """U_minCMC in the unit of the claim's uncertainty."""
+def reference_of(measurand: Measurand, own: Equivalence) -> Quantity:
+    """The KCRV, or the laboratory's own reference value where there is no single one."""
+    return measurand.kcrv or Quantity(own.reference, own.u_reference, unit=measurand.unit)
+
+
+def _at_level(claim: Claim, outcome: Outcome, reference: Quantity) -> tuple[float, list[str]]:
+    """The claimed U at the comparison's level, on a line between the ends; and a remark."""
+    level = convert(reference.value, reference.unit, claim.unit, outcome.molar_mass)
+    if level is None or claim.low == claim.high:
+        return min(claim.U_low, claim.U_high), []
+    level = min(max(level, claim.low), claim.high)
+    U = claim.U_low + (level - claim.low) / (claim.high - claim.low) * (claim.U_high - claim.U_low)
+    place = "the comparison’s level"
+    if level in (claim.low, claim.high):
+        place = f"the end nearest to {place}"
+    return U, [
+        f"The claimed uncertainty varies along the range. It is judged at {place}, "
+        f"{with_unit(rounding.exact(level, 5), claim.unit)}, and not elsewhere."
+    ]
+
+
+def _scale(claim: Claim, outcome: Outcome, measurand: Measurand, own: Equivalence) -> float | None:
+    """The factor from an uncertainty in the comparison to one in the claim's unit."""
     unit = claim.uncertainty_unit
     if claim.mode == "absolute":
-        return convert(
-            own.U_min_cmc, measurand.kcrv.unit, unit, outcome.molar_mass, difference=True
-        )
-    # A consistent result keeps the relative uncertainty that it was reported with.
-    level = abs(own.value if own.consistent else measurand.kcrv.value)
-    least = own.U_min_cmc / level * RELATIVE_UNITS[unit] if level else math.inf
-    return least if math.isfinite(least) else None
+        return convert(1.0, measurand.unit, unit, outcome.molar_mass, difference=True)
+    # A result that keeps its U keeps the relative uncertainty that it was reported with.
+    keeps = own.consistent and own.U_min_cmc == own.U
+    level = abs((own.value or 0.0) if keeps else reference_of(measurand, own).value)
+    scale = RELATIVE_UNITS[unit] / level if level else math.inf
+    return scale if math.isfinite(scale * (own.U_min_cmc or 0.0)) else None
 
 
 def _untested(outcome: Outcome, measurand: Measurand, own: Equivalence) -> Iterator[str]:
@@ -105,11 +141,22 @@ def _untested(outcome: Outcome, measurand: Measurand, own: Equivalence) -> Itera
         yield "This result is itself the reference value, so nothing tests it."
 
 
+def _too_fine(claim: Claim, stated: float, u_reference: float, factor: float) -> str:
+    own, other = (
+        with_unit(rounding.significant(u), claim.uncertainty_unit)
+        for u in (stated / claim.k, u_reference)
+    )
+    return (
+        f"The comparison could not have shown this claim wrong: its standard uncertainty, {own}, "
+        f"is under 1/{factor:g} of the reference value’s, {other}."
+    )
+
+
 def _too_small(claim: Claim, claimed: float, least: float | None, of: Measurand) -> Iterator[str]:
     if least is None and claim.mode == "relative":
         yield "A relative uncertainty cannot be checked on a result of zero."
     elif least is None:
-        yield _incomparable("uncertainty", claim.uncertainty_unit, of.kcrv.unit)
+        yield _incomparable("uncertainty", claim.uncertainty_unit, of.unit)
     elif claimed < least * (1 - _NOISE):
         kind = " (relative)" if claim.mode == "relative" else ""
         shown = with_unit(rounding.exact(claimed, 6), claim.uncertainty_unit)
@@ -117,7 +164,7 @@ def _too_small(claim: Claim, claimed: float, least: float | None, of: Measurand)
         yield f"The claimed {shown}{kind} is below the {needed} that the result supports."
 
 
-def _outside(claim: Claim, outcome: Outcome, measurand: Measurand) -> Iterator[str]:
+def _outside(claim: Claim, outcome: Outcome, kcrv: Quantity) -> Iterator[str]:
     scope, molar_mass = outcome.job.scope, outcome.molar_mass
     listed = (
         ("quantity", claim.quantity, scope.quantities),
@@ -130,7 +177,7 @@ def _outside(claim: Claim, outcome: Outcome, measurand: Measurand) -> Iterator[s
                 f"The {what} “{claimed}” is outside" if claimed else f"The claim names no {what} of"
             )
             yield f"{named} the stated scope: {'; '.join(allowed)}."
-    unit = scope.unit or measurand.kcrv.unit
+    unit = scope.unit or kcrv.unit
     ends = (
         convert(claim.low, claim.unit, unit, molar_mass),
         convert(claim.high, claim.unit, unit, molar_mass),
@@ -139,8 +186,8 @@ def _outside(claim: Claim, outcome: Outcome, measurand: Measurand) -> Iterator[s
     if ends[0] is None or ends[1] is None:
         yield _incomparable("range", claim.unit, unit)
     elif scope.low is None and scope.high is None:
-        level = convert(measurand.kcrv.value, measurand.kcrv.unit, unit, molar_mass)
-        reach = convert(measurand.kcrv.U, measurand.kcrv.unit, unit, molar_mass, difference=True)
+        level = convert(kcrv.value, kcrv.unit, unit, molar_mass)
+        reach = convert(kcrv.U, kcrv.unit, unit, molar_mass, difference=True)
         if level is None or not ends[0] - (reach or 0) <= level <= ends[1] + (reach or 0):
             yield f"{span} does not hold the value compared, and no wider scope is stated."
     elif _below(ends[0], scope.low) or _below(scope.high, ends[1]):
@@ -164,10 +211,16 @@ def _incomparable(what: str, unit: str, other: str) -> str:
     return f"The {what}, {ours}, cannot be compared with the comparison’s, {theirs}.{hint}"
 
 
-def _remarks(claim: Claim, outcome: Outcome, own: Equivalence) -> Iterator[str]:
+def _remarks(
+    claim: Claim, outcome: Outcome, measurand: Measurand, own: Equivalence
+) -> Iterator[str]:
     if own.consistent is False:
         yield "The result is inconsistent, so the uncertainty that it supports is enlarged."
-    if outcome.job.link and own.included:
+    if own.only_through_tau:
+        yield "The result is consistent only through τ, which a claim may not count."
+    if outcome.job.link and own.included and measurand.p is not None and measurand.p < ALPHA:
+        yield "The linking laboratories disagree, so this one is compared with the others’ link."
+    elif outcome.job.link and own.included:
         yield "A linking laboratory’s degree of equivalence is that of the earlier comparison."
     elif not own.included and own.note:
         yield f"The result has no share in the reference value: {own.note}"

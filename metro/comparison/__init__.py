@@ -10,17 +10,20 @@
 False
 """
 
-from metro.comparison._evaluate import clear_cache as clear_cache
+from metro.comparison._entry import Entry, Repeat
 from metro.comparison._evaluate import evaluate
-from metro.comparison._job import ComparisonJob, EarlierResult, Entry
+from metro.comparison._job import ComparisonJob, EarlierResult
+from metro.comparison._measurand import clear_cache as clear_cache
 from metro.comparison._merge_submissions import with_submissions
 from metro.comparison._read import read
 from metro.comparison._receive import receive
+from metro.comparison._report_text import Milestone, Participant, ReportText
 from metro.comparison._results import (
     Alternative,
     Bilateral,
     Candidate,
     Curve,
+    Drift,
     Equivalence,
     Measurand,
     Outcome,
@@ -34,6 +37,8 @@ from metro.comparison._settings import (
     Overruling,
     PoolWeight,
     ReferenceValue,
+    SampleTerms,
+    ScoreDeviation,
     SharedSource,
 )
 from metro.comparison.coding import coded, codes
@@ -47,16 +52,23 @@ __all__ = [
     "ComparisonJob",
     "Correlation",
     "Curve",
+    "Drift",
     "EarlierResult",
     "Entry",
     "Equivalence",
     "Measurand",
+    "Milestone",
     "Outcome",
     "Overruling",
+    "Participant",
     "PoolWeight",
     "Posterior",
     "ReferenceValue",
+    "Repeat",
+    "ReportText",
+    "SampleTerms",
     "Scope",
+    "ScoreDeviation",
     "SharedSource",
     "Subset",
     "TreeTest",

@@ -1,8 +1,7 @@
 """What a comparison knows besides its statistics: the submissions, and the sample's studies."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from dataclasses import dataclass
 
 from metro import materials, rounding, submission, units
 from metro.comparison._job import ComparisonJob
@@ -23,12 +22,8 @@ class Background(Result):
     stability: StabilityResult | None = None
 
 
-_Outcome = TypeVar("_Outcome", bound=Background)
-
-
-def with_background(outcome: _Outcome) -> _Outcome:
-    """Add the checks of the submissions and the studies of the sample to an outcome."""
-    job = outcome.job
+def background_of(job: ComparisonJob) -> Background:
+    """The checks of the submissions and the studies of the sample, with their warnings."""
     checked = tuple(map(submission.evaluate, job.submissions))
     try:
         homogeneity = materials.evaluate_homogeneity(job.homogeneity) if job.homogeneity else None
@@ -39,12 +34,12 @@ def with_background(outcome: _Outcome) -> _Outcome:
     for origin, study in (("Homogeneity study", homogeneity), ("Stability study", stability)):
         if study:
             warnings += [as_notice(each).carried_from(origin) for each in study.warnings]
-    return replace(
-        outcome,
+    return Background(
+        job=job,
         submissions=checked,
         homogeneity=homogeneity,
         stability=stability,
-        warnings=unique(outcome.warnings, warnings),
+        warnings=unique(warnings),
     )
 
 
@@ -73,7 +68,8 @@ def _edited_results(job: ComparisonJob, checked: Sequence[SubmissionResult]) -> 
             text = "the unit evaluated is not that of its submission."
             yield Notice(text, "comparison.not-as-submitted", severity="severe").at(entry.lab)
             continue
-        if max(abs(value - entry.value), abs(u - entry.u)) > 1e-6 * u + 1e-14 * abs(value):
+        change = max(abs(value - (entry.value or 0.0)), abs(u - (entry.u or 0.0)))
+        if change > 1e-6 * u + 1e-14 * abs(value):
             shown = rounding.pair(value, u, digits=3)
             where = f" at {entry.measurand}" if own.job.form == "pH" else ""
             text = (

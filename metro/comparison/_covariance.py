@@ -9,7 +9,8 @@ import numpy as np
 
 from metro.comparison._consensus.correlated import LeastSquares
 from metro.comparison._estimators import Estimate, Sample
-from metro.comparison._job import ComparisonJob, Entry
+from metro.comparison._job import ComparisonJob
+from metro.comparison._prepared import Compared
 from metro.comparison._settings import Settings
 from metro.errors import InputError
 from metro.notices import Notice
@@ -24,19 +25,21 @@ _NEGATIVE_WEIGHT = Notice(
 class Covariance:
     """The covariances of one measurand's results, excluded ones too."""
 
-    def __init__(self, entries: Sequence[Entry], correlation: np.ndarray) -> None:
+    def __init__(self, entries: Sequence[Compared], correlation: np.ndarray) -> None:
         self._place = {entry.lab: i for i, entry in enumerate(entries)}
         self._correlation, self._u = correlation, np.array([entry.u for entry in entries])
 
     @classmethod
-    def of(cls, entries: Sequence[Entry], settings: Settings) -> "Covariance | None":
-        """From the correlations and shared sources; None if the results are independent."""
+    def of(cls, entries: Sequence[Compared], settings: Settings) -> "Covariance | None":
+        """From the correlations, shared sources and drift; None if the results are independent."""
         here, name = {entry.lab: entry for entry in entries}, entries[0].measurand
         pairs: dict[tuple[str, str], float] = defaultdict(float)
         for each in settings.correlations:
             if each.measurand in ("", name) and each.lab in here and each.other in here:
-                pairs[each.lab, each.other] += each.r
-        sources, explained = defaultdict(list), defaultdict[str, float](float)
+                own = (here[lab].own_u / here[lab].u for lab in (each.lab, each.other))
+                pairs[each.lab, each.other] += each.r * math.prod(own)
+        sources: dict[str | None, list[tuple[str, float]]] = defaultdict(list)
+        explained = defaultdict[str, float](float)
         for share in settings.shared_sources:
             if share.measurand in ("", name) and share.lab in here:
                 sources[share.source].append((share.lab, share.u / here[share.lab].u))
@@ -47,6 +50,8 @@ class Covariance:
                 f"than its whole u = {here[lab].u:.3g}."
                 for lab in beyond
             )
+        if drifting := [(e.lab, e.u_drift / e.u) for e in entries if e.u_drift]:
+            sources[None] = drifting  # the slope is a source that they all share
         if (pairs or sources) and len(entries) > MAX_CORRELATED:
             raise InputError(
                 f"there are {len(entries)} results; the limit with correlations is 200."
@@ -67,12 +72,12 @@ class Covariance:
             )
         return cls(entries, matrix)
 
-    def between(self, rows: Sequence[Entry], columns: Sequence[Entry]) -> np.ndarray:
+    def between(self, rows: Sequence[Compared], columns: Sequence[Compared]) -> np.ndarray:
         """The covariance of each of ``rows`` with each of ``columns``."""
         i, j = ([self._place[entry.lab] for entry in each] for each in (rows, columns))
         return self._correlation[np.ix_(i, j)] * np.outer(self._u[i], self._u[j])
 
-    def least_squares(self, included: Sequence[Entry]) -> tuple[LeastSquares, Sample]:
+    def least_squares(self, included: Sequence[Compared]) -> tuple[LeastSquares, Sample]:
         """The fit, to centred and scaled results."""
         sample = Sample.of(*np.array([(e.value, e.u) for e in included]).T)
         if sample.u.max() > 1e6 * sample.u.min():
@@ -81,7 +86,7 @@ class Covariance:
             )
         return LeastSquares(sample.x, self.between(included, included) / sample.scale**2), sample
 
-    def pair_widths(self, entries: Sequence[Entry], u_dark: float) -> Iterator[float]:
+    def pair_widths(self, entries: Sequence[Compared], u_dark: float) -> Iterator[float]:
         """U(d) of each pair. What two results share cancels in their difference."""
         v = self.between(entries, entries)
         for i, j in combinations(range(len(entries)), 2):
@@ -89,13 +94,13 @@ class Covariance:
 
 
 def generalised(
-    name: str, included: Sequence[Entry], covariance: Covariance, settings: Settings
+    name: str, included: Sequence[Compared], covariance: Covariance, settings: Settings
 ) -> Estimate:
     """An estimator by generalised least squares."""
     if name not in GENERALISED:
         raise InputError(
-            "it cannot allow for correlated results, as the weighted mean, DerSimonian-Laird, "
-            "Mandel-Paule and restricted maximum likelihood do."
+            "it cannot allow for correlated results or a drift, as the weighted mean, "
+            "DerSimonian-Laird, Mandel-Paule and restricted maximum likelihood do."
         )
     if name == "dersimonian-laird" and settings.dl_uncertainty != "weights":
         raise InputError("with correlated results, its u can only be taken from the weights.")
@@ -111,7 +116,7 @@ def generalised(
     dark = tau if settings.dark_uncertainty else 0.0
     weight_of = {entry.lab: float(w) for entry, w in zip(included, weights, strict=True)}
 
-    def deviation(entry: Entry, inside: bool) -> float:
+    def deviation(entry: Compared, inside: bool) -> float:
         total = entry.u**2 + dark**2 + u**2
         if settings.doe == "independent":
             return total
@@ -141,6 +146,8 @@ def unknown_names(job: ComparisonJob) -> Iterator[str]:
         *(("shared sources", s.measurand, s.source, (s.lab,)) for s in job.shared_sources),
         *(("linear pool's weights", "", "", (w.lab,)) for w in job.pool_weights),
         *(("Decision Tree's answers", o.measurand, "", ()) for o in job.overrulings),
+        *(("sample's terms", t.measurand, "", ()) for t in job.sample_terms),
+        *(("scores' standard deviations", s.measurand, "", ()) for s in job.score_deviations),
     ]
     seen = defaultdict[object, set[str]](set)
     for kind, measurand, source, names in named:
@@ -157,6 +164,12 @@ def unknown_names(job: ComparisonJob) -> Iterator[str]:
         elif names and earlier and (not measurand or earlier & {"", measurand}):
             yield f"The {kind} list " + " with ".join(f"“{n}”" for n in names) + f" twice{where}."
         earlier.add(measurand)
+    for name in dict.fromkeys(map(job.measurand_of, job.repeats)):
+        if name not in job.measurands():
+            yield f"The pilot's repeats need the name of a measurand; found “{name}”."
+    for kind, rows in (("sample's terms", job.sample_terms), ("σ_pt", job.score_deviations)):
+        if len({row.measurand for row in rows}) < len(rows):
+            yield f"A measurand is listed twice for the {kind}."
     users = defaultdict(set)
     for share in job.shared_sources:
         users[share.source].add(share.lab)

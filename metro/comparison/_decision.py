@@ -7,14 +7,14 @@ from scipy.special import chdtrc
 from metro.comparison._consensus import tree
 from metro.comparison._dispersion import chi_squared
 from metro.comparison._distributions import Ordered
-from metro.comparison._job import Entry
+from metro.comparison._prepared import Compared
 from metro.comparison._results import TreeTest
 from metro.comparison._settings import Settings
 from metro.errors import InputError
 from metro.notices import Notice
 
 
-def decide(included: Sequence[Entry], settings: Settings) -> tuple[str, tuple[TreeTest, ...]]:
+def decide(included: Sequence[Compared], settings: Settings) -> tuple[str, tuple[TreeTest, ...]]:
     """The estimator that the tree chooses, and its three tests in the order they are asked."""
     if len(included) < 3:
         raise InputError(

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from scipy.special import ndtri, stdtridf
 
 from metro.comparison._estimators import Estimate
-from metro.comparison._job import Entry
+from metro.comparison._prepared import Compared
 from metro.statistics import effective_dof
 
 _GAUSSIAN_K = float(ndtri(0.975))
 
 
-def degrees_of_freedom(reference: Estimate, used: Sequence[Entry]) -> float:
+def degrees_of_freedom(reference: Estimate, used: Sequence[Compared]) -> float:
     """Those of a reference value that was found from the ``used`` results."""
     if reference.interval:
         # Student's t with these gives the 95 % interval of the estimator's own distribution.

@@ -11,7 +11,7 @@ from metro.comparison._consensus import posterior, quadrature, resampling, skew
 from metro.comparison._consensus.hierarchy import Hierarchy
 from metro.comparison._consensus.mixture import Array, Mixture
 from metro.comparison._estimators import Estimate, Sample, estimate
-from metro.comparison._job import Entry
+from metro.comparison._prepared import Compared
 from metro.comparison._results import Curve, Posterior
 from metro.comparison._settings import Settings
 from metro.errors import InputError
@@ -31,7 +31,7 @@ _LONG_TAILS = Notice(
 class Ordered:
     """The included results in rising order, so that no random draw depends on the order of rows."""
 
-    def __init__(self, included: Sequence[Entry]) -> None:
+    def __init__(self, included: Sequence[Compared]) -> None:
         self.entries = sorted(included, key=lambda e: (e.value, e.u, e.dof or math.inf, e.lab))
         self.place = {entry.lab: i for i, entry in enumerate(self.entries)}
         rows = [(e.value, e.u, e.dof or math.inf) for e in self.entries]
@@ -39,7 +39,7 @@ class Ordered:
         self.sample = Sample.of(self.x, self.u)
 
 
-def bayesian(name: str, included: Sequence[Entry], settings: Settings) -> Estimate:
+def bayesian(name: str, included: Sequence[Compared], settings: Settings) -> Estimate:
     """The posterior mean and standard deviation of μ, and the posterior median of τ."""
     data, dark = Ordered(included), settings.dark_uncertainty
     model = Hierarchy.of(data.x, data.u, data.dof, settings.prior)
@@ -48,12 +48,12 @@ def bayesian(name: str, included: Sequence[Entry], settings: Settings) -> Estima
     else:
         found = quadrature.fit(model, "gauss" if name == "bayes-gauss" else "laplace")
 
-    def deviation(entry: Entry, inside: bool) -> Mixture:
+    def deviation(entry: Compared, inside: bool) -> Mixture:
         if inside:
             return found.inside(data.place[entry.lab], dark=dark)
         return found.outside(entry.u, dark=dark)
 
-    def pair_widths(entries: Sequence[Entry]) -> Iterator[float]:
+    def pair_widths(entries: Sequence[Compared]) -> Iterator[float]:
         outside = [entry for entry in entries if entry.lab not in data.place]
         labs = [entry.lab for entry in (*data.entries, *outside)]
         pairs = found.pairs(np.array([entry.u for entry in outside]), dark=dark)
@@ -106,7 +106,7 @@ def _described(found: posterior.Posterior, settings: Settings) -> Posterior:
     )
 
 
-def sampled(name: str, included: Sequence[Entry], settings: Settings) -> Estimate:
+def sampled(name: str, included: Sequence[Compared], settings: Settings) -> Estimate:
     """One of ``SAMPLED``, or DerSimonian-Laird with the bootstrap."""
     if len(included) < 2:
         raise InputError("it needs at least two included results.")
@@ -124,7 +124,7 @@ def sampled(name: str, included: Sequence[Entry], settings: Settings) -> Estimat
         trials = resampling.bootstrap_dersimonian_laird(x, u, data.dof, count, seed)
     errors = Mixture.of_draws(trials.errors).times(scale)
 
-    def deviation(entry: Entry, inside: bool) -> Mixture:
+    def deviation(entry: Compared, inside: bool) -> Mixture:
         if inside and trials.deviations is not None:
             return Mixture.of_draws(trials.deviations[data.place[entry.lab]]).times(scale)
         if name == "linear-pool" and entry.dof:
@@ -154,7 +154,7 @@ def sampled(name: str, included: Sequence[Entry], settings: Settings) -> Estimat
 
 
 def _bootstrapped(
-    found: Estimate, tau2: Mixture, scale: float, included: Sequence[Entry], settings: Settings
+    found: Estimate, tau2: Mixture, scale: float, included: Sequence[Compared], settings: Settings
 ) -> Estimate:
     """DerSimonian-Laird's τ and weights, with the bootstrap's uncertainties."""
     sample = Sample.of(*np.array([(e.value, e.u) for e in included]).T)
@@ -165,20 +165,20 @@ def _bootstrapped(
         variance_d = (1 - 2 * plain.weights) * (sample.u * sample.scale) ** 2 + found.u**2
         return replace(found, deviation=None, variance_d=variance_d)
 
-    def deviation(entry: Entry, inside: bool) -> Mixture | float:
+    def deviation(entry: Compared, inside: bool) -> Mixture | float:
         spread = drawn(entry, inside)
         return (
             spread.plus(plain.u_dark**2) if isinstance(spread, Mixture) and not inside else spread
         )
 
-    def pair_widths(entries: Sequence[Entry]) -> Iterator[float]:
+    def pair_widths(entries: Sequence[Compared]) -> Iterator[float]:
         between = Mixture(tau2.weights, 0.0, 2 * scale**2 * tau2.centres)
         return (between.plus(a.u**2 + b.u**2).half_width() for a, b in combinations(entries, 2))
 
     return replace(found, deviation=deviation, pair_widths=pair_widths)
 
 
-def _pool_weights(entries: Sequence[Entry], settings: Settings) -> Array:
+def _pool_weights(entries: Sequence[Compared], settings: Settings) -> Array:
     given = {each.lab: each.weight for each in settings.pool_weights}
     weights = np.array([given.get(entry.lab, 1.0) for entry in entries])
     if not weights.any():

@@ -13,7 +13,7 @@ from metro.comparison import _dispersion
 from metro.comparison._consensus.mixture import Mixture
 from metro.comparison._consensus.robust import algorithm_a
 from metro.comparison._dispersion import others, weighted
-from metro.comparison._job import Entry
+from metro.comparison._prepared import Compared
 from metro.comparison._results import Posterior
 from metro.comparison._settings import Settings
 from metro.errors import InputError
@@ -59,10 +59,10 @@ class Estimate:
     dof: float = math.inf
     from_scatter: bool = False
     """Whether u depends on the scatter of the results, and not on their uncertainties alone."""
-    deviation: Callable[[Entry, bool], Mixture | float] | None = None
+    deviation: Callable[[Compared, bool], Mixture | float] | None = None
     """In place of the formulas: the distribution of a result's d, or its variance. The second
     argument says whether to allow for the result's share in the value."""
-    pair_widths: Callable[[Sequence[Entry]], Iterator[float]] | None = None
+    pair_widths: Callable[[Sequence[Compared]], Iterator[float]] | None = None
     """In place of the formula: U(d) of each pair of these results, as ``combinations`` has them."""
     may_be_a_result: bool = False
     """Whether in many trials the value is one of the results, whose d is then exactly zero."""

@@ -2,32 +2,23 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
-from itertools import compress
 from typing import Any
 
-from scipy.special import chdtrc
-
-from metro.comparison import _decision, _equivalence, _mass_fraction
-from metro.comparison._alternatives import MAX_COMPARED, Estimates, quantity, subsets
-from metro.comparison._background import with_background
+from metro.comparison import _mass_fraction, _measurand, _prepared, _scores, _warnings, drift
+from metro.comparison._background import Background, background_of
 from metro.comparison._covariance import unknown_names
-from metro.comparison._degrees_of_freedom import degrees_of_freedom
-from metro.comparison._estimators import Estimate
-from metro.comparison._job import ComparisonJob, Entry
-from metro.comparison._link import linked
-from metro.comparison._reference import Results
-from metro.comparison._results import Candidate, Equivalence, Measurand, Outcome, TreeTest
-from metro.comparison._settings import ESTIMATORS, Settings
+from metro.comparison._entry import Entry
+from metro.comparison._equivalence import MAX_BILATERAL
+from metro.comparison._job import ComparisonJob
+from metro.comparison._results import Equivalence, Measurand, Outcome
+from metro.comparison._sample_terms import sample_terms
+from metro.comparison._settings import of_measurand
 from metro.errors import InputError
 from metro.notices import Notice, unique
-from metro.quantity import Quantity
 
-_ALPHA = 0.05
-_MAX_PAIRED_BY_DEFAULT = 50
-_NOT_STATISTICAL = {"input_warnings", "digits", "molar_mass", "formula"}
+_ARBITRARY_ZERO = {"°C", "pH", "pa⁰"}
 
 
 def evaluate(job: ComparisonJob, **settings: Any) -> Outcome:
@@ -58,12 +49,14 @@ def evaluate(job: ComparisonJob, **settings: Any) -> Outcome:
     if faults := list(dict.fromkeys(unknown_names(job))):
         raise InputError(faults)
     molar_mass = _mass_fraction.molar_mass(job)
+    background = background_of(job)
     measurands, problems = [], []
     noted = defaultdict(list)
     for name, entries in job.measurands().items():
+        notes: list[Notice] = []
         try:
-            measurand, remarks = _measurand(entries, job)
-            notes = [*_warnings(measurand, entries, job), *remarks]
+            in_one_unit = list(_prepared.in_one_unit(entries, molar_mass, notes))
+            measurand = _evaluated(in_one_unit, background, notes)
             if molar_mass:
                 measurand = _mass_fraction.with_mass_fraction(measurand, molar_mass, notes)
         except InputError as error:
@@ -77,15 +70,19 @@ def evaluate(job: ComparisonJob, **settings: Any) -> Outcome:
     warnings = [
         note.changed(_about(names, note), place=", ".join(names)) for note, names in noted.items()
     ]
-    outcome = Outcome(
+    estimator = "link" if job.link else job.estimator
+    unused = _warnings.unused_settings(job, measurands)
+    return Outcome(
         job=job,
-        estimator="link" if job.link else job.estimator,
+        estimator=estimator if any(each.kcrv for each in measurands) else "own-reference",
         doe=job.doe,
         molar_mass=molar_mass,
         measurands=tuple(measurands),
-        warnings=unique(job.input_warnings, warnings, _unused(job)),
+        submissions=background.submissions,
+        homogeneity=background.homogeneity,
+        stability=background.stability,
+        warnings=unique(job.input_warnings, warnings, unused, background.warnings),
     )
-    return with_background(outcome)
 
 
 def _about(names: Sequence[str], text: str) -> str:
@@ -94,171 +91,104 @@ def _about(names: Sequence[str], text: str) -> str:
     return text[0].upper() + text[1:] if text[0].isascii() and text[1].isalpha() else text
 
 
-def _measurand(
-    entries: Sequence[Entry], job: ComparisonJob
-) -> tuple[Measurand, tuple[Notice, ...]]:
-    """A measurand, and the notes on how its reference value was found."""
-    if job.bilateral and len(entries) > _equivalence.MAX_BILATERAL:
+def _evaluated(entries: Sequence[Entry], background: Background, notes: list[Notice]) -> Measurand:
+    """One measurand, in the design that its entries call for. Warnings are added to ``notes``."""
+    job = background.job
+    if job.bilateral and len(entries) > MAX_BILATERAL:
         raise InputError(
             f"there are {len(entries)} results; the limit for bilateral tables is 200."
         )
-    if job.link:
-        return _linked(entries, job), ()
-    settings = Settings.model_construct(
-        **{name: getattr(job, name) for name in Settings.model_fields.keys() - _NOT_STATISTICAL}
+    u_hom, u_lts = sample_terms(entries[0].measurand, entries[0].unit, background)
+    u_sample, line = math.hypot(u_hom, u_lts), drift.fitted(entries, job)
+    results = [
+        drift.moved(result, entry, line)
+        for entry in entries
+        if (result := _prepared.compared(entry, use_repeatability=job.use_repeatability))
+    ]
+    own_references = any(entry.x_ref is not None for entry in entries)
+    values_alone = _uses_values_alone(entries, results, job)
+    if own_references and job.link:
+        raise InputError("results that each have their own x_ref cannot be linked.")
+    if line and (own_references or job.link or values_alone):
+        raise InputError("a drift needs results with uncertainties, and no link and no x_ref.")
+    remarks: Sequence[Notice] = ()
+    if own_references:
+        measurand = _measurand.by_own_references(entries, results, job, u_sample)
+    elif job.link:
+        measurand = _measurand.by_link(results, job, u_sample)
+    elif values_alone:
+        measurand = _measurand.by_values(entries, results, job, u_sample)
+    else:
+        measurand, remarks = _measurand.by_estimator(results, job, u_sample)
+    corrections = [drift.correction(entry, line) for entry in entries]
+    values = [
+        None if entry.value is None else entry.value + (correction or 0.0)
+        for entry, correction in zip(entries, corrections, strict=True)
+    ]
+    labs = _measurand.with_listed(measurand, entries, values, u_sample)
+    described = tuple(
+        _described(lab, entry, correction, job)
+        for lab, entry, correction in zip(labs, entries, corrections, strict=True)
     )
-    return (_remembered if len(entries) <= 50 else _estimated)(tuple(entries), settings)
+    measurand = replace(measurand, labs=described, u_hom=u_hom, u_lts=u_lts, drift=line)
+    notes += _warnings.of_statistics(measurand, entries, job)
+    notes += [*remarks, *_warnings.of_designs(measurand, entries)]
+    notes += drift.warnings(entries, line) if line else ()
+    return _with_scores(measurand, entries, job, notes)
 
 
-def _linked(entries: Sequence[Entry], job: ComparisonJob) -> Measurand:
-    used = [entry.include and entry.link_d is not None for entry in entries]
-    reference, chi2 = linked(list(compress(entries, used)), job)
-    labs = tuple(_equivalence.unilateral(entries, used, reference, job))
-    measurand = _assembled(entries, "link", reference, labs, sum(used), chi2, pairs=True)
-    given = (each for each in job.references if each.measurand == measurand.name)
-    kcrvs = (Quantity(each.value, each.u, unit=entries[0].unit) for each in given)
-    candidates = (Candidate("external", ESTIMATORS["external"], kcrv) for kcrv in kcrvs)
-    return replace(measurand, candidates=tuple(candidates))
+def _uses_values_alone(
+    entries: Sequence[Entry], results: Sequence[_prepared.Compared], job: ComparisonJob
+) -> bool:
+    """Whether the reference value is found without the results' uncertainties."""
+    complete = sum(each.include for each in results)
+    with_value = sum(each.include and each.value is not None for each in entries)
+    if not results or (with_value and not complete):
+        return True
+    if not job.include_without_u or with_value == complete or job.estimator == "external":
+        return False
+    if job.estimator not in _scores.FROM_SCATTER and not job.link:
+        raise InputError("only mean, median and huber can include results with no uncertainty.")
+    return True
 
 
-def _estimated(
-    entries: tuple[Entry, ...], settings: Settings
-) -> tuple[Measurand, tuple[Notice, ...]]:
-    results, m = Results(entries, settings), sum(entry.include for entry in entries)
-    if not m and settings.estimator != "external":
-        raise InputError("every result is excluded, so there is no reference value.")
-    if (settings.all_estimators or settings.all_conventions) and len(entries) > MAX_COMPARED:
-        raise InputError(
-            f"the limit for comparing estimators or conventions is {MAX_COMPARED} results."
-        )
-    chosen, tests, reference = _reference(results, settings)
-    labs = results.equivalences(chosen, reference, settings)
-    notes = [*reference.notes, *_decision.warnings(tests, m)]
-    slow = reference.pair_widths and reference.interval and len(entries) > _MAX_PAIRED_BY_DEFAULT
-    if slow and not settings.bilateral and len(entries) <= _equivalence.MAX_BILATERAL:
-        text = "the bilateral table takes long for so many results, and is made on request."
-        notes.append(Notice(text, "comparison.no-bilateral"))
-    measurand = _assembled(
-        entries, chosen, reference, labs, m, results.chi2, pairs=settings.bilateral or not slow
-    )
-    others = Estimates(results, settings, chosen, reference)
-    discrepant = measurand.p is not None and measurand.p < _ALPHA
-    return replace(
-        measurand,
-        candidates=tuple(others.candidates()),
-        tree=tests,
-        subsets=tuple(subsets(results)) if discrepant else (),
-        by_estimator=tuple(others.by_estimator()) if settings.all_estimators else (),
-        by_convention=tuple(others.by_convention()) if settings.all_conventions else (),
-    ), tuple(notes)
+def _described(
+    lab: Equivalence, entry: Entry, correction: float | None, job: ComparisonJob
+) -> Equivalence:
+    """With what the report says of a result, beyond what the statistics gave."""
+    facts: dict[str, Any] = {}
+    if entry.reported_as or entry.replicates or correction is not None:
+        facts = {
+            "reported_as": entry.reported_as,
+            "n": len(entry.replicates) or None,
+            "repeatability": _prepared.repeatability(entry),
+            "drift_correction": correction,
+        }
+    if job.relative and lab.d is not None:
+        if not lab.reference or {entry.unit, job.quantity} & _ARBITRARY_ZERO:
+            raise InputError(
+                "relative degrees of equivalence have no meaning for a reference value of zero, "
+                "or on a scale whose zero is arbitrary, such as pH or °C."
+            )
+        facts["d_rel"] = lab.d / abs(lab.reference)
+        facts["U_d_rel"] = None if lab.U_d is None else lab.U_d / abs(lab.reference)
+    return replace(lab, **facts) if facts else lab
 
 
-# A change to one measurand, or to the report's words, then repeats none of the other costly work.
-_remembered = lru_cache(maxsize=32)(_estimated)
-
-
-def clear_cache() -> None:
-    """Forget earlier evaluations, so that the next one is calculated in full."""
-    _remembered.cache_clear()
-
-
-def _reference(results: Results, settings: Settings) -> tuple[str, tuple[TreeTest, ...], Estimate]:
-    """The estimator that is used, the tests that chose it, and its estimate."""
-    chosen: str = settings.estimator
-    tests: tuple[TreeTest, ...] = ()
-    if chosen == "external":
-        return chosen, tests, results.estimate(chosen, settings)
-    try:
-        if chosen == "decision-tree" and not results.covariance:
-            chosen, tests = _decision.decide(results.included, settings)
-        return chosen, tests, results.estimate(chosen, settings)
-    except InputError as error:
-        why = " ".join(map(str, error.problems))
-        title = ESTIMATORS[chosen]
-        raise InputError(f"“{title}” cannot be used: {why} Choose another estimator.") from None
-
-
-def _assembled(
-    entries: Sequence[Entry],
-    estimator: str,
-    reference: Estimate,
-    labs: tuple[Equivalence, ...],
-    m: int,
-    chi2: float,
-    *,
-    pairs: bool,
+def _with_scores(
+    measurand: Measurand, entries: Sequence[Entry], job: ComparisonJob, notes: list[Notice]
 ) -> Measurand:
-    p = float(chdtrc(m - 1, chi2)) if m > 1 else None
-    pairs = pairs and len(entries) <= _equivalence.MAX_BILATERAL
-    used = list(compress(entries, (lab.included for lab in labs)))
-    return Measurand(
-        name=entries[0].measurand,
-        kcrv=quantity(reference, entries[0].unit),
-        tau=reference.tau,
-        n_included=m,
-        chi2=chi2 if m > 1 else None,
-        p=p,
-        birge=math.sqrt(chi2 / (m - 1)) if m > 1 else None,
-        conclusive=p is None or p >= _ALPHA or m > 3,
-        labs=labs,
-        bilateral=tuple(_equivalence.bilateral(entries, reference)) if pairs else (),
-        estimator=estimator,
-        interval=reference.interval,
-        numerical_error=reference.numerical_error,
-        trials=reference.trials,
-        posterior=reference.posterior() if reference.posterior else None,
-        _dof=degrees_of_freedom(reference, used),
-    )
-
-
-def _unused(job: ComparisonJob) -> Iterator[Notice]:
-    """Settings that were given and have no effect."""
-    unused = {}
-    if job.references and (job.link or job.estimator != "external"):
-        unused["references"] = "The reference values given from outside are shown, but not used."
-    if job.link and (job.correlations or job.shared_sources):
-        unused["correlations"] = (
-            "The correlations and shared sources are not used in a link, which has its own."
-        )
-    if job.overrulings and (job.link or job.estimator != "decision-tree"):
-        unused["overrulings"] = (
-            "The answers for the Decision Tree are not used, since it is not the estimator."
-        )
-    if job.pool_weights and job.estimator != "linear-pool" and not job.all_estimators:
-        unused["pool_weights"] = (
-            "The linear pool's weights are not used, since it is not the estimator."
-        )
-    for name, text in unused.items():
-        yield Notice(text, "comparison.unused-setting", subjects=[name])
-
-
-def _warnings(
-    measurand: Measurand, entries: Sequence[Entry], job: ComparisonJob
-) -> Iterator[Notice]:
-    m, who = measurand.n_included, "linking laboratories" if job.link else "included results"
-    if measurand.p is not None and measurand.p < _ALPHA:
-        text = f"the {who} disagree by more than their uncertainties allow (χ² test, p < 0.05)."
-        yield Notice(text, "comparison.inconsistent", severity="severe")
-    if not measurand.conclusive:
-        text = f"with only {m} {who} that disagree, Eₙ means little, and supports no CMC claim."
-        yield Notice(text, "comparison.inconclusive", severity="severe")
-    if measurand.tau is not None and m < 5:
-        text = f"τ rests on only {m} results, and is poorly known."
-        yield Notice(text, "comparison.tau-poorly-known")
-    if unexplained := [e.lab for e in entries if not e.include and not e.note.strip()]:
-        text = f"no reason is given for excluding {', '.join(unexplained)}."
-        yield Notice(text, "comparison.exclusion-without-reason", subjects=unexplained)
-    if len(entries) > _equivalence.MAX_BILATERAL:
-        text = "there is no bilateral table, as its limit is 200 results."
-        yield Notice(text, "comparison.no-bilateral")
-    if job.link:
-        return
-    if any(entry.link_d is not None for entry in entries):
-        text = "link_d and link_u are not used, since this is not evaluated as a link."
-        yield Notice(text, "comparison.link-not-used", severity="severe")
-    if m == 1 and job.estimator != "external":
-        text = "only one result is included, so the KCRV is that result and nothing tests it."
-        yield Notice(text, "comparison.single-result")
-    if m == 2 and (job.estimator, job.doe) == ("mean", "correlated"):
-        text = "in a mean of two, u(d) does not depend on a result's own u; U_minCMC takes a = 1."
-        yield Notice(text, "comparison.mean-of-two")
+    stated = of_measurand(job.score_deviations, measurand.name)
+    lacking = any(lab.u is None and lab.d is not None for lab in measurand.labs)
+    if not (job.scores or stated or lacking):
+        return measurand
+    pairs = zip(measurand.labs, entries, strict=True)
+    deviations = [x.value - (e.x_ref or 0.0) for x, e in pairs if e.include and x.value is not None]
+    if not (sigma_pt := stated.sigma_pt if stated else _scores.robust_sd(deviations)):
+        text = "the results are too few or too alike for a robust σ_pt. State one to get z scores."
+        notes.append(Notice(text, "comparison.no-z-scores"))
+    elif not stated and len(deviations) <= 5:
+        text = f"σ_pt comes from only {len(deviations)} results, so z can hardly reach 2. State it."
+        notes.append(Notice(text, "comparison.z-cannot-fail"))
+    labs = tuple(_scores.scored(lab, sigma_pt) for lab in measurand.labs)
+    return replace(measurand, labs=labs, sigma_pt=sigma_pt)

@@ -1,5 +1,6 @@
 """A comparison's results and its description."""
 
+import datetime
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar, Self
@@ -7,78 +8,18 @@ from typing import Any, ClassVar, Self
 from pydantic import model_validator
 
 from metro import units
+from metro.comparison._entry import Entry, Repeat
+from metro.comparison._prepared import needs_molar_mass, unit_of
+from metro.comparison._report_text import Milestone, Participant, ReportText
 from metro.comparison._settings import Settings
 from metro.comparison.scope import Scope
 from metro.errors import InputError
-from metro.job import Model, UncertainModel
+from metro.job import Model
 from metro.materials import HomogeneityJob, StabilityJob
 from metro.settings import setting
 from metro.submission import SubmissionJob
-from metro.uncertain import UncertainValue
 
 MAX_RESULTS = 10_000
-
-
-class Entry(UncertainModel):
-    """One laboratory's result for one measurand.
-
-    >>> entry = Entry(lab="PTB", value=10.0, U=0.3, k=3, unit="mg/kg")
-    >>> round(entry.u, 3), entry.reported_U
-    (0.1, 0.3)
-    """
-
-    measurand: str = setting("Measurand", "Leave it empty if there is only one.", default="")
-    lab: str = setting("Laboratory", "Its name, once for each measurand.", min_length=1)
-    value: float = setting("Result", "In the entry's unit.", gt=-1e100, lt=1e100)
-    u: float = setting(
-        "u",
-        "The standard uncertainty. Or give U and k.",
-        gt=1e-100,
-        lt=1e100,
-        uncertainty_of="value",
-    )
-    U: float | None = setting(
-        "U", "The expanded uncertainty as it was reported, if it was.", default=None, gt=0, lt=1e100
-    )
-    dof: float | None = setting(
-        "Degrees of freedom", "Those of u. Empty means infinite.", default=None, gt=0
-    )
-    unit: str = setting("Unit", "Of the result, its uncertainties and the link.", default="")
-    include: bool = setting(
-        "In KCRV", "The result has a share in the reference value.", default=True
-    )
-    note: str = setting("Reason or note", "For an excluded result, the reason.", default="")
-    link_d: float | None = setting(
-        "Earlier d",
-        "A linking laboratory's degree of equivalence in the earlier comparison.",
-        default=None,
-        gt=-1e100,
-        lt=1e100,
-    )
-    link_u: float | None = setting(
-        "Earlier u(d)",
-        "The standard uncertainty of the earlier d.",
-        default=None,
-        ge=0,
-        lt=1e100,
-        uncertainty_of="",
-    )
-
-    @classmethod
-    def _fields_of(cls, stated: UncertainValue, unit: str) -> dict[str, Any]:
-        """An expanded uncertainty is kept beside u, for U_minCMC."""
-        fields = super()._fields_of(stated, unit)
-        return fields | {"U": stated.U or stated.quantity.U} if stated.k else fields
-
-    @property
-    def uncertain_value(self) -> UncertainValue:
-        """The result with its standard uncertainty."""
-        return UncertainValue(value=self.value, u=self.u, dof=self.dof, unit=self.unit)
-
-    @property
-    def reported_U(self) -> float:
-        """The expanded uncertainty; 2u if none was reported."""
-        return 2 * self.u if self.U is None else self.U
 
 
 class EarlierResult(Model):
@@ -120,10 +61,10 @@ class ComparisonJob(Settings):
         max_length=1000,
     )
     homogeneity: HomogeneityJob | None = setting(
-        "Homogeneity study", "It is reported, and not added to any uncertainty.", default=None
+        "Homogeneity study", "It is reported. See also add_studies.", default=None
     )
     stability: StabilityJob | None = setting(
-        "Stability study", "It is reported, and not added to any uncertainty.", default=None
+        "Stability study", "It is reported. See also add_studies.", default=None
     )
     earlier: tuple[EarlierResult, ...] = setting(
         "Earlier degrees of equivalence",
@@ -136,6 +77,40 @@ class ComparisonJob(Settings):
     )
     coded: bool = setting(
         "Coded", "The laboratories' names have been replaced by codes.", default=False
+    )
+    add_studies: bool = setting(
+        "Add the studies' u_hom and u_lts to every u(d)",
+        "A value that is typed among the sample's terms is used in place of the study's.",
+        default=False,
+    )
+    repeats: tuple[Repeat, ...] = setting(
+        "The pilot's repeats",
+        "With them, every result is moved along the sample's drift to one date.",
+        default=(),
+        max_length=MAX_RESULTS,
+    )
+    reference_date: datetime.date | None = setting(
+        "Reference date",
+        "The date to which results are moved. By default the mean date of the included results.",
+        default=None,
+    )
+    report: ReportText = setting(
+        "Text of the report", "The sections that the coordinator writes.", default=ReportText()
+    )
+    schedule: tuple[Milestone, ...] = setting(
+        "Time schedule", "One row for each event.", default=(), max_length=100
+    )
+    participants: tuple[Participant, ...] = setting(
+        "Participants",
+        "One row for each laboratory whose institute, country or contact is to be shown.",
+        default=(),
+        max_length=MAX_RESULTS,
+    )
+    confidential: bool | None = setting(
+        "Confidential",
+        "The report is then marked, and CMC evidence names no other participant.",
+        default=None,
+        choices={None: "While the stage is a draft", True: "Yes", False: "No"},
     )
 
     @model_validator(mode="after")
@@ -156,6 +131,16 @@ class ComparisonJob(Settings):
             object.__setattr__(self, "simulated", True)  # the model is frozen
         return self
 
+    @property
+    def is_draft(self) -> bool:
+        """Whether the stage, which is the coordinator's free text, says “draft”."""
+        return "draft" in self.stage.casefold()
+
+    @property
+    def is_confidential(self) -> bool:
+        """Whether the results are for the participants only."""
+        return self.is_draft if self.confidential is None else self.confidential
+
     def given_fields(self) -> dict[str, Any]:
         """The fields that were given, without those that are left at their defaults."""
         return {name: getattr(self, name) for name in self.model_fields_set}
@@ -164,8 +149,8 @@ class ComparisonJob(Settings):
         """A copy with other ``settings``. A molar mass replaces a formula, and the reverse."""
         return self.parse(self.overridden(self.given_fields(), settings))
 
-    def measurand_of(self, earlier: EarlierResult) -> str:
-        """The measurand that an ``earlier`` result belongs to: its own, or else the only one."""
+    def measurand_of(self, earlier: EarlierResult | Repeat) -> str:
+        """The measurand of an ``earlier`` result or a repeat: its own, or else the only one."""
         first = self.entries[0].measurand if self.entries else earlier.measurand
         if earlier.measurand and first:
             return earlier.measurand
@@ -174,7 +159,7 @@ class ComparisonJob(Settings):
     def earlier_for(self, measurand: str) -> list[tuple[str, float, float]]:
         """Each earlier result of a ``measurand`` as lab, d and U(d), in the unit of the new."""
         found = [each for each in self.earlier if self.measurand_of(each) == measurand]
-        unit = next(e.unit for e in self.entries if e.measurand == measurand) if found else ""
+        unit = unit_of(self.measurands()[measurand]) if found else ""
         try:
             scales = [units.convert_deviation(1.0, e.unit or unit, unit) for e in found]
         except InputError as error:
@@ -213,7 +198,8 @@ def _conflicts(entries: Sequence[Entry]) -> Iterator[str]:
     if len(entries) > MAX_RESULTS:
         yield f"there are {len(entries):,} results, and the limit is 10,000 a measurand."
         return
-    if len(used := {units.normalise(entry.unit) for entry in entries}) > 1:
+    used = {units.normalise(entry.unit) for entry in entries}
+    if len(used) > 1 and sum(not needs_molar_mass(each, unit_of(entries)) for each in used) > 1:
         yield "the results must share one unit; found " + ", ".join(f"“{u}”" for u in sorted(used))
     seen = set()
     for entry in entries:

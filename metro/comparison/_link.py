@@ -5,17 +5,22 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import linalg
+from scipy.special import chdtrc
 
 from metro.comparison._estimators import Estimate
-from metro.comparison._job import Entry
+from metro.comparison._prepared import Compared
 from metro.comparison._settings import Settings
 from metro.errors import InputError
+from metro.statistics import ALPHA
 
 _MOST_LINKS = 200
 
 
-def linked(links: Sequence[Entry], settings: Settings) -> tuple[Estimate, float]:
-    """The generalised least-squares mean of the offsets x − link_d, and their χ²."""
+def linked(links: Sequence[Compared], settings: Settings) -> tuple[Estimate, float]:
+    """The generalised least-squares mean of the offsets x − link_d, and their χ².
+
+    If the offsets disagree, u is widened by their Birge ratio, and so comes from their scatter.
+    """
     if not links:
         raise InputError(
             "no included result has link_d and link_u, so there is nothing to link by."
@@ -34,5 +39,8 @@ def linked(links: Sequence[Entry], settings: Settings) -> tuple[Estimate, float]
     weights = precision / precision.sum()
     residuals = offsets - weights @ offsets
     value, u_value = float(x[0] + weights @ offsets), 1 / math.sqrt(precision.sum())
-    chi2 = float(residuals @ linalg.cho_solve(factor, residuals))
-    return Estimate(value, u_value, weights=weights), chi2
+    chi2, dof = float(residuals @ linalg.cho_solve(factor, residuals)), len(links) - 1
+    discordant = bool(dof and chdtrc(dof, chi2) < ALPHA)
+    if discordant:
+        u_value *= math.sqrt(chi2 / dof)
+    return Estimate(value, u_value, weights=weights, from_scatter=discordant), chi2

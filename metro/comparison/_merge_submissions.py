@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from metro import units
-from metro.comparison._job import ComparisonJob, Entry
+from metro.comparison._entry import Entry
+from metro.comparison._job import ComparisonJob
 from metro.errors import InputError, Problem
 from metro.notices import Notice, unique
 from metro.submission import Reported, SubmissionJob

@@ -1,5 +1,6 @@
 """Tables of results, submissions and job files, as a comparison job."""
 
+import datetime
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from metro.comparison import input_files
 from metro.comparison._job import ComparisonJob
 from metro.comparison._merge_submissions import joined
 from metro.comparison._ncb import is_ncb
+from metro.comparison._prepared import needs_molar_mass
 from metro.comparison.earlier import linked_through
 from metro.errors import InputError, Problem, Question
 from metro.files import Column, ReadOptions, Row, Source, SourceLike, Table
@@ -36,8 +38,15 @@ COLUMNS = (
     Column("note", "text", False, ("notes", "reason", "comment", "comments", "remark", "remarks")),
     Column("link_d", required=False, label="earlier DoE", difference=True),
     Column("link_u", required=False, label="u of the earlier DoE", difference=True, standard=True),
+    Column("x_ref", required=False, label="own reference value", synonyms=(
+        "xref", "reference value", "x_prep", "x_grav", "xi,ref",
+    )),
+    Column("u_ref", required=False, label="u of the own reference value", difference=True,
+           standard=True, synonyms=("uref", "u(x_ref)", "u(xref)", "ui,ref")),
+    Column("date", "date", False, ("measurement date", "date of measurement")),
 )  # fmt: skip
-_SPREADS = ("u", "U", "link_d", "link_u")
+_SPREADS = ("u", "U", "link_d", "link_u", "u_ref", "u_minus", "u_plus")
+_SAME_IN_REPLICATES = ("include", "dof", "link_d", "link_u", "x_ref", "u_ref")
 
 
 @dataclass
@@ -46,6 +55,8 @@ class _Line:
 
     fields: dict[str, Any]
     origin: tuple[Table, Row] | None = None
+    merged: bool = False
+    """It is a replicate, and has joined the laboratory's first line."""
 
     def problem(self, message: str, column: str = "") -> Problem:
         if self.origin is None:
@@ -130,7 +141,8 @@ def _entries(
         try:
             table = files.read_table(source, COLUMNS, options)
             stated, doubts = files.stated_uncertainties(table, options)
-            if not any(each.u is not None for each in stated) and not {"u", "U"} & {*table.headers}:
+            bare = not any(each.u for each in stated) and not {"u", "U"} & {*table.headers}
+            if bare and any(each.code == "reader.unused-columns" for each in table.warnings):
                 raise table.ask_for_column("no column for the uncertainty (headed “u”, or “U”).")
             lines += [
                 _line(table, row, *each) for row, each in zip(table.rows, stated, strict=True)
@@ -149,14 +161,14 @@ def _entries(
             for line in lines:
                 (line.fields["measurand"],) = named
     for group in _grouped(lines, warnings):
-        problems += [*_repeats(group), *_share_unit(group, warnings)]
+        problems += [*_share_unit(group, warnings), *_repeats(group)]
     if problems:
         raise InputError(sorted(problems, key=lambda problem: (problem.file, problem.row or 0)))
-    return [line.fields for line in lines], warnings, simulated
+    return [line.fields for line in lines if not line.merged], warnings, simulated
 
 
 def _held_line(fields: dict[str, Any]) -> _Line:
-    empty = {"measurand": "", **dict.fromkeys(_SPREADS)}
+    empty = {"measurand": "", "value": None, **dict.fromkeys(_SPREADS)}
     return _Line(empty | fields | {"unit": units.normalise(fields.get("unit", ""))})
 
 
@@ -165,9 +177,18 @@ def _line(table: Table, row: Row, u: float | None, U: float | None) -> _Line:
     measurand = row["measurand"] or ""
     if measurand[-1:].isdigit() and table.units.get("measurand"):  # 25 under "T / °C"
         measurand += " " + table.units["measurand"]
-    fields = {name: row[name] for name in ("lab", "value", "dof", "link_d", "link_u")}
-    for name in ("link_d", "link_u"):
-        if fields[name] is not None and (own := table.units[name]):
+    fields = {
+        name: row[name]
+        for name in ("lab", "value", "dof", "link_d", "link_u", "x_ref", "u_ref", "date")
+    }
+    if fields["x_ref"] is not None and (own := table.units["x_ref"]):
+        try:
+            fields["x_ref"] = units.convert(fields["x_ref"], own, unit)
+        except InputError as error:
+            raise InputError(table.problem(str(error), row, "x_ref")) from None
+    for name in ("link_d", "link_u", "u_ref"):
+        own = table.units.get(name) or (table.units.get("x_ref") if name == "u_ref" else "")
+        if fields[name] is not None and own:
             try:
                 fields[name] = units.convert_deviation(fields[name], own, unit)
             except InputError as error:
@@ -181,14 +202,12 @@ def _problems(line: _Line) -> Iterator[Problem]:
     assert line.origin is not None
     fields, (table, row) = line.fields, line.origin
     spread = "u" if row["u"] is not None or "U" not in table else "U"
-    if fields["u"] is None:
-        yield line.problem("the cell is empty; the uncertainty is needed.", spread)
     for name, column in (("u", spread), ("U", "U"), ("dof", "dof")):
         if fields[name] is not None and fields[name] <= 0 and (name, spread) != ("U", "U"):
             found = fields[name] if row[column] is None else row[column]
             yield line.problem(f"found {found:g}, but it must be above zero.", column)
-    for name in ("value", *_SPREADS):
-        if fields[name] and not 1e-100 < abs(fields[name]) < 1e100:
+    for name in ("value", "x_ref", *_SPREADS):
+        if fields.get(name) and not 1e-100 < abs(fields[name]) < 1e100:
             text = f"found {fields[name]:g}, but sizes from 1e-100 to 1e100 are needed."
             yield line.problem(text, name)
     if (fields["link_d"] is None) != (fields["link_u"] is None):
@@ -196,6 +215,11 @@ def _problems(line: _Line) -> Iterator[Problem]:
         yield line.problem("a linking laboratory needs both link_d and link_u.", absent)
     elif (fields["link_u"] or 0) < 0:
         yield line.problem("an uncertainty cannot be negative.", "link_u")
+    if (fields["x_ref"] is None) != (fields["u_ref"] is None):
+        absent = "x_ref" if fields["x_ref"] is None else "u_ref"
+        yield line.problem("an own reference value needs both x_ref and u_ref.", absent)
+    elif (fields["u_ref"] or 0) < 0:
+        yield line.problem("an uncertainty cannot be negative.", "u_ref")
     if row["include"] is not None and row["include"] == row["exclude"]:
         yield line.problem(f"it contradicts column “{table.headers['include']}”.", "exclude")
     if (headed := table.units["value"]) and headed != fields["unit"]:
@@ -222,9 +246,15 @@ def _grouped(lines: Sequence[_Line], warnings: list[Notice]) -> list[list[_Line]
 
 
 def _repeats(group: Sequence[_Line]) -> Iterator[Problem]:
-    first: dict[str, _Line] = {}
+    """Rows that repeat a laboratory are its replicates if none has an uncertainty."""
+    by_lab = defaultdict(list)
     for line in group:
-        if (other := first.setdefault(line.fields["lab"], line)) is not line:
+        by_lab[line.fields["lab"]].append(line)
+    for other, *later in by_lab.values():
+        if later and _are_replicates([other, *later]):
+            yield from _merge([other, *later])
+            continue
+        for line in later:
             where = "the comparison"
             if other.origin and line.origin:
                 table, row = other.origin
@@ -238,13 +268,40 @@ def _repeats(group: Sequence[_Line]) -> Iterator[Problem]:
             )
 
 
+def _are_replicates(lines: Sequence[_Line]) -> bool:
+    tables = {id(line.origin[0]) if line.origin else None for line in lines}
+    stated = any(line.fields.get(name) for line in lines for name in ("u", "u_minus"))
+    return len(tables) == 1 and None not in tables and not stated
+
+
+def _merge(lines: Sequence[_Line]) -> Iterator[Problem]:
+    first = lines[0].fields
+    for line in lines:
+        line.merged = line is not lines[0]
+        if line.fields["value"] is None:
+            yield line.problem("a replicate must be a number. Report one result instead.", "value")
+        for name in _SAME_IN_REPLICATES:
+            if line.fields[name] != first[name]:
+                yield line.problem(f"the replicates of “{first['lab']}” differ in “{name}”.")
+    if days := [line.fields["date"].toordinal() for line in lines if line.fields["date"]]:
+        first["date"] = datetime.date.fromordinal(round(sum(days) / len(days)))
+    first["note"] = "; ".join(dict.fromkeys(filter(None, (line.fields["note"] for line in lines))))
+    first["replicates"], first["value"] = [line.fields["value"] for line in lines], None
+
+
 def _share_unit(group: Sequence[_Line], warnings: list[Notice]) -> Iterator[Problem]:
-    """Bring a measurand's results to the unit of the first that states one."""
+    """Bring a measurand's results to the unit of the first that states one.
+
+    Amount contents and mass fractions each keep a unit, since the molar mass is not known here.
+    """
     stated = list(dict.fromkeys(filter(None, (line.fields["unit"] for line in group))))
     for line in group:
         fields = line.fields
         if not stated or fields["unit"] == stated[0]:
             continue
+        unit = stated[0]
+        if needs_molar_mass(fields["unit"], unit):
+            unit = next(each for each in stated if needs_molar_mass(each, stated[0]))
         if not fields["unit"] and len(stated) > 1:
             yield line.problem("the unit is needed, since the other results use several.", "unit")
         elif not fields["unit"]:
@@ -252,11 +309,17 @@ def _share_unit(group: Sequence[_Line], warnings: list[Notice]) -> Iterator[Prob
             warnings.append(problem.as_warning("comparison.unit-assumed", severity="severe"))
         else:
             try:
-                for name in ("value", *_SPREADS):
-                    if fields[name] is not None:
+                for name in ("value", "x_ref", *_SPREADS):
+                    if fields.get(name) is not None:
                         fields[name] = units.convert(
-                            fields[name], fields["unit"], stated[0], difference=name != "value"
+                            fields[name], fields["unit"], unit, difference=name in _SPREADS
                         )
+                if replicates := fields.get("replicates"):
+                    fields["replicates"] = [
+                        units.convert(x, fields["unit"], unit) for x in replicates
+                    ]
+                if fields.get("reported_as") and fields["unit"] != unit:
+                    fields["reported_as"] += f" ({fields['unit']})"
             except InputError as error:
                 yield line.problem(str(error), "unit")
-        fields["unit"] = stated[0]
+        fields["unit"] = unit

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from metro import units
-from metro.comparison._job import ComparisonJob, Entry
+from metro.comparison._entry import Entry
+from metro.comparison._job import ComparisonJob
 from metro.comparison._merge_submissions import with_submissions
 from metro.comparison._results import Outcome
 from metro.comparison.earlier import earlier_results
@@ -72,6 +73,7 @@ def _submission(submission: SubmissionJob, job: ComparisonJob) -> Transfer[Compa
     placed = []
     for entry in joined.entries:
         if entry.lab == submission.label:
+            assert entry.value is not None and entry.u and entry.reported_U  # as it was submitted
             quantity = Quantity(entry.value, entry.u, entry.reported_U / entry.u, unit=entry.unit)
             notes = [_conversion(submission.unit, entry.unit)]
             if not entry.include:
@@ -93,7 +95,10 @@ def _earlier(outcome: Outcome, job: ComparisonJob) -> Transfer[ComparisonJob]:
     note = "They replace those that were here." if job.earlier else ""
     placed = Placed(f"{len(results)} degrees of equivalence of {title}", "Earlier comparison", note)
     left_over = tuple(
-        LeftOver(f"{lab.lab} {each.name}".strip(), "It is the reference value, so U(d) is zero.")
+        LeftOver(
+            f"{lab.lab} {each.name}".strip(),
+            "It has no U(d)." if lab.U_d is None else "It is the reference value, so U(d) is zero.",
+        )
         for each in outcome
         for lab in each.labs
         if not lab.U_d

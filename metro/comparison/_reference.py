@@ -9,7 +9,7 @@ from metro.comparison import _distributions, _equivalence
 from metro.comparison._covariance import Covariance, generalised
 from metro.comparison._dispersion import chi_squared
 from metro.comparison._estimators import Estimate, Sample, estimate
-from metro.comparison._job import Entry
+from metro.comparison._prepared import Compared
 from metro.comparison._results import Equivalence
 from metro.comparison._settings import Settings
 from metro.errors import InputError
@@ -20,7 +20,8 @@ MAX_LEFT_OUT = 200
 class Results:
     """The results of one measurand, with their covariances if they have any."""
 
-    def __init__(self, entries: Sequence[Entry], settings: Settings) -> None:
+    def __init__(self, entries: Sequence[Compared], settings: Settings, u_sample: float) -> None:
+        self._u_sample = u_sample
         self.entries, self.name, self.unit = entries, entries[0].measurand, entries[0].unit
         self.included = [entry for entry in entries if entry.include]
         self.covariance = Covariance.of(entries, settings)
@@ -36,7 +37,7 @@ class Results:
         return chi_squared(self.sample.x, self.sample.u**2)
 
     def estimate(
-        self, estimator: str, settings: Settings, without: Entry | None = None
+        self, estimator: str, settings: Settings, without: Compared | None = None
     ) -> Estimate:
         """The reference value from the included results, or from all of them but one."""
         included = [entry for entry in self.included if entry is not without]
@@ -60,27 +61,30 @@ class Results:
         """Each result's unilateral degree of equivalence, under the convention in ``settings``."""
         used = [entry.include and estimator != "external" for entry in self.entries]
         if settings.doe != "leave-one-out" or not any(used):
-            return tuple(_equivalence.unilateral(self.entries, used, reference, settings))
+            return tuple(
+                _equivalence.unilateral(self.entries, used, reference, settings, self._u_sample)
+            )
         if len(self.included) > MAX_LEFT_OUT:
             raise InputError(f"the limit for leaving one out is {MAX_LEFT_OUT} included results.")
 
-        def without(entry: Entry) -> Estimate:
+        def without(entry: Compared) -> Estimate:
             try:
                 return self.estimate(estimator, settings, entry)
             except InputError as error:
                 raise InputError(f"with “{entry.lab}” left out, {error}") from None
 
-        return tuple(_equivalence.unilateral(self.entries, used, reference, settings, without))
+        return tuple(
+            _equivalence.unilateral(
+                self.entries, used, reference, settings, self._u_sample, without
+            )
+        )
 
     def _external(self, settings: Settings) -> Estimate:
-        given = [each for each in settings.references if each.measurand == self.name]
-        if len(given) != 1:
-            raise InputError(f"one reference value from outside is needed; found {len(given)}.")
-        found = Estimate(given[0].value, given[0].u)
+        found = _equivalence.external(self.name, settings)
         if covariance := self.covariance:
             return replace(found, pair_widths=lambda entries: covariance.pair_widths(entries, 0.0))
         return found
 
 
-def _sample(entries: Sequence[Entry]) -> Sample:
+def _sample(entries: Sequence[Compared]) -> Sample:
     return Sample.of(*np.array([(entry.value, entry.u) for entry in entries]).T)

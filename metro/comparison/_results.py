@@ -1,5 +1,6 @@
 """What a comparison gives."""
 
+import datetime
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,8 +16,9 @@ class Equivalence:
 
     Attributes:
         lab: The laboratory's name.
-        value: Its result.
-        u: The result's standard uncertainty.
+        value: Its result, after any correction for drift. None for one such as <0.015.
+        u: The result's own standard uncertainty. If it has none, this is None, and so is all
+            that follows from it.
         U: The expanded uncertainty as it was reported, or else 2u.
         included: Whether the result has a share in the KCRV.
         note: The reason for an exclusion, or another note.
@@ -27,21 +29,68 @@ class Equivalence:
         En: d/U(d); None where the result is itself the KCRV, so that U(d) is zero.
         consistent: Whether |Eₙ| ≤ 1; None where there is no Eₙ.
         U_min_cmc: The smallest expanded uncertainty that the result supports in a CMC claim.
+        reference: The value that the result was compared with.
+        u_reference: Its standard uncertainty, with the sample's terms and the drift's.
+        only_through_tau: The result is consistent, but would not be without τ.
+        reported_as: The text that was reported in place of a value.
+        n: The number of replicates, if they were reported.
+        repeatability: Their s/√n, which has n − 1 degrees of freedom.
+        drift_correction: What was added to the reported value to move it to the reference date.
+        d_rel: d as a fraction of the reference value, if that was asked for.
+        U_d_rel: U(d) likewise.
+        z: d/σ_pt, where scores are given.
+        z_prime: d/√(σ_pt² + u_reference²).
+        zeta: d/√(u² + u_reference²).
     """
 
     lab: str
-    value: float
-    u: float
-    U: float
+    value: float | None
+    u: float | None = None
+    U: float | None = None
     included: bool
     note: str
-    weight: float | None
-    d: float
-    u_d: float
-    U_d: float
-    En: float | None
-    consistent: bool | None
-    U_min_cmc: float
+    weight: float | None = None
+    d: float | None
+    u_d: float | None = None
+    U_d: float | None = None
+    En: float | None = None
+    consistent: bool | None = None
+    U_min_cmc: float | None = None
+    reference: float = 0.0
+    u_reference: float = 0.0
+    only_through_tau: bool = False
+    reported_as: str = ""
+    n: int | None = None
+    repeatability: float | None = None
+    drift_correction: float | None = None
+    d_rel: float | None = None
+    U_d_rel: float | None = None
+    z: float | None = None
+    z_prime: float | None = None
+    zeta: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drift:
+    """The line through the pilot's repeats, in the measurand's unit.
+
+    Attributes:
+        date: The reference date, to which every result is moved.
+        value: The line's value on that date.
+        slope: The change in a day.
+        u_slope: Its standard uncertainty.
+        birge: The repeats' Birge ratio about the line, if they have uncertainties and give one.
+        first: The date of the first repeat.
+        last: That of the last.
+    """
+
+    date: datetime.date
+    value: float
+    slope: float
+    u_slope: float
+    birge: float | None
+    first: datetime.date
+    last: datetime.date
 
 
 @dataclass(frozen=True, slots=True)
@@ -177,8 +226,8 @@ class Measurand:
 
     Attributes:
         name: Its name; it may be empty if it is the only one.
-        kcrv: The key comparison reference value. Its ``dof`` is finite only where its k is
-            Student's t; :meth:`Outcome.measured` gives the degrees of freedom in every case.
+        kcrv: The key comparison reference value. None where each result has its own. Its ``dof``
+            is finite only where its k is Student's t; see ``kcrv_dof``.
         tau: The dark uncertainty in that unit, if the estimator has one.
         n_included: The number m of results in the KCRV, or of linking laboratories.
         chi2: Their χ² about the weighted mean; None for one result.
@@ -198,16 +247,23 @@ class Measurand:
         by_estimator: The degrees of equivalence under every estimator, if they were asked for.
         by_convention: The same under every convention.
         mass_fraction: The KCRV and the degrees of equivalence in per cent, given a molar mass.
+        unit: The unit of the results.
+        kcrv_dof: The degrees of freedom of the KCRV's u.
+        student_interval: The KCRV's 95 % interval by Student's t, for fewer than ten results.
+        u_hom: The term for inhomogeneity that is in every u(d).
+        u_lts: The term for instability, likewise.
+        sigma_pt: The standard deviation that the scores are taken against, if there are any.
+        drift: The sample's drift, if the results were corrected for it.
     """
 
     name: str
-    kcrv: Quantity
-    tau: float | None
-    n_included: int
-    chi2: float | None
-    p: float | None
-    birge: float | None
-    conclusive: bool
+    kcrv: Quantity | None
+    tau: float | None = None
+    n_included: int = 0
+    chi2: float | None = None
+    p: float | None = None
+    birge: float | None = None
+    conclusive: bool = True
     labs: tuple[Equivalence, ...]
     candidates: tuple[Candidate, ...] = ()
     bilateral: tuple[Bilateral, ...] = ()
@@ -221,7 +277,13 @@ class Measurand:
     by_estimator: tuple[Alternative, ...] = ()
     by_convention: tuple[Alternative, ...] = ()
     mass_fraction: "Measurand | None" = None
-    _dof: float = math.inf
+    unit: str = ""
+    kcrv_dof: float = math.inf
+    student_interval: tuple[float, float] | None = None
+    u_hom: float = 0.0
+    u_lts: float = 0.0
+    sigma_pt: float | None = None
+    drift: Drift | None = None
 
     def __getitem__(self, lab: str) -> Equivalence:
         return {each.lab: each for each in self.labs}[lab]
@@ -233,7 +295,7 @@ class Outcome(Background):
 
     Attributes:
         job: The job that was evaluated.
-        estimator: The estimator's name, or ``link``.
+        estimator: The estimator's name, ``link``, or ``own-reference``.
         doe: The convention for the degrees of equivalence.
         molar_mass: The molar mass for the mass fractions, in g/mol.
         measurands: Each measurand's reference value and degrees of equivalence.
@@ -270,11 +332,12 @@ class Outcome(Background):
                 value=each.kcrv.value,
                 u=each.kcrv.u,
                 k=each.kcrv.k,
-                dof=None if math.isinf(each._dof) else each._dof,
+                dof=None if math.isinf(each.kcrv_dof) else each.kcrv_dof,
                 unit=each.kcrv.unit,
                 method=f"Reference value of {self.job.title}",
                 simulated=self.job.simulated,
                 warnings=self.warnings,
             )
             for each in self.measurands
+            if each.kcrv
         )

@@ -1,8 +1,8 @@
 """The choices that a coordinator makes about the statistics."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from types import MappingProxyType
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, TypeVar
 
 from metro.job import Job, Model, UncertainModel
 from metro.settings import setting
@@ -91,6 +91,34 @@ class Overruling(Model):
     symmetric: bool | None = setting(
         "Symmetric?", "In place of the Miao-Gel-Gastwirth test.", default=None, choices=_ANSWERS
     )
+
+
+class SampleTerms(Model):
+    """The sample's own standard uncertainties, in the unit of the results. They enter each u(d)."""
+
+    measurand: str = setting("Measurand", _FOR_ALL, default="")
+    u_hom: float | None = setting(
+        "u_hom", "From inhomogeneity.", default=None, ge=0, lt=1e100, uncertainty_of=""
+    )
+    u_lts: float | None = setting(
+        "u_lts", "From instability.", default=None, ge=0, lt=1e100, uncertainty_of=""
+    )
+
+
+class ScoreDeviation(Model):
+    """The standard deviation for proficiency assessment, against which z and z′ are taken."""
+
+    measurand: str = setting("Measurand", _FOR_ALL, default="")
+    sigma_pt: float = setting("σ_pt", "In the unit of the results.", gt=1e-100, lt=1e100)
+
+
+_Row = TypeVar("_Row", SampleTerms, ScoreDeviation)
+
+
+def of_measurand(rows: Sequence[_Row], measurand: str) -> _Row | None:
+    """The row for a ``measurand``, or else the one for all."""
+    by_name = {row.measurand: row for row in rows}
+    return by_name.get(measurand) or by_name.get("")
 
 
 class Settings(Job):
@@ -247,6 +275,36 @@ class Settings(Job):
         default="",
         placeholder="such as K2Cr2O7",
     )
+    use_repeatability: bool = setting(
+        "Use s/√n where replicates have no uncertainty",
+        "It then gives weights and U_minCMC, although it is repeatability only.",
+        default=False,
+    )
+    include_without_u: bool = setting(
+        "Include results that have no uncertainty",
+        "For the mean, the median and Huber. They are always included if no result has one.",
+        default=False,
+    )
+    scores: bool = setting(
+        "Give z, z′ and ζ scores",
+        "They are always given if a result has no uncertainty, or if σ_pt is stated.",
+        default=False,
+    )
+    score_deviations: tuple[ScoreDeviation, ...] = setting(
+        "Standard deviations for the scores",
+        "By default σ_pt is the robust standard deviation of the results.",
+        default=(),
+    )
+    sample_terms: tuple[SampleTerms, ...] = setting(
+        "The sample's terms",
+        "Standard uncertainties, in the unit of the results, that are added to every u(d).",
+        default=(),
+    )
+    relative: bool = setting(
+        "Give relative degrees of equivalence",
+        "d and U(d) are also given in per cent of the reference value.",
+        default=False,
+    )
 
     def _renamed(
         self, lab: Callable[[str], str], measurand: Callable[[str], str]
@@ -271,5 +329,10 @@ class Settings(Job):
             "correlations": sorted(pairs, key=lambda each: (each.lab, each.other)),
             "shared_sources": sorted(shares, key=lambda each: (each.source, each.lab)),
             "pool_weights": sorted(weights, key=lambda each: each.lab),
-            "overrulings": [o.replace(measurand=measurand(o.measurand)) for o in self.overrulings],
+            **{
+                name: [
+                    row.replace(measurand=measurand(row.measurand)) for row in getattr(self, name)
+                ]
+                for name in ("overrulings", "references", "sample_terms", "score_deviations")
+            },
         }

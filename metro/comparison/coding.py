@@ -5,20 +5,23 @@ The job itself is coded, so its report, its JSON, its workbook and the PDF's att
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from metro import files, submission
 from metro.comparison._job import ComparisonJob
 from metro.comparison._merge_submissions import REASONS
+from metro.comparison._report_text import ReportText
 from metro.errors import InputError
 from metro.files import Column, ReadOptions, SourceLike
 from metro.notices import Notice, unique
+from metro.settings import settings_of
 from metro.submission import SubmissionJob
 
 _VERSION = re.compile(r"(.+?)( (?:org|rev)(?: \d+)?)?", re.DOTALL)
 _WITHHELD = "withheld in a coded draft"
 _WORDS = ("title", "stage", "quantity", "hftls", "sample", "earlier_title")
+_PEOPLE = ("authors", "contact")
 # Only numbers pass, and words that Metro chose. So a field that is added later cannot leak.
 _KEPT: dict[str, Any] = {
     **dict.fromkeys(
@@ -63,10 +66,10 @@ def codes(job: ComparisonJob, known: Mapping[str, str] | None = None) -> dict[st
     if len(set(key.values())) < len(key):
         raise InputError("Two laboratories have the same code.")
     ranks = {name: i for i, name in enumerate(job.measurands())}
-    entries = sorted(job.entries, key=lambda e: (ranks[e.measurand], e.value, e.u))
+    entries = sorted(job.entries, key=lambda e: (ranks[e.measurand], e.value or 0.0, e.u or 0.0))
     unplaced = sorted(job.submissions, key=lambda each: [row.value for row in each.results])
     labs = dict.fromkeys(
-        _lab(name) for name in [e.lab for e in entries] + [s.label for s in unplaced]
+        laboratory_of(name) for name in [e.lab for e in entries] + [s.label for s in unplaced]
     )
     width, used = len(str(len(labs))), set(key.values())
     fresh = (f"Lab {n:0{width}}" for n in range(1, len(labs) + len(key) + 1))
@@ -106,12 +109,12 @@ def coded(job: ComparisonJob, known: Mapping[str, str] | None = None) -> Compari
     """
     if job.coded:
         return job
-    key, clean = codes(job, known), _cleaner(job)
+    key, clean = codes(job, known), cleaner(job)
 
     def code(label: str) -> str:
-        if _lab(label) not in key:
+        if laboratory_of(label) not in key:
             raise InputError(f"A setting names “{label}”, which has no result.")
-        return key[_lab(label)] + label.removeprefix(_lab(label))
+        return key[laboratory_of(label)] + label.removeprefix(laboratory_of(label))
 
     ranks = {name: i for i, name in enumerate(job.measurands())}
     entries = [
@@ -119,13 +122,14 @@ def coded(job: ComparisonJob, known: Mapping[str, str] | None = None) -> Compari
             lab=code(entry.lab),
             measurand=clean(entry.measurand),
             note=_note(entry.note, entry.include),
+            date=entry.date if job.repeats else None,
         )
         for entry in job.entries
     ]
     order = sorted(
         zip(job.entries, entries, strict=True), key=lambda p: (ranks[p[0].measurand], p[1].lab)
     )
-    submissions = [_submission(each, key[_lab(each.label)]) for each in job.submissions]
+    submissions = [_submission(each, key[laboratory_of(each.label)]) for each in job.submissions]
     # The earlier comparison is published with names, so its results must not share these codes.
     earlier = sorted(job.earlier, key=lambda each: each.d)
     numbers = {lab: n for n, lab in enumerate(dict.fromkeys(each.lab for each in earlier), 1)}
@@ -134,8 +138,15 @@ def coded(job: ComparisonJob, known: Mapping[str, str] | None = None) -> Compari
         **job._renamed(code, clean),
         coded=True,
         coordinator="",
+        participants=(),
+        report=ReportText(
+            **{name: clean(text) for name, text in job.report if name not in _PEOPLE}
+        ),
+        schedule=[
+            each.replace(event=clean(each.event), when=clean(each.when)) for each in job.schedule
+        ],
+        repeats=[each.replace(measurand=clean(each.measurand)) for each in job.repeats],
         entries=[entry for _, entry in order],
-        references=[each.replace(measurand=clean(each.measurand)) for each in job.references],
         submissions=sorted(submissions, key=lambda each: each.label),
         earlier=[
             each.replace(lab=f"Earlier {numbers[each.lab]}", measurand=clean(each.measurand))
@@ -149,29 +160,66 @@ def coded(job: ComparisonJob, known: Mapping[str, str] | None = None) -> Compari
         ),
         homogeneity=_study(job.homogeneity, clean),
         stability=_study(job.stability, clean),
-        input_warnings=_withheld_warnings(job, submissions),
+        input_warnings=[*_withheld_warnings(job, submissions), *_names_in_text(job, clean)],
     )
 
 
 def _withheld_warnings(job: ComparisonJob, submissions: Sequence[SubmissionJob]) -> list[Notice]:
     """One warning in place of all that the job no longer gives with its coded ``submissions``."""
     studies = (study.input_warnings for study in (job.homogeneity, job.stability) if study)
-    withheld = list(unique(job.input_warnings, *studies))
+    lost = list(unique(job.input_warnings, *studies))
     for named, anonymous in zip(job.submissions, submissions, strict=True):
         before, after = (unique(submission.evaluate(each).warnings) for each in (named, anonymous))
         kept = Counter((each.code, each.severity) for each in after)
         for each in before:
             kept[each.code, each.severity] -= 1
             if kept[each.code, each.severity] < 0:
-                withheld.append(each)
-    if not withheld:
+                lost.append(each)
+    return withheld(lost, "Warnings about the input", "in a coded draft")
+
+
+def withheld(warnings: Sequence[Notice], called: str, where: str) -> list[Notice]:
+    """One warning that counts ``warnings``, and is severe if any of them is. None for none."""
+    if not warnings:
         return []
-    text = f"Warnings about the input ({len(withheld)}) are {_WITHHELD}."
-    severe = any(each.severe for each in withheld)
+    text = f"{called} ({len(warnings)}) are withheld {where}."
+    severe = any(each.severe for each in warnings)
     return [Notice(text, "comparison.withheld", severity="severe" if severe else "warning")]
 
 
-def _lab(label: str) -> str:
+def _names_in_text(job: ComparisonJob, clean: Callable[[str], str]) -> Iterator[Notice]:
+    """A name can be taken out, but the sentence around it may still tell who is meant."""
+    labels = {
+        name: each.label
+        for m in (ComparisonJob, ReportText)
+        for name, each in settings_of(m).items()
+    }
+    texts = {name: getattr(job, name) for name in _WORDS}
+    texts |= {name: text for name, text in job.report if name not in _PEOPLE}
+    texts["schedule"] = " ".join(f"{each.event} {each.when}" for each in job.schedule)
+    people = [each.contact for each in job.participants] + [s.analysts for s in job.submissions]
+    clues = [name.strip() for listed in people for name in re.split("[,;]", listed)]
+    clues += [each.country for each in job.participants] + [s.country for s in job.submissions]
+    patterns = [rf"(?<!\w){re.escape(clue)}(?!\w)" for clue in clues if len(clue) > 1]
+    if named := [labels[name] for name, text in texts.items() if clean(text) != text]:
+        yield Notice(
+            f"The coordinator's text names a laboratory, under: {'; '.join(named)}. The name is "
+            "withheld, but the words around it may still tell who is meant. Read them again.",
+            "comparison.text-names-lab",
+            subjects=named,
+        )
+    cleaned = {labels[name]: clean(text) for name, text in texts.items()}
+    if named := [label for label, t in cleaned.items() if any(re.search(p, t) for p in patterns)]:
+        yield Notice(
+            "The coordinator's text names a participant's country or contact person, under: "
+            f"{'; '.join(named)}. It is still there. Take it out before the draft is sent.",
+            "comparison.text-names-participant",
+            subjects=named,
+        )
+
+
+def laboratory_of(label: str) -> str:
+    """The laboratory behind a result's name, which may end in “org” or “rev”."""
     match = _VERSION.fullmatch(label)
     return match[1] if match else label
 
@@ -182,10 +230,12 @@ def _note(note: str, included: bool) -> str:
     return "" if included or not note else f"reason {_WITHHELD}"
 
 
-def _cleaner(job: ComparisonJob) -> Callable[[str], str]:
-    """Takes the participants' names out of the coordinator's words."""
-    names = {_lab(entry.lab) for entry in job.entries} | {each.lab for each in job.earlier}
+def cleaner(job: ComparisonJob, keep: Sequence[str] = ()) -> Callable[[str], str]:
+    """Takes the participants' names out of a text, except those to ``keep``."""
+    names = {laboratory_of(entry.lab) for entry in job.entries} | {each.lab for each in job.earlier}
     names |= {name for each in job.submissions for name in (each.lab, each.institute)}
+    names |= {name for each in job.participants for name in (each.lab, each.institute)}
+    names -= set(map(laboratory_of, keep))
     # A laboratory called A or 1 is a code already, and "Draft A" must stay. So must "in" for IN.
     words = sorted((n for n in names if len(n) > 1 and not n.isdigit()), key=len, reverse=True)
     if not words:

@@ -47,10 +47,10 @@ def read_earlier(
 def earlier_results(outcome: "Outcome") -> list[EarlierResult]:
     """The same, from a comparison that Metro evaluated."""
     return [
-        EarlierResult(measurand=each.name, lab=lab.lab, d=lab.d, U_d=lab.U_d, unit=each.kcrv.unit)
+        EarlierResult(measurand=each.name, lab=lab.lab, d=lab.d, U_d=lab.U_d, unit=each.unit)
         for each in outcome
         for lab in each.labs
-        if lab.U_d
+        if lab.U_d and lab.d is not None
     ]
 
 

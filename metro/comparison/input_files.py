@@ -7,10 +7,14 @@ from typing import Any
 
 from metro import files, materials, submission
 from metro.comparison._ncb import is_ncb, read_ncb
+from metro.comparison.drift import read_repeats
 from metro.comparison.earlier import read_earlier
 from metro.errors import InputError, Problem, Question
 from metro.files import ReadOptions, Source, SourceLike
 from metro.submission import SubmissionJob
+
+TABLES = ("homogeneity", "stability", "earlier", "repeats")
+"""The keys under which a job file may name a table."""
 
 
 def opened(source: SourceLike) -> list[SourceLike]:
@@ -48,7 +52,7 @@ def settings(
         else:
             found = [job.sibling(name, others)]
         results += [each for each in found if each not in results]
-    for key in ("homogeneity", "stability", "earlier"):
+    for key in TABLES:
         if isinstance(fields.get(key), str):
             source = job.sibling(fields[key], others)
             results = [each for each in results if each != source]
@@ -59,14 +63,19 @@ def settings(
 def background(
     key: str, file: SourceLike, options: ReadOptions | None, warnings: Sequence[str] = ()
 ) -> dict[str, Any]:
-    """The fields of a job that a table of ``homogeneity``, ``stability`` or ``earlier`` gives."""
+    """The fields of a job that a table gives. ``key`` is one of :data:`TABLES`."""
     if key == "homogeneity":
         return {key: materials.read_homogeneity(file, options)}
     if key == "stability":
         return {key: materials.read_stability(file, options, as_studied=True)}
-    results, table = read_earlier(file, options)
+    results: Sequence[Any]
+    if key == "repeats":
+        results, table, found = read_repeats(file, options)
+    else:
+        results, table = read_earlier(file, options)
+        found = list(table.warnings)
     label = {"simulated": True} if table.simulated else {}
-    return {key: results, "input_warnings": [*warnings, *table.warnings], **label}
+    return {key: results, "input_warnings": [*warnings, *found], **label}
 
 
 def with_builder(

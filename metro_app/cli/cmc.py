@@ -44,6 +44,10 @@ def cmc(
     scope_unit: Annotated[
         str, typer.Option(help="The unit of --scope. [default: that of the results]")
     ] = "",
+    test_factor: Annotated[
+        float | None,
+        typer.Option(help="A claim is not tested if u(KCRV) is over this times its u. Default: 3."),
+    ] = None,
 ) -> "Evaluation":
     """Judge a laboratory's claims by its results; with no claims, propose some.
 
@@ -62,7 +66,7 @@ def cmc(
     with raw_files() as raw:
         job = claiming.read(*claims or (), options=reading)
         tables = [comparing.read(path, options=reading) for path in comparison or ()]
-    job = job.replace(**given(lab=lab, institute=institute))
+    job = job.replace(**given(lab=lab, institute=institute, test_factor=test_factor))
     job = job.replace(evidence=[*job.evidence, *({"comparison": each} for each in tables)])
     for parent in parents:
         transfer = transfers.send(parent, "cmc", job)

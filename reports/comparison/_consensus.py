@@ -10,8 +10,8 @@ from metro.comparison import ESTIMATORS, Alternative, Curve, Measurand, Outcome,
 from reports import charts
 from reports import document as doc
 from reports.comparison import _diagrams
-from reports.comparison._cells import EN, U_D, U_MIN, D, normalised_error, smallest_claim, verdict
 from reports.comparison._diagrams import Square
+from reports.comparison.cells import EN, U_D, U_MIN, D, normalised_error, smallest_claim, verdict
 from reports.document import cell_text, with_unit
 
 PRIORS = {"vague": "vague prior", "decision-tree": "Decision Tree's prior"}
@@ -42,10 +42,13 @@ _SHORT = {
 _VERDICTS = {
     "yes": "Consistent",
     "no": "Not consistent",
+    "only through τ": "Consistent only through τ",
     "inconclusive": "Inconclusive",
     None: "No verdict",
 }
-_TONES = dict(zip(_VERDICTS.values(), ("good", "bad", "neither", "neither"), strict=True))
+_TONES = dict(
+    zip(_VERDICTS.values(), ("good", "bad", "neither", "neither", "neither"), strict=True)
+)
 
 
 def decision(measurand: Measurand, of: str) -> Iterator[doc.Block]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from metro.comparison import TreeTest
 from reports.charts import COLOURS, GREY, Spec, styled
-from reports.comparison._cells import p_text
+from reports.comparison.cells import p_text
 from reports.text import as_plain
 
 _INK, _PALE = "#1f2933", "#eef1f5"

@@ -6,7 +6,7 @@ from metro.comparison import ESTIMATORS, ComparisonJob, Outcome
 from metro.rounding import exact
 from reports import document as doc
 from reports.comparison import _consensus_method as consensus
-from reports.comparison._cells import U_MIN
+from reports.comparison.cells import U_MIN
 from reports.document import Formula
 
 _X, _U2 = r"x_\mathrm{R}", r"u^2(x_\mathrm{R})"

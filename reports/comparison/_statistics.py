@@ -9,7 +9,8 @@ from metro.comparison import ESTIMATORS, Measurand, Outcome
 from metro.rounding import Number
 from reports import document as doc
 from reports.comparison import _consensus
-from reports.comparison._cells import (
+from reports.comparison._charts import Mark, any_beyond, by_lab
+from reports.comparison.cells import (
     EN,
     U_D,
     U_MIN,
@@ -19,7 +20,6 @@ from reports.comparison._cells import (
     smallest_claim,
     verdict,
 )
-from reports.comparison._charts import Mark, any_beyond, by_lab
 from reports.document import with_unit
 from reports.text import typeset
 

@@ -24,14 +24,15 @@ def test_a_record_of_the_kcdb_is_read_with_its_falling_uncertainty(checks):
     assert (crm.low, crm.U_high, crm.mode, crm.U_unit) == (0.0103, 0.009, "absolute", "µg/kg")
 
 
-def test_the_smallest_uncertainty_of_that_record_decides(checks, cli, tmp_path):
+def test_that_record_is_judged_at_the_comparisons_level(checks, cli, tmp_path):
     record = checks / "materials" / "kcdb_example_cmc.json"
     (table := tmp_path / "sb.csv").write_text(
         "lab,value,u,unit\nA,100,0.4,ng/kg\nB,101,0.6,ng/kg\nC,100,1,ng/kg\nD,99,1,ng/kg\n"
     )
-    for lab, verdicts in (("A", [True, False]), ("B", [False, False])):
-        done = cli("cmc", record, "--comparison", table, "--lab", lab, "--json")
-        assert [each["supported"] for each in json.loads(done.stdout)["claims"]] == verdicts
+    done = cli("cmc", record, "--comparison", table, "--lab", "B", "--json")
+    own, _ = json.loads(done.stdout)["claims"]
+    # From 10 % at 0.001 µg/kg to 1 % at 10 µg/kg. B's 1.2 % would not support the smaller end.
+    assert own["supported"] and 9.91 < own["U_claimed"] < 9.92 and own["U_min_cmc"] > 1
 
 
 def test_a_table_as_a_laboratory_keeps_it():

@@ -69,8 +69,8 @@ def test_an_inconsistent_result_supports_only_what_would_make_it_consistent():
         ("DFM", {"measurand": "5 °C"}, "DFM has no result for 5 °C"),
         ("PTB", {"quantity": "conductivity"}, "“conductivity” is outside"),
         ("PTB", {"U_unit": "%"}, "cannot be compared"),
-        ("PTB", {"U_high": 0.002}, "0.002 is below the 0.00240"),
-        ("PTB", {"U_low": 0.002}, "0.002 is below the 0.00240"),
+        ("PTB", {"U_high": 0.002}, "0.00226613 is below the 0.00240"),
+        ("PTB", {"U_low": 0.002, "low": 4.1}, "0.002 is below the 0.00240"),
         ("PTB", {"k": 3}, "0.002 is below"),
     ],
 )
@@ -153,7 +153,8 @@ def test_each_claim_finds_its_comparison():
 )
 def test_the_threshold_is_the_same_in_any_unit_and_proposals_meet_it(results, converted):
     job, (unit, factor) = made(*results, unit="mg/kg"), converted
-    least = comparison.evaluate(job)[0]["L0"].U_min_cmc * factor
+    found = comparison.evaluate(job)[0]
+    least = max(found["L0"].U_min_cmc, found.kcrv.U / 3) * factor
     span = {"low": 50 * factor, "high": 200 * factor, "unit": unit}
     assert judged(job, "L0", least, span).supported
     assert not judged(job, "L0", least * 0.9999, span).supported

@@ -54,7 +54,12 @@ def test_u_min_cmc_brings_en_to_one(estimator, doe):
     for lab in found.labs:
         a = 1 - 2 / 7 if (estimator, doe, lab.included) == ("mean", "correlated", True) else 1
         widened = math.sqrt(lab.u_d**2 + a * ((lab.U_min_cmc / 2) ** 2 - lab.u**2))
-        assert abs(lab.d) / (2 * widened) == approx(abs(lab.En) if lab.consistent else 1)
+        without_tau = math.hypot(lab.U_min_cmc / 2, found.kcrv.u)
+        En = abs(lab.d) / (2 * min(widened, without_tau))  # the stricter of the two must reach 1
+        if lab.U_min_cmc > lab.U:
+            assert En == approx(1)
+        else:
+            assert lab.consistent and En <= 1
 
 
 def test_u_d_is_the_scatter_of_d_in_simulated_comparisons():

@@ -14,7 +14,7 @@ def read(*texts, **options):
 
 def test_all_faults_are_listed_with_their_places():
     with pytest.raises(InputError) as refused:
-        read("lab,value,u,dof\nA,1,0,\nB,2,,\nA,3,1,-2\n", "lab,value,u\nC,x,1\n")
+        read("lab,value,u,dof\nA,1,0,\nB,2,-1,\nA,3,1,-2\n", "lab,value,u\nC,x,1\n")
     places = {(p.file, p.row, p.column) for p in refused.value.problems}
     assert places == {
         ("a.csv", 2, "u"), ("a.csv", 3, "u"), ("a.csv", 4, "dof"), ("a.csv", 4, "lab"),

@@ -53,6 +53,7 @@ def show() -> None:
         labs = [_draw_evidence(form, each) for each in form.get("evidence", ())]
         with st.container(horizontal=True, vertical_alignment="bottom"):
             _settings(form).field("institute", width=420)
+            _settings(form).field("test_factor", width=280)
             picker.take(bench, ["comparison"], "Add a stored comparison")
             if not labs:
                 st.page_link(navigation.link("comparison"), label="Or evaluate one")
