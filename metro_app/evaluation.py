@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pkgutil import resolve_name
+from typing import Any
 
 from metro import __version__
 from metro.files import Source
+from metro.files.carried import JOB
 from metro.job import Job, Result
 from metro_app.methods import METHODS
 from reports.document import Document
@@ -57,12 +59,23 @@ class Evaluation:
         return bytes(render(self.document, {ATTACHMENT: attachment}))
 
     def xlsx(self) -> bytes:
-        """The report as a workbook."""
-        if own := METHODS[self.job.kind].xlsx:
-            return bytes(resolve_name(own)(self.result))
+        """The report as a workbook, which opens again as the job."""
+        method = METHODS[self.job.kind]
+        if method.xlsx:
+            return bytes(resolve_name(method.xlsx)(self.result))
         from reports import xlsx
 
-        return xlsx.render(self.document)
+        def more(workbook: Any) -> None:
+            if method.sheets:
+                resolve_name(method.sheets)(workbook, self.result)
+
+        return xlsx.render(self.document, {JOB: self.job.to_json().encode()}, more)
+
+    def docx(self) -> bytes:
+        """The report as a Word file."""
+        from reports import docx
+
+        return docx.render(self.document)
 
 
 def evaluate(

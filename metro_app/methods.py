@@ -49,6 +49,8 @@ class Method:
     pdf: str = "reports.pdf:render"
     xlsx: str = ""
     """A function of the result, where the workbook is not the report."""
+    sheets: str = ""
+    """A function of an XlsxWriter workbook and the result, which adds sheets to the report's."""
 
     @property
     def page(self) -> str:

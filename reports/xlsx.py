@@ -1,16 +1,15 @@
 """A document as a workbook, with real numbers in its cells."""
 
-import base64
 import io
 import math
 import re
-import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import xlsxwriter
 
 from metro import Quantity, __version__, rounding, units
+from metro.files import carried
 from metro.rounding import Number
 from reports import document as doc
 from reports import images
@@ -21,18 +20,24 @@ __all__ = ["attach", "render"]
 _BLUE = "#0b3d62"
 _PROSE_COLUMNS, _PROSE_CHARACTERS = 8, 115
 _MOST_CHARACTERS = 32_767  # in one cell
-_DATA_SHEET, _PIECE = "Metro data", 30_000
 
 
-def render(document: doc.Document, attachments: Mapping[str, bytes] | None = None) -> bytes:
+def render(
+    document: doc.Document,
+    attachments: Mapping[str, bytes] | None = None,
+    more: Callable[[Any], None] | None = None,
+) -> bytes:
     """The workbook: a first sheet for the whole, and one for each measurand or run.
 
-    The ``attachments`` go into a hidden sheet: see :func:`attach`.
+    The ``attachments`` go into a hidden sheet: see :func:`attach`. ``more(workbook)`` may add
+    further sheets to the XlsxWriter workbook.
     """
     output = io.BytesIO()
     workbook = xlsxwriter.Workbook(output, {"in_memory": True})
     workbook.set_properties({"title": as_plain(document.title), "comments": f"Metro {__version__}"})
     _Book(workbook, document).sheet("Report", document.title, document.blocks)
+    if more:
+        more(workbook)
     if attachments:
         attach(workbook, attachments)
     workbook.close()
@@ -42,19 +47,32 @@ def render(document: doc.Document, attachments: Mapping[str, bytes] | None = Non
 def attach(workbook: Any, attachments: Mapping[str, bytes]) -> None:
     """Store files in a hidden sheet of an XlsxWriter ``workbook``, where saving keeps them.
 
-    The sheet is called “Metro data”, and its first cell names the format, ``metro-workbook 1``.
-    Each further row has a file's name, and the next piece of its bytes: zlib, then base 64.
+    Call it last: the ``attachments`` are stored with a list of the cells written so far.
+    :mod:`metro.files.carried` has the format.
     """
-    sheet = workbook.add_worksheet(_DATA_SHEET)
+    texts = list(workbook.str_table.string_table)
+    written = {
+        sheet.name: [
+            (row + 1, column, _content(cell, texts))
+            for row, cells in sheet.table.items()
+            for column, cell in cells.items()
+            if _content(cell, texts) != ""
+        ]
+        for sheet in workbook.worksheets()
+        if not sheet.hidden
+    }
+    sheet = workbook.add_worksheet(carried.SHEET)
     sheet.very_hidden()
-    sheet.write_string(0, 0, "metro-workbook 1")
-    row = 1
-    for name, data in attachments.items():
-        text = base64.b64encode(zlib.compress(data)).decode()
-        for start in range(0, len(text), _PIECE):
-            sheet.write_string(row, 0, name)
-            sheet.write_string(row, 1, text[start : start + _PIECE])
-            row += 1
+    for row, cells in enumerate(carried.rows(attachments, written)):
+        for column, text in enumerate(cells):
+            sheet.write_string(row, column, text)
+
+
+def _content(cell: Any, texts: Sequence[str]) -> str | float | None:
+    """What XlsxWriter holds for a cell; None for a formula or another kind that is not compared."""
+    if hasattr(cell, "string"):
+        return texts[cell.string]
+    return getattr(cell, "number", "" if cell._fields == ("format",) else None)
 
 
 class _Book:
@@ -63,7 +81,7 @@ class _Book:
         charts = [block for block in doc.walk(document.blocks) if isinstance(block, doc.Chart)]
         self.pictures = dict(zip(map(id, charts), images.draw(charts, "png", 1.5), strict=True))
         self._formats: dict[str, Any] = {}
-        self._names = {"history", _DATA_SHEET.lower()}  # Excel reserves the first
+        self._names = {"history", carried.SHEET.lower()}  # Excel reserves the first
 
     def style(self, **properties: object) -> Any:
         key = repr(sorted(properties.items()))

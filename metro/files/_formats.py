@@ -4,6 +4,7 @@ from typing import Literal
 
 from metro.files._source import Source
 
+MAX_UNPACKED = 250_000_000
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ODS = b"application/vnd.oasis.opendocument.spreadsheet"
 

@@ -7,26 +7,30 @@ from collections.abc import Iterable
 from typing import Any
 
 from metro.errors import InputError, Problem
+from metro.files import carried
 from metro.files._source import Source, SourceLike, load
 from metro.files._text import read_text
 from metro.notices import Notice
 
 
 def is_job_file(source: Source) -> bool:
-    """Whether the name of the ``source`` marks it as a job and not as a table."""
-    return source.name.lower().endswith((".toml", ".json", ".toml.txt"))
+    """Whether the ``source`` is a job and not a table: by its name, or as Metro's workbook."""
+    by_name = source.name.lower().endswith((".toml", ".json", ".toml.txt"))
+    return by_name or carried.carries_job(source)
 
 
 def read_job_file(file: SourceLike) -> dict[str, Any]:
     """Read the keys of a job, without validating them.
 
     Args:
-        file: A TOML or JSON file.
+        file: A TOML or JSON file, or a workbook that Metro wrote.
 
     Raises:
         InputError: If its syntax is wrong, or its code page is in doubt.
     """
     source = load(file)
+    if carried.carries_job(source):
+        return carried.job(source)
     doubts: list[Notice] = []
     text = read_text(source, warnings=doubts)
     # A job's text goes into reports and certificates, and a settings file has no warnings to show.

@@ -24,3 +24,9 @@ class Look:
     hidden_rows: Set[int] = frozenset()
     hidden_columns: Set[int] = frozenset()
     struck: Set[Place] = frozenset()
+
+
+def column_letter(index: int) -> str:
+    """What a spreadsheet calls the column of this ``index``: A, B, … Z, AA."""
+    more, last = divmod(index, 26)
+    return (column_letter(more - 1) if more else "") + chr(ord("A") + last)

@@ -17,7 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_TEXT = (
-    (b"\xd0\xcf\x11\xe0", "an old or password-protected Excel file"),
+    (b"\xd0\xcf\x11\xe0", "a workbook or another Office file"),
     (b"%PDF", "a PDF"),
     (b"PK\x03\x04", "a workbook or an archive"),
 )

@@ -162,27 +162,25 @@ class CellReader:
             self._warn(message, "reader.empty-flags")
         return flags
 
-    def _date_column(self, cells: Sequence[RawCell]) -> list[datetime.date | None]:
+    def _date_column(
+        self, cells: Sequence[RawCell], *, with_time: bool = False
+    ) -> list[datetime.date | None]:
+        """The dates. ``with_time`` makes a datetime of each that has a time of day."""
         texts = [as_text(cell) for cell in cells]
-        orders = {_dates.order_evidence(text) for text in texts} - {None}
-        order = self.options.date_order or next(iter(orders), None)
-        dates: list[datetime.date | None] = [None] * len(texts)
-        if len(orders) > 1:
-            self._refuse(None, "some dates have the day first and some the month.")
-            return dates
+        try:
+            dates = _dates.read_column(texts, self.options.date_order)
+        except _dates.DateDoubt as doubt:
+            if doubt.choices:
+                self._ask(doubt.index, doubt.message, "date_order", doubt.choices)
+            else:
+                self._refuse(doubt.index, doubt.message)
+            return [None] * len(texts)
         for i, text in enumerate(texts):
-            try:
-                dates[i] = _dates.parse(text, order)
-            except _dates.AmbiguousOrderError:
-                message = f"nothing in the file settles whether “{text}” has the day first."
-                self._ask(i, message, "date_order", _dates.ORDER_CHOICES)
-                continue
             if text and dates[i] is None:
-                self._refuse(i, f"found “{text[:60]}”, but a date such as 2024-04-03 is needed.")
-        years = [date.year for date in dates if date]
-        scattered = years and max(years) - min(years) > 5  # as days are, when taken for years
-        if scattered and all(_dates.could_start_with_year(text) for text in texts if text):
-            message = f"the dates were read as running from {min(years)} to {max(years)}. "
-            message += "If the year comes first, write it with four digits."
-            self._warn(message, "reader.two-digit-years", "severe")
-        return dates
+                self._refuse(i, f"found “{text[:60]}”, but one date such as 2024-04-03 is needed.")
+        if month := next(filter(_dates.is_month_only, dict.fromkeys(texts)), None):
+            message = f"a month without a day, such as “{month}”, was read as its first day."
+            self._warn(message, "reader.month-only")
+        if with_time:
+            return dates
+        return [each.date() if isinstance(each, datetime.datetime) else each for each in dates]

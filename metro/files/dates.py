@@ -104,7 +104,7 @@ def could_start_with_year(text: str) -> bool:
 
 def is_month_only(text: str) -> bool:
     """Whether a date names a month and no day."""
-    parts = _parts(text, "dmy") if len(text) < 60 else None
+    parts = _parts(_TIME.sub("", text), "dmy") if len(text) <= 60 else None
     return bool(parts and not parts.day)
 
 

@@ -8,7 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from metro.errors import InputError, Problem
-from metro.files._options import ReadOptions
+from metro.files._formats import is_workbook
+from metro.files._look import column_letter
+from metro.files._options import SHAPES, ReadOptions
 from metro.files._sheet import (
     HEAD_ROWS,
     MAX_ROWS,
@@ -22,7 +24,7 @@ from metro.files._sheet import (
 from metro.files._source import SourceLike, load
 from metro.files._text import decode
 
-__all__ = ["Line", "RawCell", "Sheet", "as_text", "read_sheets", "tidy"]
+__all__ = ["SHAPES", "Line", "RawCell", "Sheet", "as_text", "column_letter", "read_sheets", "tidy"]
 
 _ALIGNED, _SPACE, _NONE = "  ", " ", "\n"
 
@@ -36,7 +38,7 @@ def read_sheets(
     """Split a workbook or a text file into cells, for layouts that are not one plain table.
 
     Args:
-        file: A CSV, TSV, text or XLSX file.
+        file: A CSV, TSV, text, XLSX, XLS or ODS file.
         options: Answers to questions. Only the encoding is used.
         recognised: A function that counts the known headers in a row. It helps to find the
             delimiter of a text file.
@@ -48,7 +50,7 @@ def read_sheets(
         InputError: If the file is damaged, of another kind or too large.
     """
     source = load(file)
-    if source.data.startswith(b"PK\x03\x04"):
+    if is_workbook(source):
         from metro.files._workbook import read_workbook
 
         return read_workbook(source)

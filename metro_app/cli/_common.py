@@ -7,20 +7,20 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer.core import TyperCommand
 
 from metro import InputError, Problem, Question
+from metro_app.cli import _reading
 from metro_app.cli._printing import show
 
 if TYPE_CHECKING:
-    from metro.files import ReadOptions
     from metro.job import Job
     from metro_app.evaluation import Evaluation
 
-_EXAMPLES = {"k": "2", "encoding": "cp1251"}
+_EXAMPLES = {"k": "2", "encoding": "cp1251", "cells": "A3:F20"}
 _MOST_CHOICES = 6
 _running: ContextVar[TyperCommand | None] = ContextVar("running", default=None)
 
@@ -59,21 +59,22 @@ def _how_to_answer(question: Question) -> str:
         for flag in (each for each in parameter.opts if each.startswith("--")):
             flags[flag[2:].replace("-", "_")] = flag
             flags.setdefault(parameter.name or "", flag)
-    if question.option == "columns":
-        names = f" (names: {', '.join(question.wanted)})" if question.wanted else ""
-        return f"--column NAME=HEADER{names}" if "column" in flags else ""
     if question.option not in flags:
         return ""
     flag = flags[question.option]
+    if pair := {"columns": "NAME=HEADER", "roles": "HEADER=NAME"}.get(question.option):
+        names = f" (names: {', '.join(question.wanted)})" if question.wanted else ""
+        return f"{flag} {pair}{names}"
     if question.option in _EXAMPLES:
         return f"{flag}, as in {flag} {_EXAMPLES[question.option]}"
     if not question.choices:
         return " and ".join(
             flags[name] for name in {question.option: "", **question.wanted} if name in flags
         )
+    written = "".join(f"{unit}=" for unit in question.wanted) if question.option == "units" else ""
     answers = [
-        choice if re.fullmatch(r"[\w./-]+", choice) else f'"{choice}"'
-        for choice in question.choices
+        choice if re.fullmatch(r"[\w./=-]+", choice) else f'"{choice}"'
+        for choice in (written + each for each in question.choices)
     ]
     if len(answers) > _MOST_CHOICES:
         return f"{flag}, as in {flag} {answers[0]}"
@@ -88,11 +89,12 @@ def given(**settings: Any) -> dict[str, Any]:
 def evaluating(command: Callable[..., "Job | Evaluation"]) -> Callable[..., None]:
     """Make a command of a function that gathers a job, or that returns an evaluation.
 
-    It gains ``--json``, ``--pdf``, ``--xlsx`` and ``--save``; and the options for reading files,
-    if it has a parameter ``reading``. A result whose ``passed`` is false gives exit status 1.
+    It gains ``--json``, ``--pdf``, ``--xlsx``, ``--docx`` and ``--save``; and the options for
+    reading files, if it has a parameter ``reading``. A result whose ``passed`` is false gives exit
+    status 1.
     """
     own = dict(inspect.signature(command).parameters)
-    reads = inspect.signature(_reading).parameters if own.pop("reading", None) else {}
+    reads = _reading.parameters() if own.pop("reading", None) else {}
     writes = list(inspect.signature(_deliver).parameters.values())[1:]
 
     @functools.wraps(command)
@@ -101,14 +103,21 @@ def evaluating(command: Callable[..., "Job | Evaluation"]) -> Callable[..., None
         from metro_app.evaluation import Evaluation, evaluate
 
         output = {parameter.name: arguments.pop(parameter.name) for parameter in writes}
+        written = [output[kind] for kind in ("pdf", "xlsx", "docx")]
+        if any(written):
+            from reports import images
+
+            images.start()
         with refusing_bad_input():
+            answers = {name: arguments.pop(name) for name in reads}
+            shown = answers.pop("show_reading", False)
             if reads:
-                answers = {name: arguments.pop(name) for name in reads}
-                arguments["reading"] = _reading(**answers)
-            with files.recording() as raw:
+                arguments["reading"] = _reading.options(answers)
+            with files.recording() as raw, _reading.showing(shown, aside=output["json"]):
                 made = command(**arguments)
-            inputs = [source.folder / source.name for source in raw if source.folder]
-            _keep_inputs(inputs, output["pdf"], output["xlsx"])
+            if reads:
+                _reading.check_files(arguments["reading"], raw)
+            _keep_inputs([source.folder / source.name for source in raw if source.folder], *written)
             evaluation = made if isinstance(made, Evaluation) else evaluate(made, raw)
             _deliver(evaluation, **output)
         if not getattr(evaluation.result, "passed", True):
@@ -134,13 +143,13 @@ def _deliver(
     ] = False,
     pdf: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a PDF report.")] = None,
     xlsx: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a workbook.")] = None,
+    docx: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a Word file.")] = None,
     save: Annotated[bool, typer.Option("--save", help="Keep it in the records.")] = False,
 ) -> None:
     from metro.files import write_file
 
-    exports = [
-        (path, make()) for path, make in ((pdf, evaluation.pdf), (xlsx, evaluation.xlsx)) if path
-    ]
+    wanted = ((pdf, evaluation.pdf), (xlsx, evaluation.xlsx), (docx, evaluation.docx))
+    exports = [(path, make()) for path, make in wanted if path]
     for path, data in exports:
         write_file(path, data)
     if save:
@@ -151,32 +160,3 @@ def _deliver(
         print(evaluation.json())
     else:
         show(evaluation.document)
-
-
-def _reading(
-    k: Annotated[
-        float | None, typer.Option("--k", help="Coverage factor of a U that comes without one.")
-    ] = None,
-    decimal: Annotated[
-        Literal["point", "comma"] | None,
-        typer.Option(help="Decimal mark, if the file leaves doubt."),
-    ] = None,
-    date_order: Annotated[
-        Literal["dmy", "mdy"] | None,
-        typer.Option(help="Order of day and month, if the file leaves doubt."),
-    ] = None,
-    sheet: Annotated[str | None, typer.Option(help="The sheet that holds the table.")] = None,
-    encoding: Annotated[str | None, typer.Option(help="Code page of a text file.")] = None,
-    column: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME=HEADER", help="Say which header is which column. Repeatable."),
-    ] = None,
-) -> "ReadOptions":
-    from metro.files import ReadOptions
-
-    if wrong := [text for text in column or () if "=" not in text]:
-        raise InputError(f"--column takes NAME=HEADER, as in lab=Institut; found “{wrong[0]}”.")
-    columns = dict(text.split("=", 1) for text in column or ())
-    return ReadOptions(
-        k=k, decimal=decimal, date_order=date_order, sheet=sheet, encoding=encoding, columns=columns
-    )

@@ -230,7 +230,8 @@ def test_east_asian_dates():
         return read_table(source, [Column("date", "date"), Column("x")])
 
     assert table("2024年4月3日").column("date") == [datetime.date(2024, 4, 3)]
-    assert "four digits" in table("24/04/03", "24/05/21").warnings[0]
+    with pytest.raises(Question, match="year first"):
+        table("24/04/03", "24/05/21")
 
 
 def test_warnings_and_problems_carry_codes_and_places():

@@ -20,15 +20,25 @@ import streamlit as st
 
 from metro import InputError, Notice, Question, files
 from metro.files import ReadOptions, Source
+from metro.files.carried import carries_job
+from metro.files.reading import Reading, readings
 from metro.job import Job
 from metro.notices import unique
 from metro_app import transfers
 from metro_app.evaluation import Evaluation, evaluate
 from metro_app.methods import METHODS, job_from_dict, receivers
-from metro_app.pages.framework import exports, first_screen, navigation, questions, render
+from metro_app.pages.framework import (
+    exports,
+    first_screen,
+    navigation,
+    questions,
+    reading_view,
+    render,
+)
 from metro_app.pages.framework.form import Form
 from metro_app.pages.framework.incoming import Incoming
 from reference_data import Example, examples
+from reports.document import Document
 
 Reader = Callable[[list[Source], ReadOptions], Job]
 Filler = Callable[[Form, Any], None]
@@ -48,6 +58,17 @@ class Origin:
 
 
 @dataclass
+class _Opened:
+    """The files that were opened last, with all that is needed to read them in another way."""
+
+    sources: list[Source]
+    options: ReadOptions
+    readings: list[Reading]
+    example: Example | None
+    added_to: tuple[dict[str, Any], Origin, Evaluation | None] | None
+
+
+@dataclass
 class _State:
     origin: Origin = field(default_factory=Origin)
     evaluation: Evaluation | None = None
@@ -58,6 +79,7 @@ class _State:
     form_options: ReadOptions = field(default_factory=ReadOptions)
     incoming: Incoming | None = None
     """A result from another page that waits for an answer, or that was the last to be taken."""
+    opened: _Opened | None = None
     uploads: int = 0
     previous: tuple[dict[str, Any], Origin] | None = None
 
@@ -94,7 +116,7 @@ class Workbench:
         *,
         receive: Receiver | None = None,
         template: Sequence[Sequence[object]] = (),
-        hint: str = "CSV, text or XLSX, or a saved job",
+        hint: str = "CSV, text or a workbook, or a saved job",
         adding: bool | Callable[[], bool] = False,
     ) -> None:
         """Draw the upload field, the examples and the template, and take in whatever has come.
@@ -123,6 +145,8 @@ class Workbench:
             if sources:
                 self._open(sources, read, fill, adding if callable(adding) else lambda: adding)
             render.caption(state.origin.label or f"Drop files above: {hint}. Or type below.")
+            if state.opened and not sources:
+                self._show_reading(state.opened)
             if state.incoming and receive:
                 self._receive(state.incoming, receive)
 
@@ -181,23 +205,25 @@ class Workbench:
         can_continue: bool = True,
         buttons: Callable[[], None] | None = None,
         beside: Callable[[str], None] | None = None,
+        shown: Document | None = None,
     ) -> None:
         """Draw the document: its answer and main chart above the form, and the rest below.
 
         Unless ``can_continue`` is false, a button leads to each method that can take the result.
         ``buttons`` draws the page's own buttons beside the downloads, and ``beside(title)``
-        its controls for one part.
+        its controls for one part. ``shown`` is drawn in place of the document that is downloaded.
         """
         if evaluation is None:
             return
+        document = shown or evaluation.document
         with self._answer:
             # The buttons stand first, so that they stay put while the answer changes its height.
             next_steps = receivers(evaluation.job.kind) if can_continue else []
             exports.buttons(evaluation, next_steps, buttons)
-            draw_the_rest = first_screen.draw(evaluation.document, self.page, beside)
+            draw_the_rest = first_screen.draw(document, self.page, beside)
         draw_the_rest()
         if self.form.has_open_fold:
-            first_screen.corner(evaluation.document)
+            first_screen.corner(document)
 
     def prompt(self, text: str) -> None:
         """Say, where the answer will stand, what it waits for."""
@@ -277,8 +303,9 @@ class Workbench:
         self, sources: list[Source], read: Reader, fill: Filler, adding: Callable[[], bool]
     ) -> None:
         state, before = self._state, self._snapshot()
+        found: list[Reading] = []
         try:
-            with files.recording() as raw, st.spinner("Reading…"):
+            with files.recording() as raw, readings() as found, st.spinner("Reading…"):
                 saved = _saved_job(sources)
                 job = saved or read(sources, state.file_options)
             if (page := METHODS[job.kind].page) != self.page:
@@ -289,7 +316,9 @@ class Workbench:
         except InputError as error:
             if self.form.state.values != before[0]:
                 self.form.clear(before[0])
-            if answered := questions.refuse(error, state.file_options, f"{self.page}:file"):
+            options, key = state.file_options, f"{self.page}:file"
+            answered = questions.refuse(error, options, key, [source.name for source in sources])
+            if answered := answered or reading_view.show(found, options, key):
                 state.file_options = answered
                 st.rerun()
             if state.evaluation:
@@ -303,12 +332,27 @@ class Workbench:
             origin.label = f"Example: {example.title}. {example.description}"
             origin.label += f" Source: {example.origin.rstrip('.')}."
             origin.simulated |= example.simulated
+        opened = _Opened(sources, state.file_options, found, state.example, None)
         if not saved and adding():
-            old = state.origin
+            old, opened.added_to = state.origin, (*before, state.evaluation)
             origin.label = f"{old.label} {origin.label}".strip()
             origin.raw, origin.parents = (*old.raw, *raw), old.parents
         self._begin(origin, before)
+        state.opened = opened
         st.rerun()
+
+    def _show_reading(self, opened: _Opened) -> None:
+        state = self._state
+        if options := reading_view.show(opened.readings, opened.options, f"{self.page}:file"):
+            if opened.added_to:  # or the files would be added a second time
+                before = self._snapshot()
+                values, origin, evaluation = opened.added_to
+                self.form.clear(values)
+                self._begin(origin, before)
+                state.evaluation = evaluation
+            state.waiting, state.example = opened.sources, opened.example
+            state.file_options = options
+            st.rerun()
 
     def _take(self, evaluation: Evaluation, fill: Filler) -> None:
         job, before = evaluation.job, self._snapshot()
@@ -332,12 +376,14 @@ class Workbench:
         state = self._state
         state.origin, state.previous = origin, before if before and before[0] else None
         state.evaluation, state.incoming, state.form_options = None, None, ReadOptions()
+        state.opened = None
         state.uploads += 1
         self._wait_for([])
 
 
 def _saved_job(sources: Sequence[Source]) -> Job | None:
-    if len(sources) > 1 or not sources[0].name.lower().endswith(".json"):
+    stored = sources[0].name.lower().endswith(".json") or carries_job(sources[0])
+    if len(sources) > 1 or not stored:
         return None
     data = files.read_job_file(sources[0])
     return job_from_dict(data, source=sources[0].name) if "kind" in data else None
