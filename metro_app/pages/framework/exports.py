@@ -24,7 +24,7 @@ def buttons(
         if more:
             more()
         download("PDF", evaluation.pdf, f"{name}.pdf")
-        download("Word", lambda: evaluation.docx(), f"{name}.docx")
+        download("Word", evaluation.docx, f"{name}.docx")
         download("Workbook", evaluation.xlsx, f"{name}.xlsx")
         download("Job", lambda: evaluation.job.to_json().encode(), f"{name}.job.json")
         _save(evaluation)
