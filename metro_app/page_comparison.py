@@ -60,9 +60,7 @@ def compare_pages(
             why = "This computer lacks a font to print it again"
     else:
         why = f"It was written by Metro {software}"
-    if corrected:
-        return "not established", f"{why}, and values have since been corrected: none is compared."
-    if found.annotations and set(found.annotations) - {"/Widget"}:
+    if set(found.annotations) - {"/Widget"}:
         return "failed", "Comments or drawings have been laid over its pages."
     text = "\n".join(found.pages)
     if isinstance(values := getattr(evaluation.document, "values", None), doc.Table):
@@ -71,9 +69,13 @@ def compare_pages(
         only = "only the certified values and the decimal numbers were compared"
         return "not established", f"{why}, so {only}. They agree with the attached job."
     compared = list(_key_figures(text, evaluation.document))
-    if wrong := list(filter(None, compared)):
+    wrong = list(filter(None, compared))
+    if wrong and not corrected:
         return _failure(wrong)
-    return "not established", f"{why}, so only key figures were compared: {len(compared)} agree."
+    text = f"{why}, so only key figures were compared: {len(compared) - len(wrong)} agree."
+    if wrong:
+        text += f" These differ, which the correction may explain: {' '.join(wrong)}"
+    return "not established", text
 
 
 def _whole(found: _Printed, expected: _Printed) -> tuple[Outcome, str]:
@@ -107,7 +109,7 @@ def _differences(found: Sequence[str], expected: Sequence[str]) -> Iterator[str]
     # A report's foot has the day of printing. Midnight may have passed since it was repeated.
     today = {str(datetime.date.today() - datetime.timedelta(days)) for days in (0, 1)}
     for number, (page, again) in enumerate(zip(found, expected, strict=False), 1):
-        if page == again:
+        if _letters(page) == _letters(again):  # another font may break the lines elsewhere
             continue
         has, wants = page.split(), again.split()
         matcher = difflib.SequenceMatcher(None, has, wants, autojunk=False)
@@ -150,11 +152,13 @@ def _texts(document: doc.Document) -> Iterator[str]:
 def _key_figures(text: str, document: doc.Document) -> Iterator[str]:
     """For each key figure that is found under its label: what is wrong with it, or nothing."""
     lines = [" ".join(line.split()) for line in text.splitlines()]
+    below: dict[str, list[str]] = {}
+    for line, after in pairwise(lines):
+        below.setdefault(_label(line), []).append(after)
     for block in doc.walk(document.blocks):
         for figure in block.figures if isinstance(block, doc.KeyFigures) else ():
             label, due = _plain(figure.label), _LEADING_FIGURES.match(_plain(figure.text))
-            below = (after for line, after in pairwise(lines) if line == label)
-            shown = list(filter(None, map(_LEADING_FIGURES.match, below)))
+            shown = list(filter(None, map(_LEADING_FIGURES.match, below.get(_label(label), ()))))
             if due and shown:
                 agrees = any(all(map(_agree, each.groups(), due.groups())) for each in shown)
                 yield "" if agrees else f"“{label}” is {shown[0][0]}, and the job gives {due[0]}."
@@ -196,6 +200,16 @@ def _read(pdf: bytes) -> _Printed:
 
 def _plain(cell: doc.Cell) -> str:
     return " ".join(as_plain(doc.cell_text(cell)).split())
+
+
+def _letters(text: str) -> str:
+    """Without spaces, except those that part two numbers."""
+    return re.sub(r"(?<![\d.]) | (?![\d.])", "", " ".join(text.split()))
+
+
+def _label(text: str) -> str:
+    """Without the signs for subscripts and superscripts, which a page does not have."""
+    return re.sub(r"[\s_^]", "", text)
 
 
 def _quoted(words: str) -> str:
