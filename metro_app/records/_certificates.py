@@ -283,7 +283,7 @@ def _add(
     entry = replace(entry, files=[*entry.files, ("pdf", pdf)])
     if job.issue and (count := len(job.issue.accepted_warnings)):
         entry = replace(entry, summary=f"{entry.summary}; warnings accepted: {count}")
-    warnings = _issue_warnings(database, job, result.serial if earlier else "")
+    warnings = _issue_warnings(database, job, job.issue.serial if job.issue and earlier else "")
     entry = replace(entry, rows={"certificates": (result.serial, result.version)})
     number = _saving.add(database, entry, [*parents, *earlier])
     for warning in warnings:

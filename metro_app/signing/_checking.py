@@ -165,7 +165,7 @@ def _added(embedded: Any, status: Any, pdf: bytes) -> Additions:
     return "other changes"
 
 
-def _marks(root: Any) -> list[tuple[float, ...]]:
+def _marks(root: Any) -> list[tuple[float, float, float, float]]:
     """The rectangles of the visible annotations, on all pages."""
 
     def listed(node: Any, key: str) -> list[Any]:
