@@ -47,7 +47,7 @@ _DOUBTFUL = {
 _FOR_PINT = {
     "°C": "degC", "°F": "degF", "°": "degree", "%": "percent", "‰": "permille", TEN: "power_of_ten",
     BY_VOLUME: "percent", BY_AMOUNT: "percent", HUMIDITY: "percent", ARBITRARY: "arbitrary_unit",
-    "Torr": "torr", "mTorr": "millitorr",
+    "Torr": "torr", "mTorr": "millitorr", "ppt": "doubtful_ppt", "gr": "doubtful_gr",
 }  # fmt: skip
 # What a header in capitals or in small letters can only have meant: nobody titrates in megalitres.
 _RECASED = {
@@ -141,6 +141,9 @@ def registry() -> Any:
     # Neither can be converted to anything else: an equivalent is a mole only at a charge of one.
     units.define("arbitrary_unit = [arbitrary]")
     units.define("equivalent = [equivalent] = eq")
+    # Nor can these, which pint would take for a picopint and a grain.
+    units.define("doubtful_ppt = [ppt]")
+    units.define("doubtful_gr = [gr]")
     return units
 
 
@@ -156,8 +159,6 @@ def _parse(unit: str) -> Any:
     factors = _prefixed(unit)
     if factors is None or len(unit) >= 100:
         raise InputError(f"“{unit}” is not a unit that Metro knows.")
-    if meanings := doubt(unit):  # pint would take a picopint and a grain
-        raise InputError(f"“{unit}” has several meanings. Write {' or '.join(meanings)}.")
     try:
         return registry().parse_units(" * ".join(f"{_FOR_PINT.get(s, s)}**{p}" for s, p in factors))
     except (AttributeError, ValueError, TypeError) as error:  # pint's errors derive from these
@@ -269,6 +270,9 @@ def _ratio_of(unit: str) -> str:
 def _conversion(unit: str, to: str) -> tuple[float, float]:
     if normalise(unit) == normalise(to):
         return 1.0, 0.0
+    for each in (unit, to):
+        if meanings := doubt(each):
+            raise InputError(f"“{each}” has several meanings. Write {' or '.join(meanings)}.")
     if are_unlike_ratios(unit, to):
         raise InputError(
             f"{pretty(unit)} cannot be converted to {pretty(to)}: they are different quantities."

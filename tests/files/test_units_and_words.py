@@ -71,6 +71,11 @@ def test_every_meaning_of_a_doubtful_unit_is_a_unit():
     assert len(meanings) == 5 and all(map(units.is_unit, meanings))
 
 
+def test_a_doubtful_unit_is_no_mass_and_no_volume_in_a_model():
+    assert units.in_si("gr/L")[1] == {"[gr]": 1, "[length]": -3}
+    assert units.in_si("ppt")[1] == {"[ppt]": 1}
+
+
 def test_every_language_has_every_header_and_no_word_means_yes_and_no():
     folder = files("reference_data") / "languages"
     data = [tomllib.loads(path.read_text("utf-8")) for path in folder.iterdir()]
