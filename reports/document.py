@@ -193,6 +193,8 @@ class Parts:
 
     label: str
     parts: Sequence[Part]
+    level: Literal[1, 2] = 1
+    """The level of each part's heading, in print."""
 
 
 Block = Heading | Text | Note | KeyFigures | Fields | Table | Chart | Formula | Parts
@@ -210,6 +212,10 @@ class Document:
     watermark: str = ""
     contents: bool = False
     """Print a table of contents, even if the report is not long."""
+    on_screen: Sequence[Block] | None = None
+    """What a page and the terminal show, where that is not the printed report."""
+    sheets: Sequence[Table] = ()
+    """Tables for other programs: each is a bare sheet of the workbook, and nothing else."""
 
     @property
     def has_contents(self) -> bool:
@@ -223,8 +229,16 @@ class Document:
     @property
     def content(self) -> list[Block]:
         """The blocks to render, headed by the label for simulated data where it is due."""
+        return self._labelled(self.blocks)
+
+    @property
+    def screen_content(self) -> list[Block]:
+        """The same for a page or the terminal."""
+        return self._labelled(self.blocks if self.on_screen is None else self.on_screen)
+
+    def _labelled(self, blocks: Sequence[Block]) -> list[Block]:
         label = Note("Simulated data: these results do not come from a real measurement.")
-        return [label, *self.blocks] if self.simulated else list(self.blocks)
+        return [label, *blocks] if self.simulated else list(blocks)
 
 
 def walk(blocks: Iterable[Block]) -> Iterator[Block]:
@@ -235,7 +249,7 @@ def walk(blocks: Iterable[Block]) -> Iterator[Block]:
             continue
         for part in block.parts:
             if part.title:
-                yield Heading(part.title)
+                yield Heading(part.title, block.level)
             yield from walk(part.blocks)
 
 

@@ -23,7 +23,7 @@ def render(document: doc.Document, width: int = 100) -> str:
     title = as_plain(document.title)
     head = [title, "=" * min(_width(title), width), document.subtitle, document.watermark]
     paragraphs = ["\n".join(as_plain(line) for line in head if line)]
-    paragraphs += ["\n".join(_lines(block, width)) for block in doc.walk(document.content)]
+    paragraphs += ["\n".join(_lines(block, width)) for block in doc.walk(document.screen_content)]
     # A hyphen for the minus sign, so that numbers can be pasted into other programs.
     return "\n\n".join(filter(None, paragraphs)).replace("−", "-") + "\n"
 

@@ -4,6 +4,7 @@ import io
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import xlsxwriter
@@ -35,7 +36,10 @@ def render(
     output = io.BytesIO()
     workbook = xlsxwriter.Workbook(output, {"in_memory": True})
     workbook.set_properties({"title": as_plain(document.title), "comments": f"Metro {__version__}"})
-    _Book(workbook, document).sheet("Report", document.title, document.blocks)
+    book = _Book(workbook, document)
+    book.sheet("Report", document.title, document.blocks)
+    for table in document.sheets:
+        book.add(table.title).bare_table(table)
     if more:
         more(workbook)
     if attachments:
@@ -89,14 +93,17 @@ class _Book:
             self._formats[key] = self.workbook.add_format({"valign": "top"} | properties)
         return self._formats[key]
 
-    def sheet(self, name: str, title: str, blocks: Sequence[doc.Block]) -> None:
+    def add(self, name: str) -> "_Sheet":
         base = re.sub(r"[\[\]:*?/\\\n\t]", " ", as_plain(name))[:26].strip("' ") or "Results"
         name, count = base, 1
         while name.lower() in self._names:
             count += 1
             name = f"{base} ({count})"
         self._names.add(name.lower())
-        sheet = _Sheet(self, self.workbook.add_worksheet(name))
+        return _Sheet(self, self.workbook.add_worksheet(name))
+
+    def sheet(self, name: str, title: str, blocks: Sequence[doc.Block]) -> None:
+        sheet = self.add(name)
         sheet.prose(title, bold=True, font_size=15, font_color=_BLUE)
         sheet.prose(" · ".join(filter(None, (self.document.subtitle, self.document.watermark))))
         labels = self.document.content[: int(self.document.simulated)]
@@ -162,6 +169,10 @@ class _Sheet:
         self.sheet.set_paper(9)
         self.sheet.set_landscape()
         self.sheet.fit_to_pages(1, 0)
+
+    def bare_table(self, table: doc.Table) -> None:
+        self._table(replace(table, title="", caption=""))
+        self.finish()
 
     def _table(self, table: doc.Table) -> None:
         self.prose(table.title, bold=True)

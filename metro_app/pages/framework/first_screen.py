@@ -21,7 +21,7 @@ def draw(
     Where the first chart is in a part, such as one measurand, the choice of the part stands above
     it, and ``beside(title)`` draws the page's controls for that part under the figures.
     """
-    answer, rest = _split(document.content)
+    answer, rest = _split(document.screen_content)
     place = next((i for i, block in enumerate(rest) if _has_chart(block)), None)
     if place is None:
         render.blocks(answer, f"{key}:answer")
@@ -55,7 +55,7 @@ def draw(
 
 def corner(document: doc.Document) -> None:
     """Keep the first figures in a corner of the window, so that an edit's effect is in view."""
-    blocks = (block for block in doc.walk(document.blocks) if isinstance(block, doc.KeyFigures))
+    blocks = (block for block in doc.walk(document.screen_content) if isinstance(block, doc.KeyFigures))
     if first := next(blocks, None):
         figures = first.figures[:_MOST_IN_CORNER]
         corner_text(" · ".join(f"{figure.label}: {figure.text}" for figure in figures))
