@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from metro.files import as_text
-from metro.files.grid import column_letter
+from metro.files.grid import Line, column_letter
 from metro.files.reading import Reading, Use
 from reports import document as doc
 
@@ -36,7 +36,8 @@ def title(reading: Reading) -> str:
 
 def grid(reading: Reading) -> Grid:
     """The cells of a ``reading`` that are worth showing."""
-    lines, counts, chosen = reading.sheet.lines, Counter[str](), []
+    lines, counts = reading.sheet.lines, Counter[str]()
+    chosen: list[Line] = []
     for index, (number, cells) in enumerate(lines):
         kinds = [reading.use(number, i).kind for i, cell in enumerate(cells) if cell != ""]
         counts.update(kinds)
@@ -76,7 +77,7 @@ def document(readings: Sequence[Reading]) -> doc.Document:
     """The ``readings`` as tables, with each cell's use in brackets after it."""
     blocks: list[doc.Block] = []
     for shown in map(grid, readings):
-        rows = [
+        rows: list[list[doc.Cell]] = [
             [number, *(f"{cell[0]} [{mark(cell[1])}]" if cell else "" for cell in cells)]
             for number, cells in shown.rows
         ]

@@ -46,7 +46,8 @@ def settle(
     ]
     if not (look.hidden_rows or look.struck or unseen):
         return list(rows), set(), warnings
-    whole, single = set(), set()
+    whole: set[int] = set()
+    single: set[Place] = set()
     for number, cells in rows:
         filled = [i for i in columns if i < len(cells) and cells[i] != ""]
         marked = [i for i in filled if (number, i) in look.struck or (i in unseen and i in results)]

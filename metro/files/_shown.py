@@ -44,8 +44,13 @@ class SheetBuilder:
         self.hidden_rows: set[int] = set()
         self.hidden_columns: set[int] = set()
 
-    def add_row(self, number: int, cells: Iterable[tuple[int, object, Style]]) -> None:
-        """Add the cells of a row, each with its column's index. A value may be :data:`Runs`."""
+    def add_row(
+        self, number: int, cells: Iterable[tuple[int, object, Style]], width: int = 0
+    ) -> None:
+        """Add the cells of a row, each with its column's index. A value may be :data:`Runs`.
+
+        The ``width`` is how many cells were read for it, if that includes empty ones at its end.
+        """
         row: list[RawCell] = []
         for column, value, style in cells:
             if (shown := _shown(value, style)) == "":
@@ -56,6 +61,7 @@ class SheetBuilder:
             )
             if any(each.struck for each in styles):
                 self._struck.add((number, column))
+        self._count(max(len(row), width))
         if row:
             self._lines.append((number, row))
             if len(self._lines) > MOST_LINES:
@@ -68,10 +74,13 @@ class SheetBuilder:
         lines: list[Line] = list(self._lines)
         return Sheet(self._name, lines, look=look)
 
-    def _put(self, row: list[RawCell], column: int, cell: RawCell) -> None:
-        self._size += max(1, column + 1 - len(row))
+    def _count(self, count: int) -> None:
+        """Count cells, empty or not, against the limit."""
+        self._size += count
         if self._size > _MAX_CELLS:
             raise InputError(Problem("it spans more than 30,000,000 cells.", self._source.name))
+
+    def _put(self, row: list[RawCell], column: int, cell: RawCell) -> None:
         row.extend([""] * (column + 1 - len(row)))
         row[column] = cell
 
@@ -86,6 +95,7 @@ class SheetBuilder:
                 covered = range(left + (number == top), min(right + 1, len(row)))
                 row[covered.start : covered.stop] = [""] * len(covered)
                 if number > top and value != "":
+                    self._count(max(1, left + 1 - len(row)))
                     self._put(row, left, value)
                     copies.add((number, left))
                     if (top, left) in self._struck:

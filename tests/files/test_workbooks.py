@@ -91,6 +91,12 @@ def test_xlsx_is_read_as_it_looks():
     check_as_it_looks(Source("lab.xlsx", laboratory_workbook()))
 
 
+def test_xlsx_with_its_texts_in_the_cells_is_read_as_it_looks():
+    book = openpyxl.load_workbook(io.BytesIO(laboratory_workbook()), data_only=True, rich_text=True)
+    book.save(output := io.BytesIO())
+    check_as_it_looks(Source("lab.xlsx", output.getvalue()))
+
+
 @pytest.mark.parametrize("kind", ["xls", "ods", "xlsx"])
 def test_what_libreoffice_saves(kind, program, saved, study):
     lab, report = saved(program("soffice"), kind)

@@ -85,13 +85,15 @@ def roles(
     now: Mapping[str, str | None], wanted: Mapping[str, str], key: str = ""
 ) -> dict[str, str]:
     """A choice of role for each header, from the one that it has ``now``. Returns the changes."""
-    changed = {}
+    changed: dict[str, str] = {}
     with st.container(horizontal=True):
         for header, role in list(now.items())[:_MOST_HEADERS]:
             labels: dict[Any, str] = {role: role or "(as it is found)", "": "(not used)"}
             labels |= wanted
             name = f"{key}:{header}" if key else None
-            chosen = st.selectbox(literal(header), list(labels), 0, labels.get, name, width=170)
+            chosen = st.selectbox(
+                literal(header), list(labels), 0, labels.__getitem__, name, width=170
+            )
             if chosen is not None and chosen != role:
                 changed[header] = chosen
     return changed

@@ -76,7 +76,7 @@ def _changes(reading: Reading, options: ReadOptions, key: str) -> ReadOptions | 
             shapes: dict[Any, str] = {None: "(as it is found)", **SHAPES}
             index = list(shapes).index(own.shape)
             shape = st.selectbox(
-                "Shape", list(shapes), index, shapes.get, f"{key}|shape", width=400
+                "Shape", list(shapes), index, shapes.__getitem__, f"{key}|shape", width=400
             )
             cells = st.text_input(
                 "Range", own.cells or "", key=f"{key}|range", placeholder="A3:F20", width=130
