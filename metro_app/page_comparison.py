@@ -64,7 +64,7 @@ def compare_pages(
         return "failed", "Comments or drawings have been laid over its pages."
     text = "\n".join(found.pages)
     if isinstance(values := getattr(evaluation.document, "values", None), doc.Table):
-        if wrong := list(_certified_differences(text, values, evaluation.document)):
+        if wrong := list(_certified_differences(text, values, evaluation.document, corrected)):
             return _failure(wrong)
         only = "only the certified values and the decimal numbers were compared"
         return "not established", f"{why}, so {only}. They agree with the attached job."
@@ -120,13 +120,17 @@ def _differences(found: Sequence[str], expected: Sequence[str]) -> Iterator[str]
                 yield f"Page {number} has {_quoted(shown)} where the job gives {_quoted(due)}."
 
 
-def _certified_differences(text: str, values: doc.Table, document: doc.Document) -> Iterator[str]:
+def _certified_differences(
+    text: str, values: doc.Table, document: doc.Document, corrected: bool
+) -> Iterator[str]:
     """Each row must be there, in order; and no decimal number that the certificate lacks."""
     words, position = f" {' '.join(text.split())} ", 0
     for row in values.rows:
         numbers = [index for index, cell in enumerate(row) if isinstance(cell, Number)]
         cells = " ".join(map(_plain, row[numbers[0] : numbers[-1] + 1]))
         pattern = r"\s*".join(map(re.escape, cells.replace(" ", "")))
+        if corrected:  # the unit may have been spelt otherwise
+            pattern = r"\s(?:\S+\s){0,3}?".join(re.escape(_plain(row[i])) for i in numbers)
         if found := re.compile(rf"(?<!\S){pattern}(?!\S)").search(words, position):
             position = found.end()
         else:
