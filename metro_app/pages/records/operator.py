@@ -32,11 +32,11 @@ def draw() -> None:
             return
     st.session_state[_TYPED] = person.name
     st.text_input(
-        "Operator",
+        "Your name",
         key=_TYPED,
         on_change=_rename,
         max_chars=200,
-        help="The name on the records that you save from this browser tab. It is not checked.",
+        help="The operator of the records that you save from this browser tab. It is not checked.",
     )
 
 

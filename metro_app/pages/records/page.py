@@ -90,7 +90,6 @@ def _sign(record: Record) -> None:
             help="An RFC 3161 server. With its time stamp, the signature can still be trusted "
             "after the key has expired. It is sent only a hash.",
         )
-        another = st.checkbox("Sign even if the key's name is not an approver's")
         render.caption("Neither the key nor the password is kept.")
         if not st.form_submit_button("Sign it", type="primary"):
             return
@@ -101,11 +100,8 @@ def _sign(record: Record) -> None:
     with st.spinner("Signing…"):
         key = signing.read_key(Source(upload.name, upload.getvalue()), password)
         job = job_from_dict(records.contents(record.number).job)
-        if (warnings := certifying.signer_warnings(job, key)) and not another:
-            render.blocks(doc.warning_notes(warnings), "signer")
-            render.caption("Nothing was signed. To sign all the same, tick the box.")
-            return
         certifying.sign(record.number, key, timestamp_url=server.strip() or None)
+    st.session_state["records:warnings"] = certifying.signer_warnings(job, key)
     news = f"Signed by {key.name}. “Certificate” now gives the signed copy."
     listing.show_record(record.number, news)
 
