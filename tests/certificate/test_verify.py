@@ -54,7 +54,8 @@ def with_attachment(pdf, change, *, incremental=False):
     carried = json.loads(reader.attachments[ATTACHMENT][0])
     change(carried)
     writer = PdfWriter(reader, incremental=True) if incremental else PdfWriter(clone_from=reader)
-    next(iter(writer.attachment_list)).content = json.dumps(carried).encode()
+    (job_file,) = (each for each in writer.attachment_list if each.name == ATTACHMENT)
+    job_file.content = json.dumps(carried).encode()
     writer.write(output := io.BytesIO())
     return output.getvalue()
 
