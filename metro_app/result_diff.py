@@ -139,9 +139,10 @@ def compare(stored: Any, software: object, evaluation: Evaluation) -> Difference
     corrected = []
     for correction in applicable(evaluation.job, software):
         explained: list[Difference] = []
+        covers = correction.covers(evaluation.job)
         for key in correction.keys:
-            explained += [each for each in remaining if each.is_within(key)]
-            remaining = [each for each in remaining if not each.is_within(key)]
+            explained += [each for each in remaining if each.is_within(key) and covers(each)]
+            remaining = [each for each in remaining if not (each.is_within(key) and covers(each))]
         if explained or "warnings" in correction.keys:
             corrected.append(Corrected(correction, tuple(explained)))
     return Differences(tuple(corrected), tuple(remaining))

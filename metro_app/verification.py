@@ -388,7 +388,7 @@ def _headlines(report: doc.Document) -> Iterator[doc.Block]:
         if values.rows:
             yield values
         return
-    for block in report.blocks:
+    for block in report.screen_content:
         if isinstance(block, doc.KeyFigures):
             yield block
         for part in block.parts if isinstance(block, doc.Parts) else ():

@@ -6,7 +6,7 @@ Each public module here is named after a subject, and lists that subject's ``COR
 
 import importlib
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,9 +15,9 @@ from typing import Any
 class Correction:
     """One correction of a result.
 
-    A stored result that differs is put down to it only if all three hold: an earlier release made
-    the result, the correction ``applies`` to its job, and the difference lies within its ``keys``.
-    Keep ``applies`` and ``keys`` narrow, or an altered file would pass as a corrected one.
+    A stored result that differs is put down to it only if an earlier release made the result, the
+    correction ``applies`` to its job, and the difference lies within its ``keys`` and is one that
+    it ``covers``. Keep these narrow, or an altered file would pass as a corrected one.
     """
 
     title: str
@@ -35,6 +35,22 @@ class Correction:
     """
     applies: Callable[[Any], bool]
     """Whether it changes the result of this job."""
+    covers: Callable[[Any], Callable[[Any], bool]] = lambda job: lambda difference: True
+    """For a job, a test of which differences within the keys it explains. By default, all.
+
+    The test is given a :class:`metro_app.result_diff.Difference`. See :func:`in_entries`.
+    """
+
+
+def in_entries(names: Iterable[str]) -> Callable[[Any], bool]:
+    """A test for differences within the entries of these ``names``, such as some analytes.
+
+    An entry with no name can only be told by its position, so an empty name lets in any of those.
+    """
+    wanted = set(names)
+    return lambda difference: any(
+        part in wanted or ("" in wanted and part.startswith("no. ")) for part in difference.place
+    )
 
 
 def corrections() -> list[Correction]:

@@ -202,7 +202,7 @@ def entry_for(evaluation: Evaluation) -> Entry:
     return Entry(
         evaluation.job.kind,
         as_plain(": ".join(filter(None, (document.title, document.subtitle)))),
-        as_plain("; ".join(islice(_headlines(document.blocks), _HEADLINES))),
+        as_plain("; ".join(islice(_headlines(document.screen_content), _HEADLINES))),
         evaluation.job.to_dict(),
         evaluation.result.to_dict(),
         [("raw", source) for source in evaluation.raw],

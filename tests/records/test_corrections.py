@@ -11,7 +11,7 @@ from pytest import approx
 from metro import __version__
 from metro.files import Source
 from metro_app import records, result_diff, signing
-from metro_app.corrections import corrections
+from metro_app.corrections import corrections, in_entries
 from metro_app.verification import verify
 from tests.browser import App, serve
 from tests.certificate import keys
@@ -26,7 +26,7 @@ OLD, NEW = approx(1.857153), approx(6.156363)
 
 @pytest.fixture
 def correction():
-    (found,) = (each for each in corrections() if "stability" in each.kinds)
+    (found,) = (each for each in corrections() if "lack of fit" in each.title)
     return found
 
 
@@ -80,7 +80,12 @@ def test_only_an_earlier_release_is_excused(software):
 
 @pytest.mark.parametrize(
     "narrower",
-    [{"applies": lambda job: False}, {"kinds": ("homogeneity",)}, {"keys": ("other.u_lts",)}],
+    [
+        {"applies": lambda job: False},
+        {"kinds": ("homogeneity",)},
+        {"keys": ("other.u_lts",)},
+        {"covers": lambda job: in_entries(["Another analyte"])},
+    ],
 )
 def test_a_correction_of_something_else_excuses_nothing(narrower, correction, monkeypatch):
     monkeypatch.setattr(result_diff, "corrections", lambda: [replace(correction, **narrower)])
