@@ -84,6 +84,11 @@ class Measured(Model):
     simulated: bool = setting("Simulated", "Some of its data are simulated.", default=False)
     warnings: Notices = setting("Warnings", "Those of the evaluation that gave it.", default=())
     origin: str = setting("Origin", "The evaluation or the record that gave it.", default="")
+    correlations: dict[str, float] = setting(
+        "Correlation coefficients",
+        "With the same evaluation's other results for this quantity, by their measurand.",
+        default_factory=dict,
+    )
 
     @property
     def result(self) -> Quantity:

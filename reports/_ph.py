@@ -1,6 +1,6 @@
 """What the reports of pH share: the table of results, and the words on the convention."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from metro import Quantity, rounding
 from metro.ph import BUFFERS, AcidityJob, DifferentialJob, HarnedJob
@@ -10,6 +10,7 @@ from reports.text import typeset
 Job = HarnedJob | DifferentialJob | AcidityJob
 CELSIUS = typeset("*t* / °C")
 _MOST_FIGURES = 5
+_MOST_CORRELATED = 13  # more columns than this do not fit a page
 
 CONVENTION = doc.Formula(
     r"\mathrm{pH} = \mathrm{p}a^0 + \lg\gamma_{\mathrm{Cl}}, \quad "
@@ -49,6 +50,21 @@ def results_table(
         [rounding.exact(t), *stated(first), *stated(second)][:width] for t, first, second in rows
     ]
     return doc.Table("Results", headers[:width], cells)
+
+
+def correlation_table(symbol: str, found: Mapping[str, Mapping[str, float]]) -> list[doc.Block]:
+    """The correlation coefficients of one quantity between temperatures, if there are several."""
+    if not 1 < len(found) <= _MOST_CORRELATED:
+        return []
+    rows: list[list[doc.Cell]] = [
+        [name, *(rounding.fixed(own.get(other, 1.0), 2) for other in found)]
+        for name, own in found.items()
+    ]
+    caption = (
+        "Each input of type B is taken as one error at all temperatures, and the scatter of the "
+        "readings as independent."
+    )
+    return [doc.Table(f"Correlation of {symbol} between temperatures", ["", *found], rows, caption)]
 
 
 def buffer_fields(job: Job) -> list[tuple[str, doc.Cell]]:

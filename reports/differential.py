@@ -18,6 +18,7 @@ def document(result: DifferentialResult) -> doc.Document:
         *_ph.key_figures("pa⁰", ((t.name, t.pa0) for t in each)),
         *doc.warning_notes(result.warnings),
         _ph.results_table([(t.temperature_C, t.pH, t.pa0) for t in each], ("pH", "pa⁰")),
+        *_ph.correlation_table("pH", result.correlations["pH"]),
         doc.Parts("Temperature", [doc.Part(t.name, _temperature(t)) for t in each]),
         doc.Heading("Method"),
         doc.Formula(

@@ -20,7 +20,7 @@ from metro.ph._differential import (
 )
 from metro.ph._harned import evaluate_harned
 from metro.ph._harned_job import Cell, HarnedJob, HarnedUncertainties
-from metro.ph._harned_result import HarnedResult, HarnedTemperature
+from metro.ph._harned_result import HarnedResult, HarnedTemperature, StandardPotential
 from metro.ph._read import read_acidity, read_by_temperature, read_differential, read_harned
 from reference_data.ph import BUFFERS
 
@@ -39,6 +39,7 @@ __all__ = [
     "HarnedTemperature",
     "HarnedUncertainties",
     "Reading",
+    "StandardPotential",
     "evaluate_acidity",
     "evaluate_differential",
     "evaluate_harned",

@@ -1,7 +1,7 @@
 """Secondary pH by the differential (Baucke) cell."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Annotated, Any, ClassVar
 
@@ -9,6 +9,7 @@ from metro import InputError, Notice, Quantity, rounding
 from metro.job import Model, Result
 from metro.measured import Measured
 from metro.notices import unique
+from metro.ph._correlation import Correlations, between
 from metro.ph._harned_job import MOST_CELLS
 from metro.ph._job import (
     BY_TEMPERATURE,
@@ -118,11 +119,14 @@ class DifferentialResult(Result):
         job: The job that was evaluated.
         temperatures: The results, in order of rising temperature.
         missing: The sources of uncertainty that were not given, and so are not in the budgets.
+        correlations: For ``"pH"`` and ``"pa⁰"``, the correlation coefficients between
+            temperatures: ``correlations["pH"]["15 °C"]["25 °C"]``.
     """
 
     job: DifferentialJob
     temperatures: tuple[DifferentialTemperature, ...]
     missing: tuple[str, ...]
+    correlations: dict[str, Correlations] = field(default_factory=dict)
 
     def measured(self) -> tuple[Measured, ...]:
         """pa⁰ at each temperature, if there is an ionic strength, and then pH.
@@ -142,6 +146,7 @@ class DifferentialResult(Result):
             each.temperature_C,
             budget,
             warnings=self.warnings,
+            correlations=self.correlations[budget.measurand].get(each.name, {}),
             method="Differential (Baucke) cell",
             equation="pH = pH(S₁) − (E − E_j)/k" + converted,
             facts={
@@ -189,7 +194,16 @@ def evaluate_differential(job: DifferentialJob) -> DifferentialResult:
         missing_warning(missing, "ph.missing-uncertainty"),
         *((each.pa0_budget or each.pH_budget).warnings for each in results),
     )
-    return DifferentialResult(job=job, temperatures=results, missing=missing, warnings=warnings)
+    return DifferentialResult(
+        job=job,
+        temperatures=results,
+        missing=missing,
+        warnings=warnings,
+        correlations={
+            "pH": between({each.temperature_C: each.pH_budget for each in results}),
+            "pa⁰": between({each.temperature_C: each.pa0_budget for each in results}),
+        },
+    )
 
 
 def _evaluate(

@@ -1,5 +1,6 @@
 """From the potentials of Harned cells to E°, pa⁰ and pH."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from statistics import fmean
@@ -8,11 +9,11 @@ import numpy as np
 
 from metro import InputError, Quantity
 from metro.notices import unique
-from metro.ph import physics
+from metro.ph import _correlation, _time_zero, physics
 from metro.ph._extrapolation import count_levels, extrapolate
-from metro.ph._harned_budget import OF_E0_ALONE, CellModel, budgets
-from metro.ph._harned_job import Cell, HarnedJob
-from metro.ph._harned_result import CellResult, HarnedResult, HarnedTemperature
+from metro.ph._harned_budget import OF_E0_ALONE, CellModel, E0_budget, buffer_budgets
+from metro.ph._harned_job import GAMMA_RANGE, Cell, HarnedJob
+from metro.ph._harned_result import CellResult, HarnedResult, HarnedTemperature, StandardPotential
 from metro.ph._job import CONVENTION_U, label
 from metro.ph._plausibility import CALCULATED, missing_sources, warnings_of
 from metro.ph._temperatures import nominal_groups
@@ -22,6 +23,8 @@ from reference_data.ph import GAMMA_HCL_MOLALITY, GAMMA_HCL_U
 
 _HCL_RATIO = 1.02  # the widest ratio of HCl molalities that one γ± serves
 _AS_TABULATED = 0.005  # within this of 0.01 mol/kg, γ± moves by less than half of its u
+_NOT_ONE_E0_V = 2e-3  # no electrodes differ by this much
+_U_CARRIED = 0.02  # of the change in γ± along the calculated curve: an estimate
 
 
 def evaluate_harned(job: HarnedJob) -> HarnedResult:
@@ -35,7 +38,8 @@ def evaluate_harned(job: HarnedJob) -> HarnedResult:
         job: The cells and the settings, as :func:`read_harned` gives them.
 
     Returns:
-        The results. ``result[25]`` gives those at 25 °C.
+        The results. ``result[25]`` gives those at 25 °C. A temperature with HCl cells alone is
+        in ``standard_potentials``.
 
     Raises:
         InputError: If a temperature has too few cells, or a barometer reading is missing.
@@ -59,23 +63,35 @@ def evaluate_harned(job: HarnedJob) -> HarnedResult:
         )
     if problems:
         raise InputError(problems)
-    temperatures = tuple(_evaluate(job, t, cells[t]) for t in cells)
-    missing = missing_sources(job, temperatures)
+    results = [_evaluate(job, t, cells[t]) for t in cells]
+    temperatures = tuple(each for each in results if isinstance(each, HarnedTemperature))
+    missing = missing_sources(job, results)
     return HarnedResult(
         job=job,
         temperatures=temperatures,
         missing=missing,
         convention_U=CONVENTION_U,
-        warnings=unique(job.input_warnings, warnings_of(job, temperatures, missing)),
+        warnings=unique(job.input_warnings, warnings_of(job, results, missing)),
+        standard_potentials=tuple(e for e in results if not isinstance(e, HarnedTemperature)),
+        correlations={
+            "pa⁰": _correlation.between({e.temperature_C: e.pa0_budget for e in temperatures}),
+            "pH": _correlation.between({e.temperature_C: e.pH_budget for e in temperatures}),
+            "E°": _correlation.between({e.temperature_C: e.E0_budget for e in results}),
+        },
     )
 
 
 def _problems(job: HarnedJob, t: float, cells: Sequence[Cell]) -> Iterator[str]:
     """Why the cells of one temperature cannot give a result."""
-    acid = [cell.molality for cell in cells if cell.solution == "HCl"]
-    chloride = [cell.molality for cell in cells if cell.solution == "buffer"]
+    yield from _time_zero.problems(job, cells)
+    distinct = [cells[positions[0]] for positions in _time_zero.by_cell(cells)]
+    acid = [cell.molality for cell in distinct if cell.solution == "HCl"]
+    chloride = [cell.molality for cell in distinct if cell.solution == "buffer"]
     if not chloride:
-        yield "there is no buffer cell. Is a temperature mistyped?"
+        if t in job.E0:
+            yield "there is no buffer cell, and E° is given as known: nothing is left to find."
+        elif len(cells) == 1 and any(cell.solution == "buffer" for cell in job.cells):
+            yield "there is no buffer cell, and only one HCl cell. Is a temperature mistyped?"
     elif count_levels(chloride) == 1:
         yield (
             f"every buffer cell has one chloride molality, {chloride[0]:g} mol/kg, so nothing can "
@@ -93,15 +109,30 @@ def _problems(job: HarnedJob, t: float, cells: Sequence[Cell]) -> Iterator[str]:
             "there is no HCl cell, so E° is unknown. Is a temperature mistyped? "
             "If not, add the HCl cells, or give an E° known from earlier."
         )
-    elif max(acid) > _HCL_RATIO * min(acid):
+    else:
+        yield from _gamma_problems(job, t, acid)
+
+
+def _gamma_problems(job: HarnedJob, t: float, acid: Sequence[float]) -> Iterator[str]:
+    """Why γ± is not known for each HCl cell."""
+    low, high = GAMMA_RANGE
+    on_curve = physics.is_tabulated(t) and 0.9 * low <= min(acid) and max(acid) <= 1.1 * high
+    unplaced = t in job.gamma_hcl and job.gamma_molality is None
+    if max(acid) > _HCL_RATIO * min(acid) and (unplaced or not on_curve):
+        cure = (
+            "If not, state the molality that the given γ± is for (gamma_molality)."
+            if on_curve
+            else f"If not, evaluate apart those outside {low:g} to {high:g} mol/kg or 0 to 60 °C."
+        )
         yield (
             f"the HCl molalities run from {min(acid):g} to {max(acid):g} mol/kg, and one γ± cannot "
-            "serve them all. Is one mistyped, or a buffer cell marked as HCl?"
+            f"serve them all. Is one mistyped, or a buffer cell marked as HCl? {cure}"
         )
-    elif t not in job.gamma_hcl and not (physics.is_tabulated(t) and 0.005 <= acid[0] <= 0.02):
+    elif not on_curve and not unplaced:
         yield (
-            "give γ± of the HCl. The calculated values cover only 0 to 60 °C and 0.005 to "
-            f"0.02 mol/kg, and this HCl has {acid[0]:g} mol/kg."
+            "give γ± of the HCl at its own molality, and no gamma_molality. The calculated values "
+            f"cover only 0 to 60 °C and {low:g} to {high:g} mol/kg, and this HCl has "
+            f"{acid[0]:g} mol/kg."
         )
 
 
@@ -118,7 +149,7 @@ def _corrected(job: HarnedJob, cell: Cell) -> CellResult:
     return CellResult(cell, hydrogen, cell.emf_V + correction)
 
 
-def _evaluate(job: HarnedJob, t: float, cells: Sequence[Cell]) -> HarnedTemperature:
+def _evaluate(job: HarnedJob, t: float, cells: Sequence[Cell]) -> StandardPotential:
     corrected = [_corrected(job, cell) for cell in cells]
     acid = [each for each in corrected if each.cell.solution == "HCl" and t not in job.E0]
     buffer = [each for each in corrected if each.cell.solution == "buffer"]
@@ -129,7 +160,23 @@ def _evaluate(job: HarnedJob, t: float, cells: Sequence[Cell]) -> HarnedTemperat
         known = job.E0[t].replace(unit="V", description="Known standard potential", branch="E°")
         of_E0, source, E0 = {"E°": known}, "", known.estimate
 
-    pa = [_acidity(job, t, each, E0) for each in buffer]
+    model = CellModel(job, t, _barometer(job, acid), _barometer(job, buffer or acid))
+    budget = E0_budget(model, of_E0)
+    standard = StandardPotential(
+        temperature_C=t,
+        E0=budget.result,
+        literature_E0_V=float(physics.literature_E0(t)),
+        hcl_molality=of_E0["m_HCl"].estimate if acid else None,
+        gamma_hcl=of_E0["gamma_HCl"].quantity if acid else None,
+        gamma_source=source,
+        cells=tuple(acid),
+        E0_budget=budget,
+    )
+    if not buffer:
+        return standard
+    readings = [replace(each, pa=_acidity(job, t, each, E0)) for each in buffer]
+    buffer = _time_zero.combined(readings, _time_zero.is_extrapolated(job))
+    pa = [each.pa or 0.0 for each in buffer]
     molalities = [each.cell.molality for each in buffer]
     fit = extrapolate(molalities, pa)
     # The line is linear in pa, so its intercept splits into that of E′ and that of lg m.
@@ -144,25 +191,17 @@ def _evaluate(job: HarnedJob, t: float, cells: Sequence[Cell]) -> HarnedTemperat
         description="Intercept of the line",
         branch="Buffer cells",
     )
-    model = CellModel(job, t, _barometer(job, acid), _barometer(job, buffer))
-    E0_budget, pa0_budget, pH_budget = budgets(model, of_E0, emf_0, line_lg_m)
+    pa0_budget, pH_budget = buffer_budgets(model, of_E0, emf_0, line_lg_m)
     slope_k = job.k or coverage_factor(fit.dof, job.probability)
     return HarnedTemperature(
-        temperature_C=t,
-        E0=E0_budget.result,
+        **vars(replace(standard, cells=(*acid, *buffer))),
         pa0=pa0_budget.result,
         slope=Quantity(fit.slope, fit.u_slope, slope_k, fit.dof, "kg/mol"),
         pH=pH_budget.result if pH_budget else None,
         u_intercept=fit.u_intercept,
         u_from_E0=pa0_budget.u_of([name for name in OF_E0_ALONE if name in of_E0]),
-        literature_E0_V=float(physics.literature_E0(t)),
-        hcl_molality=of_E0["m_HCl"].estimate if acid else None,
-        gamma_hcl=of_E0["gamma_HCl"].quantity if acid else None,
-        gamma_source=source,
         debye_huckel=job.debye_huckel_at(t),
         fit=fit,
-        cells=(*acid, *(replace(each, pa=value) for each, value in zip(buffer, pa, strict=True))),
-        E0_budget=E0_budget,
         pa0_budget=pa0_budget,
         pH_budget=pH_budget,
     )
@@ -184,12 +223,7 @@ def _from_acid(
 ) -> tuple[list[CellResult], dict[str, Input], str]:
     """Each HCl cell with its E°, the inputs to the budget of their mean, and the origin of γ±."""
     molality = fmean(each.cell.molality for each in cells)
-    if t in job.gamma_hcl:
-        gamma, source = job.gamma_hcl[t], job.gamma_source or "given, with no source stated"
-    else:
-        near = abs(molality / GAMMA_HCL_MOLALITY - 1) <= _AS_TABULATED
-        value = physics.calculated_gamma(t, GAMMA_HCL_MOLALITY if near else molality)
-        gamma, source = Input(value=value, u=GAMMA_HCL_U), CALCULATED
+    gamma, source = _gamma(job, t, molality)
 
     def E0(each: CellResult) -> float:
         own_t, own_m = each.cell.temperature_C, each.cell.molality
@@ -199,7 +233,15 @@ def _from_acid(
         )
         return float(own) - _drift(t, each.cell)
 
-    potentials = [E0(each) for each in cells]
+    cells = _time_zero.combined([replace(each, E0_V=E0(each)) for each in cells], False)
+    potentials = [each.E0_V or 0.0 for each in cells]
+    molalities = [each.cell.molality for each in cells]
+    if max(molalities) > _HCL_RATIO * min(molalities) and np.ptp(potentials) > _NOT_ONE_E0_V:
+        raise InputError(
+            f"{label(t)}: the HCl cells, at {min(molalities):g} to {max(molalities):g} mol/kg, "
+            f"differ in E° by {1e3 * np.ptp(potentials):.1f} mV. Is a molality mistyped, or a "
+            "buffer cell marked as HCl?"
+        )
     # What each cell would have read at the nominal temperature and the mean molality.
     offset = float(physics.standard_potential(0.0, molality, gamma.estimate, t))
     emfs = [potential - offset for potential in potentials]
@@ -215,10 +257,26 @@ def _from_acid(
         "gamma_HCl": gamma.replace(description="Activity coefficient"),
     }
     return (
-        [replace(each, E0_V=value) for each, value in zip(cells, potentials, strict=True)],
+        cells,
         {name: each.replace(branch="E° (HCl cells)") for name, each in inputs.items()},
         source,
     )
+
+
+def _gamma(job: HarnedJob, t: float, molality: float) -> tuple[Input, str]:
+    """γ± at the mean ``molality`` of the HCl cells, and where it comes from."""
+    if t not in job.gamma_hcl:
+        near = abs(molality / GAMMA_HCL_MOLALITY - 1) <= _AS_TABULATED
+        value = physics.calculated_gamma(t, GAMMA_HCL_MOLALITY if near else molality)
+        return Input(value=value, u=GAMMA_HCL_U), CALCULATED
+    given, source = job.gamma_hcl[t], job.gamma_source or "given, with no source stated"
+    if job.gamma_molality is None or math.isclose(job.gamma_molality, molality):
+        return given, source
+    ratio = physics.calculated_gamma(t, molality) / physics.calculated_gamma(t, job.gamma_molality)
+    stated = given.quantity
+    u = math.hypot(stated.u * ratio, _U_CARRIED * stated.value * (ratio - 1))
+    source += f"; carried from {job.gamma_molality:g} mol/kg along a calculated curve"
+    return Input(value=stated.value * ratio, u=u, dof=stated.to_dict()["dof"]), source
 
 
 def _acidity(job: HarnedJob, t: float, each: CellResult, E0: float) -> float:

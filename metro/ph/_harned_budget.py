@@ -63,19 +63,17 @@ class CellModel:
         return (emf - self.E0(**x)) / nernst_slope(x["t"]) + chloride
 
 
-def budgets(
-    model: CellModel, of_E0: Mapping[str, Input], emf_0: Input, line_lg_m: float
-) -> tuple[Budget, Budget, Budget | None]:
-    """The budgets of E°, pa⁰ and pH.
+def E0_budget(model: CellModel, of_E0: Mapping[str, Input]) -> Budget:
+    """The budget of E°. ``of_E0`` holds the inputs that only E° depends on."""
+    inputs = of_E0 if "E°" in of_E0 else {**of_E0, **_meters(model)}
+    return propagate(model.E0, inputs, unit="V", measurand="E°", **model.job.coverage)
 
-    ``of_E0`` holds the inputs that only E° depends on. The buffer cells' intercept is
-    (``emf_0`` − E°)/k + ``line_lg_m``, where the two are the intercepts of E′ and of lg m.
-    """
-    job, u = model.job, model.job.u
+
+def _meters(model: CellModel) -> dict[str, Input]:
+    u = model.job.u
     u_temperature = u.absolute("temperature_K", model.temperature_C + ZERO_CELSIUS)
     u_pressure = u.absolute("pressure_Pa", model.buffer_pressure_Pa)
-    u_bias = u.absolute("electrode_bias_V", emf_0.estimate)
-    meters = {
+    return {
         "t": Input(
             value=model.temperature_C,
             u=u_temperature or None,
@@ -88,20 +86,30 @@ def budgets(
         **error_input("δs_E", u.relative.get("emf_V"), "", "Voltmeter scale", "Meters"),
         **error_input("δp", u_pressure, "Pa", "Barometer", "Meters"),
     }
+
+
+def buffer_budgets(
+    model: CellModel, of_E0: Mapping[str, Input], emf_0: Input, line_lg_m: float
+) -> tuple[Budget, Budget | None]:
+    """The budgets of pa⁰ and pH.
+
+    The buffer cells' intercept is (``emf_0`` − E°)/k + ``line_lg_m``, where the two are the
+    intercepts of E′ and of lg m.
+    """
+    job, u = model.job, model.job.u
+    u_bias = u.absolute("electrode_bias_V", emf_0.estimate)
     buffer = {
         "E_0": emf_0,
         **error_input("δE_bias", u_bias, "V", "Electrode bias", "Buffer cells"),
         **error_input("δm_Cl", u.chloride_relative, "", "Chloride (relative)", "Buffer cells"),
     }
-    inputs = {**of_E0, **buffer, **meters}
-    E0_inputs = of_E0 if "E°" in of_E0 else {**of_E0, **meters}
-    E0 = propagate(model.E0, E0_inputs, unit="V", measurand="E°", **job.coverage)
+    inputs = {**of_E0, **buffer, **_meters(model)}
     pa0 = propagate(lambda **x: model.pa0(line_lg_m, **x), inputs, measurand="pa⁰", **job.coverage)
     slope = job.debye_huckel_at(model.temperature_C)
     if job.strength is None or slope is None:
-        return E0, pa0, None
+        return pa0, None
 
     def pH(**x: Any) -> Any:
         return model.pa0(line_lg_m, **x) + lg_gamma_chloride(x["I"], slope)
 
-    return E0, pa0, propagate(pH, inputs | {"I": job.strength}, measurand="pH", **job.coverage)
+    return pa0, propagate(pH, inputs | {"I": job.strength}, measurand="pH", **job.coverage)

@@ -22,6 +22,8 @@ from metro.shared_errors import SharedErrors, shared_error
 from metro.uncertainty import Input
 
 MOST_CELLS = 10_000
+GAMMA_RANGE = (0.005, 0.02)
+"""The molalities of HCl, in mol/kg, between which the calculated curve of γ± is used."""
 _PRESSURES = (50_000, 115_000)  # Pa: from the highest laboratories to the lowest
 
 
@@ -79,6 +81,15 @@ class Cell(Model):
         unit="°C",
     )
     name: str = setting("Name", "It is shown in the report.", default="")
+    time_min: float | None = setting(
+        "Time",
+        "Since hydrogen began to flow. Readings with a time, one name and one molality are of "
+        "one cell.",
+        default=None,
+        unit="min",
+        ge=0,
+        le=1e5,
+    )
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -147,7 +158,10 @@ class HarnedJob(PhJob):
     kind: ClassVar[str] = "harned"
 
     cells: tuple[Cell, ...] = setting(
-        "Cells", "Each counts as an independent cell.", min_length=1, max_length=MOST_CELLS
+        "Cells",
+        "Each reading with no time counts as an independent cell.",
+        min_length=1,
+        max_length=MOST_CELLS,
     )
     gamma_hcl: Annotated[dict[Temperature, _Gamma], BY_TEMPERATURE] = setting(
         "Mean activity coefficient γ± of the HCl",
@@ -184,4 +198,19 @@ class HarnedJob(PhJob):
     )
     u: HarnedUncertainties = setting(
         "Uncertainties", "Those of the errors that the cells share.", default=HarnedUncertainties()
+    )
+    gamma_molality: float | None = setting(
+        "Molality that γ± is for",
+        "Tables are usually for 0.01 mol/kg. γ± is carried from it to the molality of your HCl.",
+        default=None,
+        placeholder="that of the HCl cells",
+        unit="mol/kg",
+        ge=GAMMA_RANGE[0],
+        le=GAMMA_RANGE[1],
+    )
+    time_zero: Literal["carbonate", "always", "never"] = setting(
+        "Extrapolation to time zero",
+        "Of each buffer cell's potential. It needs the time of each reading.",
+        default="carbonate",
+        choices={"carbonate": "For the carbonate buffer", "always": "Always", "never": "Never"},
     )

@@ -1,10 +1,11 @@
 """The results of a Harned-cell measurement."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from metro import Quantity
 from metro.job import Result
 from metro.measured import Measured
+from metro.ph._correlation import Correlations
 from metro.ph._extrapolation import Extrapolation
 from metro.ph._harned_job import Cell, HarnedJob
 from metro.ph._job import label
@@ -16,17 +17,55 @@ _EQUATION = "pa = (E′ − E°)/k + lg m_Cl, extrapolated linearly to m_Cl = 0"
 
 @dataclass(frozen=True)
 class CellResult:
-    """The results of one cell. ``E0_V`` and ``pa`` are referred to the nominal temperature."""
+    """The results of one cell. ``E0_V`` and ``pa`` are referred to the nominal temperature.
+
+    A cell that was read at several times has them all in ``readings``, and the first in ``cell``.
+    Its results are their mean, or those at time zero if it has a ``drift_V_per_h``.
+    """
 
     cell: Cell
     hydrogen_pressure_Pa: float | None
     corrected_emf_V: float
     E0_V: float | None = None
     pa: float | None = None
+    drift_V_per_h: float | None = None
+    readings: tuple[Cell, ...] = ()
+    readings_emf_V: tuple[float, ...] = ()
+    """The corrected potential of each of the ``readings``."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class HarnedTemperature:
+class StandardPotential:
+    """E° at one temperature.
+
+    Attributes:
+        temperature_C: The nominal temperature, in °C.
+        E0: The standard potential of the silver-silver chloride electrode, in V.
+        literature_E0_V: The E° of Bates and Bower (1954), in V.
+        hcl_molality: The mean molality of the HCl, in mol/kg; None if E° was given.
+        gamma_hcl: The mean activity coefficient at that molality; None if E° was given.
+        gamma_source: Where ``gamma_hcl`` comes from.
+        cells: Each cell, with its corrected potential and its E° or pa.
+        E0_budget: The uncertainty budget of ``E0``.
+    """
+
+    temperature_C: float
+    E0: Quantity
+    literature_E0_V: float
+    hcl_molality: float | None
+    gamma_hcl: Quantity | None
+    gamma_source: str
+    cells: tuple[CellResult, ...]
+    E0_budget: Budget
+
+    @property
+    def name(self) -> str:
+        """The temperature as the name of a measurand, such as ``25 °C``."""
+        return label(self.temperature_C)
+
+
+@dataclass(frozen=True, kw_only=True)
+class HarnedTemperature(StandardPotential):
     """The results at one temperature.
 
     Attributes:
@@ -49,28 +88,15 @@ class HarnedTemperature:
         pH_budget: The uncertainty budget of ``pH``, if that is given.
     """
 
-    temperature_C: float
-    E0: Quantity
     pa0: Quantity
     slope: Quantity
     pH: Quantity | None
     u_intercept: float
     u_from_E0: float
-    literature_E0_V: float
-    hcl_molality: float | None
-    gamma_hcl: Quantity | None
-    gamma_source: str
     debye_huckel: float | None
     fit: Extrapolation
-    cells: tuple[CellResult, ...]
-    E0_budget: Budget
     pa0_budget: Budget
     pH_budget: Budget | None
-
-    @property
-    def name(self) -> str:
-        """The temperature as the name of a measurand, such as ``25 °C``."""
-        return label(self.temperature_C)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,12 +109,23 @@ class HarnedResult(Result):
         missing: The sources of uncertainty that were not given, and so are not in the budgets.
         convention_U: The approximate expanded uncertainty of a pH, if that of the
             Bates-Guggenheim convention is included.
+        standard_potentials: E° at each temperature that has HCl cells alone.
+        correlations: For ``"pa⁰"``, ``"pH"`` and ``"E°"``, the correlation coefficients between
+            temperatures: ``correlations["pH"]["15 °C"]["25 °C"]``.
     """
 
     job: HarnedJob
     temperatures: tuple[HarnedTemperature, ...]
     missing: tuple[str, ...]
     convention_U: float
+    standard_potentials: tuple[StandardPotential, ...] = ()
+    correlations: dict[str, Correlations] = field(default_factory=dict)
+
+    @property
+    def potentials(self) -> tuple[StandardPotential, ...]:
+        """E° at every temperature, with or without buffer cells, in rising order."""
+        every = (*self.temperatures, *self.standard_potentials)
+        return tuple(sorted(every, key=lambda each: each.temperature_C))
 
     def __getitem__(self, temperature_C: float) -> HarnedTemperature:
         return {each.temperature_C: each for each in self.temperatures}[temperature_C]
@@ -98,7 +135,10 @@ class HarnedResult(Result):
 
         Returns:
             One result for each quantity and temperature, with its budget and all the warnings.
+            If there are HCl cells alone, the results are those of E°.
         """
+        if not self.temperatures:
+            return tuple(map(self._measured_E0, self.standard_potentials))
         pairs = [(t, t.pa0_budget) for t in self.temperatures]
         pairs += [(t, t.pH_budget) for t in self.temperatures if t.pH_budget]
         return tuple(
@@ -111,8 +151,23 @@ class HarnedResult(Result):
                 facts=self._facts(each),
                 raw=self._raw(each),
                 warnings=self.warnings,
+                correlations=self.correlations[budget.measurand].get(each.name, {}),
             )
             for each, budget in pairs
+        )
+
+    def _measured_E0(self, each: StandardPotential) -> Measured:
+        return as_measured(
+            self.job,
+            each.temperature_C,
+            each.E0_budget,
+            unit="V",
+            method="Harned cell",
+            equation="E° = E′ + 2k·lg(m_HCl·γ±)",
+            facts={"technique": "Harned cell", "hcl_molality_mol_per_kg": each.hcl_molality},
+            raw=self._raw(each),
+            warnings=self.warnings,
+            correlations=self.correlations["E°"].get(each.name, {}),
         )
 
     def _facts(self, each: HarnedTemperature) -> dict[str, float | str | None]:
@@ -132,8 +187,12 @@ class HarnedResult(Result):
             "n_hcl_cells": solutions.count("HCl"),
         }
 
-    def _raw(self, each: HarnedTemperature) -> list[tuple[float | str, ...]]:
+    def _raw(self, each: StandardPotential) -> list[tuple[float | str, ...]]:
+        readings = [reading for c in each.cells for reading in c.readings or (c.cell,)]
         names: tuple[str, ...] = ("solution", "temperature_C", "molality", "emf_V")
         if not self.job.corrected:
             names += ("pressure_Pa",)
-        return [names, *(tuple(getattr(c.cell, name) for name in names) for c in each.cells)]
+        if any(reading.time_min is not None for reading in readings):
+            names += ("name", "time_min")
+        rows = [[getattr(reading, name) for name in names] for reading in readings]
+        return [names, *(tuple("" if x is None else x for x in row) for row in rows)]

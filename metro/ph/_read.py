@@ -36,6 +36,9 @@ _HARNED = (
     Column("nominal", "number", False, ("set point",), "nominal temperature", "°C"),
     Column("name", "text", False, ("cell", "ID", "cell ID")),
 )
+_TIME = Column(
+    "time", "number", False, ("elapsed", "elapsed time", "bubbling time"), "time of hydrogen", "min"
+)
 _ACID = re.compile(r"hcl|acid|hydrochloric acid", re.IGNORECASE)
 _BUFFER = re.compile(r"buffer|sample|puffer|tampon|tampón", re.IGNORECASE)
 
@@ -46,7 +49,8 @@ def read_harned(*sources: SourceLike, options: ReadOptions | None = None) -> Har
     Args:
         sources: Tables, and at most one job file, which may name its tables under ``data``.
             A table has the columns ``solution`` (HCl or buffer), ``temperature_C``, ``molality``
-            (mol/kg), ``emf_V`` and ``pressure_Pa``; and optionally ``nominal`` and ``name``.
+            (mol/kg), ``emf_V`` and ``pressure_Pa``; and optionally ``nominal``, ``name`` and
+            ``time_min``.
             A header may state another unit, as in ``T / K``.
         options: Answers to the reader's questions, such as the decimal mark.
 
@@ -61,11 +65,21 @@ def read_harned(*sources: SourceLike, options: ReadOptions | None = None) -> Har
     """
 
     def add(source: files.Source, settings: dict[str, Any]) -> Table:
-        table = _checked(files.read_table(source, _HARNED, options), _cell_faults)
+        table = _checked(_harned_table(source, options), _cell_faults)
         files.extend_field(settings, "cells", [_cell(row) for row in table.rows])
         return table
 
     return _read(HarnedJob, sources, add)
+
+
+def _harned_table(source: files.Source, options: ReadOptions | None) -> Table:
+    """A column headed only “time” may hold the time of day, and is then not used."""
+    try:
+        return files.read_table(source, (*_HARNED, _TIME), options)
+    except InputError as error:
+        if any((problem.column or "").lower() != "time" for problem in error.problems):
+            raise
+    return files.read_table(source, _HARNED, options)
 
 
 def read_differential(*sources: SourceLike, options: ReadOptions | None = None) -> DifferentialJob:
@@ -241,6 +255,7 @@ def _cell(row: Row) -> dict[str, Any]:
         "pressure_Pa": row["pressure"],
         "nominal_C": row["nominal"],
         "name": row["name"] or "",
+        "time_min": row["time"],
     }
 
 

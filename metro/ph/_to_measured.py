@@ -16,7 +16,7 @@ def as_measured(
     facts: Mapping[str, float | str | None],
     **described: Any,
 ) -> Measured:
-    """The result of a budget whose measurand is ``pH`` or ``pa⁰``. Unknown facts are left out."""
+    """The result of a budget whose measurand is pH, pa⁰ or E°. Unknown facts are left out."""
     result = budget.result.to_dict()
     common: dict[str, float | str] = {"temperature_C": temperature_C}
     if job.strength is not None:

@@ -43,12 +43,26 @@ def harned(
         float | None, typer.Option(help="Depth of the hydrogen bubbler, in mm.")
     ] = None,
     coverage_factor: Coverage = None,
+    gamma_molality: Annotated[
+        float | None, typer.Option(help="Molality that the job's γ± is for, in mol/kg.")
+    ] = None,
+    time_zero: Annotated[
+        str | None,
+        typer.Option(help="Extrapolate the buffer cells to time zero: carbonate, always or never."),
+    ] = None,
 ) -> "HarnedJob":
     """Primary pH: E°, pa⁰ and pH from the potentials of Harned cells."""
     from metro import ph
 
     job = ph.read_harned(*files, options=reading)
-    job = job.replace(**given(corrected=corrected, bubbler_depth_mm=bubbler_depth))
+    job = job.replace(
+        **given(
+            corrected=corrected,
+            bubbler_depth_mm=bubbler_depth,
+            gamma_molality=gamma_molality,
+            time_zero=time_zero,
+        )
+    )
     return _with_options(job, buffer, ionic_strength, coverage_factor)
 
 

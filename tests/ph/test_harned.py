@@ -237,7 +237,7 @@ def test_a_single_hcl_cell_is_said_to_lack_repeatability():
         ([row for row in ROWS if not row.startswith("HCl,25")], "^25 °C: there is no HCl cell"),
         ([row for row in ROWS if ",0.01" in row and ",0.015" not in row], "one chloride molality"),
         ([*ROWS[:4], ROWS[6]], "At least three"),
-        (ROWS[:1], "no buffer cell"),
+        ([*ROWS, ROWS[0].replace(",15,", ",51,")], "no buffer cell"),
         ([*ROWS, ROWS[3].replace("buffer", "HCl")], "marked as HCl"),
         ([*ROWS, ROWS[3].replace("buffer", "KCl")], "row 38.*“HCl” or “buffer”"),
         (

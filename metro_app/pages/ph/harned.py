@@ -24,6 +24,7 @@ _COLUMNS = {
     "pressure": "pressure_Pa",
     "nominal": "nominal_C",
     "name": "name",
+    "time": "time_min",
 }
 # The first unit is the one in which a job holds the column.
 _UNITS = {
@@ -56,7 +57,7 @@ def show() -> None:
                 tables["gamma_hcl"].draw("γ±")
             with right:
                 tables["E0"].draw("E° / V")
-            settings.row("gamma_source", "hcl_standardisation")
+            settings.row("gamma_molality", "gamma_source", "hcl_standardisation")
         with tabs[3]:
             shared_errors.draw(settings, columns=3)
         keep_tick(form)
@@ -88,6 +89,7 @@ def _draw_cells(settings: SettingsForm[ph.HarnedJob]) -> dict[str, str]:
             for column, (label, options) in _UNITS.items()
         }
         corrected = settings.field("corrected")
+        settings.field("time_zero")
     with table:
         form.table("cells", _fields(units), default=rows)
         if not corrected or settings.value("bubbler_depth_mm"):
