@@ -23,18 +23,23 @@ def document(result: EndpointResult) -> doc.Document:
             doc.Figure("Curves", len(curves)),
             doc.Figure("With an endpoint", sum(bool(each.endpoints) for each in curves)),
         ]
+    parts: list[doc.Block] = [
+        doc.Parts("Curve", [doc.Part(each.name, curve_blocks(each)) for each in curves]),
+        _table(curves),
+    ]
     blocks: list[doc.Block] = [
         doc.KeyFigures(figures),
         *doc.warning_notes(result.warnings),
-        _table(curves),
-        doc.Parts("Curve", [doc.Part(each.name, curve_blocks(each)) for each in curves]),
+        *(parts if len(curves) == 1 else reversed(parts)),
         doc.Heading("Method"),
         doc.Text(
             "Steps too small to stand clear of the signal's noise are joined. A peak of the slope "
-            "is an endpoint if the slope falls to half of it on both sides. It is placed by a "
-            "parabola through the steepest slope, its neighbours, and any further slopes above "
-            "80 % of it. The uncertainty combines the noise with the size of the steps. It leaves "
-            "out the burette, and the difference between an inflection and the equivalence point."
+            "is an endpoint if the slope falls to half of it on both sides, and the largest "
+            "jump gives the direction. An endpoint is placed by a parabola through the steepest "
+            "slope, its neighbours, and any further slopes above 80 % of it; or, if its jump is "
+            "ragged, at half the height. The uncertainty combines the noise with the size of the "
+            "steps. It leaves out "
+            "the burette, and the difference between an inflection and the equivalence point."
         ),
     ]
     files = list(dict.fromkeys(each.curve.file for each in curves if each.curve.file))
@@ -53,6 +58,10 @@ def curve_blocks(found: CurveResult, chosen: float | None = None) -> list[doc.Bl
     places = [each.value for each in found.endpoints] if chosen is None else [chosen]
     marks = [charts.vline(place, "Endpoint") for place in places]
     marks += [charts.vline(each, "Instrument's endpoint") for each in curve.instrument_endpoints]
+
+    window = [end for end in (curve.window_from, curve.window_to) if end is not None]
+    marks += [charts.vline(end, "Window") for end in window]
+    caption = "" if curve.direction == "auto" else f"Only a {curve.direction} jump was sought."
 
     def series(xs: Sequence[float], ys: Sequence[float], name: str) -> list[charts.Layer]:
         points = [charts.points(xs, ys, name)] if len(xs) <= _MOST_MARKERS else []
@@ -74,7 +83,7 @@ def curve_blocks(found: CurveResult, chosen: float | None = None) -> list[doc.Bl
         (rounding.exact(a, 7), rounding.exact(b, 7))
         for a, b in zip(curve.titrant, curve.signal, strict=True)
     ]
-    blocks: list[doc.Block] = [doc.Chart("Titration curve", whole)]
+    blocks: list[doc.Block] = [doc.Chart("Titration curve", whole, caption)]
     if len(found.derivative[0]) > 2:
         title = "Derivative near the endpoint" if len(places) == 1 else "Derivative"
         blocks.append(doc.Chart(title, derivative))

@@ -24,11 +24,10 @@ def document(result: HarnedResult) -> doc.Document:
     main = min(each, key=lambda t: abs(t.temperature_C - 25))
     with_pH = any(t.pH for t in each)
     blocks: list[doc.Block] = [
-        *_ph.key_figures(
-            "pH" if with_pH else "pa⁰", ((t.name, t.pH if with_pH else t.pa0) for t in each)
-        ),
-        _extrapolation(main),
+        *_ph.key_figures("pa⁰", ((t.name, t.pa0) for t in each)),
+        *_ph.key_figures("pH", ((t.name, t.pH) for t in each)),
         *doc.warning_notes(result.warnings),
+        _extrapolation(main),
         _ph.results_table([(t.temperature_C, t.pa0, t.pH) for t in each], ("pa⁰", "pH")),
         *([doc.Text(_ph.CONVENTION_UNCERTAINTY)] if with_pH else []),
         _potential_and_line(each),
@@ -60,8 +59,8 @@ def _E0_alone(result: HarnedResult) -> list[doc.Block]:
     each = result.potentials
     return [
         *_ph.key_figures(_E0, ((t.name, t.E0) for t in each)),
-        _E0_difference(each),
         *doc.warning_notes(result.warnings),
+        _E0_difference(each),
         _E0_table(each),
         *_ph.correlation_table(_E0, result.correlations["E°"]),
         doc.Parts("Temperature", [doc.Part(t.name, _E0_part(t)) for t in each]),

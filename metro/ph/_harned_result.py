@@ -98,6 +98,8 @@ class HarnedTemperature(StandardPotential):
     pa0_budget: Budget
     pH_budget: Budget | None
 
+    name = StandardPotential.name
+
 
 @dataclass(frozen=True, kw_only=True)
 class HarnedResult(Result):

@@ -41,6 +41,47 @@ class Curve(Model):
     simulated: bool = setting(
         "Simulated", "The file has the line “# simulated: yes” above its header.", default=False
     )
+    direction: Literal["auto", "rising", "falling"] = setting(
+        "Direction",
+        "The way in which the signal jumps at the endpoint.",
+        default="auto",
+        choices={"auto": "That of the largest jump", "rising": "Rising", "falling": "Falling"},
+    )
+    window_from: float | None = setting(
+        "Window from",
+        "Endpoints are sought only above this amount of titrant.",
+        default=None,
+        placeholder="the start",
+    )
+    window_to: float | None = setting(
+        "Window to",
+        "Endpoints are sought only below this amount of titrant.",
+        default=None,
+        placeholder="the end",
+    )
+
+    @property
+    def has_window(self) -> bool:
+        """Whether endpoints are sought in only a part of the curve."""
+        return self.window_from is not None or self.window_to is not None
+
+    @property
+    def instrument_places(self) -> tuple[float, ...]:
+        """The titrator's endpoints, or failing those the peak of its derivative."""
+        peak = self.instrument_derivative_peak
+        return self.instrument_endpoints or (() if peak is None else (peak,))
+
+    def is_in_window(self, amount: float) -> bool:
+        """Test an amount of titrant against the window.
+
+        Args:
+            amount: In the unit of the titrant.
+
+        Returns:
+            Whether an endpoint may lie there.
+        """
+        above = self.window_from is None or amount >= self.window_from
+        return above and (self.window_to is None or amount <= self.window_to)
 
     @model_validator(mode="after")
     def _is_a_curve(self) -> Self:
@@ -56,4 +97,11 @@ class Curve(Model):
                 raise ValueError(
                     f"in “{self.name}” the titrant falls from {before:g} to {after:g}."
                 )
+        low = self.titrant[0] if self.window_from is None else self.window_from
+        high = self.titrant[-1] if self.window_to is None else self.window_to
+        if self.has_window and max(low, self.titrant[0]) >= min(high, self.titrant[-1]):
+            raise ValueError(
+                f"the window of “{self.name}”, {low:g} to {high:g}, holds none of its curve, which "
+                f"runs from {self.titrant[0]:g} to {self.titrant[-1]:g} {self.titrant_unit}."
+            )
         return self

@@ -150,7 +150,16 @@ def _sheets(source: Source, options: ReadOptions) -> list[Sheet]:
 
 def _plain_header(cells: Sequence[Any]) -> list[Any]:
     matches = [_METTLER_HEADER.fullmatch(as_text(cell)[:200]) for cell in cells]
+    if sum(map(bool, matches)) == 1 and matches[-1]:
+        # LabX does not quote a sample's name, so a separator in the name splits its header.
+        while len(cells) > 2 and not _is_column(as_text(cells[-2])):
+            cells, matches = [*cells[:-2], cells[-1]], [*matches[:-2], matches[-1]]
     return [m["symbol"] + (m[3] or "") if m else c for m, c in zip(matches, cells, strict=True)]
+
+
+def _is_column(header: str) -> bool:
+    """LabX gives each of its other columns a unit in brackets."""
+    return bool(re.search(r"\[.*\]$", header))
 
 
 def _named(cells: Sequence[Any]) -> set[str]:
@@ -276,7 +285,8 @@ def _curves(table: Table, name: str, mass: float | None, warnings: list[Notice])
         groups[name].append(row)
     header = table.headers[signal]
     unit = table.units[signal] or next((u for u in ("pH", "mV") if u.lower() == header.lower()), "")
-    for label, rows in groups.items():
+    theirs = _instrument_endpoints(table, table.units[titrant], len(groups), warnings)
+    for (label, rows), endpoints in zip(groups.items(), theirs, strict=True):
         masses = {row["sample_mass"] for row in rows} - {None}
         if len(masses) > 1:
             text = f"“{label}” has more than one sample mass."
@@ -291,4 +301,21 @@ def _curves(table: Table, name: str, mass: float | None, warnings: list[Notice])
             signal_unit="pH" if signal == "pH" else unit,
             sample_mass_g=next(iter(masses), mass),
             simulated=table.simulated,
+            instrument_endpoints=endpoints,
         )
+
+
+def _instrument_endpoints(
+    table: Table, unit: str, curves: int, warnings: list[Notice]
+) -> list[list[float]]:
+    """Those of each curve, from a line such as ``# instrument_endpoints_mL: 4.082 4.311``."""
+    for key, text in table.metadata.items():
+        if re.fullmatch(f"instrument[ _]endpoints?[ _]{unit}", key, re.IGNORECASE):
+            words = [word.rstrip(",") for word in re.split(r"[\s;]+", text) if word]
+            if all(re.fullmatch(r"\d+([.,]\d+)?", word) for word in words):
+                numbers = [float(word.replace(",", ".")) for word in words]
+                if curves in (1, len(numbers)):
+                    return [numbers] if curves == 1 else [[number] for number in numbers]
+            text = f"“{key}” is not used: it needs one number for each curve, parted by spaces."
+            warnings.append(table.problem(text).as_warning("titrimetry.unused-heading"))
+    return [[] for _ in range(curves)]

@@ -5,14 +5,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from metro import InputError, Notice, Problem, Quantity, rounding
+from metro import InputError, Notice, Problem, Quantity
 from metro.files import ReadOptions, SourceLike, is_job_file, read_job_file
 from metro.job import Job, Result, plain
 from metro.notices import unique
 from metro.settings import setting
 from metro.titrimetry._curve import Curve
 from metro.titrimetry._curve_tables import MOST_CURVES
-from metro.titrimetry._inflections import FEWEST_POINTS, Inflection, Search, search
+from metro.titrimetry._endpoint_warnings import warnings_of, why_none
+from metro.titrimetry._inflections import Inflection, search
 from metro.titrimetry._titrators import open_all, read_curves
 
 
@@ -38,6 +39,8 @@ class CurveResult:
         derivative: The middles of the steps, and their slopes.
         warnings: Those about this curve, each headed by its name.
         no_endpoint_reason: The likely cause, if no endpoint was found.
+        features: What is irregular about it: ``reversal``, ``transient``, ``pre-dose``,
+            ``few points``, ``ragged`` or ``minor peaks``.
     """
 
     curve: Curve
@@ -47,6 +50,7 @@ class CurveResult:
     derivative: tuple[tuple[float, ...], tuple[float, ...]]
     warnings: tuple[Notice, ...]
     no_endpoint_reason: str = ""
+    features: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -56,9 +60,7 @@ class CurveResult:
     @property
     def instrument(self) -> tuple[float | None, ...]:
         """For each endpoint, the instrument's own, if it gave one that is nearest to this."""
-        theirs = self.curve.instrument_endpoints
-        if not theirs and self.curve.instrument_derivative_peak is not None:
-            theirs = (self.curve.instrument_derivative_peak,)
+        theirs = self.curve.instrument_places
         ours = [endpoint.value for endpoint in self.endpoints]
         return tuple(
             _nearest([each for each in theirs if _nearest(ours, each) == value], value)
@@ -77,6 +79,7 @@ class CurveResult:
             "slopes": [each.slope for each in self.inflections],
             "signals": [each.signal for each in self.inflections],
             "noise": self.noise,
+            "features": list(self.features),
             "points": len(self.curve.titrant),
         }
 
@@ -98,8 +101,8 @@ def read_endpoint(*files: SourceLike, options: ReadOptions | None = None) -> End
     """Read titration curves.
 
     Args:
-        files: Metrohm or Mettler exports, tables of titrant (mL or g) and signal, folders of
-            these, or one stored job.
+        files: Metrohm, Mettler or VINDTA exports, tables of titrant (mL or g) and signal,
+            folders of these, or one stored job.
         options: Answers to the reader's questions, such as the decimal mark.
 
     Returns:
@@ -148,8 +151,9 @@ def evaluate_endpoint(job: EndpointJob) -> EndpointResult:
 def find_endpoints(curve: Curve) -> CurveResult:
     """Find the inflections of one curve.
 
-    Each is the top of a parabola fitted to the slopes around a peak. Its uncertainty comes from
-    the signal's noise and the size of the steps, and does not include the burette.
+    Each is the top of a parabola fitted to the slopes around a peak, or the half height of a
+    ragged jump. The largest jump gives the direction, unless the curve has one. The uncertainty
+    comes from the signal's noise and the size of the steps, and does not include the burette.
 
     Args:
         curve: The signal against the volume or the mass of titrant.
@@ -161,23 +165,12 @@ def find_endpoints(curve: Curve) -> CurveResult:
     >>> round(find_endpoints(curve).endpoints[0].value, 3)
     3.5
     """
-    found = search(curve.titrant, curve.signal)
+    found = search(curve)
     unit = curve.titrant_unit
-    warnings = []
-    if found.repeats:
-        text = (
-            f"the titrant stood still for {found.repeats} of the readings; "
-            "the last reading at each amount was used."
-        )
-        warnings.append(Notice(text, "titrimetry.repeated-readings"))
-    if found.spikes:
-        places = ", ".join(str(rounding.exact(place, 6)) for place in found.spikes[:10])
-        more = f" and {len(found.spikes) - 10} more places" if len(found.spikes) > 10 else ""
-        text = f"the signal jumps and returns at {places} {unit}{more}: passed over."
-        warnings.append(Notice(text, "titrimetry.spikes"))
+    warnings = list(warnings_of(curve, found))
     reason = ""
     if not found.inflections:
-        reason = f"no inflection, and so no endpoint. {_why_none(found)}"
+        reason = f"no inflection, and so no endpoint. {why_none(curve, found)}"
         warnings.append(Notice(reason, "titrimetry.no-endpoint"))
     return CurveResult(
         curve=curve,
@@ -190,21 +183,8 @@ def find_endpoints(curve: Curve) -> CurveResult:
         derivative=(found.middles, found.slopes),
         warnings=tuple(each.at(f"“{curve.name}”") for each in warnings),
         no_endpoint_reason=reason,
+        features=found.features,
     )
-
-
-def _why_none(found: Search) -> str:
-    if found.points < FEWEST_POINTS:
-        return f"At least {FEWEST_POINTS} points are needed, and it has {found.points}."
-    if len(found.slopes) < 3:
-        return "The signal changes little more than its noise. Was the electrode connected?"
-    slopes = [abs(slope) for slope in found.slopes]
-    top, middle = max(slopes), sorted(slopes)[len(slopes) // 2]
-    if top > 2 * middle and slopes[-1] > top / 2:
-        return "It is still steep at its end: was the titration stopped too early?"
-    if top > 2 * middle and slopes[0] > top / 2:
-        return "It is steepest at its start: was the endpoint passed before the first reading?"
-    return "Its slope has no clear peak. Did the titrant reach the endpoint?"
 
 
 def _nearest(values: Iterable[float], to: float) -> float | None:

@@ -10,6 +10,7 @@ from metro.notices import unique
 from metro.shared_errors import missing_warning
 from metro.statistics import mean_and_sd
 from metro.titrimetry import _purity_checks as checks
+from metro.titrimetry._culprits import inconsistent
 from metro.titrimetry._endpoint import CurveResult
 from metro.titrimetry._purity_job import PurityJob
 from metro.titrimetry._purity_model import FactorMethod
@@ -116,7 +117,7 @@ def evaluate_purity(job: PurityJob) -> PurityResult:
     (99.70 ± 0.24) % (k = 2.34)
     """
     replicates, curves, problems, warnings = replicates_of(job)
-    method = _method(job, replicates, problems)
+    method = _method(job, replicates, curves, problems)
     of_factor, of_purity = method.inputs()
     x = {name: item.estimate for name, item in of_purity.items()}
     checks.refuse_impossible(method, method.factor(x), method.purity(x))
@@ -133,9 +134,10 @@ def evaluate_purity(job: PurityJob) -> PurityResult:
     ]
     deviations = {}
     for role in formulas:
-        values = [each.value or 0.0 for each in replicates if each.role == role]
+        step = [each for each in replicates if each.role == role]
+        values = [each.value or 0.0 for each in step]
         deviations[role] = mean_and_sd(values)[1] if len(values) > 1 else None
-        warnings += checks.scatter_warnings(role, values, deviations[role])
+        warnings += checks.scatter_warnings(role, step, deviations[role])
     warnings += checks.result_warnings(
         method, factor.result.value, purity.result.value, purity.result.U
     )
@@ -170,7 +172,12 @@ def evaluate_purity(job: PurityJob) -> PurityResult:
     )
 
 
-def _method(job: PurityJob, replicates: Sequence[Replicate], problems: list[str]) -> FactorMethod:
+def _method(
+    job: PurityJob,
+    replicates: Sequence[Replicate],
+    curves: Sequence[CurveResult],
+    problems: list[str],
+) -> FactorMethod:
     """The method for a job that is complete, or else all that is wrong with it."""
     sample = _molar_mass("sample", job.formula, job.molar_mass, problems)
     standard = _molar_mass("standard", job.standard_formula, job.standard_molar_mass, problems)
@@ -180,15 +187,27 @@ def _method(job: PurityJob, replicates: Sequence[Replicate], problems: list[str]
     blank = job.blank_mL
     if blanks:
         blank = Input(observations=tuple(blanks)) if len(blanks) > 1 else Input(value=blanks[0])
+    standards, samples = ([r for r in replicates if r.role == x] for x in ("standard", "sample"))
+    named = {each.name: each for each in curves}
+    z = job.titrant_per_mole
+    of_standard = _volume_per_gram(job, job.standard_titrant_per_mole or z, standard or sample)
     problems = [
         *checks.incomplete(job, standard is not None),
         *problems,
+        *inconsistent(standards, of_standard, named),
+        *inconsistent(samples, _volume_per_gram(job, z, sample), named),
         *checks.mismatched(replicates, blank.estimate if blank else 0.0),
     ]
     if problems or sample is None:
         raise InputError(problems)
-    standards, samples = ([r for r in replicates if r.role == x] for x in ("standard", "sample"))
     return FactorMethod(job, standards, samples, blank, sample, standard)
+
+
+def _volume_per_gram(job: PurityJob, z: float | None, molar_mass: Input | None) -> float | None:
+    """The mL of titrant of the nominal concentration that 1 g of the pure substance takes."""
+    if not (z and molar_mass and job.titrant_mol_per_L):
+        return None
+    return 1000 * z / (molar_mass.estimate * job.titrant_mol_per_L)
 
 
 def _molar_mass(role: str, formula: str, given: Input | None, problems: list[str]) -> Input | None:

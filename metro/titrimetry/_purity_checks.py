@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 from metro import InputError, Notice, rounding
+from metro.titrimetry._culprits import outlying
 from metro.titrimetry._purity_job import PurityJob
 from metro.titrimetry._purity_model import FactorMethod
 from metro.titrimetry._replicates import Replicate
@@ -127,17 +128,23 @@ def result_warnings(
         yield Notice(text, "purity.unused-standard")
 
 
-def scatter_warnings(role: str, values: Sequence[float], s: float | None) -> Iterator[Notice]:
+def scatter_warnings(role: str, step: Sequence[Replicate], s: float | None) -> Iterator[Notice]:
     """Warnings about the agreement of one step's results."""
     if s is None:
         return
-    relative = s / fmean(values)
+    relative = s / fmean(each.value or 0.0 for each in step)
     if relative > _WIDE_RSD:
+        odd = outlying(step)
+        cause = (
+            f"“{odd.name}” stands apart from the others: check its mass and its volume."
+            if odd
+            else "Is a number mistyped, or do they belong to different materials?"
+        )
         yield Notice(
-            f"The {role}'s replicates scatter by {rounding.significant(100 * relative)} %. "
-            "Is a number mistyped, or do they belong to different materials?",
+            f"The {role}'s replicates scatter by {rounding.significant(100 * relative)} %. {cause}",
             "purity.scatter",
             severity="severe",
+            subjects=[odd.name] if odd else [],
         )
     elif relative < 1e-12:
         text = f"The {role}'s replicates agree exactly, so the budget has no repeatability for it."

@@ -26,6 +26,7 @@ from metro.titrimetry._curve_tables import holds_lists
 from metro.titrimetry._metrohm import is_report
 from metro.titrimetry._purity_job import PurityJob
 from metro.titrimetry._titrators import open_all, read_curves
+from metro.titrimetry._vindta import is_vindta
 
 COLUMNS = (
     Column("role", "text", False, ("type", "step", "kind", "sample type")),
@@ -110,7 +111,7 @@ def read_purity(
     if jobs and not sources:
         return PurityJob.from_dict(settings, source=job_name)
 
-    exports = [s for s in sources if is_report(s) or holds_lists(s, options)]
+    exports = [s for s in sources if is_report(s) or is_vindta(s) or holds_lists(s, options)]
     tables = [(s, _table(s, options)) for s in sources if s not in exports]
     for source, table in tables:  # a table may name files that lie beside it
         for name in dict.fromkeys(filter(None, table.column("curve"))):

@@ -3,13 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from statistics import median_low
 
 from metro import InputError, Notice, Quantity, rounding
 from metro.titrimetry._endpoint import CurveResult, find_endpoints
 from metro.titrimetry._purity_job import PurityJob, Role, Titration
-
-_LARGEST_RATIO = 1.5  # no scatter puts a replicate's V/m this many times off the others'
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,8 +47,6 @@ def replicates_of(
             replicates.append(_replicate(job, each, name, role, searched.get(each.curve), warnings))
         except InputError as error:
             problems += [f"“{name}”: {problem}" for problem in error.problems]
-    for step in ("standard", "sample"):
-        problems += _inconsistent([each for each in replicates if each.role == step])
     warnings += _repeated(replicates)
     return replicates, list(searched.values()), problems, warnings
 
@@ -136,23 +131,6 @@ def _from_curve(
     if theirs is None:
         raise InputError("its file has no endpoint of the instrument's own.")
     return theirs, endpoint, theirs
-
-
-def _inconsistent(step: Sequence[Replicate]) -> Iterator[str]:
-    ratios = [each.volume_mL / each.mass_g for each in step]
-    usual = median_low(ratios or [1.0])
-    for each, ratio in zip(step, ratios, strict=True):
-        if 1 / _LARGEST_RATIO < ratio / usual < _LARGEST_RATIO:
-            continue
-        cause = "Is a number mistyped, its role wrong, or the wrong endpoint taken?"
-        if 500 < max(ratio / usual, usual / ratio) < 2000:
-            cause = "Is a mass in mg where g is needed, or a volume in µL or L where mL is?"
-        yield (
-            f"“{each.name}”: {each.mass_g:g} g took {each.volume_mL:g} mL, where another "
-            f"{each.role} of that mass would take "
-            f"{rounding.significant(usual * each.mass_g, 4)} mL."
-            f" {cause}"
-        )
 
 
 def _repeated(replicates: Sequence[Replicate]) -> Iterator[Notice]:

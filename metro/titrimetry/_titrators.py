@@ -10,6 +10,7 @@ from metro.files import ReadOptions, Source, SourceLike, load
 from metro.titrimetry._curve import Curve
 from metro.titrimetry._curve_tables import MOST_CURVES, read_lists
 from metro.titrimetry._metrohm import is_report, read_report
+from metro.titrimetry._vindta import is_vindta, read_vindta
 
 _NOT_DATA = (".pdf", ".png", ".jpg", ".docx", ".db", ".ini")
 
@@ -56,7 +57,7 @@ def read_curves(
     problems: list[Problem] = []
     for source in sources:
         try:
-            curves, of_file = (read_report if is_report(source) else read_lists)(source, options)
+            curves, of_file = _read(source, options)
         except Question:
             raise
         except InputError as error:
@@ -70,6 +71,12 @@ def read_curves(
         raise InputError(f"There are more curves than the limit of {MOST_CURVES}.")
     named = zip(found, _distinct(found), strict=True)
     return [(s, c.model_copy(update={"name": n})) for (s, c), n in named], warnings
+
+
+def _read(source: Source, options: ReadOptions) -> tuple[list[Curve], list[Notice]]:
+    if is_report(source):
+        return read_report(source, options)
+    return (read_vindta if is_vindta(source) else read_lists)(source, options)
 
 
 def _distinct(found: Sequence[tuple[Source, Curve]]) -> list[str]:

@@ -12,6 +12,16 @@ if TYPE_CHECKING:
     from metro.files import ReadOptions
     from metro.titrimetry import EndpointJob, PurityJob
 
+Direction = Annotated[
+    str | None, typer.Option(help="The signal's jump in every curve: rising, falling or auto.")
+]
+WindowFrom = Annotated[
+    float | None, typer.Option(help="Seek endpoints only above this amount of titrant.")
+]
+WindowTo = Annotated[
+    float | None, typer.Option(help="Seek endpoints only below this amount of titrant.")
+]
+
 
 def register(app: typer.Typer) -> None:
     """Add the commands."""
@@ -26,11 +36,16 @@ def endpoint(
         typer.Argument(metavar="FILE...", help="Titrators' exports, tables of curves, or folders."),
     ],
     reading: "ReadOptions",
+    direction: Direction = None,
+    window_from: WindowFrom = None,
+    window_to: WindowTo = None,
 ) -> "EndpointJob":
     """Endpoints of potentiometric titration curves."""
     from metro import titrimetry
 
-    return titrimetry.read_endpoint(*files, options=reading)
+    job = titrimetry.read_endpoint(*files, options=reading)
+    search = given(direction=direction, window_from=window_from, window_to=window_to)
+    return job.replace(curves=[curve.replace(**search) for curve in job.curves])
 
 
 @evaluating
@@ -85,6 +100,9 @@ def purity(
     coverage_factor: Annotated[
         float | None, typer.Option(help="Fixed coverage factor k. Default: Student's t for 95 %.")
     ] = None,
+    direction: Direction = None,
+    window_from: WindowFrom = None,
+    window_to: WindowTo = None,
 ) -> "PurityJob":
     """Purity by potentiometric titration: standardisation, then assay."""
     from metro import titrimetry
@@ -92,6 +110,8 @@ def purity(
     job = titrimetry.read_purity(
         *files, options=reading, standards=standards or (), blanks=blanks or ()
     )
+    search = given(direction=direction, window_from=window_from, window_to=window_to)
+    job = job.replace(curves=[curve.replace(**search) for curve in job.curves])
     settings = given(
         formula=formula,
         titrant_per_mole=titrant_per_mole,

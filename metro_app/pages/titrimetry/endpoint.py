@@ -10,12 +10,14 @@ from metro_app.pages.framework.form import Field, Form
 from metro_app.pages.framework.settings_form import SettingsForm
 from metro_app.pages.framework.table_units import unit_choice, unit_of
 from metro_app.pages.framework.workbench import Workbench
+from reports import charts
 from reports.document import with_unit
 
 _SIGNAL_UNITS = {"mV": "mV", "V": "V", "pH": "pH", "": "no stated unit"}
 _NEW_CURVE = {"name": "Curve", "titrant_unit": "mL", "signal_unit": "mV"}
 _AXES = ("titrant", "signal")
 _MOST_EDITED = 5000
+_MOST_DRAWN = 1000
 
 
 def show() -> None:
@@ -26,7 +28,7 @@ def show() -> None:
         lambda sources, options: titrimetry.read_endpoint(*sources, options=options),
         _fill,
         template=[["curve", "volume_mL", "E_mV"]],
-        hint="Metrohm PC/LIMS reports, tiamo lists, Mettler tables, or your own CSV or XLSX",
+        hint="Metrohm PC/LIMS reports, tiamo lists, Mettler or VINDTA files, or your own table",
     )
     curves: list[Curve | None] = list(form.get("curves") or [None])
     with bench.inputs():
@@ -66,6 +68,7 @@ def _draw(form: Form, i: int, curve: Curve | None) -> None:
     table, side = st.columns(2, gap="medium")
     with side:
         settings.row("name", "sample_mass_g")
+        settings.row("direction", "window_from", "window_to")
         for axis in _AXES:
             unit, of_unit = _opened_unit(curve, axis), declared[f"{axis}_unit"]
             options = {unit: unit, **(of_unit.choices or _SIGNAL_UNITS)}
@@ -76,6 +79,44 @@ def _draw(form: Form, i: int, curve: Curve | None) -> None:
             render.caption(f"A curve of more than {_MOST_EDITED} points is edited in its own file.")
         else:
             form.table(name, fields, default=rows)
+    if curve is not None and len(curve.titrant) > 1:
+        _draw_window_chart(form, i, curve)
+
+
+def _draw_window_chart(form: Form, i: int, curve: Curve) -> None:
+    """A chart of the curve as it was opened, on which a drag sets the window."""
+    key = f"endpoint:window:{i}:{curve.name}"
+
+    def chosen() -> None:
+        dragged = st.session_state[key]["selection"].get("window") or {}
+        ends = [float(f"{end:.5g}") for end in next(iter(dragged.values()), ())]
+        for name, end in zip(
+            ("window_from", "window_to"), sorted(ends) or (None, None), strict=True
+        ):
+            _settings(form, i).put(name, end)
+
+    step = len(curve.titrant) // _MOST_DRAWN + 1
+    points = zip(curve.titrant[::step], curve.signal[::step], strict=True)
+    axes = {
+        channel: {
+            "field": axis,
+            "type": "quantitative",
+            "scale": {"zero": False},
+            "title": with_unit(axis.title(), _opened_unit(curve, axis)),
+        }
+        for channel, axis in zip("xy", _AXES, strict=True)
+    }
+    spec = {
+        "data": {"values": [dict(zip(_AXES, point, strict=True)) for point in points]},
+        "mark": "circle",
+        "encoding": axes,
+        "params": [{"name": "window", "select": {"type": "interval", "encodings": ["x"]}}],
+        "height": 220,
+    }
+    render.caption("Drag across this chart to set the window. Click on it to remove the window.")
+    st.vega_lite_chart(
+        spec=charts.styled(spec), theme=None, width="stretch", key=key, on_select=chosen
+    )
 
 
 def _gathered(
