@@ -38,7 +38,6 @@ from metro_app.pages.framework import (
 from metro_app.pages.framework.form import Form
 from metro_app.pages.framework.incoming import Incoming
 from reference_data import Example, examples
-from reports.document import Document
 
 Reader = Callable[[list[Source], ReadOptions], Job]
 Filler = Callable[[Form, Any], None]
@@ -205,17 +204,16 @@ class Workbench:
         can_continue: bool = True,
         buttons: Callable[[], None] | None = None,
         beside: Callable[[str], None] | None = None,
-        shown: Document | None = None,
     ) -> None:
         """Draw the document: its answer and main chart above the form, and the rest below.
 
         Unless ``can_continue`` is false, a button leads to each method that can take the result.
         ``buttons`` draws the page's own buttons beside the downloads, and ``beside(title)``
-        its controls for one part. ``shown`` is drawn in place of the document that is downloaded.
+        its controls for one part.
         """
         if evaluation is None:
             return
-        document = shown or evaluation.document
+        document = evaluation.document
         with self._answer:
             # The buttons stand first, so that they stay put while the answer changes its height.
             next_steps = receivers(evaluation.job.kind) if can_continue else []
