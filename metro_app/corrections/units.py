@@ -26,6 +26,15 @@ def _is_respelt(job: Any) -> bool:
     return any(_NEW.search(u) and units.normalise(u) != u for u in set(_units(job.to_dict())))
 
 
+def _is_same_unit(difference: Any) -> bool:
+    stored = difference.stored
+    if not isinstance(stored, str):
+        return False
+    above, slash, below = stored.rpartition("/")  # a slope's unit ends in /month
+    spellings = units.normalise(stored), units.normalise(units.normalise(above) + slash + below)
+    return difference.computed in spellings
+
+
 CORRECTIONS = [
     Correction(
         title="Units such as wt%, g/100g and uS/cm have one spelling in a result.",
@@ -33,5 +42,6 @@ CORRECTIONS = [
         kinds=("budget", "certificate", "cmc", "comparison", "homogeneity", "stability"),
         keys=("unit",),
         applies=_is_respelt,
+        covers=lambda job: _is_same_unit,
     ),
 ]

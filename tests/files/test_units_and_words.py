@@ -5,11 +5,13 @@ import random
 import tomllib
 from datetime import date
 from importlib.resources import files
+from types import SimpleNamespace
 
 import pytest
 
 from metro import InputError, units
 from metro.files import dates, languages
+from metro_app.corrections.units import CORRECTIONS
 
 
 @pytest.mark.parametrize(
@@ -145,3 +147,11 @@ def test_studies_dated_with_the_year_first_are_not_misread():
         except dates.DateDoubt:
             asked += 1
     assert asked < 15
+
+
+def test_only_another_spelling_of_a_stored_unit_is_a_correction():
+    (correction,) = CORRECTIONS
+    covers = correction.covers(None)
+    assert covers(SimpleNamespace(stored="wt%", computed="%"))
+    assert covers(SimpleNamespace(stored="wt%/month", computed="%/month"))
+    assert not covers(SimpleNamespace(stored="mg/kg", computed="g/kg"))
