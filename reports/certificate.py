@@ -1,24 +1,29 @@
 """A reference material's certificate."""
 
-import datetime
+import string
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from metro import rounding, units
-from metro.certificate import LABELS, CertificateJob, CertificateResult, Producer
-from metro.materials import TERMS, CertifiedValue, Term
+from metro.certificate import LABELS, CertificateJob, CertificateResult, PrintedValue, Producer
+from metro.materials import CertifiedValue, Term
+from reports import _certificate_wording as wording
 from reports import document as doc
+from reports import drmd
 from reports.text import typeset
 
-__all__ = ["CertificateDocument", "document"]
+__all__ = ["CertificateDocument", "budget", "document", "origins"]
 
-_U, _K = typeset("*U*"), typeset("*k*")
-_SYMBOLS = [typeset(f"*u*_{{{name}}}") for name in ("char", "hom", "lts", "transport", "CRM")]
-_CAUSES = ("characterisation", "differences between bottles", "long-term storage", "transport")
-_MONTHS = ("January", "February", "March", "April", "May", "June", "July", "August", "September",
-           "October", "November", "December")  # fmt: skip
+_SYMBOLS = [
+    typeset(f"*u*_{{{name}}}") for name in ("char", "hom", "hom,2", "lts", "transport", "CRM")
+]
+_CAUSES = tuple(wording.CAUSES.values())
 _MOST_FIGURES = 6
-_SPECIMEN = "Specimen: the material and its values are invented. This certifies nothing."
+_SECTIONS = (
+    "description", "intended_use", "traceability", "method", "minimum_sample", "storage",
+    "handling", "commutability", "safety", "subcontractors", "report_reference",
+    "further_information", "legal_notice", "validity",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,36 +37,46 @@ class CertificateDocument(doc.Document):
     identity: Sequence[tuple[str, str]]
     notices: Sequence[doc.Note]
     values: doc.Table
+    information: doc.Table | None = None
     sections: Sequence[tuple[str, str]]
     annexes: Sequence[doc.Table]
     approver: tuple[str, str]
     foot: str
+    validity: str = ""
+    further_signatories: Sequence[tuple[str, str]] = ()
+    noun: str = "certificate"
+    drmd: bytes | None = None
 
 
 def document(result: CertificateResult) -> CertificateDocument:
     """The certificate of a ``result``. Warnings and origins are shown, but not printed on it."""
-    job, producer = result.job, result.job.producer
+    job, producer, noun = result.job, result.job.producer, wording.noun(result.job)
     number = f"{result.serial}, version {result.version}" if result.serial else "not issued"
-    identity, notices = _identity(result), list(_notices(result))
-    values, sections = _values(result), list(_sections(job))
-    annexes = [_budget(result)] if job.show_budget and result.values else []
+    identity, notices = _identity(result), list(wording.notices(result))
+    printed = result.printed
+    values, information = (_values(result, printed, certified=each) for each in (True, False))
+    sections = [(LABELS[name], text) for name in _SECTIONS if (text := getattr(job, name))]
+    annexes = [budget(result)] if job.show_budget and result.values else []
     annexes += _history(result)
     details = (producer.name, producer.address, producer.contact, producer.accreditation)
-    approver = (job.approver_name, job.approver_function)
-    figures = [
-        doc.Figure(_label(value), value.certified, upward=job.round_up) for value in result.values
+    people = [(each.name, each.function) for each in job.signatories]
+    closing = [
+        ("Validity", wording.period(job)),
+        ("Producer", "\n".join(filter(None, details))),
+        *(("Approved by", _joined(*person)) for person in people),
+        ("Bottle label (not printed here)", job.label_text),
     ]
-    signed = [("Producer", "\n".join(filter(None, details))), ("Approved by", _joined(*approver))]
+    figures = [_figure(job, *each) for each in zip(result.values, printed, strict=False)]
     blocks: list[doc.Block] = [
         *([doc.KeyFigures(figures[:_MOST_FIGURES])] if figures else []),
         *notices,
-        *doc.warning_notes(result.warnings),
-        doc.Heading(job.title or "Certificate"),
+        *doc.warning_notes([*result.warnings, *drmd.remarks(result)]),
+        doc.Heading(job.heading or noun.capitalize()),
         doc.Fields([("Material", _joined(job.code, job.material) or None), *identity]),
-        *([values] if result.values else []),
-        doc.Fields([*sections, *((label, text) for label, text in signed if text)]),
+        *(table for table in (values, information) if table.rows),
+        doc.Fields([*sections, *((label, text) for label, text in closing if text)]),
         *annexes,
-        *([_origins(job)] if result.values else []),
+        *([origins(job)] if result.values else []),
         *_accepted(result),
     ]
     marks = ["SPECIMEN"] if job.specimen else []
@@ -69,113 +84,90 @@ def document(result: CertificateResult) -> CertificateDocument:
         marks.append("DRAFT")
     batch = job.batch and f"batch {job.batch}"
     return CertificateDocument(
-        f"Certificate {number}" if result.serial else "Draft certificate",
+        f"{noun.capitalize()} {number}" if result.serial else f"Draft {noun}",
         blocks,
         _joined(job.code, job.material, batch),
         result.simulated,
         " ".join(marks),
         producer=producer,
-        heading=job.title,
+        heading=job.heading,
         code=job.code,
         material=job.material,
         identity=identity,
         notices=notices,
         values=values,
+        information=information if information.rows else None,
         sections=sections,
         annexes=annexes,
-        approver=approver,
-        foot=" · ".join(filter(None, (job.code, batch, f"certificate {number}"))),
+        approver=people[0],
+        foot=" · ".join(filter(None, (job.code, batch, f"{noun} {number}"))),
+        validity=wording.period(job),
+        further_signatories=people[1:],
+        noun=noun,
+        drmd=drmd.render(result) if drmd.can_render(result) else None,
     )
+
+
+def _figure(job: CertificateJob, value: CertifiedValue, row: PrintedValue) -> doc.Figure:
+    if job.digits == 2:
+        return doc.Figure(_label(value), value.certified, upward=job.round_up)
+    return doc.Figure(_label(value), *wording.in_one_line(row).rsplit(", ", 1))  # type: ignore[arg-type]
 
 
 def _identity(result: CertificateResult) -> list[tuple[str, str]]:
     job = result.job
+    word, valid = wording.validity(job) or ("until", "–")
     return [
         ("Batch", job.batch or "–"),
-        ("Certificate no.", result.serial or "not issued"),
+        ("Sheet no." if job.is_sheet else "Certificate no.", result.serial or "not issued"),
         ("Version", str(result.version or "draft")),
-        ("Date of issue", _date(job.issue.date if job.issue and result.serial else None)),
-        ("Valid until", _date(job.valid_until)),
+        ("Date of issue", wording.date(job.issue.date if job.issue and result.serial else None)),
+        (f"Valid {word}", valid),
     ]
 
 
-def _notices(result: CertificateResult) -> Iterator[doc.Note]:
-    issue = result.job.issue
-    if result.job.specimen:
-        yield doc.Note(_SPECIMEN)
-    if result.simulated:
-        yield doc.Note("This draft cannot be issued: simulated data are behind it.", "warning")
-    if result.missing:
-        text = f"This draft cannot be issued until it has: {'; '.join(result.missing)}."
-        yield doc.Note(text, "warning")
-    if issue and result.serial and issue.replaces:
-        earlier = f"version {issue.replaces} of {_date(issue.history[issue.replaces].date)}"
-        yield doc.Note(f"This version replaces certificate {issue.serial}, {earlier}.")
-
-
-def _values(result: CertificateResult) -> doc.Table:
-    job, values = result.job, result.values
-    factors = [rounding.exact(value.certified.k, 3) for value in values]
+def _values(
+    result: CertificateResult, printed: Sequence[PrintedValue], *, certified: bool
+) -> doc.Table:
+    """The certified values, or those for information. A footnote's mark is never on a number."""
+    notes = list(dict.fromkeys(row.footnote for row in printed if row.footnote))
+    marks = {note: typeset(f"^{{{_letter(index)})}}") for index, note in enumerate(notes)}
+    rows = [row for row in printed if row.certified == certified]
     columns: dict[str, Sequence[doc.Cell]] = {
-        "Measurand": [value.name or None for value in values],
-        "Quantity": [value.quantity or None for value in values],
+        "Measurand": [f"{r.name} {marks.get(r.footnote, '')}".strip() or None for r in rows],
+        "Quantity": [row.quantity or None for row in rows],
+        "Certified value" if certified else "Value": [
+            row.value if row.relation == "=" else f"{row.relation}\xa0{doc.cell_text(row.value)}"
+            for row in rows
+        ],
     }
-    pairs = [rounding.pair(v.certified.value, v.certified.U, upward=job.round_up) for v in values]
-    columns["Certified value"] = [value for value, _ in pairs]
-    columns[f"Expanded uncertainty,\N{NO-BREAK SPACE}{_U}"] = [spread for _, spread in pairs]
-    if any(value.certified.unit for value in values):
-        columns["Unit"] = [units.pretty(value.certified.unit) or "1" for value in values]
-    columns[_K] = factors
-    if job.k is None:
-        coverage = ", taken from Student's t for a coverage probability of 95 %"
-    else:
-        usual = job.k == 2 and all(value.certified.dof >= 10 for value in values)
-        coverage = ", for a coverage probability of about 95 %" if usual else ""
-    causes = [
-        c
-        for c, name in zip(_CAUSES, TERMS, strict=True)
-        if any(name in known.terms for known in job.values)
+    has_uncertainties = any(row.U for row in rows)
+    if has_uncertainties:
+        columns[f"Expanded uncertainty,\N{NO-BREAK SPACE}{wording.U}"] = [row.U for row in rows]
+    if any(row.unit for row in rows):
+        columns["Unit"] = [units.pretty(row.unit) or "1" for row in rows]
+    if has_uncertainties:
+        columns[wording.K] = [row.k for row in rows]
+    used = {row.footnote for row in rows}
+    lines = [wording.caption(result, certified=certified)]
+    lines += [f"{mark} {note}" for note, mark in marks.items() if note in used]
+    plural = "s" if len(rows) > 1 else ""
+    title = f"Certified value{plural}" if certified else f"Value{plural} for information"
+    cells = list(zip(*columns.values(), strict=True))
+    return doc.Table(title, list(columns), cells, "\n".join(lines))
+
+
+def _letter(index: int) -> str:
+    """The letters a to z, then aa, ab and so on."""
+    rounds, place = divmod(index, len(string.ascii_lowercase))
+    return (_letter(rounds - 1) if rounds else "") + string.ascii_lowercase[place]
+
+
+def budget(result: CertificateResult) -> doc.Table:
+    """The standard uncertainties of each value of a ``result``."""
+    rows = [
+        (v.u_char, v.u_hom, v.u_hom2, v.u_lts, v.u_transport, v.certified.u) for v in result.values
     ]
-    listed = " and ".join(filter(None, (", ".join(causes[:-1]), *causes[-1:])))
-    caption = (
-        f"{_U} is the combined standard uncertainty (JCGM 100) times the coverage factor "
-        f"{_K}{coverage}. It includes the uncertainty from {listed}."
-    )
-    title = "Certified values" if len(values) > 1 else "Certified value"
-    return doc.Table(title, list(columns), list(zip(*columns.values(), strict=True)), caption)
-
-
-def _sections(job: CertificateJob) -> Iterator[tuple[str, str]]:
-    period = ""
-    if job.valid_until:
-        period = f"Certified on {_date(job.certified_on)}. " if job.certified_on else ""
-        period += (
-            f"This certificate is valid until {_date(job.valid_until)}, provided that the material "
-            "is stored and handled as stated here."
-        )
-    order = (
-        "description",
-        "intended_use",
-        "traceability",
-        "method",
-        "validity",
-        "minimum_sample",
-        "storage",
-        "handling",
-        "commutability",
-        "safety",
-        "further_information",
-    )
-    for name in order:
-        label, text = LABELS[name], getattr(job, name)
-        if name == "validity":
-            label, text = "Validity", f"{period} {text}".strip()
-        if text:
-            yield label, text
-
-
-def _budget(result: CertificateResult) -> doc.Table:
-    rows = [(v.u_char, v.u_hom, v.u_lts, v.u_transport, v.certified.u) for v in result.values]
     shown = [i for i in range(len(_SYMBOLS)) if any(row[i] is not None for row in rows)]
     has_units = any(value.certified.unit for value in result.values)
     cells: list[list[doc.Cell]] = [
@@ -195,17 +187,18 @@ def _budget(result: CertificateResult) -> doc.Table:
 def _history(result: CertificateResult) -> Iterator[doc.Table]:
     if (issue := result.job.issue) and result.serial and issue.replaces:
         rows = [
-            [str(number), _date(version.date), version.reason or "First issue"]
+            [str(number), wording.date(version.date), version.reason or "First issue"]
             for number, version in sorted(issue.history.items(), reverse=True)
         ]
         yield doc.Table("Revision history", ["Version", "Date", "Reason"], rows)
 
 
-def _origins(job: CertificateJob) -> doc.Table:
+def origins(job: CertificateJob) -> doc.Table:
+    """Each term of a ``job`` as it was given, with the evaluation that gave it."""
     rows: list[list[doc.Cell]] = [
         [
             _joined(known.name, known.quantity) or None,
-            name.capitalize(),
+            name.replace("_", " ").capitalize(),
             _stated(term, known.unit),
             term.origin or "Typed in",
         ]
@@ -228,7 +221,7 @@ def _stated(term: Term, value_unit: str) -> str:
 
 def _accepted(result: CertificateResult) -> Iterator[doc.Table]:
     if (issue := result.job.issue) and result.serial and issue.accepted_warnings:
-        title = f"Accepted on {_date(issue.date)} (not printed on the certificate)"
+        title = f"Accepted on {wording.date(issue.date)} (not printed on the certificate)"
         yield doc.Table(title, ["Warning"], [[warning] for warning in issue.accepted_warnings])
 
 
@@ -238,8 +231,3 @@ def _label(value: CertifiedValue) -> str:
 
 def _joined(*parts: str) -> str:
     return ", ".join(filter(None, parts))
-
-
-def _date(date: datetime.date | None) -> str:
-    """With the month in words, which no country reads the other way round."""
-    return f"{date.day} {_MONTHS[date.month - 1]} {date.year}" if date else "–"

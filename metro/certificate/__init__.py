@@ -12,7 +12,9 @@ True
 
 from metro.certificate._evaluation import CertificateResult, evaluate
 from metro.certificate._job import LABELS, CertificateJob, Issue, Version, read
+from metro.certificate._printed import PrintedValue
 from metro.certificate._producer import Producer
+from metro.certificate._stated import Signatory, StatedValue
 from metro.certificate.receiving import receive
 
 __all__ = [
@@ -20,7 +22,10 @@ __all__ = [
     "CertificateJob",
     "CertificateResult",
     "Issue",
+    "PrintedValue",
     "Producer",
+    "Signatory",
+    "StatedValue",
     "Version",
     "evaluate",
     "read",

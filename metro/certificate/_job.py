@@ -2,17 +2,19 @@
 
 import datetime
 from collections.abc import Iterable
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import StringConstraints, field_validator
 
 from metro import files
 from metro.certificate._producer import Producer
+from metro.certificate._stated import Signatory, StatedValue
 from metro.errors import InputError, Problem
 from metro.job import Job, Model, Notices
 from metro.materials import Property
 from metro.settings import coverage_factor, setting, settings_of
 
+_TITLE = "Reference Material Certificate"
 _Text = Annotated[str, StringConstraints(strip_whitespace=True)]
 
 
@@ -57,7 +59,7 @@ class CertificateJob(Job):
 
     kind: ClassVar[str] = "certificate"
 
-    title: _Text = _line("Title", default="Reference Material Certificate")
+    title: _Text = _line("Title", default=_TITLE)
     material: _Text = _line("Name of the material")
     code: _Text = _line("Code", max_length=60)
     batch: _Text = _line("Batch", max_length=60)
@@ -101,6 +103,63 @@ class CertificateJob(Job):
         default=False,
     )
     issue: Issue | None = setting("Issue", "The records add it. A draft has none.", default=None)
+    document_type: Literal["certificate", "information-sheet"] = setting(
+        "Kind of document",
+        "A product information sheet is for a reference material with no certified value.",
+        default="certificate",
+        choices={"certificate": "Certificate", "information-sheet": "Product information sheet"},
+    )
+    digits: Literal[2, 1, "auto"] = setting(
+        "Digits of U",
+        "The value is rounded to the same decimal place.",
+        default=2,
+        choices={2: "Two", 1: "One", "auto": "Two if the first is 1 or 2, else one"},
+    )
+    values_note: _Text = _prose("Note under the certified values")
+    information: tuple[StatedValue, ...] = setting(
+        "Values for information", "They are printed as they are given.", default=(), max_length=500
+    )
+    information_note: _Text = _prose("Note under the values for information")
+    validity_kind: Literal["date", "dispatch", "revoked"] = setting(
+        "Kind of validity",
+        default="date",
+        choices={
+            "date": "Until a date",
+            "dispatch": "For a time after dispatch",
+            "revoked": "Until revoked",
+        },
+    )
+    months_after_dispatch: int | None = setting(
+        "Months after dispatch", default=None, ge=1, le=1200
+    )
+    monitored_on: datetime.date | None = setting(
+        "Last confirmed by monitoring",
+        "An extension of the validity sets it. The shelf life then runs from this date.",
+        default=None,
+    )
+    subcontractors: _Text = _prose("Participating laboratories")
+    report_reference: _Text = _prose("Certification report")
+    legal_notice: _Text = _prose("Legal notice")
+    further_signatories: tuple[Signatory, ...] = setting(
+        "Further signatories", "Those who sign beside the approver.", default=(), max_length=5
+    )
+    label_text: _Text = _line("Text for the bottle label", "Such as the amount, storage, hazards.")
+
+    @property
+    def is_sheet(self) -> bool:
+        """Whether it is a product information sheet, which certifies nothing."""
+        return self.document_type == "information-sheet"
+
+    @property
+    def heading(self) -> str:
+        """The title as it is printed. A sheet does not take the certificate's default."""
+        return "Product Information Sheet" if self.is_sheet and self.title == _TITLE else self.title
+
+    @property
+    def signatories(self) -> tuple[Signatory, ...]:
+        """All who sign, the approver first."""
+        approver = Signatory(name=self.approver_name, function=self.approver_function)
+        return (approver, *self.further_signatories)
 
     @field_validator("k", mode="before")
     @classmethod

@@ -28,6 +28,7 @@ class CertifiedValue:
         u_hom: That from differences between bottles.
         u_lts: That from long-term storage.
         u_transport: That from transport.
+        u_hom2: That from a second source of inhomogeneity.
         warnings: Those of the evaluations behind the terms, and those about the value itself.
     """
 
@@ -38,11 +39,12 @@ class CertifiedValue:
     u_hom: float | None
     u_lts: float | None
     u_transport: float | None
+    u_hom2: float | None = None
     warnings: tuple[Notice, ...]
 
 
 def certified_value(known: Property, k: float | None = 2.0) -> CertifiedValue:
-    """Combine u_CRM² = u_char² + u_hom² + u_lts² + u_transport² (ISO 33405).
+    """Combine u_CRM² = u_char² + u_hom² + u_hom2² + u_lts² + u_transport² (ISO 33405).
 
     Args:
         known: The value and its terms. Each term is converted to the value's unit.
@@ -82,13 +84,14 @@ def certified_value(known: Property, k: float | None = 2.0) -> CertifiedValue:
         u_hom=parts.get("homogeneity"),
         u_lts=parts.get("stability"),
         u_transport=parts.get("transport"),
+        u_hom2=parts.get("second_homogeneity"),
         warnings=unique(*(term.warnings for term in known.terms.values()), own),
     )
 
 
 def _warnings(known: Property, result: Quantity) -> Iterator[Notice]:
     for name, term in known.terms.items():
-        yield from _term_warnings(name, term, known, result)
+        yield from _term_warnings(name.replace("_", " "), term, known, result)
     if result.dof < 10 and result.k < 2.2:
         coverage = 1 - statistics.two_sided_p(result.k, result.dof)
         severity: Severity = "severe" if coverage < _LEAST_COVERAGE else "warning"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from pydantic import model_validator
 
@@ -25,8 +25,10 @@ from metro.measured import Measured
 from metro.notices import Notice
 from metro.settings import setting
 
-TermName = Literal["characterisation", "homogeneity", "stability", "transport"]
-TERMS: tuple[TermName, ...] = ("characterisation", "homogeneity", "stability", "transport")
+TermName = Literal[
+    "characterisation", "homogeneity", "stability", "transport", "second_homogeneity"
+]
+TERMS: tuple[TermName, ...] = get_args(TermName)
 """The sources of a certified value's uncertainty. Each is a field of :class:`Property`."""
 SAME_LEVEL = 0.2  # a study's mean may be this fraction from the value without a warning
 _CONVERSIONS = {
@@ -61,6 +63,12 @@ class Property(Model):
     transport: Term | None = setting(
         "u(transport)", "Standard uncertainty from transport.", default=None
     )
+    second_homogeneity: Term | None = setting(
+        "u(hom 2)",
+        "Standard uncertainty from a second source of inhomogeneity, as within a disc.",
+        default=None,
+    )
+    footnote: str = setting("Footnote", "A remark on this value.", default="", max_length=2000)
 
     @property
     def terms(self) -> dict[TermName, Term]:
@@ -247,7 +255,9 @@ class Property(Model):
         if self.needs_unit and not self.unit.strip():
             value_in = "without a unit"
         term_in = f"is in {own}" if term.unit else "has no unit"
-        doubt = f"the value is {value_in}, but the uncertainty from {name} {term_in}."
+        doubt = (
+            f"the value is {value_in}, but the uncertainty from {name.replace('_', ' ')} {term_in}."
+        )
         if way is None:
             if "convert" in ways:
                 doubt += " The study's mean is far from the value."

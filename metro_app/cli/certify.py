@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
 
 import typer
 
@@ -14,7 +14,7 @@ from metro_app.cli._common import evaluating, given, refusing_bad_input
 from metro_app.cli._printing import Json, show
 
 if TYPE_CHECKING:
-    from metro.certificate import CertificateJob
+    from metro.certificate import CertificateJob, CertificateResult
     from metro_app.evaluation import Evaluation
     from metro_app.records import Record
     from metro_app.signing import Key
@@ -43,6 +43,9 @@ _Conversion = Annotated[
     typer.Option(help="How to use a study whose unit leaves doubt. Metro says when it is needed."),
 ]
 _Out = Annotated[Path | None, typer.Option("--pdf", metavar="FILE", help="Write the PDF here.")]
+_Drmd = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write the certificate as DRMD XML here.")
+]
 _Key = typer.Option(
     metavar="FILE",
     help="Sign with this PKCS#12 file. Its password is asked for, or read from METRO_KEY_PASSWORD.",
@@ -57,7 +60,7 @@ _Text = Annotated[str | None, typer.Option(metavar="TEXT")]
 def register(app: typer.Typer) -> None:
     """Add the command, with its own subcommands."""
     group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
-    for command in (preview, issue, revise, withdraw, sign, copy, producer):
+    for command in (preview, issue, revise, withdraw, sign, copy, labels, producer):
         group.command()(command)
     group.command("list")(list_certificates)
     app.add_typer(
@@ -67,10 +70,22 @@ def register(app: typer.Typer) -> None:
 
 @evaluating
 def preview(
-    job: _Job, taken: _From = None, sensitivity: _Sensitivity = None, conversion: _Conversion = None
+    job: _Job,
+    taken: _From = None,
+    sensitivity: _Sensitivity = None,
+    conversion: _Conversion = None,
+    drmd: _Drmd = None,
 ) -> "Evaluation":
     """Show a certificate as a draft, with whatever it still lacks."""
-    return _draft(job, taken, _answers(sensitivity, conversion))
+    from metro.files import write_file
+    from reports.drmd import render
+
+    draft = _draft(job, taken, _answers(sensitivity, conversion))
+    if drmd:
+        if drmd.is_file() and b"<drmd:uniqueIdentifier>DRAFT<" not in drmd.read_bytes():
+            raise InputError(Problem("it exists already, and is not a draft's DRMD.", str(drmd)))
+        write_file(drmd, render(cast("CertificateResult", draft.result)))
+    return draft
 
 
 @refusing_bad_input()
@@ -83,13 +98,14 @@ def issue(
     json: Json = False,
     sensitivity: _Sensitivity = None,
     conversion: _Conversion = None,
+    drmd: _Drmd = None,
 ) -> None:
     """Issue a complete certificate under the next serial number. It can never be changed."""
     from metro_app import records
 
-    draft, unlocked = _draft(job, taken, _answers(sensitivity, conversion)), _ready(pdf, key)
+    draft, unlocked = _draft(job, taken, _answers(sensitivity, conversion)), _ready(pdf, key, drmd)
     _show_warnings(draft, accept)
-    _deliver("Issued", records.issue(draft, accept_warnings=accept), unlocked, pdf, json)
+    _deliver("Issued", records.issue(draft, accept_warnings=accept), unlocked, pdf, json, drmd)
 
 
 @refusing_bad_input()
@@ -104,16 +120,17 @@ def revise(
     json: Json = False,
     sensitivity: _Sensitivity = None,
     conversion: _Conversion = None,
+    drmd: _Drmd = None,
 ) -> None:
     """Issue a correction, as a new version that names the one it replaces."""
     from metro_app import records
 
     earlier = records.contents(records.certificate(serial).number).job
     draft = _draft(job, taken, _answers(sensitivity, conversion), earlier["certified_on"])
-    unlocked = _ready(pdf, key)
+    unlocked = _ready(pdf, key, drmd)
     _show_warnings(draft, accept)
     record = records.revise(serial, draft, reason, accept_warnings=accept)
-    _deliver("Issued", record, unlocked, pdf, json)
+    _deliver("Issued", record, unlocked, pdf, json, drmd)
 
 
 @refusing_bad_input()
@@ -139,12 +156,28 @@ def copy(
     serial: _Serial,
     pdf: Annotated[Path, typer.Argument(metavar="FILE")],
     version: Annotated[int | None, typer.Option(help="By default, the latest.")] = None,
+    drmd: _Drmd = None,
 ) -> None:
     """Write an issued certificate's PDF from the records; the signed one, if it was signed."""
     from metro_app import records
 
     record = records.certificate(serial, version)
-    _deliver("Copied", record, _ready(pdf, None), pdf, False)
+    _deliver("Copied", record, _ready(pdf, None, drmd), pdf, False, drmd)
+
+
+@refusing_bad_input()
+def labels(
+    serial: _Serial,
+    pdf: Annotated[Path, typer.Argument(metavar="FILE")],
+    bottles: Annotated[str, typer.Option(metavar="NUMBERS", help='Such as "1-40, 45".')],
+) -> None:
+    """Write labels for the bottles, on A4 sheets of 2 × 7 labels of 99.1 × 38.1 mm."""
+    from metro.files import write_file
+    from metro_app import issued, records
+
+    _ready(pdf, None)
+    write_file(pdf, issued.labels_file(records.certificate(serial), bottles))
+    show(f"Wrote {pdf}.")
 
 
 @refusing_bad_input()
@@ -284,24 +317,29 @@ def _unit_hints(error: InputError) -> list[str]:
 
 def _show_warnings(draft: "Evaluation", accept: bool) -> None:
     """Print the warnings that will not stop the issue. The refusal lists the others."""
+    from reports import drmd
     from reports.text import as_plain
 
     refused = () if accept else getattr(draft.result, "to_accept", ())
-    for warning in draft.result.warnings:
+    for warning in (*draft.result.warnings, *drmd.remarks(cast("CertificateResult", draft.result))):
         if warning not in refused:
             typer.echo(as_plain(f"Warning: {warning}"), err=True)
     if refused:
         typer.echo("To issue it with severe warnings, add --accept-warnings.", err=True)
 
 
-def _ready(pdf: Path | None, key: Path | None) -> "Key | None":
+def _ready(pdf: Path | None, key: Path | None, drmd: Path | None = None) -> "Key | None":
     """Find what would go wrong afterwards, before a serial number is spent."""
     from metro_app import signing
 
-    if pdf and pdf.exists():
-        raise InputError(Problem("it exists already, and will not be overwritten.", str(pdf)))
-    if pdf and not os.access(pdf.parent, os.W_OK):
-        raise InputError(Problem("its folder does not exist, or cannot be written to.", str(pdf)))
+    if pdf and drmd and pdf.resolve() == drmd.resolve():
+        raise InputError("The PDF and the DRMD file need different names.")
+    for path in filter(None, (pdf, drmd)):
+        if path.exists():
+            raise InputError(Problem("it exists already, and will not be overwritten.", str(path)))
+        if not os.access(path.parent, os.W_OK):
+            text = "its folder does not exist, or cannot be written to."
+            raise InputError(Problem(text, str(path)))
     if key is None:
         return None
     if (password := os.environ.get("METRO_KEY_PASSWORD")) is None:
@@ -310,9 +348,16 @@ def _ready(pdf: Path | None, key: Path | None) -> "Key | None":
     return signing.read_key(key, password)
 
 
-def _deliver(verb: str, record: "Record", key: "Key | None", pdf: Path | None, json: bool) -> None:
+def _deliver(
+    verb: str,
+    record: "Record",
+    key: "Key | None",
+    pdf: Path | None,
+    json: bool,
+    drmd: Path | None = None,
+) -> None:
     from metro.files import write_file
-    from metro_app import certifying, records
+    from metro_app import certifying, issued, records
 
     name = f"{record.serial}, version {record.version} (record {record.number})"
     try:
@@ -320,6 +365,8 @@ def _deliver(verb: str, record: "Record", key: "Key | None", pdf: Path | None, j
             certifying.sign(record.number, key)
         if pdf:
             write_file(pdf, records.certificate_pdf(record.number).data)
+        if drmd:
+            write_file(drmd, issued.drmd_file(record))
     except InputError as error:
         done = [f"{name} has been issued, and is in the records."] if verb == "Issued" else []
         raise InputError([*error.problems, *done]) from None

@@ -6,10 +6,20 @@ from typing import TYPE_CHECKING, Any, cast
 
 from reportlab.lib.enums import TA_CENTER, TA_LEFT, TA_RIGHT
 from reportlab.pdfbase.pdfmetrics import stringWidth
-from reportlab.platypus import CondPageBreak, HRFlowable, Image, KeepTogether, Spacer, Table
+from reportlab.platypus import (
+    CondPageBreak,
+    Flowable,
+    HRFlowable,
+    Image,
+    KeepTogether,
+    Spacer,
+    Table,
+)
 
 from metro.rounding import Number
 from reports import document as doc
+from reports import drmd
+from reports.pdf._archival import SignatureField, archival
 from reports.pdf._blocks import Layout
 from reports.pdf._pages import WIDTH, build
 from reports.pdf._style import BLUE, BOLD, INK, MUTED, REGULAR, RULE, WASH, paragraph
@@ -23,26 +33,37 @@ _SIDE = 112.0  # the width of the side headings
 _PADDING = 6.0
 _WIDEST_WORDS = 150.0  # a column of longer text wraps
 _LONG_TEXT = 600  # characters; such a cell may be broken over pages
+_SHORT_TABLE = 15  # rows; such a table can share a page with the approval
+_SIGNATURE = (205.0, 38.0)  # the field of one signature
 _FLUSH = [
     ("VALIGN", (0, 0), (-1, -1), "TOP"),
     ("LEFTPADDING", (0, 0), (0, -1), 0),
     ("RIGHTPADDING", (-1, 0), (-1, -1), 0),
 ]
 _HOW_TO_CHECK = (
-    "This certificate may be reproduced only in full. Its PDF file carries the data behind the "
-    "certified values, which “metro verify” recomputes."
+    "This {} may be reproduced only in full. Its PDF file carries the data behind the "
+    "values, which “metro verify” recomputes."
 )
 
 
 def render_certificate(
     document: doc.Document, attachments: Mapping[str, bytes] | None = None
 ) -> bytes:
-    """A certificate (see :mod:`reports.certificate`) on A4 pages, with its ``attachments``."""
+    """A certificate (see :mod:`reports.certificate`) as PDF/A-3b on A4 pages.
+
+    It carries the ``attachments`` and its DRMD file, and has an empty field for each signature.
+    """
     certificate = cast("CertificateDocument", document)
-    return build(document, lambda: list(_story(certificate)), certificate.foot, attachments)
+    fields: dict[str, SignatureField] = {}
+    pages = build(document, lambda: list(_story(certificate, fields)), certificate.foot)
+    carried = dict(attachments or {})
+    if certificate.drmd:
+        carried[drmd.FILE_NAME] = certificate.drmd
+    title = as_plain(": ".join(filter(None, (document.title, document.subtitle))))
+    return archival(pages, title, carried, [fields[name] for name in sorted(fields)])
 
 
-def _story(certificate: "CertificateDocument") -> Iterator[Any]:
+def _story(certificate: "CertificateDocument", fields: dict[str, SignatureField]) -> Iterator[Any]:
     yield _letterhead(certificate)
     yield HRFlowable(width="100%", thickness=1.6, color=BLUE, spaceBefore=6, spaceAfter=18)
     centred = {"alignment": TA_CENTER}
@@ -55,11 +76,33 @@ def _story(certificate: "CertificateDocument") -> Iterator[Any]:
     yield from Layout(WIDTH).flowables(certificate.notices)
     if certificate.values.rows:
         yield from _table(certificate.values, prominent=True)
+    if certificate.information:
+        yield from _table(certificate.information, prominent=not certificate.values.rows)
     yield Spacer(1, 10)
-    yield from (_section(label, text) for label, text in certificate.sections)
-    for annex in certificate.annexes:
+    sections, annexes = list(certificate.sections), list(certificate.annexes)
+    # The approval never stands alone: the validity, and what comes last if it is short, go with it.
+    last = []
+    if annexes and _is_short(annexes[-1]):
+        last = [Spacer(1, 12), *_table_parts(annexes.pop(), prominent=False)]
+    elif sections and not annexes and not _is_long(sections[-1][1]):
+        last = [_section(*sections.pop())]
+    yield from (_section(label, text) for label, text in sections)
+    for annex in annexes:
         yield from _table(annex, prominent=False)
-    yield _approval(certificate)
+    validity = [
+        Spacer(1, 8 if certificate.annexes else 0),
+        _section("Validity", certificate.validity),
+    ]
+    yield KeepTogether([*last, *validity, *_approval(certificate, fields)])
+
+
+def _is_long(text: str) -> bool:
+    return len(text) > _LONG_TEXT or text.count("\n") > 8
+
+
+def _is_short(table: doc.Table) -> bool:
+    size = sum(len(doc.cell_text(cell)) for row in table.rows for cell in row)
+    return len(table.rows) <= _SHORT_TABLE and size < 2 * _LONG_TEXT
 
 
 def _letterhead(certificate: "CertificateDocument") -> Any:
@@ -94,6 +137,14 @@ def _identity(facts: Sequence[tuple[str, str]]) -> Any:
 
 
 def _table(table: doc.Table, *, prominent: bool) -> Iterator[Any]:
+    parts = _table_parts(table, prominent=prominent)
+    yield Spacer(1, 12)
+    yield from (
+        [CondPageBreak(110), *parts] if prominent or not _is_short(table) else [KeepTogether(parts)]
+    )
+
+
+def _table_parts(table: doc.Table, *, prominent: bool) -> list[Any]:
     size = 9.0 if prominent else 8.0
     columns = [
         _Column(header, [row[i] for row in table.rows], size, prominent)
@@ -111,13 +162,11 @@ def _table(table: doc.Table, *, prominent: bool) -> Iterator[Any]:
         ("BOTTOMPADDING", (0, 0), (-1, -1), 4.5 if prominent else 3),
     ]
     tall = any(len(doc.cell_text(cell)) > _LONG_TEXT for row in table.rows for cell in row)
-    parts = [
+    return [
         paragraph(table.title, 11 if prominent else 8.5, bold=True, colour=BLUE, spaceAfter=5),
         Table(rows, widths, style=style, repeatRows=1, splitInRow=int(tall)),
         paragraph(table.caption, 7.8, colour=MUTED, spaceBefore=5),
     ]
-    yield Spacer(1, 12)
-    yield from [CondPageBreak(110), *parts] if prominent or tall else [KeepTogether(parts)]
 
 
 class _Column:
@@ -171,27 +220,49 @@ def _shared(natural: Sequence[float], wraps: Sequence[bool]) -> list[float]:
 def _section(label: str, text: str) -> Any:
     body = [paragraph(part.strip(), 8.8, spaceAfter=4) for part in text.split("\n\n")]
     style = [*_FLUSH, ("TOPPADDING", (0, 0), (-1, -1), 4), ("BOTTOMPADDING", (0, 0), (-1, -1), 4)]
-    long = len(text) > _LONG_TEXT or text.count("\n") > 8
     row = [paragraph(label, 8.5, bold=True, colour=BLUE, leading=1.38 * 8.8), body]
-    return Table([row], [_SIDE, WIDTH - _SIDE], style=style, splitInRow=30 * long)
+    return Table([row], [_SIDE, WIDTH - _SIDE], style=style, splitInRow=30 if _is_long(text) else 0)
 
 
-def _approval(certificate: "CertificateDocument") -> Any:
-    (name, function), producer = certificate.approver, certificate.producer
-    signature = [
-        paragraph("Approved by", 7.5, colour=MUTED, spaceAfter=26),
-        HRFlowable(width="90%", thickness=0.5, color=INK, hAlign="LEFT", spaceAfter=3),
-        paragraph(name, 9.5, bold=True),
-        paragraph(function, 8.5),
+class _SignatureSpace(Flowable):  # type: ignore[misc]
+    """Room for a signature, which notes in ``fields`` where it came to stand."""
+
+    def __init__(self, name: str, signatory: str, fields: dict[str, SignatureField]) -> None:
+        super().__init__()
+        self.width, self.height = _SIGNATURE
+        self._name, self._signatory, self._fields = name, signatory, fields
+
+    def draw(self) -> None:
+        left, bottom = self.canv.absolutePosition(0, 0)
+        box = (left, bottom, left + self.width, bottom + self.height)
+        page = self.canv.getPageNumber() - 1
+        self._fields[self._name] = SignatureField(self._name, self._signatory, page, box)
+
+
+def _approval(certificate: "CertificateDocument", fields: dict[str, SignatureField]) -> list[Any]:
+    people, producer = (
+        [certificate.approver, *certificate.further_signatories],
+        certificate.producer,
+    )
+    cells = [
+        [
+            paragraph("Approved by", 7.5, colour=MUTED),
+            _SignatureSpace(f"Approval{number}", as_plain(name), fields),
+            HRFlowable(width="90%", thickness=0.5, color=INK, hAlign="LEFT", spaceAfter=3),
+            paragraph(name, 9.5, bold=True),
+            paragraph(function, 8.5, spaceAfter=6),
+        ]
+        for number, (name, function) in enumerate(people, 1)
     ]
     details = (producer.address, producer.contact, producer.accreditation)
-    issuer = [
+    cells.append([
         paragraph("Producer", 7.5, colour=MUTED, spaceAfter=2),
         paragraph(producer.name, 9.5, bold=True),
         *(paragraph("\n".join(filter(None, text.splitlines())), 8.5) for text in details),
-    ]
-    return KeepTogether([
-        HRFlowable(width="100%", thickness=0.8, color=BLUE, spaceBefore=20, spaceAfter=6),
-        Table([[signature, issuer]], [WIDTH / 2] * 2, style=_FLUSH, splitInRow=1),
-        paragraph(_HOW_TO_CHECK, 7, colour=MUTED, spaceBefore=10),
     ])  # fmt: skip
+    rows = [[*cells, []][start : start + 2] for start in range(0, len(cells), 2)]
+    return [
+        HRFlowable(width="100%", thickness=0.8, color=BLUE, spaceBefore=10, spaceAfter=6),
+        Table(rows, [WIDTH / 2] * 2, style=_FLUSH, splitInRow=1),
+        paragraph(_HOW_TO_CHECK.format(certificate.noun), 7, colour=MUTED, spaceBefore=10),
+    ]

@@ -15,9 +15,10 @@ from metro_app.pages.framework.settings_form import columns
 
 _DECLARED = settings_of(Property)
 _FIELDS = (
-    *columns(Property),
+    *columns(Property, "name", "quantity", "value", "unit"),
     *(Field(name, _DECLARED[name].label, _DECLARED[name].description) for name in TERMS),
     Field("shelf_life", "Months", "The shelf life that u(lts) covers, to check the validity by."),
+    *columns(Property, "footnote"),
 )
 _DOF_FIELDS = tuple(
     Field(f"dof_{name}", f"ν{_DECLARED[name].label[1:]}", "Degrees of freedom; empty for ∞.")
@@ -86,7 +87,12 @@ def _row(known: Property) -> dict[str, Any]:
 
 
 def _cells(known: Property) -> dict[str, str]:
-    cells = {"name": known.name, "quantity": known.quantity, "unit": known.unit}
+    cells = {
+        "name": known.name,
+        "quantity": known.quantity,
+        "unit": known.unit,
+        "footnote": known.footnote,
+    }
     cells["value"] = as_typed(known.value)
     char = known.characterisation
     if known.value and char and char.origin and (u := char.size(known.unit, known.value)):
@@ -141,7 +147,9 @@ class _Row:
         return self._cells | fresh | {"shown": self._shown | fresh}
 
     def _changes(self) -> dict[str, Any]:
-        changes: dict[str, Any] = {n: self._texts[n] for n in self._edited & {"name", "quantity"}}
+        changes: dict[str, Any] = {
+            n: self._texts[n] for n in self._edited & {"name", "quantity", "footnote"}
+        }
         if "value" in self._edited:
             changes["value"] = self._number("value")
         return changes | {name: self._term(name) for name in TERMS}

@@ -8,15 +8,20 @@ from metro.files import ReadOptions, Source
 from metro_app import certifying, records, transfers
 from metro_app.evaluation import Evaluation
 from metro_app.pages.certificate import _producer, _values
-from metro_app.pages.framework import navigation, picker, render
+from metro_app.pages.framework import exports, navigation, picker, render
 from metro_app.pages.framework.form import Form
 from metro_app.pages.framework.incoming import Incoming
 from metro_app.pages.framework.settings_form import SettingsForm
 from metro_app.pages.framework.workbench import Workbench
 from metro_app.pages.records.listing import show_record
+from reports import drmd
 
-_MATERIAL = ("material", "code", "batch", "title")
-_APPROVAL = ("certified_on", "valid_until", "approver_name", "approver_function")
+_MATERIAL = (
+    ("material", "code", "batch"),
+    ("document_type", "title", "label_text"),
+    ("validity_kind", "valid_until", "months_after_dispatch"),
+    ("certified_on", "approver_name", "approver_function"),
+)
 _STATEMENTS = {
     "Needed": ("description", "intended_use", "traceability", "storage", "handling"),
     "Where they apply": (
@@ -25,6 +30,9 @@ _STATEMENTS = {
         "validity",
         "commutability",
         "safety",
+        "subcontractors",
+        "report_reference",
+        "legal_notice",
         "further_information",
     ),
 }
@@ -85,20 +93,27 @@ def show() -> None:
     bench.intake(_read, contents.fill, receive=contents.receive, hint="a certificate's saved job")
     contents.begin()
     with bench.inputs("Contents", folded=False if form.get("received") else None):
-        values, material, statements, producer = st.tabs(
-            ["Values", "Material and approval", "Statements", "Producer"]
+        values, information, material, statements, producer = st.tabs(
+            ["Values", "Values for information", "Material and approval", "Statements", "Producer"]
         )
         with values:
             with st.container(horizontal=True, vertical_alignment="bottom"):
                 picker.take(bench)
                 k = settings.field("k", width=200)
+                settings.field("digits", width=170)
                 settings.field("round_up")
                 settings.field("show_budget")
             _values.draw(form, with_dof=k is None)
             _choose_again(bench)
+        with information:
+            settings.field("information")
+            settings.row("information_note", "values_note")
         with material:
-            for pair in zip(_MATERIAL, _APPROVAL, strict=True):
-                settings.row(*pair)
+            for row in _MATERIAL:
+                settings.row(*row)
+            if settings.value("monitored_on"):
+                settings.field("monitored_on", width=280)
+            settings.field("further_signatories")
             settings.field("specimen")
         with statements:
             for column, (heading, keys) in zip(st.columns(2), _STATEMENTS.items(), strict=True):
@@ -110,7 +125,7 @@ def show() -> None:
             _producer.draw(contents.producer)
 
     draft = bench.evaluate(contents.draft)
-    bench.report(draft, buttons=lambda: _issue(form, draft) if draft else None)
+    bench.report(draft, buttons=lambda: _buttons(form, draft) if draft else None)
     if draft is None:
         render.caption("To sign, revise or withdraw an issued certificate, find it in the records.")
         st.page_link(navigation.link("records"))
@@ -145,9 +160,15 @@ def _choose_again(bench: Workbench) -> None:
             st.rerun()
 
 
-def _issue(form: Form, draft: Evaluation) -> None:
+def _buttons(form: Form, draft: Evaluation) -> None:
     result = draft.result
     assert isinstance(result, CertificateResult)
+    _issue(form, draft, result)
+    if drmd.can_render(result):
+        exports.download("DRMD", lambda: drmd.render(result), "draft.drmd.xml")
+
+
+def _issue(form: Form, draft: Evaluation, result: CertificateResult) -> None:
     icon = ":material/workspace_premium:"
     with st.popover("Issue", type="primary", icon=icon, disabled=not result.issuable):
         in_force = [record for record in records.certificates() if record.status == "issued"]
