@@ -5,7 +5,7 @@ import re
 from metro import InputError
 from metro.certificate import CertificateResult
 from reports import _certificate_wording as wording
-from reports import certificate, fonts
+from reports import certificate
 
 __all__ = ["bottle_numbers", "render"]
 
@@ -38,7 +38,6 @@ def render(result: CertificateResult, bottles: str) -> bytes:
     from reports.pdf import render_labels
 
     job, numbers, document = result.job, bottle_numbers(bottles), certificate.document(result)
-    fonts.check_characters(document)
     facts = [f"Batch {job.batch or '–'}"]
     if valid := wording.validity(job):
         facts.append(f"Valid {' '.join(valid)}")

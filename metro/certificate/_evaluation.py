@@ -175,7 +175,7 @@ def _contradictions(job: CertificateJob) -> Iterator[str]:
             yield f"“{row.name}” is given twice. Give each value its own name."
         seen.add(key)
         if row.certified and job.is_sheet:
-            yield f"“{row.name}” is marked as certified, but an information sheet certifies nothing."
+            yield f"“{row.name}” is certified, but an information sheet certifies nothing."
 
 
 def _warnings(job: CertificateJob) -> Iterator[Notice]:

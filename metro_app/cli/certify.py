@@ -50,6 +50,12 @@ _Key = typer.Option(
     metavar="FILE",
     help="Sign with this PKCS#12 file. Its password is asked for, or read from METRO_KEY_PASSWORD.",
 )
+_Timestamp = Annotated[
+    str | None,
+    typer.Option(
+        metavar="URL", help="Add a time stamp from this RFC 3161 server to the signature."
+    ),
+]
 _Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why. It is kept with the certificate.")]
 _Accept = Annotated[
     bool, typer.Option("--accept-warnings", help="Accept the draft's warnings. This is recorded.")
@@ -99,13 +105,19 @@ def issue(
     sensitivity: _Sensitivity = None,
     conversion: _Conversion = None,
     drmd: _Drmd = None,
+    timestamp: _Timestamp = None,
 ) -> None:
     """Issue a complete certificate under the next serial number. It can never be changed."""
     from metro_app import records
 
-    draft, unlocked = _draft(job, taken, _answers(sensitivity, conversion)), _ready(pdf, key, drmd)
+    draft, unlocked = (
+        _draft(job, taken, _answers(sensitivity, conversion)),
+        _ready(pdf, key, drmd, timestamp),
+    )
     _show_warnings(draft, accept)
-    _deliver("Issued", records.issue(draft, accept_warnings=accept), unlocked, pdf, json, drmd)
+    _deliver(
+        "Issued", records.issue(draft, accept_warnings=accept), unlocked, pdf, json, drmd, timestamp
+    )
 
 
 @refusing_bad_input()
@@ -121,16 +133,17 @@ def revise(
     sensitivity: _Sensitivity = None,
     conversion: _Conversion = None,
     drmd: _Drmd = None,
+    timestamp: _Timestamp = None,
 ) -> None:
     """Issue a correction, as a new version that names the one it replaces."""
     from metro_app import records
 
     earlier = records.contents(records.certificate(serial).number).job
     draft = _draft(job, taken, _answers(sensitivity, conversion), earlier["certified_on"])
-    unlocked = _ready(pdf, key, drmd)
-    _show_warnings(draft, accept)
+    unlocked = _ready(pdf, key, drmd, timestamp)
+    _show_warnings(draft, accept, serial)
     record = records.revise(serial, draft, reason, accept_warnings=accept)
-    _deliver("Issued", record, unlocked, pdf, json, drmd)
+    _deliver("Issued", record, unlocked, pdf, json, drmd, timestamp)
 
 
 @refusing_bad_input()
@@ -143,12 +156,18 @@ def withdraw(serial: _Serial, reason: _Reason, json: Json = False) -> None:
 
 
 @refusing_bad_input()
-def sign(serial: _Serial, key: Annotated[Path, _Key], pdf: _Out = None, json: Json = False) -> None:
+def sign(
+    serial: _Serial,
+    key: Annotated[Path, _Key],
+    pdf: _Out = None,
+    json: Json = False,
+    timestamp: _Timestamp = None,
+) -> None:
     """Sign an issued certificate (PAdES), and keep the signed copy in the records."""
     from metro_app import records
 
     record = records.certificate(serial)
-    _deliver("Signed", record, _ready(pdf, key), pdf, json)
+    _deliver("Signed", record, _ready(pdf, key), pdf, json, timestamp=timestamp)
 
 
 @refusing_bad_input()
@@ -315,20 +334,28 @@ def _unit_hints(error: InputError) -> list[str]:
     ]
 
 
-def _show_warnings(draft: "Evaluation", accept: bool) -> None:
+def _show_warnings(draft: "Evaluation", accept: bool, serial: str = "") -> None:
     """Print the warnings that will not stop the issue. The refusal lists the others."""
+    from metro_app import records
     from reports import drmd
     from reports.text import as_plain
 
     refused = () if accept else getattr(draft.result, "to_accept", ())
-    for warning in (*draft.result.warnings, *drmd.remarks(cast("CertificateResult", draft.result))):
+    result = cast("CertificateResult", draft.result)
+    for warning in (
+        *result.warnings,
+        *drmd.remarks(result),
+        *records.issue_warnings(result.job, serial),
+    ):
         if warning not in refused:
             typer.echo(as_plain(f"Warning: {warning}"), err=True)
     if refused:
         typer.echo("To issue it with severe warnings, add --accept-warnings.", err=True)
 
 
-def _ready(pdf: Path | None, key: Path | None, drmd: Path | None = None) -> "Key | None":
+def _ready(
+    pdf: Path | None, key: Path | None, drmd: Path | None = None, timestamp: str | None = None
+) -> "Key | None":
     """Find what would go wrong afterwards, before a serial number is spent."""
     from metro_app import signing
 
@@ -341,6 +368,8 @@ def _ready(pdf: Path | None, key: Path | None, drmd: Path | None = None) -> "Key
             text = "its folder does not exist, or cannot be written to."
             raise InputError(Problem(text, str(path)))
     if key is None:
+        if timestamp:
+            raise InputError("A time stamp is added to a signature. Give --key too.")
         return None
     if (password := os.environ.get("METRO_KEY_PASSWORD")) is None:
         asked = f"Password for {key.name}"
@@ -355,16 +384,22 @@ def _deliver(
     pdf: Path | None,
     json: bool,
     drmd: Path | None = None,
+    timestamp: str | None = None,
 ) -> None:
+    from metro.certificate import CertificateJob
     from metro.files import write_file
     from metro_app import certifying, issued, records
+    from reports.text import as_plain
 
     name = f"{record.serial}, version {record.version} (record {record.number})"
     try:
         if key:
-            certifying.sign(record.number, key)
+            job = CertificateJob.from_dict(records.contents(record.number).job)
+            for warning in certifying.signer_warnings(job, key):
+                typer.echo(as_plain(f"Warning: {warning}"), err=True)
+            certifying.sign(record.number, key, timestamp_url=timestamp)
         if pdf:
-            write_file(pdf, records.certificate_pdf(record.number).data)
+            write_file(pdf, records.certificate_copy(record.number).data)
         if drmd:
             write_file(drmd, issued.drmd_file(record))
     except InputError as error:

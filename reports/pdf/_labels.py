@@ -10,8 +10,9 @@ from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 
 from metro import InputError
+from reports.pdf._fonts import register_fonts
 from reports.pdf._pages import _LOCK
-from reports.pdf._style import BLUE, REGULAR, paragraph, register_fonts
+from reports.pdf._style import BLUE, REGULAR, paragraph
 
 _ACROSS, _DOWN = 2, 7
 _WIDTH, _HEIGHT, _GAP, _PADDING = 99.1 * mm, 38.1 * mm, 2.5 * mm, 3.5 * mm

@@ -1,4 +1,4 @@
-"""A real certificate entered again; DRMD; PDF/A; and the other things that a certificate can say."""
+"""A real certificate entered again; DRMD; PDF/A; and all else that a certificate can say."""
 
 import io
 import re

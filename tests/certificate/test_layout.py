@@ -12,7 +12,7 @@ from metro.certificate import CertificateJob, Producer
 from metro.materials import Property, Term
 from metro_app import records
 from metro_app.evaluation import evaluate
-from reports import fonts
+from reports import font_files
 from tests.records.work import draft
 
 LONG = "Polychlorinated biphenyls and organochlorine pesticides in freeze-dried mussel tissue, "
@@ -87,12 +87,12 @@ def test_an_empty_draft_prints_what_it_lacks():
 
 @pytest.mark.parametrize("field", ["material", "title", "safety", "approver_name", "accreditation"])
 def test_a_character_that_the_font_lacks_is_named(field, monkeypatch):
-    producer = draft().job.producer.replace(accreditation="Ⓐ")
-    odd = draft(**{"producer": producer} if field == "accreditation" else {field: "Ⓐ"})
+    producer = draft().job.producer.replace(accreditation="\u0378")
+    odd = draft(**{"producer": producer} if field == "accreditation" else {field: "\u0378"})
     monkeypatch.delenv("METRO_FONT", raising=False)
-    assert "Ⓐ" not in fonts.glyphs(fonts.folder() / "DejaVuSans.ttf")
-    with pytest.raises(InputError, match=r"“Ⓐ”.*METRO_FONT"):
+    with pytest.raises(InputError, match=r"U\+0378.*METRO_FONT"):
         records.issue(odd)
     assert records.count() == 0
-    monkeypatch.setenv("METRO_FONT", str(fonts.folder() / "STIXGeneral.ttf"))
+    monkeypatch.setenv("METRO_FONT", str(font_files.folder() / "STIXGeneral.ttf"))
+    odd = draft(storage="Ⓐ")
     assert "Ⓐ" in "".join(page.extract_text() for page in PdfReader(io.BytesIO(odd.pdf())).pages)

@@ -8,7 +8,7 @@ from metro.files import ReadOptions, Source
 from metro_app import certifying, records, transfers
 from metro_app.evaluation import Evaluation
 from metro_app.pages.certificate import _producer, _values
-from metro_app.pages.framework import exports, navigation, picker, render
+from metro_app.pages.framework import downloads, navigation, picker, render
 from metro_app.pages.framework.form import Form
 from metro_app.pages.framework.incoming import Incoming
 from metro_app.pages.framework.settings_form import SettingsForm
@@ -165,7 +165,7 @@ def _buttons(form: Form, draft: Evaluation) -> None:
     assert isinstance(result, CertificateResult)
     _issue(form, draft, result)
     if drmd.can_render(result):
-        exports.download("DRMD", lambda: drmd.render(result), "draft.drmd.xml")
+        downloads.download("DRMD", lambda: drmd.render(result), "draft.drmd.xml")
 
 
 def _issue(form: Form, draft: Evaluation, result: CertificateResult) -> None:
@@ -177,6 +177,8 @@ def _issue(form: Form, draft: Evaluation, result: CertificateResult) -> None:
         }
         serial = form.choice("corrects", "Issue it as", ways, width=460)
         reason = form.text("reason", "Reason for the correction") if serial else ""
+        for warning in records.issue_warnings(result.job, serial):
+            render.note(warning, "warning")
         # Keyed by the warnings, so that accepting some does not accept later ones.
         accept = bool(result.to_accept) and form.tick(
             f"accept:{hash(result.warnings)}",
