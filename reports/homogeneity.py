@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from metro import rounding, units
 from metro.materials import Homogeneity, HomogeneityResult
 from metro.rounding import Number
-from reports import charts
+from reports import _screening, charts
 from reports import document as doc
 from reports.text import typeset
 
@@ -51,12 +51,22 @@ def document(result: HomogeneityResult) -> doc.Document:
         parts = [doc.Part(analyte.name, list(_details(analyte))) for analyte in result.analytes]
         blocks += [_overview(result), doc.Parts("Analyte", parts)]
     subtitle = result.job.title or "; ".join(analyte.name for analyte in result.analytes[:12])
-    return doc.Document("Homogeneity", [*blocks, *_METHOD], subtitle, result.job.simulated)
+    return doc.Document(
+        "Homogeneity",
+        [*blocks, *_screening.blocks(result), *_METHOD],
+        subtitle,
+        result.job.simulated,
+    )
 
 
 def summary(result: HomogeneityResult) -> list[doc.Block]:
     """The warnings of a ``result``, one table and the charts, for a section of another report."""
-    return [*doc.warning_notes(result.warnings), _overview(result), *map(_chart, result.analytes)]
+    return [
+        *doc.warning_notes(result.warnings),
+        _overview(result),
+        *map(_chart, result.analytes),
+        *_screening.blocks(result),
+    ]
 
 
 def _overview(result: HomogeneityResult) -> doc.Table:

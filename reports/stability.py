@@ -1,17 +1,19 @@
 """The report of a stability study."""
 
+import math
 from collections.abc import Iterator
 
 from metro import rounding, units
-from metro.materials import Stability, StabilityResult
+from metro.materials import Arrhenius, Stability, StabilityResult
 from metro.rounding import Number
-from reports import charts
+from reports import _screening, charts
 from reports import document as doc
 from reports.text import typeset
 
 __all__ = ["document", "summary"]
 
 _U_LTS, _P = typeset("*u*_{lts}"), typeset("*p*")
+_U_TRANSPORT = typeset("*u*_{transport}")
 _LONGEST_TABLE = 40
 _METHOD: list[doc.Block] = [
     doc.Heading("Method"),
@@ -41,7 +43,8 @@ def document(result: StabilityResult) -> doc.Document:
         blocks = [figures, *blocks, *rest]
     else:
         parts = [doc.Part(a.name, list(_details(a))) for a in result.analytes]
-        blocks += [_overview(result), doc.Parts("Analyte", parts)]
+        blocks = [*_key_figures(result), *blocks, _overview(result), doc.Parts("Analyte", parts)]
+    blocks += [*_temperatures(result), *_screening.blocks(result)]
     blocks += [*_METHOD, _LIMIT] if result.analytes[0].limit is not None else _METHOD
     subtitle = result.job.title or "; ".join(analyte.name for analyte in result.analytes[:12])
     return doc.Document("Stability", blocks, subtitle, result.job.simulated)
@@ -50,7 +53,82 @@ def document(result: StabilityResult) -> doc.Document:
 def summary(result: StabilityResult) -> list[doc.Block]:
     """The warnings of a ``result``, one table and the charts, for a section of another report."""
     drawn = [_chart(analyte) for analyte in result.analytes]
-    return [*doc.warning_notes(result.warnings), _overview(result), *drawn]
+    return [
+        *doc.warning_notes(result.warnings),
+        _overview(result),
+        *drawn,
+        *_temperatures(result),
+        *_screening.blocks(result),
+    ]
+
+
+def _key_figures(result: StabilityResult) -> Iterator[doc.Block]:
+    job, figures = result.job, []
+    for stored, carried in result.in_storage()[:3] if job.storage else ():
+        for symbol, study, time in (
+            (_U_LTS, stored, f"{rounding.exact(job.shelf_life)} months at {job.storage}"),
+            (
+                _U_TRANSPORT,
+                carried,
+                f"{rounding.exact(job.transport_days or 0)} days at {job.transport}",
+            ),
+        ):
+            if study:
+                label = f"{stored.name} {symbol}".strip()
+                figures.append(
+                    doc.Figure(label, rounding.significant(study.u_lts), time, study.unit)
+                )
+    if figures:
+        yield doc.KeyFigures(figures)
+
+
+def _temperatures(result: StabilityResult) -> Iterator[doc.Block]:
+    job = result.job
+    if result.references:
+        cold = " and ".join(result.references)
+        text = f"The results at {cold} are time zero for the other temperatures."
+        if job.storage:
+            yield doc.Text(f"{text} Storage is at {job.storage}.")
+        else:
+            yield doc.Text(f"{text} Name the storage temperature to pass its {_U_LTS} on.")
+    if result.transport:
+        rows: list[list[doc.Cell]] = [
+            [
+                a.name,
+                units.pretty(a.unit) or None,
+                *rounding.pair(a.slope.value, a.slope.u),
+                rounding.significant(a.u_lts),
+            ]
+            for a in result.transport
+        ]
+        headers = ["Analyte", "Unit", "Slope per month", typeset("*s*(slope)"), _U_TRANSPORT]
+        days = rounding.exact(job.transport_days or 0)
+        yield doc.Table("Transport", headers, rows, f"{_U_TRANSPORT} is s(slope) × {days} days.")
+    for each in result.arrhenius:
+        yield from _arrhenius(each)
+
+
+def _arrhenius(a: Arrhenius) -> Iterator[doc.Block]:
+    def spec() -> charts.Spec:
+        xs = [1000 / temperature for temperature in a.temperatures_K]
+        logs = [math.log(abs(rate.value)) for rate in a.rates]
+        errors = [rate.U / abs(rate.value) for rate in a.rates]
+        at, log = [1000 / a.storage_K], [math.log(abs(a.rate.value))]
+        layers = [
+            charts.points(xs, logs, "Measured", error=errors),
+            charts.points(at, log, "Predicted", error=[a.rate.U / abs(a.rate.value)], hollow=True),
+        ]
+        return charts.xy("1000 K / T", f"ln |{doc.with_unit('rate', a.rate.unit)}|", layers)
+
+    low, high, rate, change = (
+        doc.cell_text(rounding.significant(x)) for x in (*a.interval, a.rate.value, a.change)
+    )
+    caption = (
+        f"The predicted rate in storage is {rate} {units.pretty(a.rate.unit)} (95 %: {low} to "
+        f"{high}), a change of {change} over the shelf life. The activation energy is "
+        f"{a.activation_energy}. The prediction is not part of {_U_LTS}."
+    )
+    yield doc.Chart("Arrhenius prediction" + (f": {a.name}" if a.name else ""), spec, caption)
 
 
 def _overview(result: StabilityResult) -> doc.Table:

@@ -1,13 +1,20 @@
 """Results and studies, taken into a certificate with their units, dof and warnings."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from metro import rounding, units
 from metro.certificate._job import CertificateJob
 from metro.errors import InputError, Question
-from metro.materials import Homogeneity, Property, Stability, Term
+from metro.materials import (
+    Homogeneity,
+    HomogeneityResult,
+    Property,
+    Stability,
+    StabilityResult,
+    Term,
+)
 from metro.measured import Measured
 from metro.notices import unique
 from metro.settings import settings_of
@@ -25,6 +32,20 @@ class Item:
     """Its place in the offer, from 1."""
     content: Measured | Homogeneity | Stability
     offer: Offer
+    transport: Stability | None = None
+    """For the series at the storage temperature, that at the transport temperature."""
+    other_term: str = ""
+    """The term that a study fills in place of its usual one."""
+
+    @property
+    def terms(self) -> dict[str, str]:
+        """The terms that it could fill, the usual one first, each with its label."""
+        names = ["characterisation"]
+        if isinstance(self.content, Homogeneity):
+            names = ["homogeneity", "second_homogeneity"]
+        elif isinstance(self.content, Stability):
+            names = ["stability"] if self.transport else ["stability", "transport"]
+        return {name: settings_of(Property)[name].label for name in names}
 
     @property
     def name(self) -> str:
@@ -39,9 +60,7 @@ class Item:
     @property
     def term(self) -> str:
         """The field of a :class:`~metro.materials.Property` that it fills."""
-        if isinstance(self.content, Measured):
-            return "characterisation"
-        return "homogeneity" if isinstance(self.content, Homogeneity) else "stability"
+        return self.other_term or next(iter(self.terms))
 
     @property
     def is_value(self) -> bool:
@@ -56,6 +75,9 @@ class Item:
             return f"{_joined(self.name, content.quantity, content.method)}: {content.result}"
         if isinstance(content, Homogeneity):
             text = f"u_hom = {_with_unit(content.u_hom, content.unit)}"
+        elif self.transport:
+            text = f"u_lts = {_with_unit(content.u_lts, content.unit)}, u_transport = "
+            text += _with_unit(self.transport.u_lts, content.unit)
         else:
             text = f"u_lts = {_with_unit(content.u_lts, content.unit)}"
         return f"{self.name}: {text}" if self.name else text
@@ -67,19 +89,31 @@ class Item:
             return known.with_result(content, _joined(offer.origin, self.name, content.method))
         if known.needs_unit and not (known.terms or known.unit or known.value is not None):
             known = known.replace(name=known.name or self.name, unit=content.unit)
-        known = known.with_study(
-            content, _joined(offer.origin, self.name), simulated=offer.simulated
-        )
-        warnings = unique(warning.carried_from(offer.origin) for warning in content.warnings)
-        return known.replace(**{self.term: getattr(known, self.term).replace(warnings=warnings)})
+        for name, study in ((self.term, content), ("transport", self.transport)):
+            if study:
+                origin = _joined(offer.origin, study.name)
+                (term,) = (
+                    Property(name=known.name)
+                    .with_study(study, origin, simulated=offer.simulated)
+                    .terms.values()
+                )
+                warnings = unique(warning.carried_from(offer.origin) for warning in study.warnings)
+                known = known.replace(**{name: term.replace(warnings=warnings)})
+        return known
 
 
 def items(offer: Offer) -> list[Item]:
     """All that an ``offer`` holds for a certificate."""
-    contents = offer.result.analytes if offer.kind == "study" else offer.measured  # type: ignore[attr-defined]
+    contents: list[tuple[Any, Stability | None]] = [(each, None) for each in offer.measured]
+    if isinstance(offer.result, StabilityResult):
+        contents += offer.result.in_storage()
+    elif isinstance(offer.result, HomogeneityResult):
+        contents += [(each, None) for each in offer.result.analytes]
     if not contents:
         raise InputError(f"“{offer.origin}” has no result for a certificate.")
-    return [Item(number, content, offer) for number, content in enumerate(contents, 1)]
+    return [
+        Item(n, content, offer, transport) for n, (content, transport) in enumerate(contents, 1)
+    ]
 
 
 def places(values: Sequence[Property], item: Item) -> dict[str, str]:
@@ -104,6 +138,8 @@ def receive(
         answers: ``"place:N"`` says where the offer's Nth item goes: a measurand's name, ``"#2"``
             for the second value, ``"all"``, ``"new"``, ``"none"``, ``"by name"``, or a list of
             these. ``others="none"`` leaves out the items that have no such answer.
+            ``term`` is ``"second_homogeneity"`` or ``"transport"`` to use a study for that, or
+            ``"ask"`` to be asked before one homogeneity study replaces another.
             ``sensitivity`` and ``conversion`` are as in :meth:`metro.materials.Property.settled`.
 
     Returns:
@@ -125,6 +161,7 @@ def receive(
     plan = _Plan(job.values, offered, answers)
     values = list(plan.values)
     for row, item in plan.rows.items():
+        item = plan.rows[row] = _as_term(item, values[row], answers.get("term"))
         values[row] = item.added_to(values[row])
     values = settled(values, answers)
     placed = [
@@ -135,6 +172,21 @@ def receive(
         material = getattr(offer.job, "title", "")[:400]
     job = job.replace(values=values, material=material)
     return Transfer(job, tuple(placed), tuple(plan.left_over)).completed(offer)
+
+
+def _as_term(item: Item, known: Property, term: str | None) -> Item:
+    if term == "ask":
+        if item.term == "homogeneity" and known.homogeneity and known.homogeneity.origin:
+            choices = {
+                "homogeneity": "Replace it",
+                "second_homogeneity": "Add this study as a second term",
+            }
+            text = f"The certificate has a u_hom already, from: {known.homogeneity.origin}."
+            raise Question(text, "term", choices, {"term": "Use of this study"})
+        return item
+    if term and term not in item.terms:
+        raise InputError(f"“{item.label}” cannot be used as the term “{term}”.")
+    return replace(item, other_term=term or "")
 
 
 def settled(values: Sequence[Property], answers: Mapping[str, Any]) -> list[Property]:
@@ -254,6 +306,8 @@ class _Plan:
 
 def _placed(item: Item, before: Property, known: Property, row: int) -> Placed:
     label = settings_of(Property)[item.term].label
+    if item.transport:
+        label += " and u(transport)"
     where = f"{'Value and ' + label if item.is_value else label} of {_title(known, row)}"
     term, notes = getattr(known, item.term), []
     if (
@@ -277,6 +331,8 @@ def _placed(item: Item, before: Property, known: Property, row: int) -> Placed:
         )
     elif (old := getattr(before, item.term)) and old.u:
         notes.append(f"It replaces {_size(old, before)}.")
+    if item.transport and before.transport and before.transport.u:
+        notes.append(f"u(transport) was {_size(before.transport, before)}.")
     return Placed(item.label, where, " ".join(notes))
 
 

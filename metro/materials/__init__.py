@@ -1,4 +1,4 @@
-"""Reference materials: homogeneity, stability, and the certified value.
+"""Reference materials: characterisation, homogeneity, stability, and the certified value.
 
 >>> from reference_data import EXAMPLES
 >>> study = evaluate_homogeneity(read_homogeneity(EXAMPLES / "ccqm-k91-homogeneity.csv"))
@@ -11,6 +11,15 @@
 """
 
 from metro.materials._certified import CertifiedValue, certified_value
+from metro.materials._characterisation import (
+    Characterisation,
+    CharacterisationJob,
+    CharacterisationResult,
+    LabResult,
+    evaluate_characterisation,
+)
+from metro.materials._exclusion import exclude
+from metro.materials._forms import read_characterisation, receive_characterisation
 from metro.materials._homogeneity import (
     BottleResult,
     Homogeneity,
@@ -18,6 +27,7 @@ from metro.materials._homogeneity import (
     HomogeneityResult,
     evaluate_homogeneity,
 )
+from metro.materials._isochronous import evaluate_stability
 from metro.materials._property import TERMS, Property
 from metro.materials._reading import read_homogeneity, read_stability
 from metro.materials._stability import (
@@ -26,18 +36,23 @@ from metro.materials._stability import (
     StabilityJob,
     StabilityResult,
     TimedResult,
-    evaluate_stability,
 )
+from metro.materials._temperatures import Arrhenius
 from metro.materials._terms import Term
 
 __all__ = [
     "DAYS_PER_MONTH",
     "TERMS",
+    "Arrhenius",
     "BottleResult",
     "CertifiedValue",
+    "Characterisation",
+    "CharacterisationJob",
+    "CharacterisationResult",
     "Homogeneity",
     "HomogeneityJob",
     "HomogeneityResult",
+    "LabResult",
     "Property",
     "Stability",
     "StabilityJob",
@@ -45,8 +60,12 @@ __all__ = [
     "Term",
     "TimedResult",
     "certified_value",
+    "evaluate_characterisation",
     "evaluate_homogeneity",
     "evaluate_stability",
+    "exclude",
+    "read_characterisation",
     "read_homogeneity",
     "read_stability",
+    "receive_characterisation",
 ]

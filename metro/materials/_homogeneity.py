@@ -9,7 +9,8 @@ from typing import ClassVar, Literal
 
 from metro import rounding, statistics, units
 from metro.job import Job, Result
-from metro.materials import _study
+from metro.materials import _outliers, _study
+from metro.materials._outliers import Flag
 from metro.materials._study import LARGEST, Observation, about
 from metro.notices import Notice, unique
 from metro.quantity import Quantity
@@ -38,6 +39,11 @@ class BottleResult(Observation):
         ge=-LARGEST,
         le=LARGEST,
     )
+
+    @property
+    def holder(self) -> str:
+        """The bottle."""
+        return self.bottle
 
 
 class HomogeneityJob(Job):
@@ -93,6 +99,7 @@ class Homogeneity:
         filling_trend: The line through the bottles' means, if the filling order is known.
         measurement_drift: The line through the results, if their order is known.
         bottles: Each bottle with its results.
+        flags: The stragglers and outliers among the bottles and their results.
     """
 
     name: str
@@ -114,6 +121,7 @@ class Homogeneity:
     filling_trend: Trend | None
     measurement_drift: Trend | None
     bottles: tuple[Bottle, ...]
+    flags: tuple[Flag, ...] = ()
     _warnings: tuple[Notice, ...] = field(default=(), repr=False, compare=False)
 
     @property
@@ -219,6 +227,7 @@ def _analyte(name: str, results: Sequence[BottleResult]) -> Homogeneity:
         filling_trend=_trend([b.filled for b in bottles], [b.mean for b in bottles], unit),
         measurement_drift=_trend([result.sequence for result in results], values, unit),
         bottles=bottles,
+        flags=_outliers.among_groups("bottle", {b.name: b.values for b in bottles}),
     )
 
 
@@ -255,6 +264,7 @@ def _trend(order: Sequence[float | None], values: Sequence[float], unit: str) ->
 
 
 def _warnings(analyte: Homogeneity) -> Iterator[Notice]:
+    yield from (flag.warning for flag in analyte.flags)
     if not analyte.u_hom:
         text = (
             "all results are equal, so u_hom comes out as zero, which is no bound on the "

@@ -9,6 +9,7 @@ from metro import files, units
 from metro.errors import InputError, Problem
 from metro.files import Column, ReadOptions, Row, SourceLike, Table
 from metro.job import Model
+from metro.materials._characterisation import CharacterisationJob, LabResult
 from metro.materials._homogeneity import BottleResult, HomogeneityJob
 from metro.materials._stability import DAYS_PER_MONTH, StabilityJob, TimedResult
 
@@ -24,7 +25,9 @@ _SHARED = (
     Column("analyte", "text", False, ("measurand", "element", "component", "property")),
     Column("unit", "text", False, ("units",)),
     Column("replicate", "text", False, ("rep", "repeat", "portion", "test portion")),
+    Column("excluded", "text", False, ("reason for exclusion", "exclusion reason", "exclude")),
 )
+_LABS = (Column("lab", "text", True, ("laboratory", "institute", "participant", "NMI")), *_SHARED)
 _HOMOGENEITY = (
     Column("bottle", "text", False,
            ("bottle no", "bottle number", "bottle id", "unit no", "unit number", "vial", "ampoule",
@@ -81,6 +84,19 @@ def _bottle_rows(table: Table) -> "_Rows":
     return rows
 
 
+def read_lab_results(source: files.Source, options: ReadOptions | None) -> CharacterisationJob:
+    """A characterisation from one job file, or from one table with ``lab`` and ``value``."""
+
+    def from_table(source: files.Source) -> dict[str, Any]:
+        table = _table(source, _LABS, options, None)
+        rows = _Rows(table, needed=["lab"])
+        for row in table.rows:
+            rows.add(LabResult, row, lab=row["lab"])
+        return rows.job()
+
+    return CharacterisationJob.load(source, from_table)
+
+
 def read_stability(
     file: SourceLike,
     options: ReadOptions | None = None,
@@ -110,7 +126,16 @@ def read_stability(
     """
 
     def from_table(source: files.Source) -> dict[str, Any]:
-        fields = _timed_rows(_timed_table(source, options or ReadOptions(), by)).job()
+        has_roles = any(settings.get(role) for role in ("reference", "storage", "transport"))
+        try:
+            table = _timed_table(
+                source, options or ReadOptions(), by or ("temperature" if has_roles else None)
+            )
+        except InputError:
+            if by or not has_roles:
+                raise
+            table = _timed_table(source, options or ReadOptions(), None)  # it may have “group”
+        fields = _timed_rows(table).job()
         if as_studied:
             fields["shelf_life"] = _months_studied(fields["observations"])
         return fields
@@ -236,6 +261,7 @@ class _Rows:
             self.problems += [self.table.problem("the cell is empty.", row, name) for name in empty]
             return
         fields |= {"analyte": row["analyte"] or "", "group": row["group"] or ""}
+        fields["excluded"] = row["excluded"] or ""
         for value, unit in self._values(row):
             try:
                 self.observations.append(model.parse({**fields, "value": value, "unit": unit}))

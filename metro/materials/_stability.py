@@ -10,8 +10,10 @@ from pydantic import model_validator
 
 from metro import rounding, statistics, units
 from metro.job import Job, Result
-from metro.materials import _study
+from metro.materials import _outliers, _study
+from metro.materials._outliers import Flag
 from metro.materials._study import LARGEST, Observation, about
+from metro.materials._temperatures import Arrhenius
 from metro.notices import Notice, unique
 from metro.quantity import Quantity
 from metro.settings import setting
@@ -65,6 +67,19 @@ class StabilityJob(Job):
         le=1e6,
     )
     observations: tuple[TimedResult, ...] = setting("Results", min_length=1)
+    reference: str = setting(
+        "Reference temperature",
+        "The group whose results are time zero for the others. By default, the coldest, if all "
+        "its times are zero.",
+        default="",
+    )
+    storage: str = setting("Storage temperature", "The group that gives u_lts.", default="")
+    transport: str = setting(
+        "Transport temperature", "The group that gives u_transport.", default=""
+    )
+    transport_days: float | None = setting(
+        "Time in transport", default=None, unit="days", gt=0, le=3660
+    )
 
     @model_validator(mode="after")
     def _one_limit(self) -> Self:
@@ -98,6 +113,9 @@ class Stability:
         months_to_limit: When the 95 % band first meets the limit. None if it never does.
         months: The time of each result.
         values: The results.
+        flags: A result that is far from the line.
+        in_storage: This is the series at the job's storage temperature.
+        u_transport: For that series, the standard uncertainty from transport.
     """
 
     name: str
@@ -119,7 +137,11 @@ class Stability:
     months_to_limit: float | None
     months: tuple[float, ...]
     values: tuple[float, ...]
+    flags: tuple[Flag, ...] = ()
+    in_storage: bool = False
+    u_transport: float | None = None
     _line: Line
+    _analyte: str = ""
     _warnings: tuple[Notice, ...] = field(default=(), repr=False, compare=False)
 
     @property
@@ -144,56 +166,54 @@ class StabilityResult(Result):
 
     Attributes:
         job: The study.
-        analytes: The stability of each analyte.
+        analytes: The stability of each analyte, at each temperature but the reference.
+        transport: That at the transport temperature, with the time in transport as its shelf life.
+        arrhenius: The predicted rate in storage, for the analytes that allow one.
+        references: The groups that were taken as time zero for the others.
     """
 
     job: StabilityJob
     analytes: tuple[Stability, ...]
+    transport: tuple[Stability, ...] = ()
+    arrhenius: tuple[Arrhenius, ...] = ()
+    references: tuple[str, ...] = ()
+
+    def in_storage(self) -> list[tuple[Stability, Stability | None]]:
+        """The series that give u_lts, each with the one that gives its u_transport.
+
+        With no storage temperature named, these are all the series.
+        """
+        if not self.job.storage:
+            return [(each, None) for each in self.analytes]
+        transport = {each._analyte: each for each in self.transport}
+        stored = (each for each in self.analytes if each.in_storage)
+        return [
+            (replace(each, name=each._analyte), transport.get(each._analyte)) for each in stored
+        ]
 
 
-def evaluate_stability(job: StabilityJob) -> StabilityResult:
-    """Find each analyte's slope, and u_lts = s(slope) × shelf life (ISO 33405).
-
-    If the results scatter more about the line than replicates do, those at one time are not
-    independent. The line is then fitted to the mean at each time.
-
-    Args:
-        job: The study.
-
-    Returns:
-        For each analyte, the line, u_lts and the time at which the 95 % band meets the limit.
-
-    Raises:
-        InputError: If an analyte has fewer than three results or two times, or several units.
-
-    >>> from metro.materials import read_stability
-    >>> job = read_stability("ccqm-k91-stability.csv", shelf_life=2)
-    >>> f"{evaluate_stability(job).analytes[2].u_lts:.5f}"
-    '0.00017'
-    """
-    series = _study.by_series(job.observations)
-    problems = [*_study.unnamed(series), *(p for s in series.items() for p in _problems(*s))]
-    if job.limit and len({units.normalise(results[0].unit) for results in series.values()}) > 1:
-        problems.append("The analytes are in different units, so give the limit in per cent.")
-    _study.refuse(problems)
-    shared = unique(job.input_warnings, _study.lookalikes("analytes", series))
-    analytes = []
-    for name, results in series.items():
-        analyte = _analyte(name, results, job)
-        own = (about(name, warning) for warning in _warnings(analyte))
-        analytes.append(replace(analyte, _warnings=unique(shared, own, _extrapolation(analyte))))
-    warnings = unique(*(analyte.warnings for analyte in analytes))
-    return StabilityResult(job=job, analytes=tuple(analytes), warnings=warnings)
+def fitted(
+    name: str, results: Sequence[TimedResult], job: StabilityJob, shared: Sequence[Notice]
+) -> Stability:
+    """One series' line, with its own warnings and the ``shared`` ones."""
+    analyte = _analyte(name, results, job)
+    own = (about(name, warning) for warning in _warnings(analyte))
+    return replace(analyte, _warnings=unique(shared, own, _extrapolation(analyte)))
 
 
-def _problems(name: str, results: Sequence[TimedResult]) -> Iterator[str]:
+def problems(name: str, results: Sequence[TimedResult]) -> Iterator[str]:
+    """What keeps a line from being fitted to one series."""
     yield from _study.shared_problems(name, results)
     if len(results) < 3:
         yield about(name, f"at least three results are needed; found {len(results)}.")
     elif len({result.date is None for result in results}) > 1:
         yield about(name, "some results have a date and some a time in months. Use one of them.")
     elif max(months := _times(results)[1]) - min(months) < _SHORTEST:
-        yield about(name, "all results are from one time; at least two times are needed.")
+        yield about(
+            name,
+            "all results are from one time; at least two times are needed."
+            " If they are the reference of an isochronous study, name their temperature as that.",
+        )
 
 
 def _times(results: Sequence[TimedResult]) -> tuple[datetime.date | None, list[float]]:
@@ -233,6 +253,7 @@ def _analyte(name: str, results: Sequence[TimedResult], job: StabilityJob) -> St
         months_to_limit=None if limit is None else _meets(line, limit),
         months=tuple(months),
         values=tuple(values),
+        flags=_outliers.about_line(months, values),
         _line=line,
     )
 
@@ -261,6 +282,7 @@ def _meets(line: Line, limit: float) -> float | None:
 
 def _warnings(analyte: Stability) -> Iterator[Notice]:
     reached, shelf_life = analyte.months_to_limit, analyte.shelf_life
+    yield from (flag.warning for flag in analyte.flags)
     if analyte.p is None:
         text = (
             "all results are equal, so u_lts comes out as zero, which is no bound on the "

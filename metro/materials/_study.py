@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar, overload
 
+from pydantic import field_validator
+
 from metro import units
 from metro.errors import InputError
 from metro.job import Model
@@ -23,6 +25,24 @@ class Observation(Model):
         "Group", "Results that differ here are evaluated apart, as by temperature.", default=""
     )
     unit: str = setting("Unit", default="")
+    excluded: str = setting(
+        "Reason for exclusion", "A result with a reason here is reported, but not used.", default=""
+    )
+
+    @field_validator("excluded")
+    @classmethod
+    def _a_reason(cls, text: str) -> str:
+        word = text.strip().casefold()
+        if word in ("", "no", "n", "false", "0", "-", "–", "none", "n/a"):
+            return ""
+        if len(word) < 3 or word in ("yes", "true", "exclude", "excluded"):
+            raise ValueError("write why the result is excluded; the report prints the reason.")
+        return text.strip()
+
+    @property
+    def holder(self) -> str:
+        """The laboratory or the bottle, if the study has them."""
+        return ""
 
     @property
     def series(self) -> str:
@@ -34,11 +54,14 @@ _O = TypeVar("_O", bound=Observation)
 
 
 def by_series(observations: Iterable[_O]) -> dict[str, list[_O]]:
-    """The results of each analyte, in the order of their first appearance."""
-    found = defaultdict(list)
+    """The accepted results of each analyte, in the order of their first appearance."""
+    found: dict[str, list[_O]] = {}
     for observation in observations:
-        found[observation.series].append(observation)
-    return dict(found)
+        accepted = found.setdefault(observation.series, [])
+        if not observation.excluded:
+            accepted.append(observation)
+    refuse(about(name, "every result is excluded.") for name in found if not found[name])
+    return found
 
 
 def shared_problems(name: str, results: Sequence[Observation]) -> Iterator[str]:

@@ -27,7 +27,8 @@ _From = Annotated[
         "--from",
         metavar="RECORD[:N][=NAME]",
         help="Take values, u_hom or u_lts from a record, matched by name. :N picks its Nth result, "
-        "and =NAME the certified value that it is for (or =all, =new, =none). Repeatable.",
+        "and =NAME the certified value that it is for (or =all, =new, =none). "
+        "End with +second for a second homogeneity term, or +transport for transport. Repeatable.",
     ),
 ]
 _Sensitivity = Annotated[
@@ -271,9 +272,10 @@ def _draft(
     with raw_files() as raw:
         job = certificate.read(file)
     parents = []
-    for number, parts in groupby(map(_parts, taken or ()), key=lambda part: part[0]):
+    for (number, term), parts in groupby(map(_parts, taken or ()), key=lambda part: part[0]):
         parents.append(records.reopen(number))
-        job = _received(job, parents[-1], list(parts), answers)
+        picks = [(number, pick, name) for _, pick, name in parts]
+        job = _received(job, parents[-1], picks, answers | given(term=term))
     try:
         job = job.replace(values=receiving.settled(job.values, answers))
     except Question as question:
@@ -282,11 +284,16 @@ def _draft(
     return evaluate(certifying.completed(job), raw, parents)
 
 
-def _parts(text: str) -> tuple[int, int | None, str | None]:
-    """The record, the result and the place in one ``--from``."""
-    if not (parts := re.fullmatch(r"(\d{1,18})(?::(\d{1,6}))?(?:=(.+))?", text.strip())):
+def _parts(text: str) -> tuple[tuple[int, str | None], int | None, str | None]:
+    """The record with the term that it is for, the result and the place in one ``--from``."""
+    if not (
+        parts := re.fullmatch(
+            r"(\d{1,18})(?::(\d{1,6}))?(?:=(.+?))?(?:\+(second|transport))?", text.strip()
+        )
+    ):
         raise InputError(f"--from takes a record's number, as in 12 or 12:2=Fe; not “{text}”.")
-    return int(parts[1]), int(parts[2]) if parts[2] else None, parts[3]
+    term = "second_homogeneity" if parts[4] == "second" else parts[4]
+    return (int(parts[1]), term), int(parts[2]) if parts[2] else None, parts[3]
 
 
 def _received(

@@ -108,7 +108,7 @@ def test_bam_m375a(checks, valid, cli, tmp_path):
     ("changes", "path", "stored", "printed"),
     [
         ({}, "specificTime", "2999-01-01", "valid until 1 January 2999"),
-        ({"validity_kind": "revoked", "valid_until": None}, "untilRevoked", "true", "until revoked"),
+        ({"validity_kind": "revoked", "valid_until": None}, "untilRevoked", "true", "revoked"),
         ({"validity_kind": "dispatch", "valid_until": None, "months_after_dispatch": 18},
          "period", "P18M", "valid for 18 months after dispatch"),
         ({"document_type": "information-sheet", "traceability": ""},

@@ -56,6 +56,9 @@ JOBS = {
             for lab, value in (("ALPHA", 10.0), ("B", 10.5), ("C", 11.1))
         ],
     }),
+    "characterisation": lambda: materials.read_characterisation(
+        [EXAMPLES / "khp-submissions" / f"{lab}.xlsx" for lab in ("beta", "gamma", "delta")]
+    ),
     "homogeneity": lambda: materials.read_homogeneity(EXAMPLES / "khp-homogeneity.csv"),
     "stability": lambda: materials.read_stability(EXAMPLES / "khp-stability.csv", shelf_life=24),
 }  # fmt: skip
@@ -204,6 +207,19 @@ def test_a_submission_to_a_comparison(unit):
     check_warnings("submission", job)
 
 
+@pytest.mark.parametrize("unit", FAMILIES[0])
+def test_a_submission_to_a_characterisation(unit):
+    (sent,) = source("submission").result.measured()
+    scale = FAMILIES[0][sent.unit] / FAMILIES[0][unit]
+    other = {"lab": "Other", "analyte": sent.measurand, "value": 4.9 * scale, "unit": unit}
+    _, job = send(
+        "submission", "characterisation", materials.CharacterisationJob(observations=[other])
+    )
+    _, lab = evaluate(job).result.analytes[0].labs
+    assert lab.values == approx([each.value * scale for each in sent.replicates], rel=1e-12, abs=0)
+    check_warnings("submission", job)
+
+
 def test_curves_to_a_purity():
     chemistry = {"formula": "KIO3", "titrant_per_mole": 6, "titrant_mol_per_L": 1}
     _, job = send("endpoint", "purity", **chemistry)
@@ -232,7 +248,7 @@ def test_no_route_is_left_out():
     named = {
         ("homogeneity", "certificate"), ("stability", "certificate"), ("submission", "comparison"),
         ("endpoint", "purity"), ("comparison", "cmc"), ("submission", "cmc"),
-        ("comparison", "comparison"),
+        ("comparison", "comparison"), ("submission", "characterisation"),
     }  # fmt: skip
     tested = {*routes("results"), *routes("study", "comparison"), *named}
     assert tested == {route[:2] for route in ROUTES}

@@ -79,7 +79,9 @@ class _Contents:
     def receive(self, form: Form, incoming: Incoming) -> None:
         """Take in another page's result."""
         evaluation, answers = form.get("chosen") or (None, {})
-        job = incoming.into(self.job(), **(answers if evaluation is incoming.evaluation else {}))
+        job = incoming.into(
+            self.job(), **(answers if evaluation is incoming.evaluation else {"term": "ask"})
+        )
         self.settings.fill(job)
         _values.fill(form, job.values)
         form.set(received=(incoming.evaluation,), chosen=None)
@@ -154,8 +156,11 @@ def _choose_again(bench: Workbench) -> None:
         place = form.choice(
             "place", "Put it in", receiving.places(values, items[number]), width=280
         )
+        term = form.choice("term", "As", items[number].terms, width=150)
         if st.button("Use it"):
-            form.set(chosen=(evaluation, {f"place:{number}": place, "others": "none"}))
+            form.set(
+                chosen=(evaluation, {f"place:{number}": place, "others": "none", "term": term})
+            )
             bench.add(evaluation)
             st.rerun()
 

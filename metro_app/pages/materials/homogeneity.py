@@ -6,7 +6,9 @@ from metro_app.pages.framework.settings_form import SettingsForm, columns
 from metro_app.pages.framework.workbench import Workbench
 from metro_app.pages.materials._studies import Opening
 
-_FIELDS = columns(BottleResult, "analyte", "bottle", "value", "unit", "group", "filled", "sequence")
+_FIELDS = columns(
+    BottleResult, "analyte", "bottle", "value", "unit", "group", "filled", "sequence", "excluded"
+)
 
 
 def show() -> None:

@@ -10,7 +10,7 @@ from metro_app.pages.framework.settings_form import SettingsForm, columns
 from metro_app.pages.framework.workbench import Workbench
 from metro_app.pages.materials._studies import Opening
 
-_FIELDS = columns(TimedResult, "analyte", "date", "months", "value", "unit", "group")
+_FIELDS = columns(TimedResult, "analyte", "date", "months", "value", "unit", "group", "excluded")
 
 
 def show() -> None:
@@ -24,6 +24,14 @@ def show() -> None:
         for key in ("shelf_life", "limit", "limit_percent"):
             settings.field(key, width=230)
         opening.grouping()
+    if any(row.get("group") for row in form.rows("observations")):
+        with st.container(horizontal=True):
+            for key in ("reference", "storage", "transport", "transport_days"):
+                settings.field(key, width=230)
+    else:
+        for key in ("reference", "storage", "transport", "transport_days"):
+            if settings.value(key):  # it must stay in reach, to be cleared
+                settings.field(key, width=230)
     with bench.inputs("Data"):
         settings.field("title")
         form.table("observations", _FIELDS)
