@@ -15,7 +15,7 @@ from reports.text import as_plain
 
 __all__ = ["FILE_NAME", "can_render", "dsi_unit", "remarks", "render"]
 
-FILE_NAME = "drmd.xml"
+FILE_NAME = "reference-material.drmd.xml"  # after metro.json, which stays the first attachment
 _NAMESPACES = {
     "xmlns:drmd": "https://example.org/drmd",  # as the schema has it
     "xmlns:dcc": "https://ptb.de/dcc",

@@ -95,7 +95,7 @@ def test_bam_m375a(checks, valid, cli, tmp_path):
     assert figures(ours) == figures(bam)
     for path in (*(f"{tag}/content" for tag in STATEMENTS), "untilRevoked", "valueXMLList"):
         assert text(ours, path) == text(bam, path)
-    assert PdfReader(pdf).attachments["drmd.xml"] == [xml.read_bytes()]
+    assert PdfReader(pdf).attachments[drmd.FILE_NAME] == [xml.read_bytes()]
     tables = dict(
         zip(("true", "false"), words(pdf.read_bytes()).split("Values for information"), strict=True)
     )
