@@ -253,3 +253,24 @@ def test_a_store_on_a_share_is_warned_of_and_has_no_log(cli, monkeypatch):
     records.save_run(run("second"))
     assert rows("PRAGMA journal_mode") == [("delete",)]
     assert "network share" in cli("records", "check").stdout
+
+
+def records_page():
+    from metro_app.pages.records import page
+
+    page.show()
+
+
+def test_the_page_checks_the_store_and_shows_the_log(old_store):
+    def press(label):
+        next(each for each in page.button if each.label == label).click().run()
+        assert not page.exception
+        return " ".join(str(getattr(each, "proto", "")) for each in page.main)
+
+    page = AppTest.from_function(records_page, default_timeout=60).run()
+    page.toggle[0].set_value(True)
+    shown = press("Check it")
+    assert records.audit().head in shown
+    assert "The chain was started" in shown
+    tamper("DELETE FROM withdrawals")
+    assert "record 6 was changed" in press("Check it")
