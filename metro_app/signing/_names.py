@@ -28,7 +28,7 @@ def signer_warnings(job: Job, signer: str) -> list[Notice]:
 
     if not isinstance(job, CertificateJob):
         return []
-    names = [job.approver_name] if job.approver_name else []
+    names = [each.name for each in job.signatories if each.name]
     if not names or any(same_person(name, signer) for name in names):
         return []
     text = f"The signer, {signer}, is not named as an approver ({'; '.join(names)})."

@@ -267,3 +267,35 @@ def test_a_certificate_that_has_ended_downloads_marked(key):
     assert "It degraded." in verify(withdrawn).document.blocks[0].text
     assert records.certificate_pdf(first) == stored
     assert records.export(first)[-1].name == withdrawn.name == "CRM-0001-v1-withdrawn.pdf"
+
+
+@pytest.fixture
+def signed_by_two(key, colleague, pki):
+    """The second signatory signs first."""
+    others = [{"name": "Dr B. Colleague", "function": "Head of section"}]
+    number = records.issue(draft(approver_name="Approver A", further_signatories=others)).number
+    with keys.time_server(keys.time_stamper(pki)) as url:
+        certifying.sign(number, colleague, timestamp_url=url)
+    certifying.sign(number, key)
+    return records.certificate_pdf(number)
+
+
+def test_each_signatory_signs_in_their_own_place(signed_by_two, pki):
+    embedded = PdfFileReader(io.BytesIO(signed_by_two.data)).embedded_signatures
+    assert [each.field_name for each in embedded] == ["Approval2", "Approval1"]
+    found = verify(signed_by_two, [pki.authority])
+    assert found.document.blocks[0].tone == "good", found.to_dict()
+
+
+def test_other_programs_accept_signed_and_stamped_certificates(signed_by_two, program, tmp_path):
+    records.withdraw("CRM-0001", "It degraded.")
+    (signed := tmp_path / "signed.pdf").write_bytes(signed_by_two.data)
+    (stamped := tmp_path / "stamped.pdf").write_bytes(records.certificate_copy(1).data)
+
+    def output(name, *words):
+        return subprocess.run([program(name), *words], capture_output=True, text=True).stdout
+
+    assert output("pdfsig", "-nocert", signed).count("Signature is Valid") == 2
+    assert output("pdftotext", signed, "-").count("Digitally signed by") == 2
+    report = output("verapdf", "--flavour", "3b", signed, stamped)
+    assert report.count('isCompliant="true"') == 2, report
