@@ -4,20 +4,31 @@ Every command and page reads its tables through :func:`read_table`, so a file th
 understands is understood by all.
 """
 
+from metro.files._entries import Censored, holds_number
+from metro.files._headings import Wide
 from metro.files._jobs import extend_field, is_job_file, read_job_file, take_names
-from metro.files._layout import holds_number
 from metro.files._options import ReadOptions
+from metro.files._reader import read_table
 from metro.files._source import Source, SourceLike, load, recording
-from metro.files._table import Row, Table, read_table
+from metro.files._table import Row, Table
 from metro.files._text import read_text
-from metro.files._uncertainties import UNCERTAINTY_COLUMNS, Stated, stated_uncertainties
+from metro.files._uncertainties import (
+    ASYMMETRIC_COLUMNS,
+    UNCERTAINTY_COLUMNS,
+    Stated,
+    coverage_factor,
+    stated_sides,
+    stated_uncertainties,
+)
 from metro.files._write import csv_bytes, write_file
 from metro.files.grid import Sheet, as_text, read_sheets
 from metro.files.headers import Column, match_header
 from metro.files.numbers import parse_number
 
 __all__ = [
+    "ASYMMETRIC_COLUMNS",
     "UNCERTAINTY_COLUMNS",
+    "Censored",
     "Column",
     "ReadOptions",
     "Row",
@@ -26,7 +37,9 @@ __all__ = [
     "SourceLike",
     "Stated",
     "Table",
+    "Wide",
     "as_text",
+    "coverage_factor",
     "csv_bytes",
     "extend_field",
     "holds_number",
@@ -39,6 +52,7 @@ __all__ = [
     "read_table",
     "read_text",
     "recording",
+    "stated_sides",
     "stated_uncertainties",
     "take_names",
     "write_file",

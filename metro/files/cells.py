@@ -2,33 +2,87 @@
 
 import datetime
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from metro import units
 from metro.errors import InputError, Problem, Question
 from metro.files import dates as _dates
-from metro.files import numbers
+from metro.files import languages, numbers
+from metro.files._entries import Censored, Entry, is_censored, split
+from metro.files._look import column_letter
 from metro.files._options import ReadOptions
 from metro.files._sheet import RawCell, as_text
 from metro.files.headers import Match
 from metro.notices import Notice, Severity
 
-_NOT_REPORTED = frozenset({"-", "--", "–", "—", "−", "n/a", "na", "n.a.", "n.r.", "not reported"})
 _INFINITE = frozenset({"inf", "+inf", "infinity", "infinite", "∞"})
-_YES = frozenset("yes y true t 1 1.0 x ✓ ✔ ja wahr oui vrai si sí sim verdadero".split())  # noqa: SIM905
-NO = frozenset("no n false f 0 0.0 - – nein falsch non faux não falso".split())  # noqa: SIM905
+
+
+class Spread(NamedTuple):
+    """What follows ± in a cell. An asymmetric one has another size ``below`` the value."""
+
+    size: float
+    below: float | None
+    unit: str
+    k: float | None
+
+
+@dataclass
+class Values:
+    """A column's values in one ``unit``, and by position whatever else its cells said."""
+
+    values: list[Any]
+    unit: str = ""
+    concise: dict[int, float] = field(default_factory=dict)
+    spreads: dict[int, Spread] = field(default_factory=dict)
+    censored: dict[int, Censored] = field(default_factory=dict)
+    written_in: dict[int, str] = field(default_factory=dict)
+    """The unit of each cell that was converted."""
+    own_units: dict[int, str] = field(default_factory=dict)
+    """The unit of each cell that was not converted, as it may be relative."""
 
 
 def not_reported(cell: RawCell) -> bool:
     """Whether a cell says that there is no result."""
-    return isinstance(cell, str) and cell.lower() in _NOT_REPORTED
+    return isinstance(cell, str) and not cell[-1:].isdigit() and languages.not_reported(cell)
+
+
+def meant_unit(unit: str, options: ReadOptions, place: Problem) -> str:
+    """A unit as the user means it. One with two meanings, such as ppt, is asked about."""
+    if not (choices := units.doubt(unit)):
+        return unit
+    if unit not in options.units:
+        problem = Problem(
+            f"“{unit}” has more than one meaning.", place.file, place.row, place.column
+        )
+        raise Question(problem, "units", choices, {unit: unit})
+    return units.normalise(options.units[unit])
 
 
 def says_simulated(heading: Mapping[str, str]) -> bool:
     """Whether a file's ``# key: value`` lines mark its data as simulated. Doubt counts as yes."""
     said = {key.lower(): text for key, text in heading.items()}.get("simulated", "")
-    return bool(said) and said.lower() not in NO
+    return bool(said) and languages.flag(said) is not False
+
+
+def _marks(text: str) -> list[numbers.Mark]:
+    if mark := numbers.decimal_evidence(text):
+        return [mark]
+    entry = split(text)
+    return list(filter(None, map(numbers.decimal_evidence, entry.texts))) if entry else []
+
+
+def _change(read: Values, i: int, change: Callable[[float, bool], float]) -> None:
+    """Change a cell's value, and with ``True`` the uncertainties that were written with it."""
+    if read.values[i] is not None:
+        read.values[i] = change(read.values[i], False)
+    if i in read.concise:
+        read.concise[i] = change(read.concise[i], True)
+    if (spread := read.spreads.get(i)) and not spread.unit:
+        below = spread.below and change(spread.below, True)
+        read.spreads[i] = spread._replace(size=change(spread.size, True), below=below)
 
 
 class CellReader:
@@ -41,14 +95,14 @@ class CellReader:
         self.problems: list[Problem] = []
         self.warnings: list[Notice] = []
         self.question: tuple[str, dict[str, str]] | None = None
-        marks = {numbers.decimal_evidence(c) for c in set(evidence) if isinstance(c, str)} - {None}
+        marks = {mark for cell in set(evidence) if isinstance(cell, str) for mark in _marks(cell)}
         self.decimal = options.decimal or (next(iter(marks)) if len(marks) == 1 else None)
         # Semicolons come from places where 1.234 may be over a thousand.
         self.lone_point = not marks and delimiter != ";"
 
     def check(self) -> None:
         """Raise everything that was found, as a question if an answer would help."""
-        self.problems.sort(key=lambda problem: problem.row or 0)
+        self.problems.sort(key=lambda problem: (problem.file, problem.row or 0))
         if self.question:
             raise Question(self.problems, *self.question)
         if self.problems:
@@ -58,7 +112,21 @@ class CellReader:
         self, match: Match, header: str, rows: Sequence[int], cells: Sequence[RawCell]
     ) -> tuple[list[Any], dict[int, float], str]:
         """A column's values, its concise uncertainties by position, and its unit."""
-        self._header, self._rows = header, rows
+        read = self.read(match, header, rows, cells)
+        for i in read.spreads:
+            self._refuse(i, "give the uncertainty a cell of its own.", "reader.not-a-number")
+        return read.values, read.concise, read.unit
+
+    def read(
+        self,
+        match: Match,
+        header: str,
+        rows: Sequence[int],
+        cells: Sequence[RawCell],
+        across: int | None = None,
+    ) -> Values:
+        """All that a column's cells say. If it lies ``across`` that row, ``rows`` are columns."""
+        self._header, self._rows, self._across = header, rows, across
         column = match.column
         if column.required and column.kind != "flag":
             hint = ", or “-” for a result that was not reported" if column.unreported else ""
@@ -71,16 +139,21 @@ class CellReader:
                     )
         if column.kind == "text":
             texts = [re.sub(r"^'(?=[=+\-@])", "", as_text(cell)) or None for cell in cells]
-            return texts, {}, match.unit
+            return Values(texts, match.unit)
         if column.kind == "flag":
-            return self._flags(cells), {}, ""
+            return Values(self._flags(cells))
         if column.kind == "date":
-            return self._date_column(cells), {}, ""
+            return Values(self._date_column(cells))
         return self._number_column(match, cells)
 
     def _refuse(self, index: int | None, message: str, code: str = "") -> None:
+        self.problems.append(self._at(index, message, code))
+
+    def _at(self, index: int | None, message: str = "", code: str = "") -> Problem:
         row = None if index is None else self._rows[index]
-        self.problems.append(Problem(message, self.file, row, self._header, code))
+        if self._across and row:
+            return Problem(message, self.file, self._across, column_letter(row - 1), code)
+        return Problem(message, self.file, row, self._header, code)
 
     def _warn(self, message: str, code: str, severity: Severity = "warning") -> None:
         place = Problem(message, self.file, column=self._header)
@@ -91,63 +164,114 @@ class CellReader:
             self.question = option, choices
             self._refuse(index, message)
 
-    def _number_column(
-        self, match: Match, cells: Sequence[RawCell]
-    ) -> tuple[list[Any], dict[int, float], str]:
-        column = match.column
-        parsed = [self._number(i, cell, match) for i, cell in enumerate(cells)]
+    def _number_column(self, match: Match, cells: Sequence[RawCell]) -> Values:
+        column, read = match.column, Values([])
+        parsed = [self._number(i, cell, match, read) for i, cell in enumerate(cells)]
+        read.values = [number.value if number else None for number in parsed]
+        read.concise = {i: n.u for i, n in enumerate(parsed) if n and n.u is not None}
+        if (scale := self._scale(match)) != 1:
+            for i in range(len(cells)):
+                _change(read, i, lambda x, _: float(f"{x * scale:.15g}"))
+        spelt = dict.fromkeys((match.unit, *(number.unit for number in parsed if number)))
+        meant = {text: meant_unit(text, self.options, self._at(None)) for text in spelt}
         written = {number.unit for number in parsed if number}
-        stated = match.unit or next((n.unit for n in parsed if n and n.unit), "")
-        if not match.unit and stated and "" in written:
-            self._refuse(None, f"some cells are in {stated} and some have no unit.")
-        unit = stated if column.unit is None else column.unit
-        values: list[float | None] = [number.value if number else None for number in parsed]
-        concise = {i: n.u for i, n in enumerate(parsed) if n and n.u is not None}
-        try:
-            for i, number in enumerate(parsed):
-                if number and (given := number.unit or stated) and given != unit:
-                    values[i] = units.convert(
-                        number.value, given, unit, difference=column.difference
-                    )
-                    if i in concise:
-                        concise[i] = units.convert(concise[i], given, unit, difference=True)
-        except InputError as error:
-            self._refuse(None, str(error), "reader.unit")
-        return values, concise, unit
+        stated = meant[match.unit] or next(filter(None, meant.values()), "")
+        if column.name in ("u", "U") and "%" in written and len({*written, stated}) > 1:
+            read.own_units = {i: meant[n.unit] for i, n in enumerate(parsed) if n and n.unit}
+            read.unit = meant[match.unit]
+        else:
+            if not match.unit and stated and "" in written:
+                self._refuse(None, f"some cells are in {stated} and some have no unit.")
+            relative = column.name.endswith("_rel")
+            read.unit = "" if relative else stated if column.unit is None else column.unit
+            try:
+                for i, number in enumerate(parsed):
+                    if number and (given := meant[number.unit] or stated) and given != read.unit:
+                        self._convert(read, i, given, column.difference)
+            except InputError as error:
+                self._refuse(None, str(error), "reader.unit")
+        if match.relative and not column.name.endswith("_rel") and not units.is_ratio(stated):
+            self._refuse(None, f"it is relative; give the {column.title} in the value's unit.")
+        for i, limit in read.censored.items():
+            read.censored[i], read.values[i] = limit._replace(limit=read.values[i]), None
+        return read
 
-    def _number(self, index: int, cell: RawCell, match: Match) -> numbers.Parsed | None:
+    def _convert(self, read: Values, index: int, given: str, difference: bool) -> None:
+        def convert(x: float, spread: bool) -> float:
+            return units.convert(x, given, read.unit, difference=spread or difference)
+
+        _change(read, index, convert)
+        read.written_in[index] = given
+
+    def _scale(self, match: Match) -> float:
+        """A header's “× 10³” has been used both for a factor and for a divisor."""
+        if not match.doubt:
+            return match.scale
+        factors = {f"{factor:g}": factor for factor in (match.scale, 1 / match.scale)}
+        if self.options.units.get(match.doubt) not in factors:
+            choices = {text: f"1 in the table stands for {text}" for text in factors}
+            problem = self._at(None, f"“{match.doubt}” could multiply the numbers or divide them.")
+            raise Question(problem, "units", choices, {match.doubt: match.doubt})
+        return factors[self.options.units[match.doubt]]
+
+    def _number(
+        self, index: int, cell: RawCell, match: Match, read: Values
+    ) -> numbers.Parsed | None:
         if isinstance(cell, float):
             return numbers.Parsed(cell)
-        text = as_text(cell)
-        if not text or (match.column.kind == "dof" and text.lower() in _INFINITE):
+        text, column = as_text(cell), match.column
+        if not text or (column.kind == "dof" and text.lower() in _INFINITE):
             return None
-        if not match.column.required and not_reported(text):
+        if not column.required and not_reported(text):
             return None
         if isinstance(cell, datetime.date):
             self._refuse(index, f"found the date {text}; did the spreadsheet convert a number?")
             return None
         try:
-            number = numbers.parse(text, self.decimal, lone_point=self.lone_point)
+            if number := self._parse(index, text):
+                return number
+            if column.censored and is_censored(text):
+                entry = split(text) or Entry(sign="<")
+                read.censored[index] = Censored(entry.sign, None, text)
+                return self._parse(index, entry.value)
+            if (cut := split(text)) and not cut.sign and (cut.value or column.is_uncertainty):
+                return self._entry(index, text, cut, read)
         except numbers.AmbiguousMarkError:
             message = f"nothing in the file settles whether the mark in “{text}” is a decimal mark."
             self._ask(index, message, "decimal", numbers.DECIMAL_CHOICES)
             return None
-        if number is None:
-            hint = " Give the uncertainty a column of its own." if "±" in text else ""
-            code = "reader.time-of-day" if re.match(r"\d\d?:\d\d", text) else "reader.not-a-number"
-            self._refuse(index, f"found “{text[:90]}”, but a number is needed.{hint}", code)
-        elif number.grouped and not self.options.decimal:
+        code = "reader.time-of-day" if re.match(r"\d\d?:\d\d", text) else "reader.not-a-number"
+        self._refuse(index, f"found “{text[:90]}”, but a number is needed.", code)
+        return None
+
+    def _entry(self, index: int, text: str, entry: Entry, read: Values) -> numbers.Parsed | None:
+        """A number with ± or with a footnote mark."""
+        value, spread, below = (self._parse(index, part) for part in entry[:3])
+        if entry.mark:
+            place = self._at(index, f"“{text}” has the footnote mark {entry.mark}. See its note.")
+            self.warnings.append(place.as_warning("reader.footnote"))
+        if value and spread:
+            if spread.unit and not value.unit and spread.unit != "%":
+                value = value._replace(unit=spread.unit)  # 10.1 ± 0.2 mg/kg
+            unit = "" if spread.unit == value.unit else spread.unit
+            read.spreads[index] = Spread(spread.value, below and below.value, unit, entry.k)
+        elif entry.k:
+            self._refuse(index, f"found “{text}”; give k in the header or in a column of its own.")
+        return value or spread
+
+    def _parse(self, index: int, text: str) -> numbers.Parsed | None:
+        number = numbers.parse(text, self.decimal, lone_point=self.lone_point)
+        if number and number.grouped and not self.options.decimal:
             message = f"“{text}” was read as {number.value:g}, since other cells have a decimal"
-            place = Problem(
-                f"{message} {self.decimal}.", self.file, self._rows[index], self._header
-            )
+            place = self._at(index, f"{message} {self.decimal}.")
             self.warnings.append(place.as_warning("reader.thousands-separator", severity="severe"))
         return number
 
     def _flags(self, cells: Sequence[RawCell]) -> list[bool | None]:
         """Where only one answer is ever written, an empty cell is the other one."""
         texts = [as_text(cell).lower() for cell in cells]
-        flags = [True if text in _YES else False if text in NO else None for text in texts]
+        meanings = {text: languages.flag(text) for text in set(texts)}
+        flags = [meanings[text] for text in texts]
         written = set(flags) - {None}
         for i, text in enumerate(texts):
             if flags[i] is not None:

@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 
 from metro.errors import InputError, Problem
 from metro.files._formats import is_workbook
@@ -27,6 +27,7 @@ from metro.files._text import decode
 __all__ = ["SHAPES", "Line", "RawCell", "Sheet", "as_text", "column_letter", "read_sheets", "tidy"]
 
 _ALIGNED, _SPACE, _NONE = "  ", " ", "\n"
+_ALIGNED_CELL = re.compile(r"[^ ]+(?: [^ ]+)*")
 
 
 def read_sheets(
@@ -77,8 +78,9 @@ class _UnclosedQuoteError(Exception):
 
 def _split(text: str, delimiter: str) -> Iterator[Line]:
     if delimiter in (_ALIGNED, _NONE):
+        columns = _column_spans(text[:200_000]) if delimiter == _ALIGNED else []
         for number, line in enumerate(text.split("\n"), 1):
-            cells = re.split(r" {2,}", line.strip()) if delimiter == _ALIGNED else [line]
+            cells = _aligned_cells(line, columns) if delimiter == _ALIGNED else [line]
             cells = [tidy(tidy(cell).strip('"')) for cell in cells]
             if any(cells):
                 yield number, cells
@@ -100,6 +102,30 @@ def _split(text: str, delimiter: str) -> Iterator[Line]:
     except csv.Error:
         pass
     raise _UnclosedQuoteError(number)
+
+
+def _column_spans(head: str) -> list[tuple[int, int]]:
+    """Where each column of aligned text lies, if the rows that have every cell agree on that."""
+    lines = (line for line in head.split("\n")[:HEAD_ROWS] if not line.startswith("#"))
+    rows = [[cell.span() for cell in _ALIGNED_CELL.finditer(line)] for line in lines]
+    width = max(map(len, rows), default=0)
+    columns = zip(*(row for row in rows if len(row) == width), strict=True)
+    spans = [(min(a for a, _ in column), max(b for _, b in column)) for column in columns]
+    return spans if all(left[1] <= right[0] for left, right in pairwise(spans)) else []
+
+
+def _aligned_cells(line: str, columns: Sequence[tuple[int, int]]) -> list[str]:
+    """A row's cells. In a row with a gap, each goes to the column that it stands in."""
+    found = list(_ALIGNED_CELL.finditer(line))
+    if not 1 < len(found) < len(columns) < 200 or line.startswith("#"):
+        return [cell[0] for cell in found]
+    cells = [""] * len(columns)
+    for cell in found:
+        under = [i for i, (a, b) in enumerate(columns) if a < cell.end() and cell.start() < b]
+        if len(under) != 1 or cells[under[0]]:
+            return [cell[0] for cell in found]
+        cells[under[0]] = cell[0]
+    return cells
 
 
 def _delimiter(head: str, recognised: Callable[[Sequence[RawCell]], int]) -> str:

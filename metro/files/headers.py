@@ -2,19 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from metro import units
+from metro.files import languages
+from metro.files._header_text import Words, is_symbol, readings, shortest
 
-_COVERAGE = re.compile(r"[,;_ ]*[(\[]?(?<![A-Za-z])k ?[=_]? ?(\d+(?:[.,]\d+)?)[)\]]?", re.I)
-_BOUNDARY = re.compile(r"\s*[/(\[,]|_|\s")
-# In "U (95 %)" the per cent sign is no unit. In "U95 %" it may be.
-_LEVEL = re.compile(r"(?:\s*[(\[,;]\s*|\s+)95(?:[.,]45)? ?%[)\]]?")
-# The argument in u(x), which names the quantity and not a unit.
-_ARGUMENT = re.compile(r"\((?:[xyvwνc](?:_?i)?|value|p_?[aα]_?[0°]|pH)\)", re.IGNORECASE)
+Names = dict[str, tuple["Column", int]]
 
 
 @dataclass(frozen=True)
@@ -35,6 +31,8 @@ class Column:
         unreported: A dash means "not reported", and leaves the row out with a warning.
         standard: It is a standard uncertainty. Under the header of an expanded one, it is
             divided by k.
+        censored: Keep a row with ``<0.05`` or ``n.d.``; see :meth:`Row.censored`. Otherwise such
+            a row is left out with a warning where a dash would be, and refused elsewhere.
     """
 
     name: str
@@ -46,11 +44,17 @@ class Column:
     difference: bool = False
     unreported: bool = False
     standard: bool = False
+    censored: bool = False
 
     @property
     def title(self) -> str:
         """The label, or failing that the name."""
         return self.label or self.name
+
+    @property
+    def is_uncertainty(self) -> bool:
+        """Whether it holds an uncertainty, as ``u``, ``U_rel`` and ``half_width`` do."""
+        return self.standard or bool(re.match("[uU](_|$)|half_width", self.name))
 
 
 class Match(NamedTuple):
@@ -58,9 +62,15 @@ class Match(NamedTuple):
 
     column: Column
     rank: int
-    """0 for the column's own name, then the synonyms in their order."""
+    """0 for the column's own name, then the synonyms in their order; -1 if the user chose it."""
     unit: str = ""
     k: float | None = None
+    scale: float = 1.0
+    relative: bool = False
+    argument: str = ""
+    """The quantity that an uncertainty is of, as in u(pa0)."""
+    doubt: str = ""
+    """A scale factor, as it is written, that could multiply or divide."""
 
 
 def match_header(header: str, columns: Sequence[Column]) -> Match | None:
@@ -71,23 +81,60 @@ def match_header(header: str, columns: Sequence[Column]) -> Match | None:
         columns: The columns that it could be.
 
     Returns:
-        The ``column``, with the ``unit`` and the coverage factor ``k`` that the header states.
-        None if it names none of them.
+        The ``column``, with the ``unit``, the ``scale`` and the coverage factor ``k`` that the
+        header states. None if it names none of them, or if a part of it is not understood.
     """
-    if not header or len(header) > 200 or header[0] in "0123456789+-":
+    found = match_names(header, names_of(tuple(columns)))
+    return None if found and found.argument and not is_symbol(found.argument) else found
+
+
+def match_names(header: str, names: Names) -> Match | None:
+    """As :func:`match_header`, but an uncertainty may be that of any quantity."""
+    if not header or len(header) > 200:
         return None
-    names = _names(tuple(columns))
-    for name, unit, k in _readings(header):
-        if found := names.get(_fold(name)):
-            return Match(*found, unit, k)
+    if header[0] in "0123456789+-" and not re.match("10[⁰¹²³⁴⁵⁶⁷⁸⁹^]", header):
+        return None
+    ways = readings(header)
+    for words in ways:
+        if found := named(words, names):
+            return found
+    for words in ways:
+        for english in languages.english(words.name):
+            inner = shortest(english)
+            relative = inner.relative or words.relative
+            name = inner.name if inner.relative else english
+            if found := named(words._replace(name=name, relative=relative), names):
+                return found._replace(rank=found.rank or 1)
     return None
 
 
+def named(words: Words, names: Names) -> Match | None:
+    """The column that one reading of a header names."""
+    found = names.get(fold(words.name))
+    if not found:
+        first, _, last = words.name.rpartition(" ")  # a name with its symbol: Value wᵢ
+        found = names.get(fold(first)) if is_symbol(last) and len(first) > 2 else None
+        if not found or found[0].kind != "number":
+            return None
+    column, rank = found
+    if words.relative and not column.name.endswith("_rel"):
+        if not column.is_uncertainty or fold(f"{column.name}_rel") not in names:
+            return None
+        column = names[fold(f"{column.name}_rel")][0]
+    return as_match(words, column, rank)
+
+
+def as_match(words: Words, column: Column, rank: int) -> Match:
+    """A reading of a header, for the column that it is known to be."""
+    relative = words.relative or column.name.endswith("_rel")
+    return Match(
+        column, rank, words.unit, words.k, words.scale, relative, words.argument, words.doubt
+    )
+
+
 def describe(header: str, column: Column) -> Match:
-    """A header that the user assigned to a column, with whatever unit it states."""
-    readings = list(_readings(header))
-    _, unit, k = readings[-1] if readings else ("", "", None)
-    return Match(column, -1, unit, k)
+    """A header that the user assigned to a column, with whatever else it states."""
+    return as_match(shortest(header), column, -1)
 
 
 def looks_expanded(header: str) -> bool:
@@ -97,55 +144,23 @@ def looks_expanded(header: str) -> bool:
     return bool(re.search("(?<![A-Za-z])U(?![A-Za-z])|[Ee]xpanded", header))
 
 
-def is_qualifier(cell: str) -> bool:
-    """Whether a cell only adds a unit or a coverage factor to the header above it."""
-    rest = _COVERAGE.sub("", cell).strip()
-    return not rest or rest in ("-", "1") or bool(_unit(rest))
-
-
-def _readings(header: str) -> Iterator[tuple[str, str, float | None]]:
-    """The ways to split a header into a name and a unit, longest name first."""
-    text = " ".join(unicodedata.normalize("NFKC", re.sub(r"</?\w+>", "", header)).split())
-    k = None
-    if (coverage := _COVERAGE.search(text)) and coverage.start():
-        k = float(coverage[1].replace(",", "."))
-        text = f"{text[: coverage.start()]} {text[coverage.end() :]}".strip()
-    text = _LEVEL.sub(" 95 ", text)
-    text = _ARGUMENT.sub(" ", text).strip(" *:")
-    if not re.search("[%‰]", text):  # folding would lose these, and they are units
-        yield text, "", k
-    for boundary in reversed(list(_BOUNDARY.finditer(text))):
-        if boundary.start() and (unit := _unit(text[boundary.start() :])):
-            yield text[: boundary.start()], unit, k
-    if text.endswith("%"):
-        yield text[:-1], "%", k
-
-
-@lru_cache(maxsize=4096)
-def _unit(text: str) -> str:
-    text = re.sub(r"^[\s/_,]*(in )?", "", text).strip()
-    if text[:1] in "([" and (text[-1:] in ")]" or not re.search(r"[)\]]", text)):
-        text = text[1:].removesuffix(")").removesuffix("]")
-    elif "(" not in text:
-        text = text.removesuffix(")")
-    unit = units.normalise(re.sub(r"^in ", "", text))
-    unit = {"C": "°C", "c": "°C", "°c": "°C", "deg C": "°C"}.get(unit, unit)
-    # "MV" and "Mg" are units too, but not the ones that a header in capitals means.
-    return units.recased(unit) or (unit if units.looks_like_unit(unit) else "")
-
-
-def _fold(name: str) -> str:
-    letters = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name))
+def fold(name: str) -> str:
+    """A name without its case and its punctuation."""
+    name = unicodedata.normalize("NFKC", name).replace("α", "a")
+    letters = re.sub(r"[\W_]", "", name) or name.strip()
+    if re.search(r"/ ?\(?[a-zA-Z]\)?$", name):
+        return f"{letters.casefold()}/"  # "value/s" is not "values"
     # u and U differ by a factor of two, so their case is kept: also in u_c, U95 and U_rel.
-    if re.fullmatch(r"u(c|i|x|xi|95|rel)?", letters, re.IGNORECASE):
+    if re.fullmatch(r"u(c|i|x|xi|95|rel|minus|plus)?", letters, re.IGNORECASE):
         return letters[0] + letters[1:].lower()
     return letters.casefold()
 
 
 @lru_cache(maxsize=64)
-def _names(columns: tuple[Column, ...]) -> dict[str, tuple[Column, int]]:
+def names_of(columns: tuple[Column, ...]) -> Names:
+    """Each folded name and synonym, with its column and its rank."""
     names = {}
     for column in reversed(columns):
         for rank, synonym in enumerate((*column.synonyms, column.title), 1):
-            names[_fold(synonym)] = column, rank
-    return names | {_fold(column.name): (column, 0) for column in columns}
+            names[fold(synonym)] = column, rank
+    return names | {fold(column.name): (column, 0) for column in columns}

@@ -1,32 +1,36 @@
 """The rows of statistics that people put under their results, which must not count as results."""
 
+import math
 import re
+import statistics
 from collections.abc import Sequence
 
-from metro.files._layout import holds_number
-from metro.files._sheet import Line, RawCell
+from metro.files._entries import holds_number, rough_value
+from metro.files._layout import cell_at
+from metro.files._sheet import Line, RawCell, as_text
+from metro.files._words import LESSER, SUMMARY, is_summary
 
-SUMMARY = re.compile(
-    r"(weighted |arithmetic |grand |overall )?(mean|average|avg)( value)?|median|total|sum|rsd|"
-    r"s\.?d\.?|(rel\.? |relative )?(st|std|standard)\.? ?dev(\.|iation)?|variance|kcrv|"
-    r"reference value|mittelwert|standardabweichung|stabw|moyenne|écart.type|promedio",
-    re.IGNORECASE,
-)
+__all__ = ["SUMMARY", "doubtful_summary", "last_block", "summary_rows"]
+
 _ANALYTES = ("total", "sum")  # further along a row, these may name what was measured
-# Words that could be names, and so count only beside a sure one. N and S are elements.
-_LESSER = re.compile(r"n|s|(?i:count|m(in|ax)(\.|imum)?|range|cv|std|sem)")
+_MOST_AVERAGED = 10_000
 
 
-def summary_rows(lines: Sequence[Line], headers: Sequence[str], first_number: int) -> set[int]:
-    """The numbers of the rows that summarise others. Results begin in column ``first_number``."""
-    sure, lesser = set(), set()
+def summary_rows(
+    lines: Sequence[Line], headers: Sequence[str], first_number: int, results: Sequence[int] = ()
+) -> set[int]:
+    """The numbers of the rows that summarise others, by their labels or by their ``results``."""
+    sure, lesser = _means(lines, results), set()
     apart = {number for number, _ in last_block(lines, 10)}
+    seen: dict[str, bool] = {"": False}
     for number, cells in lines:
         beside = headers if number in apart else None
         for place, label in enumerate(_labels(cells, first_number, beside)):
-            if SUMMARY.fullmatch(label) and not (place and label.lower() in _ANALYTES):
+            if label not in seen:
+                seen[label] = is_summary(label)
+            if seen[label] and not (place and label.lower() in _ANALYTES):
                 sure.add(number)
-            elif _LESSER.fullmatch(label):
+            elif label and LESSER.fullmatch(label):
                 lesser.add(number)
     if not sure:
         return set()
@@ -67,3 +71,61 @@ def _bare(cell: RawCell) -> str:
     if not isinstance(cell, str) or cell[:1].isdigit():
         return ""
     return re.split(r"[(\[/]", cell)[0].strip(" :=%")
+
+
+def doubtful_summary(lines: Sequence[Line], results: Sequence[int], *, apart: bool) -> bool:
+    """Whether the last row is too near the mean of the others to pass without a word."""
+    if not results or not 3 < len(lines) < _MOST_AVERAGED:
+        return False
+    if not apart:
+        return _chance(lines[:-1], lines[-1], results) < 0.002
+    *above, last = (rough_value(cell_at(cells, results[0])) for _, cells in lines)
+    found = [x for x in above if x is not None and abs(x) < 1e100]
+    if last is None or len(found) < 3:
+        return False
+    return abs(last - statistics.fmean(found)) < statistics.stdev(found) / 2
+
+
+def _means(lines: Sequence[Line], results: Sequence[int]) -> set[int]:
+    """A row near the end that equals the mean of those above, and is labelled unlike them."""
+    if not results or len(lines) > _MOST_AVERAGED:
+        return set()
+    for i in range(max(2, len(lines) - 6), len(lines)):
+        number, cells = lines[i]
+        forms = {_form(row, results[0]) for _, row in lines[:i]}
+        form = _form(cells, results[0])
+        unlike = len(forms) == 1 and form not in forms and "0" in forms.pop() and "0" not in form
+        apart = number > lines[i - 1][0] + 1 and lines[i - 1][0] - lines[0][0] < i
+        if results[0] and (unlike or apart):
+            if _chance(lines[:i], lines[i], results) < (math.inf if unlike else 0.02):
+                return {number, *(later for later, _ in lines[i:] if apart and form.strip())}
+    return set()
+
+
+def _form(cells: Sequence[RawCell], first_result: int) -> str:
+    """A row's first label, with 0 for any number."""
+    label = next((as_text(cell) for cell in cells[:first_result] if cell != ""), "")
+    return re.sub(r"\d+", "0", label)
+
+
+def _chance(above: Sequence[Line], line: Line, results: Sequence[int]) -> float:
+    """How likely a row is to equal the means by chance. It is infinite if it differs from them."""
+    chance, compared = 1.0, False
+    for i in results[:50]:
+        cells = [cell_at(row, i) for _, row in (*above, line)]
+        *others, value = map(rough_value, cells)
+        found = [x for x in others if x is not None and abs(x) < 1e100]
+        if value is None or len(found) < 2:
+            continue
+        step = min(map(_step, cells[-20:]))
+        if abs(value - statistics.fmean(found)) > 0.51 * step + 1e-12 * abs(value):
+            return math.inf
+        chance, compared = chance * min(1, step / (max(found) - min(found) or step)), True
+    return chance if compared else math.inf
+
+
+def _step(cell: RawCell) -> float:
+    """The size of a number's last digit."""
+    digits = re.match(r"[^.,eE]*(?:[.,](\d*))?(?:[eE]([-+]?\d\d?)\b)?", as_text(cell))
+    assert digits
+    return 10.0 ** (int(digits[2] or 0) - len((digits[1] or "")[:20]))

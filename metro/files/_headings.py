@@ -1,0 +1,263 @@
+"""Each column's header, read whole: all its rows, and whatever is left over."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from metro.files import _words
+from metro.files._header_text import CONDITION, Words, plain, qualifier, shortest
+from metro.files._look import column_letter
+from metro.files._options import ReadOptions
+from metro.files._sheet import RawCell, as_text
+from metro.files.headers import Column, Match, as_match, match_names, names_of
+
+_LETTER = re.compile(r"(.*?)(?:^|[ _]| ?\()([A-Z])\)?")
+
+
+@dataclass(frozen=True)
+class Wide:
+    """How a method's results may be spread over columns, tables and sheets.
+
+    Attributes:
+        keys: The columns of which one says whose a result is, such as the laboratory or the
+            bottle. The first that suits takes the names that stand across the top.
+        series: The column that tells apart what is evaluated separately, such as the analyte.
+        value: The column of results.
+        guess: Take numbers under headers that are not known for results.
+    """
+
+    keys: tuple[str, ...]
+    series: str = ""
+    value: str = "value"
+    guess: bool = True
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A column's header.
+
+    Attributes:
+        text: All its rows, as messages and options name it. Empty if it has none.
+        words: Its unit and its factors.
+        column: The column that it names, if any.
+        rank: As in :class:`Match`.
+        label: What else it says, such as an analyte or a temperature.
+        replicate: It is one of several repeats, such as “rep 2”.
+        ignored: The user said that it is not to be used.
+    """
+
+    text: str
+    words: Words = Words("")  # noqa: RUF009
+    column: Column | None = None
+    rank: int = 0
+    label: str = ""
+    replicate: bool = False
+    ignored: bool = False
+
+    @property
+    def role(self) -> str:
+        """The name of its column, or nothing."""
+        return self.column.name if self.column else ""
+
+    def match(self, column: Column | None = None) -> Match:
+        """The header as that of its own column, or of another."""
+        column = column or self.column
+        assert column is not None
+        return as_match(self.words, column, self.rank)
+
+
+class Vocabulary:
+    """The columns that a method asks for, with the user's choices among them."""
+
+    def __init__(self, columns: Sequence[Column], options: ReadOptions, wide: Wide | None) -> None:
+        self.columns, self.options, self.wide = columns, options, wide
+        self.by_name = {column.name: column for column in columns}
+        self.names = names_of(tuple(columns))
+        self.chosen = {h: n for n, h in options.columns.items() if h and n in self.by_name}
+        self.chosen |= {h: n for h, n in options.roles.items() if not n or n in self.by_name}
+        self._matches: dict[str, Match | None] = {}
+
+    def match(self, text: str) -> Match | None:
+        """The column that a text names, with nothing left over."""
+        if text not in self._matches:
+            self._matches[text] = match_names(text, self.names)
+        return self._matches[text]
+
+    def recognise(self, cells: Sequence[RawCell]) -> set[str]:
+        """The columns that a row would name, were it the header."""
+        found = set()
+        for text in distinct([as_text(cell) for cell in cells]):
+            if self.chosen.get(text):
+                found.add(self.chosen[text])
+            elif (match := self.match(text)) and match.column.name not in self.options.columns:
+                found.add(match.column.name)
+        return found
+
+    def headings(self, rows: Sequence[Sequence[str]], width: int) -> list[Heading]:
+        """Read the ``rows`` of a header, whose merged cells are already repeated."""
+        lettered = any(_letter(text) == "B" for row in rows for text in row)
+        of_units = [i > 0 and all(map(qualifier, row)) for i, row in enumerate(rows)]
+        found = []
+        for position in range(width):
+            texts: dict[str, bool] = {}
+            for row, unit_row in zip(rows, of_units, strict=True):
+                text = row[position] if position < len(row) else ""
+                if text and not (unit_row and text in ("-", "–", "1")):
+                    texts.setdefault(text, unit_row)
+            found.append(self._stacked(texts, lettered))
+        names = distinct([heading.text for heading in found])
+        return [
+            self._as_chosen(replace(heading, text=name), position)
+            for position, (heading, name) in enumerate(zip(found, names, strict=True))
+        ]
+
+    def heading(self, text: str, lettered: bool = False) -> Heading:
+        """Read one cell of a header. If ``lettered``, the A of “Result A” is no ampere."""
+        letter = lettered and _letter(text) not in ("", "U") and (len(text) > 1 or text != "K")
+        if not letter and (match := self.match(text)):
+            return _from_match(text, match)
+        words = Words(plain(text)) if letter else shortest(text)
+        heading = Heading(text, words, label=words.name)
+        if not self.wide or len(text) > 200:
+            return heading
+        value = self.by_name[self.wide.value]
+        if _words.is_replicate(words.name) and len(words.name) > 1:
+            return Heading(text, words, value, 1, replicate=True)
+        numbered = re.fullmatch(r"(.*?)[ _.#(-]*(\d{1,3}|(?<=[ _(])[A-Za-z])\)?", words.name)
+        for stem, rest in [numbered.groups()] if numbered else []:
+            for word, label in ((stem, ""), *_cuts(stem)):
+                match = self.match(word)
+                if _words.is_replicate(word) or (match and match.column is value):
+                    if rest.isdigit() or not label:
+                        return Heading(text, words, value, 1, label, replicate=True)
+        for word, label in (*_cuts(words.name), *([numbered.groups()] if numbered else [])):
+            match = self.match(word)
+            if match and self._takes_label(match.column, word):
+                column = match.column
+                if words.relative:
+                    column = self.by_name.get(f"{column.name}_rel", column)
+                words = words._replace(k=words.k or match.k)
+                return Heading(text, words, column, match.rank, label)
+        return heading
+
+    def _takes_label(self, column: Column, word: str) -> bool:
+        assert self.wide
+        if column.name in (self.wide.value, *self.wide.keys):
+            return len(word) > 1 or word in ("x", "w")
+        return column.is_uncertainty or column.kind == "dof" or word == "k"
+
+    def _stacked(self, texts: dict[str, bool], lettered: bool) -> Heading:
+        """One column's header from its cells, each with whether it is in a row of units."""
+        whole, parts = "", []
+        for text, unit_row in texts.items():
+            added = qualifier(text) if unit_row or not (text.isalpha() or text == "1") else None
+            if added and not (lettered and _letter(text) == text):
+                parts.append(Heading(text, added))
+                whole += f" {text}" if text[0] in "([/" or not whole else f" ({text})"
+            else:
+                parts.append(self.heading(text, lettered))
+                whole += f" {text}"
+        whole = whole.strip()
+        if len(parts) < 2:
+            return replace(parts[0], text=whole) if parts else Heading("")
+        named = [part for part in parts if part.column or part.label]
+        if len(named) == 2:  # a name broken over two rows: "Standard", "uncertainty"
+            upper, lower = (part.words.name for part in named)
+            both = self.match(f"{upper} {lower}") or self.match(f"{lower} {upper}")
+            if both and not both.unit and len(lower) > 1:
+                return Heading(whole, _merged(parts, both.column), both.column, both.rank)
+        last = next((part for part in reversed(parts) if part.column), Heading(""))
+        labels = [part.label for part in parts if part.label]
+        replicate = any(part.replicate for part in parts)
+        column = last.column
+        if self.wide and labels and (labels[-1].isdigit() or _letter(labels[-1]) == labels[-1]):
+            repeats = column and (replicate or _words.is_replicate(column.name))
+            of_value = last.role == self.wide.value or (not column and len(labels) > 1)
+            if repeats or (of_value and named[-1].label and not named[-1].column):
+                labels, replicate = labels[:-1], True
+                column = self.by_name[self.wide.value]
+        if self.wide and column and last.role not in self.wide.keys:  # "Lab A" above "value"
+            keyed = [part for part in parts if part.role in self.wide.keys and part.label]
+            labels = [part.words.name for part in keyed] or labels
+        words = _merged(parts, column)
+        if words.relative and column:
+            column = self.by_name.get(f"{column.name}_rel", column)
+        return Heading(whole, words, column, last.rank, " ".join(labels), replicate)
+
+    def is_ignored(self, position: int) -> bool:
+        """Whether the user said that a column with no header is not to be used."""
+        return "" in map(self.chosen.get, (f"column {position + 1}", column_letter(position)))
+
+    def _as_chosen(self, heading: Heading, position: int) -> Heading:
+        keys = (heading.text, f"column {position + 1}", column_letter(position))
+        name = self.chosen.get(keys[0], self.chosen.get(keys[1]))
+        if name is None and self.options.roles.get(keys[2]) is not None:
+            name = self.chosen.get(keys[2])
+        if name is None:
+            taken = heading.role in self.options.columns
+            return replace(heading, column=None, ignored=True) if taken else heading
+        if not name:
+            return replace(heading, column=None, ignored=True, rank=-1)
+        label = heading.label if name not in self.options.columns else ""
+        text = heading.text or keys[1]
+        column = self.by_name.get(f"{name}_rel") if heading.words.relative else None
+        column = column or self.by_name[name]
+        return replace(heading, text=text, column=column, rank=-1, label=label)
+
+
+def _from_match(text: str, match: Match) -> Heading:
+    words = shortest(text)._replace(
+        unit=match.unit, k=match.k, scale=match.scale, relative=match.relative
+    )
+    words = words._replace(argument=match.argument, doubt=match.doubt)
+    return Heading(text, words, match.column, match.rank)
+
+
+def _merged(parts: Sequence[Heading], column: Column | None) -> Words:
+    """What the rows of a header say together. A lower row overrules an upper one."""
+    words = Words("")
+    for part in parts:
+        own = part.words
+        shared = part is not parts[-1] and column is not None and part.column is not column
+        if shared and column and (column.kind in ("dof", "flag") or column.name == "k"):
+            continue
+        words = Words(
+            own.name or words.name,
+            own.unit or ("" if own.relative and not words.relative else words.unit),
+            own.k or (None if column and column.name == "u" and not part.column else words.k),
+            words.scale if own.scale == 1 and not (own.unit and words.unit) else own.scale,
+            own.relative or words.relative,
+            own.argument or words.argument,
+            own.doubt or words.doubt,
+        )
+    if column and column.name == "u" and not any(p.words.k for p in parts if p.role != "U"):
+        return words._replace(k=None)  # the k of "Uncertainty (k = 2)" above u and U
+    return words
+
+
+def _letter(text: str) -> str:
+    found = _LETTER.fullmatch(text) if len(text) < 100 else None
+    return found[2] if found else ""
+
+
+def _cuts(name: str) -> list[tuple[str, str]]:
+    """The ways to cut a name into a word at one end and a label, the longest word first."""
+    if CONDITION.fullmatch(name):
+        return []
+    cuts = []
+    for gap in re.finditer(r"[ _,:(]+(?:- |at |of )?|-(?=[A-Za-z])", name):
+        before, after = name[: gap.start()], name[gap.end() :]
+        after = after.removesuffix(")") if "(" in gap[0] else after
+        cuts += [(before, after), (after, before)] if before and after else []
+    return sorted(cuts, key=lambda cut: -len(cut[0]))
+
+
+def distinct(texts: Sequence[str]) -> list[str]:
+    """Headers with repeats numbered, so that each can be chosen."""
+    seen: dict[str, int] = defaultdict(int)
+    headers = []
+    for text in texts:
+        seen[text] += 1
+        headers.append(f"{text} [{seen[text]}]" if text and seen[text] > 1 else text)
+    return headers

@@ -1,0 +1,182 @@
+"""Which rows of a table are data, and why each of the others is not."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from metro.errors import Problem
+from metro.files._entries import holds_number, is_censored
+from metro.files._layout import cell_at, filled
+from metro.files._shapes import Plan
+from metro.files._sheet import Line, RawCell, as_text
+from metro.files.cells import not_reported
+from metro.files.reading import Kind, Use
+from metro.files.summaries import doubtful_summary, last_block, summary_rows
+from metro.notices import Notice
+
+REASONS: dict[str, tuple[Kind, str]] = {
+    "reader.note-row": ("note", "as a note under the table"),
+    "reader.comment-row": ("note", "as it is marked as a comment"),
+    "reader.title-row": ("title", "as it stands above the header"),
+    "reader.not-reported": ("left out", "as no result was reported"),
+    "reader.censored": ("left out", "as it gives a limit and no result"),
+    "reader.merged-result": ("left out", "as its result is merged with the one above"),
+    "reader.summary-row": ("summary", "as it summarises the other rows"),
+}
+
+
+@dataclass
+class Rows:
+    """A table's lines of data, and what is to be said of the rest."""
+
+    plan: Plan
+    lines: list[Line] = field(default_factory=list)
+    uses: dict[int, Use] = field(default_factory=dict)
+    warnings: list[Notice] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    positions: list[int] | None = None
+    """The columns that have a header or a cell, once they are known."""
+    partly: set[int] = field(default_factory=set)
+    """The lines of which one result of several is left out."""
+    emptied: set[tuple[int, int]] = field(default_factory=set)
+    """The cells that are left out as hidden or struck through."""
+
+    def leave_out(self, line: Line, code: str, position: int | None = None) -> Use:
+        """Warn that a line is left out, or only its result at one ``position``."""
+        kind, reason = REASONS[code]
+        cells = line[1] if position is None else [line[1][filled(line[1])[0]], line[1][position]]
+        words = " ".join(as_text(cell) for cell in cells if cell != "" and not not_reported(cell))
+        problem = self.plan.layout.problem(
+            f"left out, {reason} (“{words[:60]}”).", line[0], position
+        )
+        severe = code == "reader.censored"
+        self.warnings.append(problem.as_warning(code, severity="severe" if severe else "warning"))
+        use = Use(kind, reason.removeprefix("as "))
+        if position is None:
+            self.uses[line[0]] = use
+        return use
+
+
+def sort_rows(plan: Plan, *, summaries: bool) -> Rows:
+    """The rows of data. Whatever else could be mistaken for one is named in a warning."""
+    layout, rows = plan.layout, Rows(plan)
+    used = {i: match.column for part in plan.parts for i, match in part.columns.values()}
+    numeric = [i for i, column in used.items() if column.kind not in ("text", "flag")]
+    names_suffice = {column.kind for column in used.values() if column.required} == {"text"}
+    body, doubtful = _without_notes(layout.body, numeric, len(used), names_suffice)
+    rows.uses = dict.fromkeys((number for number, _ in layout.body[len(body) :]), Use("note"))
+    numbers = [i for i, column in used.items() if column.kind == "number"]
+    results = [i for i in numbers if used[i].unreported]
+    first = min(numbers, default=0)
+    headers = [heading.text for heading in layout.headings]
+    summarising = summary_rows(body, headers, first, results) if summaries else set()
+    header = [as_text(cell) for cell in layout.header[0][1]] if layout.header else [None]
+    spaced = layout.sheet.delimiter in (" ", "  ") and not layout.transposed
+    for line in body:
+        number, cells = line
+        start = cells[0] if isinstance(cells[0], str) else ""
+        if start == header[0] and [as_text(cell) for cell in cells] == header:
+            rows.uses[number] = Use("header", "repeated")
+        elif start.startswith("#") and (start[1:2] == " " or not any(cells[1:])):
+            rows.uses[number] = Use("note")
+            if any(map(holds_number, cells)) or _is_setting(start):
+                rows.leave_out(line, "reader.comment-row")
+        elif len(cells) > len(headers) and _is_split(plan, cells):
+            message = f"found {len(cells)} cells under {len(headers)} headers. A number or a text "
+            message += f"with a “{layout.sheet.delimiter}” in it needs quotation marks around it."
+            rows.problems.append(layout.problem(message, number))
+        elif number in summarising:
+            rows.leave_out(line, "reader.summary-row")
+        else:
+            rows.lines.append(line)
+            if spaced and len(cells) < len(headers) and not any(map(not_reported, cells)):
+                text = "it has fewer cells than the header, and the last were taken to be empty."
+                short = layout.problem(text, number)
+                rows.warnings.append(short.as_warning("reader.short-row", severity="severe"))
+    for line in doubtful:
+        rows.leave_out(line, "reader.note-row")
+    for line in () if layout.transposed else layout.above:
+        if _is_like_data(line[1], results, len(used)):
+            rows.leave_out(line, "reader.title-row")
+    rows.warnings += _set_apart(plan, body, rows.lines, results if summaries else ())
+    return rows
+
+
+def _is_split(plan: Plan, cells: Sequence[RawCell]) -> bool:
+    layout = plan.layout
+    extra = [i for i in filled(cells) if i >= len(layout.headings)]
+    return bool(extra) and layout.sheet.delimiter in (",", " ") and not layout.transposed
+
+
+def _is_setting(text: str) -> bool:
+    """Whether a line would have been read, had it stood above the header."""
+    return bool(re.match(r"#\s*(?!(?i:notes?|comments?|sources?|simulated)\b)\w+\s*:", text))
+
+
+def _is_like_data(cells: Sequence[RawCell], results: Sequence[int], width: int) -> bool:
+    places = filled(cells)
+    numbers = [i for i in places if holds_number(cells[i])]
+    full = len(places) >= max(width, 3) or len(numbers) == len(places)
+    return full and not set(numbers).isdisjoint(results) and not as_text(cells[0]).startswith("#")
+
+
+def _without_notes(
+    lines: Sequence[Line], numeric: Sequence[int], columns: int, names_suffice: bool
+) -> tuple[list[Line], list[Line]]:
+    """The rows above the notes, and those of the notes that could be mistaken for data."""
+    body, notes = list(lines), []
+    while body and numeric and _is_note(body[-1][1], numeric, columns, names_suffice):
+        notes.append(body.pop())
+    doubtful = [
+        line
+        for line in reversed(notes)
+        if any(map(holds_number, line[1])) or _is_setting(as_text(line[1][0]))
+    ]
+    if notes and body and notes[-1][0] == body[-1][0] + 1 and notes[-1] not in doubtful:
+        first = notes[-1][1]
+        if len(filled(first)) > 1 or not re.search(r"[:*#]|\S+ \S+ \S+", as_text(first[0])):
+            doubtful.insert(0, notes[-1])
+    # Under an empty row, sentences are notes in whichever column they stand.
+    block = last_block(body, 20) if numeric else ()
+    cells = [as_text(cell) for _, row in block for cell in row]
+    if any(len(cell.split()) > 3 for cell in cells) and not any(
+        re.match(r"[<>~±+\-−\s]*[\d.,]|[-–—]$", as_text(cell_at(row, i)))
+        for _, row in block
+        for i in numeric
+    ):
+        return body[: -len(block)], [*block, *doubtful]
+    return body, doubtful
+
+
+def _is_note(
+    cells: Sequence[RawCell], numeric: Sequence[int], columns: int, names_suffice: bool
+) -> bool:
+    """Whether a row at the foot of the table is words, and not data with a slip in it."""
+    texts = [as_text(cells[i]) for i in filled(cells)]
+    sentence = bool(re.search(r"^[*#^]|: |:$|\S+ \S+ \S+ \S+", texts[0]))
+    for cell in (cell_at(cells, i) for i in numeric):
+        slip = len(texts) > 1 and re.match(r"[<>~+\-−]?\d\S*$", as_text(cell))
+        if slip or holds_number(cell) or not_reported(cell) or is_censored(cell):
+            return False
+    if len(texts) > 1 or names_suffice:
+        return sentence
+    numbered = re.match(r"[<>~+\-−]?\d", texts[0])
+    return sentence or (not numbered and (columns > 1 or " " in texts[0]))
+
+
+def _set_apart(
+    plan: Plan, body: Sequence[Line], kept: Sequence[Line], results: Sequence[int]
+) -> list[Notice]:
+    """A warning of a last row that was read as data, and looks like a summary with no label."""
+    block = last_block(body, 3)
+    above = body[: -len(block)] if block else ()
+    unbroken = len(above) > len(block) + 1 and above[-1][0] - above[0][0] < len(above)
+    apart = unbroken and block[0] in kept[-3:]
+    if apart and all(cell == "" or holds_number(cell) for cell in block[0][1]):
+        number, cause = block[0][0], "stands apart"
+    elif doubtful_summary(kept, results, apart=apart and len(block) == 1):
+        number, cause = kept[-1][0], "is like the mean of the rows above"
+    else:
+        return []
+    text = f"it {cause}, and was read as data. If it is a summary, remove it or label it “Mean”."
+    return [plan.layout.problem(text, number).as_warning("reader.row-apart", severity="severe")]

@@ -1,0 +1,158 @@
+"""What the words of a label say, apart from the columns that a method asks for."""
+
+import re
+
+from metro.files import languages
+from metro.files._header_text import CONDITION, plain
+
+SUMMARY = re.compile(
+    r"(weighted |weighed |arithmetic |grand |overall |robust )?(mean|average|avg)( value)?|"
+    r"median|total|sum|rsd|s\.?d\.?|(rel\.? |relative )?(st|std|standard)\.? ?dev(\.|iation)?|"
+    r"variance|kcrv|consensus( mean)?|(reference|consensus|assigned|certified) value|"
+    r"birge ratio|mittelwert|standardabweichung|stabw|moyenne|écart.type|promedio",
+    re.IGNORECASE,
+)
+# Words that could be names, and so count only beside a sure one. N and S are elements.
+LESSER = re.compile(r"n|s|(?i:count|m(in|ax)(\.|imum)?|range|cv|std|sem)")
+_REPLICATE = re.compile(
+    r"r|m|rep(l|licate|eat|etition)?s?|runs?|measurements?|meas|readings?|determinations?|det|"
+    r"(test )?portions?|aliquots?|trials?|injections?|(single|individual) (value|result)s?",
+    re.IGNORECASE,
+)
+# Numbers that are noted beside results, and are never results themselves.
+_BESIDE = re.compile(
+    r"n|k|no|nr|#|id|z|en|d|di|doe|t|p|(?i:.*\b(temp(erature)?|mass|weight|volume|humidity|"
+    r"pressure|nominal|target|reference|certified|expected|order|number|no|id|code|index|year|"
+    r"date|time|day|month|week|score|bias|recovery|blank|dilution|factor|lod|loq|limit|lot|batch|"
+    r"bottle|sample size|dof|df|position|difference|diff|run|replicates?)\b.*)"
+)
+_SPREAD = re.compile(r"±.*|\+/-.*|[uU](_?c|95|_?rel)?|(?i:.*\b(unc|incert|unsich|err|dev|sigma).*)")
+_ELEMENTS = frozenset(
+    [
+        "H",
+        "He",
+        "Li",
+        "Be",
+        "B",
+        "C",
+        "N",
+        "O",
+        "F",
+        "Ne",
+        "Na",
+        "Mg",
+        "Al",
+        "Si",
+        "P",
+        "S",
+        "Cl",
+        "Ar",
+        "K",
+        "Ca",
+        "Sc",
+        "Ti",
+        "V",
+        "Cr",
+        "Mn",
+        "Fe",
+        "Co",
+        "Ni",
+        "Cu",
+        "Zn",
+        "Ga",
+        "Ge",
+        "As",
+        "Se",
+        "Br",
+        "Kr",
+        "Rb",
+        "Sr",
+        "Y",
+        "Zr",
+        "Nb",
+        "Mo",
+        "Tc",
+        "Ru",
+        "Rh",
+        "Pd",
+        "Ag",
+        "Cd",
+        "In",
+        "Sn",
+        "Sb",
+        "Te",
+        "I",
+        "Xe",
+        "Cs",
+        "Ba",
+        "La",
+        "Ce",
+        "Pr",
+        "Nd",
+        "Pm",
+        "Sm",
+        "Eu",
+        "Gd",
+        "Tb",
+        "Dy",
+        "Ho",
+        "Er",
+        "Tm",
+        "Yb",
+        "Lu",
+        "Hf",
+        "Ta",
+        "W",
+        "Re",
+        "Os",
+        "Ir",
+        "Pt",
+        "Au",
+        "Hg",
+        "Tl",
+        "Pb",
+        "Bi",
+        "Po",
+        "Rn",
+        "Ra",
+        "Th",
+        "U",
+        "Np",
+        "Pu",
+        "Am",
+    ]
+)
+
+
+def _means(pattern: re.Pattern[str], label: str) -> bool:
+    return any(pattern.fullmatch(word) for word in (label, *languages.english(label)))
+
+
+def is_summary(label: str) -> bool:
+    """Whether a label surely names a statistic of other results."""
+    return bool(label) and (bool(SUMMARY.fullmatch(label)) or languages.is_summary(label))
+
+
+def is_replicate(word: str) -> bool:
+    """Whether a word says that its columns repeat one measurement."""
+    return _means(_REPLICATE, word.strip(" .#"))
+
+
+def is_beside(label: str) -> bool:
+    """Whether a header names a number that is no result, such as a temperature or a count."""
+    return _means(_BESIDE, label.strip(" ."))
+
+
+def is_spread(label: str) -> bool:
+    """Whether a header looks like that of an uncertainty."""
+    return _means(_SPREAD, label)
+
+
+def is_element(label: str) -> bool:
+    """Whether a label is the symbol of an element."""
+    return label in _ELEMENTS
+
+
+def is_measurand(label: str) -> bool:
+    """Whether a label can hardly be anything but what was measured: Pb, or 25 °C."""
+    return (len(label) > 1 and is_element(label)) or bool(CONDITION.fullmatch(plain(label)))
