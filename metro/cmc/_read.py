@@ -144,8 +144,8 @@ def _fields(table: Table, row: Row, options: ReadOptions) -> dict[str, Any]:
             message = f"the units disagree: {' and '.join(sorted(stated))}."
             raise InputError(table.problem(message, row, columns[0]))
         fields[key] = next(iter(stated), "")
-    if (k := table.coverage.get("U_low", options.k)) is not None:
-        fields.setdefault("k", k)
+    if (k := files.coverage_factor(table, row, "U_low", options)) is not None:
+        fields["k"] = k
     if "k" not in fields and fields.get("confidence") != 95:
         message = "the uncertainty has no coverage factor. Give k, which is usually 2."
         raise Question(table.problem(message, row, "U_low"), "k")

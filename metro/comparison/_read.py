@@ -3,8 +3,9 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
+from statistics import fmean
 from typing import Any
 
 from metro import files, units
@@ -23,13 +24,15 @@ COLUMNS = (
     Column("lab", "text", label="laboratory", synonyms=(
         "acronym", "NMI", "institute", "participant", "NMI/DI", "labs", "lab name", "lab code",
         "laboratory name", "institution", "labor", "institut", "laboratoire", "laboratorio",
+        "lab i", "lab no", "lab id", "participant code",
     )),
-    Column("value", label="result", unreported=True, synonyms=(
+    Column("value", label="result", unreported=True, censored=True, synonyms=(
         "x", "xi", "mean", "values", "results", "measured value", "measured values",
         "reported value", "mean value", "amount content", "mass fraction", "pa0", "pH", "wert",
-        "valeur", "valor",
+        "valeur", "valor", "w", "concentration", "content", "purity",
     )),
     *files.UNCERTAINTY_COLUMNS,
+    *files.ASYMMETRIC_COLUMNS,
     Column("measurand", "text", False, ("analyte", "temperature", "element", "T", "temp")),
     Column("dof", "dof", False, ("df", "nu", "veff", "νeff", "nu eff"), "degrees of freedom"),
     Column("include", "flag", False, ("included", "use", "used", "in KCRV", "include in KCRV")),
@@ -43,9 +46,12 @@ COLUMNS = (
     )),
     Column("u_ref", required=False, label="u of the own reference value", difference=True,
            standard=True, synonyms=("uref", "u(x_ref)", "u(xref)", "ui,ref")),
+    Column("replicate", "text", False, ("rep", "repeat")),
     Column("date", "date", False, ("measurement date", "date of measurement")),
 )  # fmt: skip
+_WIDE = files.Wide(("lab",), "measurand")
 _SPREADS = ("u", "U", "link_d", "link_u", "u_ref", "u_minus", "u_plus")
+_SIZES = ("u", "U", "u_rel", "U_rel", "u_plus", "U_plus")
 _SAME_IN_REPLICATES = ("include", "dof", "link_d", "link_u", "x_ref", "u_ref")
 
 
@@ -139,14 +145,20 @@ def _entries(
     simulated = False
     for source in sources:
         try:
-            table = files.read_table(source, COLUMNS, options)
+            table = _table(source, (options or ReadOptions()).for_file(source.name))
             stated, doubts = files.stated_uncertainties(table, options)
-            bare = not any(each.u for each in stated) and not {"u", "U"} & {*table.headers}
-            if bare and any(each.code == "reader.unused-columns" for each in table.warnings):
+            sides = files.stated_sides(table, options)
+            bare = not any(each.u for each in stated) and not any(sides)
+            answered = "u" in table.options_for(options).columns
+            if bare and table.unknown and not answered and not {*_SIZES} & {*table.headers}:
                 raise table.ask_for_column("no column for the uncertainty (headed “u”, or “U”).")
-            lines += [
-                _line(table, row, *each) for row, each in zip(table.rows, stated, strict=True)
-            ]
+            for row, each, both in zip(table.rows, stated, sides, strict=True):
+                try:
+                    lines.append(_line(table, row, each, both))
+                except Question:
+                    raise
+                except InputError as error:
+                    problems += error.problems
         except Question:
             raise
         except InputError as error:
@@ -172,22 +184,30 @@ def _held_line(fields: dict[str, Any]) -> _Line:
     return _Line(empty | fields | {"unit": units.normalise(fields.get("unit", ""))})
 
 
-def _line(table: Table, row: Row, u: float | None, U: float | None) -> _Line:
-    unit = units.normalise(row["unit"] or table.units["value"])
-    measurand = row["measurand"] or ""
-    if measurand[-1:].isdigit() and table.units.get("measurand"):  # 25 under "T / °C"
-        measurand += " " + table.units["measurand"]
+def _table(source: Source, options: ReadOptions) -> Table:
+    """Dates are needed only for drift, so a column of them that cannot be read is left unused."""
+    try:
+        return files.read_table(source, COLUMNS, options, wide=_WIDE)
+    except InputError:
+        if "date" in options.columns or "date" in options.roles.values():
+            raise
+    undated = replace(options, columns={**options.columns, "date": ""})
+    return files.read_table(source, COLUMNS, undated, wide=_WIDE)
+
+
+def _line(table: Table, row: Row, stated: files.Stated, sides: tuple[float, float] | None) -> _Line:
+    unit, measurand, (u, U) = table.unit_of(row), row["measurand"] or "", stated
     fields = {
         name: row[name]
         for name in ("lab", "value", "dof", "link_d", "link_u", "x_ref", "u_ref", "date")
     }
-    if fields["x_ref"] is not None and (own := table.units["x_ref"]):
+    if fields["x_ref"] is not None and (own := row.unit("x_ref")):
         try:
             fields["x_ref"] = units.convert(fields["x_ref"], own, unit)
         except InputError as error:
             raise InputError(table.problem(str(error), row, "x_ref")) from None
     for name in ("link_d", "link_u", "u_ref"):
-        own = table.units.get(name) or (table.units.get("x_ref") if name == "u_ref" else "")
+        own = row.unit(name) or (row.unit("x_ref") if name == "u_ref" else "")
         if fields[name] is not None and own:
             try:
                 fields[name] = units.convert_deviation(fields[name], own, unit)
@@ -195,15 +215,20 @@ def _line(table: Table, row: Row, u: float | None, U: float | None) -> _Line:
                 raise InputError(table.problem(str(error), row, name)) from None
     include = row["include"] is not False and not row["exclude"]
     fields |= {"u": u, "U": U, "unit": unit, "measurand": measurand, "include": include}
+    if limit := row.censored("value"):
+        fields |= {"reported_as": limit.text, "u": None, "U": None}
+    elif sides:
+        fields |= {"u_minus": sides[0], "u_plus": sides[1]}
     return _Line(fields | {"note": row["note"] or ""}, (table, row))
 
 
 def _problems(line: _Line) -> Iterator[Problem]:
     assert line.origin is not None
     fields, (table, row) = line.fields, line.origin
-    spread = "u" if row["u"] is not None or "U" not in table else "U"
+    given = (name for name in ("u", "U", "u_rel", "U_rel") if row[name] is not None)
+    spread = next(given, "value")
     for name, column in (("u", spread), ("U", "U"), ("dof", "dof")):
-        if fields[name] is not None and fields[name] <= 0 and (name, spread) != ("U", "U"):
+        if fields[name] is not None and fields[name] <= 0 and (name != "U" or spread == "u"):
             found = fields[name] if row[column] is None else row[column]
             yield line.problem(f"found {found:g}, but it must be above zero.", column)
     for name in ("value", "x_ref", *_SPREADS):
@@ -222,15 +247,13 @@ def _problems(line: _Line) -> Iterator[Problem]:
         yield line.problem("an uncertainty cannot be negative.", "u_ref")
     if row["include"] is not None and row["include"] == row["exclude"]:
         yield line.problem(f"it contradicts column “{table.headers['include']}”.", "exclude")
-    if (headed := table.units["value"]) and headed != fields["unit"]:
-        yield line.problem(f"found {fields['unit']}, but the results are headed {headed}.", "unit")
 
 
 def _grouped(lines: Sequence[_Line], warnings: list[Notice]) -> list[list[_Line]]:
     """The lines of each measurand. A stray space or an empty cell must not split one in two."""
     groups = defaultdict(list)
     for line in lines:
-        groups["".join(line.fields["measurand"].replace("º", "°").split())].append(line)
+        groups[files.spelling(line.fields["measurand"])].append(line)
     if len(groups) > 1 and "" in groups:
         text = "the measurand is not named here, though it is for other results."
         raise InputError([line.problem(text, "measurand") for line in groups[""]])
@@ -271,7 +294,13 @@ def _repeats(group: Sequence[_Line]) -> Iterator[Problem]:
 def _are_replicates(lines: Sequence[_Line]) -> bool:
     tables = {id(line.origin[0]) if line.origin else None for line in lines}
     stated = any(line.fields.get(name) for line in lines for name in ("u", "u_minus"))
-    return len(tables) == 1 and None not in tables and not stated
+    # Replicates across one row of the file may share its uncertainty.
+    rows = [line.origin[1] for line in lines if line.origin]
+    places = {(row.number, *map(row.part.positions.get, _SIZES)) for row in rows}
+    shared = len(places) == 1 and not any(
+        row.spread("value") or row.concise("value") for row in rows
+    )
+    return len(tables) == 1 and None not in tables and (shared or not stated)
 
 
 def _merge(lines: Sequence[_Line]) -> Iterator[Problem]:
@@ -285,6 +314,9 @@ def _merge(lines: Sequence[_Line]) -> Iterator[Problem]:
                 yield line.problem(f"the replicates of “{first['lab']}” differ in “{name}”.")
     if days := [line.fields["date"].toordinal() for line in lines if line.fields["date"]]:
         first["date"] = datetime.date.fromordinal(round(sum(days) / len(days)))
+    for name in ("u", "U"):  # a relative one differs with the replicate
+        if len({line.fields[name] for line in lines}) > 1:
+            first[name] = fmean(line.fields[name] or 0.0 for line in lines)
     first["note"] = "; ".join(dict.fromkeys(filter(None, (line.fields["note"] for line in lines))))
     first["replicates"], first["value"] = [line.fields["value"] for line in lines], None
 

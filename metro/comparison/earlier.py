@@ -1,8 +1,10 @@
 """The degrees of equivalence of an earlier comparison, to draw beside the new and to link by."""
 
+import re
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from metro import files, units
+from metro import files
 from metro.comparison._job import ComparisonJob, EarlierResult
 from metro.errors import InputError, Problem
 from metro.files import Column, ReadOptions, SourceLike, Table
@@ -11,37 +13,49 @@ if TYPE_CHECKING:
     from metro.comparison._results import Outcome
 
 _COLUMNS = (
-    Column(
-        "lab", "text", label="laboratory", synonyms=("acronym", "NMI", "institute", "participant")
-    ),
+    Column("lab", "text", label="laboratory",
+           synonyms=("acronym", "NMI", "institute", "participant", "lab i")),
     Column("d", label="degree of equivalence", synonyms=("DoE", "Di", "DoEi"), unreported=True),
-    Column("U_d", label="U(d)", synonyms=("U(DoE)", "U(Di)", "U(DoEi)", "U", "Ui", "u")),
+    Column("U_d", required=False, label="U(d)",
+           synonyms=("U(DoE)", "U(Di)", "U(DoEi)", "U", "Ui", "u")),
+    *(column for column in files.ASYMMETRIC_COLUMNS if column.name.startswith("U")),
     Column("measurand", "text", False, ("analyte", "temperature")),
     Column("unit", "text", False),
-)
+)  # fmt: skip
+_WIDE = files.Wide(("lab",), "measurand", value="d", guess=False)
 
 
 def read_earlier(
     file: SourceLike, options: ReadOptions | None = None
 ) -> tuple[list[EarlierResult], Table]:
-    """Read ``lab``, ``d`` and ``U(d)``, which is for k = 2, or ``u(d)``."""
-    table = files.read_table(file, _COLUMNS, options)
-    k = table.coverage.get("U_d", 1.0 if table.headers["U_d"].startswith("u") else 2.0)
-    stated = {table.units["d"], table.units["U_d"]} - {""}
-    results, problems = [], []
+    """Read ``lab``, ``d`` and ``U(d)``, which is for k = 2, or ``u(d)``; or the KCDB's table."""
+    table = files.read_table(file, _COLUMNS, options, wide=_WIDE)
+    if not {"U_d", "U_plus"} & {*table.headers}:
+        raise table.ask_for_column("no column for the U(d) (headed “U(d)”, “Ui” or “u(d)”).")
+    results, problems, warnings = [], [], list(table.warnings)
     for row in table.rows:
-        own = stated | ({units.normalise(row["unit"])} if row["unit"] else set())
+        sides = [name for name in ("U_minus", "U_plus") if row[name] is not None]
+        name = "U_d"
+        if row[name] is None and sides:
+            name = max(sides, key=lambda side: abs(row[side]))
+            problem = table.problem("U(d) is asymmetric; its larger side is used.", row)
+            warnings.append(problem.as_warning("reader.asymmetric"))
+        size = abs(row[name]) if name in sides else row[name] or 0.0
+        k = row.coverage(name)
+        if k is None:
+            k = 1.0 if re.search(r"(?<![A-Za-z])u(?![a-z]{2})", row.header(name)) else 2.0
+        own = {table.unit_of(row, "d"), row.unit(name)} - {""}
         if len(own) > 1:
-            problems.append(table.problem("d and U(d) must be in one unit.", row, "U_d"))
-        elif not (0 < row["U_d"] < 1e90 and abs(row["d"]) < 1e90 and k > 0):
-            problems.append(table.problem("U(d) must be above zero, and below 1e90.", row, "U_d"))
+            problems.append(table.problem("d and U(d) must be in one unit.", row, name))
+        elif not (0 < size < 1e90 and abs(row["d"]) < 1e90 and k > 0):
+            problems.append(table.problem("U(d) must be above zero, and below 1e90.", row, name))
         else:
-            fields = {"lab": row["lab"], "d": row["d"], "U_d": 2 * row["U_d"] / k}
+            fields = {"lab": row["lab"], "d": row["d"], "U_d": 2 * size / k}
             fields |= {"measurand": row["measurand"] or "", "unit": next(iter(own), "")}
             results.append(EarlierResult.parse(fields))
     if problems:
         raise InputError(problems)
-    return results, table
+    return results, replace(table, warnings=tuple(warnings))
 
 
 def earlier_results(outcome: "Outcome") -> list[EarlierResult]:

@@ -20,6 +20,7 @@ from metro.files._uncertainties import (
     stated_sides,
     stated_uncertainties,
 )
+from metro.files._words import spelling
 from metro.files._write import csv_bytes, write_file
 from metro.files.grid import Sheet, as_text, read_sheets
 from metro.files.headers import Column, match_header
@@ -52,6 +53,7 @@ __all__ = [
     "read_table",
     "read_text",
     "recording",
+    "spelling",
     "stated_sides",
     "stated_uncertainties",
     "take_names",

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from metro import units
 from metro.errors import Problem, Question
+from metro.files import _words
 from metro.files._choice import Found, holds_data
 from metro.files._entries import holds_number
 from metro.files._headings import Vocabulary
-from metro.files._layout import Layout, filled, is_comment
+from metro.files._layout import Layout, cell_at, filled, is_comment
 from metro.files._rows import Rows
 from metro.files._sheet import Line, Sheet, as_text
 from metro.files.reading import Reading, Use, report
@@ -121,6 +122,18 @@ def unheaded_question(rows: Rows, known: Vocabulary) -> Question | None:
                 wanted = {column.name: column.title for column in known.columns}
                 return Question(problem, "roles", {layout.title(i): layout.title(i)}, wanted)
     return None
+
+
+def unknown_numbers(rows: Rows) -> Iterator[str]:
+    """The headers of the unused columns that may hold something that the method needs."""
+    plan, roles = rows.plan, _roles(rows)
+    for i, heading in enumerate(plan.layout.headings):
+        spare = heading.text and i not in roles and i not in plan.summaries and heading.rank >= 0
+        name = heading.words.name
+        if spare and (_words.is_spread(name) or not _words.is_beside(name)):
+            cells = (cell_at(row, i) for _, row in rows.lines[:200])
+            if any(map(holds_number, cells)):
+                yield heading.text
 
 
 def _roles(rows: Rows) -> dict[int, str]:

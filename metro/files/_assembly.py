@@ -1,6 +1,5 @@
 """The cells of every part of every table, read and put together as rows."""
 
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -17,6 +16,7 @@ from metro.files._rows import Rows
 from metro.files._shapes import Part
 from metro.files._sheet import Line, RawCell, as_text
 from metro.files._table import PartValues, Row
+from metro.files._words import spelling
 from metro.files.cells import CellReader, Values, not_reported
 from metro.files.headers import Match, looks_expanded
 from metro.files.reading import Use
@@ -208,8 +208,7 @@ class Assembly:
     def _series(self, text: str, unit: str = "") -> str:
         """One spelling for each series: 25 under “T / °C”, 25°C and 25 ℃ are the same."""
         text = f"{text} {unit}" if unit and text[-1].isdigit() else text
-        key = "".join(unicodedata.normalize("NFKC", text.replace("º", "°")).split())
-        return self._spellings.setdefault(key.replace("−", "-"), text)
+        return self._spellings.setdefault(spelling(text), text)
 
     def _constants(self, values: PartValues, part: Part, found: Found, count: int) -> None:
         """Add the columns that have one value for the whole part."""

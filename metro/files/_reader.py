@@ -5,7 +5,7 @@ from functools import partial
 from typing import Literal
 
 from metro.errors import InputError, Problem
-from metro.files._account import Account, unheaded_question
+from metro.files._account import Account, unheaded_question, unknown_numbers
 from metro.files._assembly import Assembly
 from metro.files._choice import Found, choose
 from metro.files._headings import Vocabulary, Wide
@@ -83,6 +83,7 @@ def read_table(
         first.sheet.warnings,
         account.unused_sheets(tables),
         *(account.unused(rows, listed=others == "warn") for rows in sorted_rows),
+        (warning for rows in sorted_rows for _, warning in sorted(rows.left_out)),
         *((*rows.plan.warnings, *rows.warnings) for rows in sorted_rows),
         [joined(layout) for layout in assembly.joined[:1]],
         assembly.cells.warnings,
@@ -99,6 +100,7 @@ def read_table(
         warnings,
         partial(column_question, layout=first, known=known),
         columns,
+        [header for rows in sorted_rows for header in unknown_numbers(rows)],
         source.name,
         options,
     )

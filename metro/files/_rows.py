@@ -34,6 +34,8 @@ class Rows:
     uses: dict[int, Use] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    left_out: list[tuple[int, Notice]] = field(default_factory=list)
+    """The warning for each line that is left out, with the line's number."""
     positions: list[int] | None = None
     """The columns that have a header or a cell, once they are known."""
     partly: set[int] = field(default_factory=set)
@@ -50,7 +52,8 @@ class Rows:
             f"left out, {reason} (“{words[:60]}”).", line[0], position
         )
         severe = code == "reader.censored"
-        self.warnings.append(problem.as_warning(code, severity="severe" if severe else "warning"))
+        warning = problem.as_warning(code, severity="severe" if severe else "warning")
+        self.left_out.append((line[0], warning))
         use = Use(kind, reason.removeprefix("as "))
         if position is None:
             self.uses[line[0]] = use

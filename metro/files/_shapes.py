@@ -142,7 +142,7 @@ class _Planner:
                     problems.append(_missing(column))
                 continue
             best = options[0][1].rank
-            # Of "Acronym" and "Institute" either names the lab; of "Result" and "Mean" one is wrong.
+            # "Acronym" and "Institute" both name the lab; of "Result" and "Mean" one is wrong.
             rivals = [
                 i for i, m in options if m.rank == best or (best > 0 and column.kind != "text")
             ]
@@ -262,7 +262,8 @@ class _Planner:
         found = [
             (i, heading)
             for i, heading in enumerate(self.headings)
-            if heading.role in (*wide.keys, wide.series) and heading.label and heading.rank >= 0
+            if heading.column and heading.label and heading.rank >= 0
+            if heading.role in (*wide.keys, wide.series)
         ]
         counts = Counter(heading.role for _, heading in found)
         for i, heading in found:

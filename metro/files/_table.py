@@ -98,6 +98,7 @@ class Table:
         decimal: The file's decimal mark, ``"point"`` or ``"comma"``, if it shows one.
         warnings: What was left out or assumed. Each has a code that begins with ``reader.``.
         columns: The columns that were asked for.
+        unknown: The headers of the unused columns of numbers whose meaning is not known.
     """
 
     name: str
@@ -110,6 +111,7 @@ class Table:
     warnings: tuple[Notice, ...]
     _ask: Callable[[Sequence[Problem]], Question] = field(default=Question, compare=False)
     columns: Sequence[Column] = ()
+    unknown: Sequence[str] = ()
     _file: str = ""
     _options: ReadOptions = field(default_factory=ReadOptions)
 

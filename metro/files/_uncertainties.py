@@ -247,7 +247,9 @@ class _Sizes:
         return any(c.name == self.value and c.unit is not None for c in self.table.columns)
 
     def _share(self, fraction: float, name: str) -> float:
-        if (value := self.row[self.value]) is None:
+        if self.row.censored(self.value):
+            return 0.0
+        if not isinstance(value := self.row[self.value], float):
             raise self._refusal("a relative uncertainty needs a value.", name)
         return float(f"{fraction * abs(value):.15g}")
 

@@ -1,6 +1,7 @@
 """What the words of a label say, apart from the columns that a method asks for."""
 
 import re
+import unicodedata
 
 from metro.files import languages
 from metro.files._header_text import CONDITION, plain
@@ -27,105 +28,21 @@ _BESIDE = re.compile(
     r"bottle|sample size|dof|df|position|difference|diff|run|replicates?)\b.*)"
 )
 _SPREAD = re.compile(r"±.*|\+/-.*|[uU](_?c|95|_?rel)?|(?i:.*\b(unc|incert|unsich|err|dev|sigma).*)")
-_ELEMENTS = frozenset(
-    [
-        "H",
-        "He",
-        "Li",
-        "Be",
-        "B",
-        "C",
-        "N",
-        "O",
-        "F",
-        "Ne",
-        "Na",
-        "Mg",
-        "Al",
-        "Si",
-        "P",
-        "S",
-        "Cl",
-        "Ar",
-        "K",
-        "Ca",
-        "Sc",
-        "Ti",
-        "V",
-        "Cr",
-        "Mn",
-        "Fe",
-        "Co",
-        "Ni",
-        "Cu",
-        "Zn",
-        "Ga",
-        "Ge",
-        "As",
-        "Se",
-        "Br",
-        "Kr",
-        "Rb",
-        "Sr",
-        "Y",
-        "Zr",
-        "Nb",
-        "Mo",
-        "Tc",
-        "Ru",
-        "Rh",
-        "Pd",
-        "Ag",
-        "Cd",
-        "In",
-        "Sn",
-        "Sb",
-        "Te",
-        "I",
-        "Xe",
-        "Cs",
-        "Ba",
-        "La",
-        "Ce",
-        "Pr",
-        "Nd",
-        "Pm",
-        "Sm",
-        "Eu",
-        "Gd",
-        "Tb",
-        "Dy",
-        "Ho",
-        "Er",
-        "Tm",
-        "Yb",
-        "Lu",
-        "Hf",
-        "Ta",
-        "W",
-        "Re",
-        "Os",
-        "Ir",
-        "Pt",
-        "Au",
-        "Hg",
-        "Tl",
-        "Pb",
-        "Bi",
-        "Po",
-        "Rn",
-        "Ra",
-        "Th",
-        "U",
-        "Np",
-        "Pu",
-        "Am",
-    ]
+_ELEMENTS = re.compile(
+    "H|He|Li|Be|B|C|N|O|F|Ne|Na|Mg|Al|Si|P|S|Cl|Ar|K|Ca|Sc|Ti|V|Cr|Mn|Fe|Co|Ni|Cu|Zn|Ga|Ge|As|Se|"
+    "Br|Kr|Rb|Sr|Y|Zr|Nb|Mo|Tc|Ru|Rh|Pd|Ag|Cd|In|Sn|Sb|Te|I|Xe|Cs|Ba|La|Ce|Pr|Nd|Pm|Sm|Eu|Gd|Tb|"
+    "Dy|Ho|Er|Tm|Yb|Lu|Hf|Ta|W|Re|Os|Ir|Pt|Au|Hg|Tl|Pb|Bi|Po|Rn|Ra|Th|U|Np|Pu|Am"
 )
 
 
 def _means(pattern: re.Pattern[str], label: str) -> bool:
     return any(pattern.fullmatch(word) for word in (label, *languages.english(label)))
+
+
+def spelling(name: str) -> str:
+    """A ``name`` without spaces and typography, so that 25 °C, 25°C and 25 ℃ are one."""
+    name = name.replace("º", "°").replace("˚", "°").replace("−", "-")
+    return "".join(unicodedata.normalize("NFKC", name).split())
 
 
 def is_summary(label: str) -> bool:
@@ -150,7 +67,7 @@ def is_spread(label: str) -> bool:
 
 def is_element(label: str) -> bool:
     """Whether a label is the symbol of an element."""
-    return label in _ELEMENTS
+    return bool(_ELEMENTS.fullmatch(label))
 
 
 def is_measurand(label: str) -> bool:

@@ -143,7 +143,7 @@ class CellReader:
         if column.kind == "flag":
             return Values(self._flags(cells))
         if column.kind == "date":
-            return Values(self._date_column(cells))
+            return Values(self._date_column(cells, with_time=column.with_time))
         return self._number_column(match, cells)
 
     def _refuse(self, index: int | None, message: str, code: str = "") -> None:

@@ -55,7 +55,7 @@ def read_sheets(
         from metro.files._workbook import read_workbook
 
         return read_workbook(source)
-    text, warnings = decode(source, options or ReadOptions())
+    text, warnings = decode(source, (options or ReadOptions()).for_file(source.name))
     if text.count("\n") > MAX_ROWS + HEAD_ROWS:
         text = text.rstrip(",;\t \n")  # a sheet formatted to its last row is saved with them all
         if text.count("\n") > MAX_ROWS + HEAD_ROWS:

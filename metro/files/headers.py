@@ -33,6 +33,7 @@ class Column:
             divided by k.
         censored: Keep a row with ``<0.05`` or ``n.d.``; see :meth:`Row.censored`. Otherwise such
             a row is left out with a warning where a dash would be, and refused elsewhere.
+        with_time: A date that has a time of day keeps it, as a datetime.
     """
 
     name: str
@@ -45,6 +46,7 @@ class Column:
     unreported: bool = False
     standard: bool = False
     censored: bool = False
+    with_time: bool = False
 
     @property
     def title(self) -> str:

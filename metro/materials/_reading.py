@@ -1,27 +1,24 @@
 """Homogeneity and stability studies, from tables and from job files."""
 
+import datetime
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from metro import files, units
-from metro.errors import InputError, Problem
-from metro.files import Column, ReadOptions, Row, SourceLike, Table
+from metro.errors import InputError, Problem, Question
+from metro.files import Column, ReadOptions, Row, SourceLike, Table, languages
 from metro.job import Model
 from metro.materials._characterisation import CharacterisationJob, LabResult
 from metro.materials._homogeneity import BottleResult, HomogeneityJob
 from metro.materials._stability import DAYS_PER_MONTH, StabilityJob, TimedResult
 
 _RESULT = ("result", "x", "measured value", "measurement", "content", "mass fraction",
-           "amount content", "concentration", "assay", "purity", "pH", "pa0")  # fmt: skip
-_REPLICATE = ("rep", "result", "value", "run", "measurement", "test portion", "portion", "x")
-_REPLICATES = tuple(
-    Column(f"replicate {n}", required=False, synonyms=tuple(f"{word} {n}" for word in _REPLICATE))
-    for n in range(1, 13)
-)
+           "amount content", "concentration", "assay", "purity", "pH", "pa0", "w",
+           "results", "values")  # fmt: skip
 _SHARED = (
-    Column("value", required=False, synonyms=_RESULT, label="result", unreported=True),
+    Column("value", synonyms=_RESULT, label="result", unreported=True),
     Column("analyte", "text", False, ("measurand", "element", "component", "property")),
     Column("unit", "text", False, ("units",)),
     Column("replicate", "text", False, ("rep", "repeat", "portion", "test portion")),
@@ -37,13 +34,21 @@ _HOMOGENEITY = (
     Column("sequence", required=False, synonyms=("run order",), label="measurement order"),
 )  # fmt: skip
 _MONTHS_IN = {"months": 1.0, "days": 1 / DAYS_PER_MONTH, "weeks": 7 / DAYS_PER_MONTH, "years": 12.0}
+# In a longer study a day is a small part of the whole, and the dates are kept as dates.
+_SHORT_STUDY = datetime.timedelta(days=100)
 _STABILITY = (
     *(Column(name, required=False, synonyms=(name[:-1],)) for name in _MONTHS_IN),
     Column("time", required=False, synonyms=("t", "storage time", "age", "elapsed time")),
-    Column("date", "date", False, ("measurement date", "date of measurement", "date of analysis")),
+    Column("date", "date", False, ("measurement date", "date of measurement", "date of analysis"),
+           with_time=True),
     *_SHARED,
     Column("bottle", "text", False, ("bottle no", "bottle number")),
-)
+)  # fmt: skip
+_KEYS: dict[tuple[Column, ...], tuple[str, ...]] = {
+    _HOMOGENEITY: ("bottle", "unit"),
+    _STABILITY: ("time", "date", *_MONTHS_IN),
+    _LABS: ("lab",),
+}
 
 
 def read_homogeneity(
@@ -126,15 +131,14 @@ def read_stability(
     """
 
     def from_table(source: files.Source) -> dict[str, Any]:
+        own = (options or ReadOptions()).for_file(source.name)
         has_roles = any(settings.get(role) for role in ("reference", "storage", "transport"))
         try:
-            table = _timed_table(
-                source, options or ReadOptions(), by or ("temperature" if has_roles else None)
-            )
+            table = _timed_table(source, own, by or ("temperature" if has_roles else None))
         except InputError:
             if by or not has_roles:
                 raise
-            table = _timed_table(source, options or ReadOptions(), None)  # it may have “group”
+            table = _timed_table(source, own, None)  # it may have “group”
         fields = _timed_rows(table).job()
         if as_studied:
             fields["shelf_life"] = _months_studied(fields["observations"])
@@ -163,11 +167,25 @@ def _timed_rows(table: Table) -> "_Rows":
     for other in times[1:]:
         text = f"not used, since the time is taken from “{table.headers[time]}”."
         rows.warnings.append(table.problem(text, column=other).as_warning("stability.second-time"))
-    factor = 1.0 if time == "date" else _months_in(table, time)
-    for row in table.rows:
-        when = {"date": row[time]} if time == "date" else {"months": (row[time] or 0) * factor}
+    whens = _dates(table) if time == "date" else None
+    for i, row in enumerate(table.rows):
+        when = whens[i] if whens else {"months": (row[time] or 0) * _months_in(table, row, time)}
         rows.add(TimedResult, row, **when)
     return rows
+
+
+def _dates(table: Table) -> list[dict[str, Any]]:
+    """Each row's date; or its months from the start, where times of day matter."""
+    dates = table.column("date")
+    moments = [
+        each if isinstance(each, datetime.datetime) else datetime.datetime(*each.timetuple()[:3])
+        for each in filter(None, dates)
+    ]
+    timed = len({each.time() for each in moments}) > 1 and len(moments) == len(dates)
+    if timed and max(moments) - min(moments) < _SHORT_STUDY:
+        start, month = min(moments), datetime.timedelta(days=DAYS_PER_MONTH)
+        return [{"months": (each - start) / month} for each in moments]
+    return [{"date": each and datetime.date(*each.timetuple()[:3])} for each in dates]
 
 
 def _timed_table(source: files.Source, options: ReadOptions, by: str | None) -> Table:
@@ -203,26 +221,12 @@ def _groupable(file: SourceLike, by: str | None) -> files.Source:
 
 
 def _table(
-    source: files.Source, columns: Sequence[Column], options: ReadOptions | None, by: str | None
+    source: files.Source, columns: tuple[Column, ...], options: ReadOptions | None, by: str | None
 ) -> Table:
     split = bool(by) and (by or "").strip().casefold() != "analyte"
     group = Column("group", "text", split, label=by or "group")
-    # A result that is needed brings the column chooser, and the reader's search among sheets.
-    try:
-        return files.read_table(source, (group, *map(_needing_value, columns)), options)
-    except InputError as narrow:
-        try:
-            table = files.read_table(source, (group, *columns, *_REPLICATES), options)
-        except InputError as wide:
-            in_replicates = {p.column for p in wide.problems} - {p.column for p in narrow.problems}
-            raise (wide if in_replicates - {""} else narrow) from None
-        if "value" in table or not any(column.name in table for column in _REPLICATES):
-            raise
-        return table
-
-
-def _needing_value(column: Column) -> Column:
-    return replace(column, required=True) if column.name == "value" else column
+    wide = files.Wide(_KEYS[columns], "analyte")
+    return files.read_table(source, (group, *columns), options, wide=wide)
 
 
 def _names_units(cells: Sequence[str | None]) -> bool:
@@ -231,8 +235,8 @@ def _names_units(cells: Sequence[str | None]) -> bool:
     )
 
 
-def _months_in(table: Table, column: str) -> float:
-    unit = table.units[column]
+def _months_in(table: Table, row: Row, column: str) -> float:
+    unit = row.unit(column)
     if not unit and column in _MONTHS_IN:
         return _MONTHS_IN[column]
     if not unit:
@@ -251,7 +255,6 @@ class _Rows:
         self.table, self.unit_column = table, unit_column
         named = [name for name in ("analyte", "group") if any(table.column(name))]
         self.needed = [*needed, *named]
-        self.results = [name for name in ("value", *(c.name for c in _REPLICATES)) if name in table]
         self.observations: list[Model] = []
         self.problems: list[Problem] = []
         self.warnings = list(table.warnings)
@@ -261,33 +264,24 @@ class _Rows:
             self.problems += [self.table.problem("the cell is empty.", row, name) for name in empty]
             return
         fields |= {"analyte": row["analyte"] or "", "group": row["group"] or ""}
-        fields["excluded"] = row["excluded"] or ""
-        for value, unit in self._values(row):
-            try:
-                self.observations.append(model.parse({**fields, "value": value, "unit": unit}))
-            except InputError as error:
-                self.problems += [self.table.problem(p.message, row) for p in error.problems]
+        reason = row["excluded"] or ""
+        fields["excluded"] = "" if languages.flag(reason) is False else reason
+        try:
+            unit = self.table.unit_of(row, unit_column="unit" if self.unit_column else "")
+            self.observations.append(model.parse({**fields, "value": row["value"], "unit": unit}))
+        except Question:
+            raise
+        except InputError as error:
+            self.problems += [
+                p if p.file else self.table.problem(p.message, row) for p in error.problems
+            ]
 
     def job(self) -> dict[str, Any]:
         if self.problems:
             raise InputError(self.problems)
-        facts = {key.lower(): text for key, text in self.table.metadata.items()}
         return {
-            "title": facts.get("title", facts.get("material", "")),
+            "title": self.table.setting("title", "material"),
             "simulated": self.table.simulated,
             "observations": self.observations,
             "input_warnings": self.warnings,
         }
-
-    def _values(self, row: Row) -> Iterator[tuple[float, str]]:
-        stated = units.normalise(row["unit"] or "") if self.unit_column else ""
-        if all(row[name] is None for name in self.results):
-            problem = self.table.problem("left out, as it has no result.", row)
-            self.warnings.append(problem.as_warning("materials.row-left-out"))
-        for name in self.results:
-            headed = self.table.units[name]
-            if stated and headed and stated != headed:
-                text = f"the unit is {stated}, but the results are given in {headed}."
-                self.problems.append(self.table.problem(text, row, "unit"))
-            elif row[name] is not None:
-                yield row[name], stated or headed

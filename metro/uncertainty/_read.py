@@ -16,6 +16,7 @@ from metro.files import (
     SourceLike,
     Stated,
     Table,
+    coverage_factor,
     load,
     numbers,
     parse_number,
@@ -34,12 +35,6 @@ _COLUMNS = (
     Column("value", required=False, synonyms=("estimate", "x", "xi")),
     *UNCERTAINTY_COLUMNS,
     Column("half_width", required=False, label="half-width", synonyms=("a", "semi-range", "limit")),
-    Column(
-        "u_rel",
-        required=False,
-        label="relative standard uncertainty",
-        synonyms=("ur", "relative u", "rel u", "relative standard uncertainty"),
-    ),
     Column("resolution", required=False, synonyms=("readability",)),
     Column("sd", required=False, label="standard deviation", synonyms=("s", "stdev", "std dev")),
     Column("n", required=False, label="number of readings"),
@@ -137,7 +132,7 @@ def _table(source: Source, options: ReadOptions | None) -> tuple[Table, set[str]
         found |= {"u", "U"}
     # Under a header with a unit or a factor of its own, the cells must be numbers.
     headers = (re.sub(r"\((k ?=[^)]*|x_?i?)\)", "", texts.headers.get(key, "")) for key in found)
-    if any(re.search(r"[/%(\[,\d]|rel", header) for header in headers):
+    if "U_rel" in texts or any(re.search(r"[/%(\[,\d]|rel", header) for header in headers):
         found = set()
     return read(found), found
 
@@ -157,8 +152,8 @@ def _inputs(
 ) -> tuple[dict[str, Input], list[Notice]]:
     if "value" not in table and "observations" not in table:
         raise table.ask_for_column("no column for the value (headed “value” or “estimate”).")
-    if not {*SIZES, "u_rel", "observations"} & table.headers.keys() and not any(
-        row.concise("value") for row in table.rows
+    if not {*SIZES, "u_rel", "U_rel", "observations"} & table.headers.keys() and not any(
+        row.concise("value") or row.spread("value") for row in table.rows
     ):
         raise table.ask_for_column(
             "no column for an uncertainty (headed “u”, “U” or “half-width”)."
@@ -167,8 +162,13 @@ def _inputs(
     if "u" in as_text:
         forms = [_written(table, row, options) for row in table.rows]
     else:
-        stated, warnings = stated_uncertainties(table, options)
-        forms = list(map(_as_stated, table.rows, stated))
+        # An input keeps a relative u as it is, and works out its own value.
+        plain = replace(table, rows=[row for row in table.rows if not _is_relative(row)])
+        stated, warnings = stated_uncertainties(plain, options)
+        sizes = iter(stated)
+        forms = [
+            _relative(r) if _is_relative(r) else _as_stated(r, next(sizes)) for r in table.rows
+        ]
     rows: dict[str, list[tuple[Row, dict[str, Any]]]] = {}
     for row, form in zip(table.rows, forms, strict=True):
         rows.setdefault(row["name"], []).append((row, form))
@@ -194,6 +194,14 @@ def _inputs(
     return inputs, [*table.warnings, *warnings]
 
 
+def _is_relative(row: Row) -> bool:
+    return row["u_rel"] is not None and row["u"] is None and row["U"] is None
+
+
+def _relative(row: Row) -> dict[str, Any]:
+    return {"u_rel": row["u_rel"] / (row.coverage("u_rel") or 1)}
+
+
 def _as_stated(row: Row, stated: Stated) -> dict[str, Any]:
     if row["u"] is None and stated.U and stated.u and not row.concise("value"):
         return {"U": stated.U, "k": float(f"{stated.U / stated.u:.15g}")}
@@ -205,9 +213,11 @@ def _written(table: Table, row: Row, options: ReadOptions | None) -> dict[str, A
     u, expanded = _text(row["u"]), _text(row["U"])
     if u and table.coverage.get("u", 1) != 1:
         return {"U": u, "k": table.coverage["u"]}
+    if not u and not expanded and row["u_rel"] is not None:
+        return _relative(row)
     if u or not expanded:
         return {"u": u or row.concise("value")}
-    k = row["k"] if row["k"] is not None else table.coverage.get("U", options and options.k)
+    k = coverage_factor(table, row, "U", options)
     if k is None and "k" not in expanded.partition("=")[0][-2:]:
         text = "this uncertainty has no coverage factor. Give k (1 if it is a standard one)."
         raise Question(table.problem(text, row, "U"), "k")
@@ -230,8 +240,6 @@ def _fields(table: Table, row: Row, unit: str, as_text: set[str]) -> dict[str, A
                 label = key.replace("_", "-")
                 raise InputError(f"the {label} is in {own}; give it in the unit of the value.")
             fields[key] = units.convert(size, own, unit, difference=True)
-    if row["u_rel"] is not None:
-        fields["u_rel"] = units.convert(row["u_rel"], table.units["u_rel"], "")
     distribution = (row["distribution"] or "").lower()
     fields["distribution"] = _DISTRIBUTION_WORDS.get(distribution, distribution or None)
     fields["type"] = (row["type"] or "").upper().removeprefix("TYPE").strip(" -–") or None
@@ -243,10 +251,9 @@ def _fields(table: Table, row: Row, unit: str, as_text: set[str]) -> dict[str, A
 
 
 def _unit(table: Table, row: Row) -> str:
-    own, common = row["unit"] or "", table.units.get("value", "")
-    if own and common and units.normalise(own) != common:
-        raise InputError(f"its unit is {own}, but the column of values is in {common}.")
-    return "" if own in ("-", "–") else own or common
+    """The unit as the row spells it."""
+    unit = table.unit_of(row)
+    return str(row["unit"]) if unit and units.normalise(row["unit"] or "") == unit else unit
 
 
 def split_observations(text: str) -> list[str]:

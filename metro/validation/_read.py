@@ -14,6 +14,7 @@ from metro.files import (
     Source,
     SourceLike,
     Table,
+    Wide,
     load,
     read_table,
 )
@@ -30,6 +31,7 @@ _GROUP = Column(
 )
 _RUN = Column("run", "text", False, ("replicate", "rep", "no", "nr", "number", "index", "id"))
 _UNIT = Column("unit", "text", False, ("units",))
+_WIDE = Wide(("group",), guess=False)
 _SUMMARY = (
     Column("mean", synonyms=("average",)),
     Column("sd", synonyms=("s", "stdev", "std dev"), label="standard deviation"),
@@ -68,7 +70,8 @@ def read(file: SourceLike, options: ReadOptions | None = None, **settings: Any) 
     >>> [group.name for group in read("validation-days.csv", alpha=0.01).groups]
     ['Day 1', 'Day 2', 'Day 3', 'Day 4']
     """
-    source, options = load(file), options or ReadOptions()
+    source = load(file)
+    options = (options or ReadOptions()).for_file(source.name)
     wanted = settings.pop("unit", "")
     job = ValidationJob.load(source, lambda table: _from_table(table, options), **settings)
     if job.unit and wanted and units.normalise(job.unit) != units.normalise(wanted):
@@ -94,9 +97,8 @@ def _from_table(source: Source, options: ReadOptions) -> dict[str, Any]:
             problems += error.problems
     if problems:
         raise InputError(problems)
-    metadata = {key.lower(): text for key, text in table.metadata.items()}
-    heading = {"measurand": metadata.get("measurand", ""), "simulated": table.simulated}
-    unit = unit or metadata.get("unit", "")
+    heading = {"measurand": table.setting("measurand"), "simulated": table.simulated}
+    unit = unit or table.setting("unit")
     return {
         "groups": series,
         "groups_are": kind_named([table.headers.get("group", "")]),
@@ -109,17 +111,13 @@ def _from_table(source: Source, options: ReadOptions) -> dict[str, Any]:
 def _with_a_value_column(source: Source, options: ReadOptions) -> tuple[Table | None, Question]:
     """The table if it has a column of values, and the question that would find one."""
     try:
-        table = read_table(source, (_VALUE, _GROUP, _RUN, _UNIT), options)
+        table = read_table(source, (_VALUE, _GROUP, _RUN, _UNIT), options, wide=_WIDE)
     except Question as question:
-        lettered = sum(map(_ends_in_a_letter, question.choices)) > 1
         missing = any(problem.key == ("value",) for problem in question.problems)
-        if question.option == "columns" and (lettered or missing):
+        if question.option == "columns" and missing:
             return None, question
         raise
-    chooser = table.ask_for_column("which column holds the values?")
-    lettered = sum(map(_ends_in_a_letter, chooser.choices)) > 1
-    one_of_several = lettered and _ends_in_a_letter(table.headers["value"])
-    return None if one_of_several and "value" not in options.columns else table, chooser
+    return table, table.ask_for_column("which column holds the values?")
 
 
 def _ends_in_a_letter(header: str) -> bool:
@@ -260,9 +258,7 @@ def _looks_like_numbering(values: list[float], table: Table, names: list[str]) -
 
 
 def _one_unit(table: Table, column: str) -> str:
-    found = {
-        units.normalise(text) for text in (*table.column("unit"), table.units.get(column)) if text
-    }
+    found = {table.unit_of(row, column) for row in table.rows} - {""}
     if len(found) > 1:
         message = f"the values are in {' and '.join(sorted(found))}; one unit is needed."
         raise InputError(table.problem(message, column="unit"))

@@ -116,7 +116,7 @@ def test_u_is_preferred_and_a_clash_is_warned_of():
         ("lab,value,u\n", "no rows"),
         ("lab,value,u\nA,NaN,1\n", "row 2, column “value”: found “NaN”"),
         ("lab,value,u\nA,1e999,1\n", "a number is needed"),
-        ("lab,value,u\nA,4.09¹,1\n", "a number is needed"),
+        ("lab,value,u\nA,10²,1\n", "a number is needed"),
         ("lab,value,u\nA,1,5,0,1\n", "5 cells under 3 headers"),
         ('lab,value,u\n"A,1,1\nB,1,1\n', "never closed"),
         ("lab,value,U,u,k\nA,1,1,2,2\n", "swapped"),
