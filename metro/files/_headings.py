@@ -96,7 +96,7 @@ class Vocabulary:
 
     def headings(self, rows: Sequence[Sequence[str]], width: int) -> list[Heading]:
         """Read the ``rows`` of a header, whose merged cells are already repeated."""
-        lettered = any(_letter(text) == "B" for row in rows for text in row)
+        lettered = any(map(_is_lettered, rows))
         of_units = [i > 0 and all(map(qualifier, row)) for i, row in enumerate(rows)]
         found = []
         for position in range(width):
@@ -151,7 +151,9 @@ class Vocabulary:
         """One column's header from its cells, each with whether it is in a row of units."""
         whole, parts = "", []
         for text, unit_row in texts.items():
-            added = qualifier(text) if unit_row or not (text.isalpha() or text == "1") else None
+            # "V / mL" and "S / %" are names with units, though they could be units themselves.
+            is_name = text.isalnum() or re.match(r"\w+ [/(\[]|[A-Z]/%", text) or self.match(text)
+            added = qualifier(text) if unit_row or not is_name else None
             if added and not (lettered and _letter(text) == text):
                 parts.append(Heading(text, added))
                 whole += f" {text}" if text[0] in "([/" or not whole else f" ({text})"
@@ -239,6 +241,13 @@ def _merged(parts: Sequence[Heading], column: Column | None) -> Words:
 def _letter(text: str) -> str:
     found = _LETTER.fullmatch(text) if len(text) < 100 else None
     return found[2] if found else ""
+
+
+def _is_lettered(row: Sequence[str]) -> bool:
+    """Whether letters tell a row's headers apart, as in “Result A” and “Result C”."""
+    found = {match.groups() for text in row if (match := _LETTER.fullmatch(text[:100]))}
+    stems = [stem for stem, letter in found if len(stem) > 1 and letter not in "UKV"]
+    return len(set(stems)) < len(stems) or any(letter == "B" for _, letter in found)
 
 
 def _cuts(name: str) -> list[tuple[str, str]]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from metro.errors import InputError, Problem
 from metro.files._entries import holds_number, rough_value
@@ -201,7 +201,9 @@ class _Finder:
         start = filled(above)[0]
         match = self.known.match(above[start])
         names_row = start in added and not (match and match.column.kind == "number")
-        if all(qualifier(text) for text in added.values()):
+        under = (self.known.match(as_text(cell_at(above, i))) for i in added)
+        in_unit_column = any(each and each.column.name.endswith("unit") for each in under)
+        if all(map(qualifier, added.values())) and not in_unit_column and added.get(start) != "1":
             dashes = [text in ("-", "–", "1") for text in added.values()]
             if not all(dashes) and not (names_row and any(dashes)):
                 return True
@@ -269,9 +271,7 @@ def _numbering(texts: Sequence[str]) -> bool:
     if len(found) < 2 or not all(text.isascii() and text.isdigit() for text in found):
         return False
     counts = [int(text) for text in found]
-    return counts[:2] == [1, 2] and all(
-        now in (1, last + 1) for last, now in zip(counts, counts[1:], strict=False)
-    )
+    return counts[:2] == [1, 2] and all(now in (1, last + 1) for last, now in pairwise(counts))
 
 
 def _only_numbers(cells: Sequence[RawCell]) -> bool:
@@ -404,7 +404,7 @@ def _sections(table: Layout, known: Vocabulary) -> list[Layout]:
     edges = [i for i, _, _ in cuts] + [len(body)]
     parts = [
         replace(table, above=body[i : i + 1], body=body[i + 1 : end], section=True)
-        for i, end in zip(edges, edges[1:], strict=False)
+        for i, end in pairwise(edges)
     ]
     if edges[0]:
         return [replace(table, body=body[: edges[0]]), *parts]

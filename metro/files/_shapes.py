@@ -67,11 +67,11 @@ def column_question(problems: Sequence[Problem], layout: Layout, known: Vocabula
 
 def plan(layout: Layout, known: Vocabulary, stated: set[str]) -> Plan:
     """Find a table's shape. The columns that are ``stated`` above it need no header."""
-    planner = _Planner(layout, known, stated)
-    wide = known.wide
-    if wide and known.options.shape != "long" and (found := planner.wide(wide)):
+    may_be_wide = known.options.shape != "long"
+    if known.wide and may_be_wide and (found := _Planner(layout, known, stated).wide(known.wide)):
         return found
-    return Plan(layout, [Part(planner.assign(range(len(layout.headings))))])
+    columns = _Planner(layout, known, stated).assign(range(len(layout.headings)))
+    return Plan(layout, [Part(columns)])
 
 
 class _Planner:

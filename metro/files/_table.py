@@ -157,7 +157,7 @@ class Table:
         if units.doubt(written):
             own = meant_unit(written, self._options, self.problem("", row, unit_column))
         if headed and own != headed:
-            text = f"the unit is {own}, but the results are headed {headed}."
+            text = f"the unit is {own}, but the results are given in {headed}."
             raise InputError(self.problem(text, row, unit_column))
         return own
 

@@ -35,7 +35,8 @@ def test_layouts_of_one_study(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["unit,value\nmg/kg,1\nmg/kg,2\n", "Flasche,value\n1,1\n2,2\n", "bottle,Fe,Mg\n1,1,2\n"]
+    "text",
+    ["unit,value\nmg/kg,1\nmg/kg,2\n", "Ding,value\n1,1\n2,2\n", "bottle,x1y,x2y\n1,1,0.02\n"],
 )
 def test_an_unknown_column_is_asked_for(text):
     with pytest.raises(Question) as asked:
@@ -46,9 +47,9 @@ def test_an_unknown_column_is_asked_for(text):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("bottle,value\n1,1\n,2\n2,3\n,4\n", r"(?s)row 3, column “bottle”.*row 5"),
+        ("bottle,value\n1,1\n,2\n2,3\n3,3\n,4\n", r"(?s)row 3, column “bottle”.*row 6"),
         ("analyte,bottle,value\nFe,1,1\n,2,2\n", "row 3, column “analyte”"),
-        ("bottle,value\n1,1\n2,<0.5\n3,1\n", "row 3, column “value”: found “<0.5”"),
+        ("bottle,value\n1,1\n2,~0.5\n3,1\n", "row 3, column “value”: found “~0.5”"),
         ("bottle,value\n1,1\n2,\n3,1\n", "row 3, column “value”: the cell is empty"),
         ("bottle,value\n1,1\n2,1e200\n", "row 3"),
         ("bottle,rep 1,rep 2\n1,1,x\n2,1,2\n", "row 2, column “rep 2”: found “x”"),

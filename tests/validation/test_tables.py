@@ -54,7 +54,7 @@ def test_a_table_of_summaries():
 
 
 def test_doubtful_tables_are_warned_of():
-    assert "numbers the rows" in job_of("Serie,Gehalt\n1,4.1\n1,4.2\n2,4.3\n").input_warnings[0]
+    assert "numbers the rows" in job_of("Lauf,Ausbeute\n1,4.1\n1,4.2\n2,4.3\n").input_warnings[0]
     assert "were skipped" in job_of("a,b\n1,3\n,4\n2,5\n").input_warnings[0]
 
 
@@ -65,7 +65,7 @@ def test_doubtful_tables_are_warned_of():
         ("value\n1\n2x\n3\n", [], "row 3"),
         ("a,b\n1,2\n2,oops\n3,4\n", [], "row 3, column “b”"),
         ("group,value\na,1\n,2\na,3\n", [], "row 3, column “group”"),
-        ("Tag,Gehalt\nMo,1\nDi,2\n", [], "--column"),
+        ("Wann,Ausbeute\nMo,1\nDi,2\n", [], "--column"),
         ("value,unit\n1,g\n2,mg\n", [], "one unit"),
         ("a / g,b / mL\n1,2\n2,3\n", [], "cannot be converted"),
         ("a,b\n1,\n2,3\n4,4\n,6\n", ["--paired"], "same runs"),
