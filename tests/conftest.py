@@ -94,12 +94,11 @@ def app(chromium, server, tmp_path):
         yield session
 
 
-# Subsets, by the start of a test file's path within this folder.
+# The quick subset, by the start of a test file's path within this folder.
 QUICK = ("frame/test_mechanisms", "frame/test_numbers", "frame/test_promises", "frame/test_reader",
          "frame/test_selftest", "comparison/test_published", "coulometry/test_tc", "materials/",
          "ph/", "records/test_old_results", "titrimetry/test_purity", "uncertainty/test_published",
          "validation/", "weighing/")  # fmt: skip
-WINDOWS = ("acquire/", "files/", "frame/test_reader", "frame/test_starting", "records/")
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m chooses by the marks
@@ -108,7 +107,5 @@ def pytest_collection_modifyitems(items):
         path = item.path.relative_to(Path(__file__).parent).as_posix()
         if path.startswith(QUICK) and not {"chromium", "program"} & set(item.fixturenames):
             item.add_marker(pytest.mark.quick)
-        if path.startswith(WINDOWS):
-            item.add_marker(pytest.mark.windows)
         if "chromium" in item.fixturenames:
             item.add_marker(pytest.mark.browser)
