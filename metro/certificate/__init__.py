@@ -10,8 +10,22 @@ True
 ('Storage',)
 """
 
+from metro.certificate._certification import (
+    CertificationJob,
+    CertificationResult,
+    evaluate_certification,
+)
 from metro.certificate._evaluation import CertificateResult, evaluate
 from metro.certificate._job import LABELS, CertificateJob, Issue, Version, read
+from metro.certificate._monitoring import (
+    Monitored,
+    MonitoringJob,
+    MonitoringPoint,
+    MonitoringResult,
+    evaluate_monitoring,
+    extended,
+    read_monitoring,
+)
 from metro.certificate._printed import PrintedValue
 from metro.certificate._producer import Producer
 from metro.certificate._stated import Signatory, StatedValue
@@ -21,13 +35,23 @@ __all__ = [
     "LABELS",
     "CertificateJob",
     "CertificateResult",
+    "CertificationJob",
+    "CertificationResult",
     "Issue",
+    "Monitored",
+    "MonitoringJob",
+    "MonitoringPoint",
+    "MonitoringResult",
     "PrintedValue",
     "Producer",
     "Signatory",
     "StatedValue",
     "Version",
     "evaluate",
+    "evaluate_certification",
+    "evaluate_monitoring",
+    "extended",
     "read",
+    "read_monitoring",
     "receive",
 ]

@@ -1,20 +1,19 @@
 """``metro certify``."""
 
+import datetime
 import os
-import re
-from collections.abc import Sequence
-from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
+from typing import TYPE_CHECKING, Annotated, Literal, cast
 
 import typer
 
-from metro import InputError, Problem, Question
+from metro import InputError, Problem
 from metro_app.cli._common import evaluating, given, refusing_bad_input
+from metro_app.cli._drafting import drafted, unit_answers
 from metro_app.cli._printing import Json, show
 
 if TYPE_CHECKING:
-    from metro.certificate import CertificateJob, CertificateResult
+    from metro.certificate import CertificateResult
     from metro_app.evaluation import Evaluation
     from metro_app.records import Record
     from metro_app.signing import Key
@@ -67,7 +66,7 @@ _Text = Annotated[str | None, typer.Option(metavar="TEXT")]
 def register(app: typer.Typer) -> None:
     """Add the command, with its own subcommands."""
     group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
-    for command in (preview, issue, revise, withdraw, sign, copy, labels, producer):
+    for command in (preview, issue, revise, extend, withdraw, sign, copy, labels, producer):
         group.command()(command)
     group.command("list")(list_certificates)
     app.add_typer(
@@ -87,7 +86,7 @@ def preview(
     from metro.files import write_file
     from reports.drmd import render
 
-    draft = _draft(job, taken, _answers(sensitivity, conversion))
+    draft = drafted(job, taken, unit_answers(sensitivity, conversion))
     if drmd:
         if drmd.is_file() and b"<drmd:uniqueIdentifier>DRAFT<" not in drmd.read_bytes():
             raise InputError(Problem("it exists already, and is not a draft's DRMD.", str(drmd)))
@@ -112,7 +111,7 @@ def issue(
     from metro_app import records
 
     draft, unlocked = (
-        _draft(job, taken, _answers(sensitivity, conversion)),
+        drafted(job, taken, unit_answers(sensitivity, conversion)),
         _ready(pdf, key, drmd, timestamp),
     )
     _show_warnings(draft, accept)
@@ -140,10 +139,34 @@ def revise(
     from metro_app import records
 
     earlier = records.contents(records.certificate(serial).number).job
-    draft = _draft(job, taken, _answers(sensitivity, conversion), earlier["certified_on"])
+    draft = drafted(job, taken, unit_answers(sensitivity, conversion), earlier["certified_on"])
     unlocked = _ready(pdf, key, drmd, timestamp)
     _show_warnings(draft, accept, serial)
     record = records.revise(serial, draft, reason, accept_warnings=accept)
+    _deliver("Issued", record, unlocked, pdf, json, drmd, timestamp)
+
+
+@refusing_bad_input()
+def extend(
+    monitoring: Annotated[int, typer.Argument(metavar="RECORD", help="The saved monitoring.")],
+    until: Annotated[
+        datetime.datetime, typer.Option(formats=["%Y-%m-%d"], help="The new last day.")
+    ],
+    pdf: _Out = None,
+    key: Annotated[Path | None, _Key] = None,
+    accept: _Accept = False,
+    json: Json = False,
+    drmd: _Drmd = None,
+    timestamp: _Timestamp = None,
+) -> None:
+    """Extend a certificate's validity, as a new version, on monitoring that agrees with it."""
+    from metro_app import issued, records
+
+    draft = issued.extension(records.reopen(monitoring), until.date())
+    serial = cast("CertificateResult", draft.result).serial or ""
+    unlocked = _ready(pdf, key, drmd, timestamp)
+    _show_warnings(draft, accept, serial)
+    record = records.revise(serial, draft, issued.EXTENSION_REASON, accept_warnings=accept)
     _deliver("Issued", record, unlocked, pdf, json, drmd, timestamp)
 
 
@@ -245,100 +268,6 @@ def producer(
     facts = details.model_dump() | {"logo": "set" if details.logo else ""}
     items = [(key.replace("_", " ").capitalize(), text or None) for key, text in facts.items()]
     show(doc.Document("Producer", [doc.Fields(items)]))
-
-
-def _answers(sensitivities: Sequence[str] | None, conversion: str | None) -> dict[str, Any]:
-    answers = given(conversion=conversion)
-    for text in sensitivities or ():
-        name, _, number = text.rpartition("=")
-        key = f"sensitivity:{name}" if name else "sensitivity"
-        if answers.setdefault(key, number) != number:
-            raise InputError("--sensitivity is given twice. Write NAME=X for each value.")
-    return answers
-
-
-def _draft(
-    file: Path,
-    taken: Sequence[str] | None,
-    answers: dict[str, Any],
-    certified_on: str | None = None,
-) -> "Evaluation":
-    from metro import certificate
-    from metro.certificate import receiving
-    from metro_app import certifying, records
-    from metro_app.cli._sources import raw_files
-    from metro_app.evaluation import evaluate
-
-    with raw_files() as raw:
-        job = certificate.read(file)
-    parents = []
-    for (number, term), parts in groupby(map(_parts, taken or ()), key=lambda part: part[0]):
-        parents.append(records.reopen(number))
-        picks = [(number, pick, name) for _, pick, name in parts]
-        job = _received(job, parents[-1], picks, answers | given(term=term))
-    try:
-        job = job.replace(values=receiving.settled(job.values, answers))
-    except Question as question:
-        raise InputError([*question.problems, *_unit_hints(question)]) from None
-    job = job.replace(certified_on=job.certified_on or certified_on)
-    return evaluate(certifying.completed(job), raw, parents)
-
-
-def _parts(text: str) -> tuple[tuple[int, str | None], int | None, str | None]:
-    """The record with the term that it is for, the result and the place in one ``--from``."""
-    if not (
-        parts := re.fullmatch(
-            r"(\d{1,18})(?::(\d{1,6}))?(?:=(.+?))?(?:\+(second|transport))?", text.strip()
-        )
-    ):
-        raise InputError(f"--from takes a record's number, as in 12 or 12:2=Fe; not “{text}”.")
-    term = "second_homogeneity" if parts[4] == "second" else parts[4]
-    return (int(parts[1]), term), int(parts[2]) if parts[2] else None, parts[3]
-
-
-def _received(
-    job: "CertificateJob",
-    source: "Evaluation",
-    parts: Sequence[tuple[int, int | None, str | None]],
-    answers: dict[str, Any],
-) -> "CertificateJob":
-    """The job with one record in it. What went where is printed."""
-    from metro.certificate import receiving
-    from metro_app import transfers
-    from metro_app.cli._sources import show_transfer
-
-    number, items = parts[0][0], receiving.items(transfers.offer(source, "certificate"))
-    places: dict[str, Any] = {}
-    try:
-        for _, pick, name in parts:
-            if pick is None and name and len(items) > 1:
-                raise InputError("Choose one of its results.")
-            if pick is not None or name:
-                key = f"place:{1 if pick is None else pick}"
-                places.setdefault(key, []).append(name or "by name")
-        if all(pick is not None or name for _, pick, name in parts):
-            places["others"] = "none"
-        transfer = transfers.send(source, "certificate", job, **places, **answers)
-    except InputError as error:
-        hints = _unit_hints(error) or [
-            *(f"  --from {number}:{item.number}  {item.label}" for item in items),
-            "Add =NAME for the certified value that it is for, or =all, =new or =none.",
-        ]
-        raise InputError([f"Record {number}: {error}", *hints]) from None
-    show_transfer(transfer)
-    received: CertificateJob = transfer.job
-    return received
-
-
-def _unit_hints(error: InputError) -> list[str]:
-    """The options that answer a question about a unit."""
-    if not isinstance(error, Question) or error.option.startswith("place"):
-        return []
-    ways = error.choices or {"sensitivity": "The change for one unit of the value"}
-    return [
-        f"  --sensitivity X  {text}" if way == "sensitivity" else f"  --conversion {way}  {text}"
-        for way, text in ways.items()
-    ]
 
 
 def _show_warnings(draft: "Evaluation", accept: bool, serial: str = "") -> None:
