@@ -2,14 +2,15 @@
 
 from typing import Any
 
-from metro_app.corrections import Correction
+from metro_app.corrections import Correction, in_entries
 
 
-def _lacks_fit(job: Any) -> bool:
+def _lacking_fit(job: Any) -> list[str]:
     from metro import materials
 
     study = job if job.kind == "stability" else job.stability
-    return bool(study) and any(a.from_means for a in materials.evaluate_stability(study).analytes)
+    analytes = materials.evaluate_stability(study).analytes if study else ()
+    return [analyte.name for analyte in analytes if analyte.from_means]
 
 
 CORRECTIONS = [
@@ -28,6 +29,7 @@ CORRECTIONS = [
             "analytes.intercept",
             "analytes.limit",
         ),
-        applies=_lacks_fit,
+        applies=lambda job: bool(_lacking_fit(job)),
+        covers=lambda job: in_entries(_lacking_fit(job)),
     ),
 ]
