@@ -183,7 +183,7 @@ class _Writer:
 
 def _extent(texts: Sequence[str]) -> tuple[float, float]:
     """The least and the natural width of a column, in characters."""
-    plain = [as_plain(text) for text in texts]
+    plain = [line for text in texts for line in as_plain(text).split("\n")]
     word = max((len(word) for text in plain for word in text.split(" ")), default=0)
     least = min(word, _LONGEST_WORD)
     return least + _PADDING, max(least, min(max(map(len, plain)), _LONGEST_LINE)) + _PADDING

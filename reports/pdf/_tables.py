@@ -44,6 +44,7 @@ def _extent(block: doc.Table, texts: Sequence[Sequence[str]], column: int) -> tu
         (as_plain(row[column]), BOLD if i in block.strong else REGULAR, isinstance(cell, str))
         for i, (row, cell) in enumerate(zip(texts, (r[column] for r in block.rows), strict=True))
     ]
+    cells = [(line, font, wraps) for text, font, wraps in cells for line in text.split("\n")]
     least = max(
         min(measure(word, font), _LONGEST_WORD)
         for text, font, wraps in cells
