@@ -10,6 +10,8 @@ from metro.measured import BudgetLine
 from metro.notices import Notice
 from metro.quantity import Quantity
 from metro.uncertainty._correlation import Correlation
+from metro.uncertainty._readings import Reading
+from metro.uncertainty._steps import Step
 
 
 @dataclass(frozen=True)
@@ -70,10 +72,12 @@ class Budget:
             it makes 100.
         together: The groups of inputs that come from one sample or fit.
         probability: The coverage probability that k was chosen for; None if k was given.
-        dof_defined: False where correlations leave the effective degrees of freedom undefined.
+        dof_defined: False where correlations make the effective degrees of freedom approximate.
         measurand: What is measured.
         warnings: Each :class:`metro.Notice` about the model. A doubt about units is severe.
         function: The model, from the inputs in their units to the result in its unit.
+        unsettled: The result under each reading of an equation that can be read in more than one
+            way; otherwise empty. The rest of the budget is then that with its units converted.
     """
 
     result: Quantity
@@ -86,6 +90,8 @@ class Budget:
     measurand: str
     warnings: tuple[Notice, ...]
     function: Callable[..., Any] = field(repr=False, compare=False)
+    unsettled: tuple[Reading, ...] = ()
+    _steps: Sequence[Step] = field(default=(), repr=False, compare=False)
 
     def __getitem__(self, name: str) -> Line:
         return {line.name: line for line in self.lines}[name]

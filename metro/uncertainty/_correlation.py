@@ -60,6 +60,8 @@ def fitted(
     >>> fitted({"a": 1.0, "b": 2.0}, [[4, -3], [-3, 9]], dof=8).correlations
     (('a', 'b', -0.5),)
     """
+    if not values:
+        return Fitted({}, (), ())
     names, matrix = list(values), np.atleast_2d(np.asarray(covariance, dtype=float))
     if matrix.shape != (len(names), len(names)):
         raise InputError(f"The covariance matrix must have {len(names)} rows and columns.")

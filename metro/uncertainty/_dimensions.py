@@ -8,14 +8,15 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from metro import rounding, units
+from metro import units
 from metro.errors import InputError
 from metro.notices import Notice, unique
 from metro.uncertainty import _typeset
+from metro.uncertainty._celsius import subtracted_temperatures
 from metro.uncertainty._steps import Step, calculate
-from metro.uncertainty._units import ONE, TEMPERATURE, Unit, read_unit
+from metro.uncertainty._units import ONE, PER_KELVIN, TEMPERATURE, Unit, own_ratio, read_unit
 
 _LABELS_HINT = (
     "To take the units as labels only, switch their conversion off (convert_units = false)."
@@ -23,7 +24,6 @@ _LABELS_HINT = (
 _KELVIN_HINT = (
     "Metro converts °C to K itself, so leave 273.15 out; any other constant can be an input."
 )
-_CONVERSION_FACTORS = {60.0, 3600.0, *(10.0**n for n in (-9, -6, -3, -2, 2, 3, 6, 9))}
 Size = Literal["zero", "tiny", "small", "large"]
 
 
@@ -45,12 +45,27 @@ class _Value:
     """The offset that a single temperature on its scale has: 273.15 K for Celsius."""
 
 
-def with_conversions(
-    steps: Sequence[Step], input_units: Mapping[str, str], unit: str, sizes: Mapping[str, Size]
-) -> tuple[list[Step], str, tuple[Notice, ...]]:
-    """The steps with conversions added, the result's unit, and warnings.
+class Converted(NamedTuple):
+    """The steps with conversions added. The other fields are those of a bound model."""
 
-    ``sizes`` tells doubtful temperatures from plain ones. If ``unit`` is empty, it is worked out.
+    steps: list[Step]
+    unit: str
+    warnings: tuple[Notice, ...]
+    positions: tuple[int, ...]
+    subtracted: tuple[str, ...]
+
+
+def with_conversions(
+    steps: Sequence[Step],
+    input_units: Mapping[str, str],
+    unit: str,
+    sizes: Mapping[str, Size],
+    corrections: Sequence[str] = (),
+) -> Converted:
+    """Check the dimensions, and add the conversions. If ``unit`` is empty, it is worked out.
+
+    ``sizes`` tells doubtful temperatures from plain ones. The inputs named in ``corrections`` are
+    differences of temperature.
     """
     known, problems = {}, []
     for place, text in [
@@ -63,9 +78,21 @@ def with_conversions(
             problems.append(f"{place}: {error} {_LABELS_HINT}")
     if problems:
         raise InputError(problems)
-    converter = _Converter(steps, {name: known[text] for name, text in input_units.items()}, sizes)
-    unit = converter.finish(unit, known[unit])
-    return converter.converted, unit, unique(converter.warnings)
+    inputs = {name: known[text] for name, text in input_units.items()}
+    inputs |= {
+        name: replace(inputs[name], symbols=(("K", Fraction(1)),), zero=0.0) for name in corrections
+    }
+    converter = _Converter(steps, inputs, sizes)
+    converter.are_temperatures = bool(corrections)
+    unit = converter.run(unit, known[unit])
+    differences = {i for i, x in enumerate(converter.values) if x.zero and abs(x.offset) < 1e-9}
+    return Converted(
+        converter.converted,
+        unit,
+        unique(converter.warnings),
+        tuple(value.index for value in converter.values),
+        subtracted_temperatures(steps, inputs, differences),
+    )
 
 
 class _Converter:
@@ -77,17 +104,22 @@ class _Converter:
         self.warnings: list[Notice] = []
         self.corrections: list[str] = []
         """Celsius inputs in a subtraction that are small enough to be differences themselves."""
-        self.rescaled = self.thermodynamic = False
+        self.thermodynamic = False
+        self.are_temperatures = False
+        """The user has said which Celsius inputs are corrections, so the others are not."""
         self.values: list[_Value] = []
-        for i, step in enumerate(steps):
-            self.values.append(self._convert(i, step))
 
-    def finish(self, text: str, wanted: Unit) -> str:
-        """Convert to the result's unit, and return its name."""
+    def run(self, text: str, wanted: Unit) -> str:
+        """Convert every step, and then to the result's unit. Returns the name of that."""
+        for i, step in enumerate(self.steps):
+            self.values.append(self._convert(i, step))
         last = len(self.steps) - 1
         value = self.values[last]
-        if not text and (value.unit.dimensions or value.unit in self.inputs.values()):
-            text, wanted = value.unit.text, value.unit
+        if not text:
+            own = (
+                value.unit if value.unit.dimensions else own_ratio(value.unit, self.inputs.values())
+            )
+            text, wanted = own.text, own
         if value.unit.dimensions != wanted.dimensions:
             raise InputError(
                 f"The model gives {value.unit.name}, which is not the stated unit of the result, "
@@ -110,12 +142,6 @@ class _Converter:
                     f"“{name}” is taken as a temperature, so subtracting it gives a difference of "
                     "temperatures. If it is a correction, give its unit as K.",
                 )
-        if self.rescaled and (factor := self._typed_conversion_factor()):
-            self._warn(
-                "budget.converted-twice",
-                f"Units have been converted, and the model also has the factor {factor}. If that "
-                "is there to convert units, they are now converted twice: remove it.",
-            )
         return text
 
     def _convert(self, i: int, step: Step) -> _Value:
@@ -243,7 +269,7 @@ class _Converter:
                 "temperature or a difference of temperatures. Give every difference and correction "
                 "in K, and a temperature that is multiplied in K too."
             )
-        if multiplied:
+        if multiplied and not self.are_temperatures:
             self._warn(
                 "budget.temperature-scale",
                 f"“{shown}” is taken as a thermodynamic temperature, in which 0 °C is 273.15 K. "
@@ -254,10 +280,9 @@ class _Converter:
 
     def _doubtful(self) -> bool:
         """Whether a Celsius input looks like a difference: it is 0, or has a coefficient."""
-        per_kelvin = ONE.times(read_unit("K"), Fraction(-1)).dimensions
-        return any(
+        return not self.are_temperatures and any(
             (unit.zero and self.sizes[name] == "zero")
-            or unit.dimensions == per_kelvin
+            or unit.dimensions == PER_KELVIN
             or unit.per_degree
             for name, unit in self.inputs.items()
         )
@@ -294,7 +319,6 @@ class _Converter:
         factor = float(f"{value.unit.scale / scale:.15g}")
         if math.isclose(factor, 1, rel_tol=1e-14):
             return value.index
-        self.rescaled = True
         return self._apply("*", value.index, factor)
 
     def _apply(self, operation: str, index: int, number: float) -> int:
@@ -304,11 +328,6 @@ class _Converter:
     def _add(self, step: Step) -> int:
         self.converted.append(step)
         return len(self.converted) - 1
-
-    def _typed_conversion_factor(self) -> str:
-        products = (step for step in self.steps if step.operation in ("*", "/"))
-        found = (self.steps[j].value for step in products for j in step.operands)
-        return next((str(rounding.exact(x)) for x in found if x and x in _CONVERSION_FACTORS), "")
 
     def _warn(self, code: str, text: str) -> None:
         """A doubt about units is severe: the other reading gives quite another number."""

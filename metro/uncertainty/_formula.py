@@ -12,10 +12,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from metro.uncertainty import _typeset
+from metro.uncertainty._layout import readable
 from metro.uncertainty._steps import FUNCTIONS, Step, calculate, why_not_finite
 from metro.uncertainty._tokens import MOST_LEVELS, Token, equations, refusal
 
 MOST_INPUTS = 500
+MOST_OUTPUTS = 20
 CONSTANTS = {"pi": math.pi, "π": math.pi}
 # A spreadsheet's LOG is decimal. Its ATAN2 takes x before y, and so is left out.
 _SPREADSHEET_NAMES = {name.upper(): name for name in FUNCTIONS if name != "atan2"} | {"LOG": "lg"}
@@ -45,13 +47,22 @@ class Formula:
         """The same equations as plain text."""
         return _typeset.equations(self._steps, self.result or "y", latex=False)
 
+    def lines(self) -> list[tuple[str, str]]:
+        """Equations that fit a page, as LaTeX and as text. Long parts get lines of their own."""
+        name = self.result or "y"
+        steps = readable(self._steps, name)
+        both = (_typeset.equations(steps, name, latex=latex) for latex in (True, False))
+        return list(zip(*both, strict=True))
+
 
 @lru_cache(maxsize=128)
-def parse(text: str) -> Formula:
+def parse(text: str, output: str = "") -> Formula:
     """Read one equation, or several on lines of their own, in any order.
 
     Args:
         text: The equations. Only arithmetic and elementary functions are allowed.
+        output: The quantity to calculate, if there are several that no other equation uses, or if
+            it is an intermediate one.
 
     Returns:
         The formula, which can be typeset and knows its symbols.
@@ -66,7 +77,7 @@ def parse(text: str) -> Formula:
     'c = \\\\frac{m}{M \\\\cdot V}'
     """
     sides = _sides(equations(text))
-    order = _order(sides)
+    order = _order(sides, output)
     steps: list[Step] = []
     named: dict[str, int] = {}
     for name in order:
@@ -80,6 +91,38 @@ def parse(text: str) -> Formula:
     written = dict.fromkeys(token.text for tokens in sides.values() for token in tokens)
     symbols = tuple(name for name in written if name in needed)
     return Formula(symbols, order[-1], tuple(order[:-1]), tuple(steps))
+
+
+@lru_cache(maxsize=128)
+def parse_all(text: str) -> tuple[Formula, ...]:
+    """Read a model that may have several outputs.
+
+    Args:
+        text: The equations. Each that no other uses is an output.
+
+    Returns:
+        A formula for each output, in the order in which they are written.
+
+    Raises:
+        InputError: If it cannot be read.
+
+    >>> [formula.result for formula in parse_all("Z = V/I; R = Z*cos(phi); X = Z*sin(phi)")]
+    ['R', 'X']
+    """
+    if text.count("=") < 2:
+        return (parse(text),)
+    sides = _sides(equations(text))
+    results = _results(sides)
+    if len(results) < 2 or "" in results:
+        return (parse(text),)
+    if len(results) > MOST_OUTPUTS:
+        raise refusal(f"it has {len(results)} outputs, and the limit is {MOST_OUTPUTS}.")
+    return tuple(parse(text, name) for name in results)
+
+
+def _results(sides: Mapping[str, list[Token]]) -> list[str]:
+    used = {token.text for tokens in sides.values() for token in tokens}
+    return [name for name in sides if name not in used]
 
 
 def _sides(found: Sequence[list[Token]]) -> dict[str, list[Token]]:
@@ -102,15 +145,21 @@ def _sides(found: Sequence[list[Token]]) -> dict[str, list[Token]]:
     return sides
 
 
-def _order(sides: Mapping[str, list[Token]]) -> list[str]:
+def _order(sides: Mapping[str, list[Token]], output: str) -> list[str]:
     """The equations in an order in which they can be calculated, with the result last."""
     uses = {name: [t.text for t in tokens if t.text in sides] for name, tokens in sides.items()}
     try:
         order = list(graphlib.TopologicalSorter(uses).static_order())
     except graphlib.CycleError as error:
         raise refusal(f"“{error.args[1][0]}” is defined in terms of itself.") from None
-    used = {name for names in uses.values() for name in names}
-    results = [name for name in sides if name not in used]
+    if output:
+        if output not in sides:
+            raise refusal(f"no equation defines the output “{output}”.")
+        needed = {output}
+        for name in reversed(order):
+            needed.update(uses[name] if name in needed else ())
+        return [name for name in order if name in needed]
+    results = _results(sides)
     if len(results) > 1:
         names = ", ".join(f"“{name}”" for name in results if name)
         raise refusal(f"there must be one result, but no other equation uses {names}.")

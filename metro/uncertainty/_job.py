@@ -1,25 +1,18 @@
 """A budget as a job: a typed formula with its inputs and settings."""
 
-from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from collections import Counter
+from typing import ClassVar, Self
 
 from pydantic import model_validator
 
-from metro import rounding, units
 from metro.errors import InputError
-from metro.job import Job, Result, plain
-from metro.measured import Measured
-from metro.notices import Notice, unique
-from metro.quantity import Quantity
+from metro.job import Job
 from metro.settings import coverage_factor, setting
-from metro.uncertainty._budget import Budget
-from metro.uncertainty._formula import Formula, parse
+from metro.uncertainty._calibration import Calibration
 from metro.uncertainty._inputs import Input
-from metro.uncertainty._monte_carlo import MOST_TRIALS, MonteCarlo, check_trials, monte_carlo
-from metro.uncertainty._propagate import propagate
+from metro.uncertainty._monte_carlo import check_trials
+from metro.uncertainty._readings import INTERPRETATIONS, Interpretation
 from metro.uncertainty.fields import Real, check_coverage, probability_setting
-
-_CLEARLY_WIDER = 1.1
 
 
 class BudgetJob(Job):
@@ -34,7 +27,9 @@ class BudgetJob(Job):
         lines=4,
         placeholder="c = m * P / V",
     )
-    inputs: dict[str, Input] = setting("Inputs", "Each input quantity, under its symbol.")
+    inputs: dict[str, Input] = setting(
+        "Inputs", "Each input quantity, under its symbol.", default_factory=dict
+    )
     measurand: str = setting("Measurand", "What is measured.", default="")
     unit: str = setting(
         "Unit of the result", "If it is empty, it follows from the inputs' units.", default=""
@@ -80,146 +75,36 @@ class BudgetJob(Job):
         ge=1,
         le=3,
     )
+    interpretation: Interpretation | None = setting(
+        "Interpretation of the equation",
+        "It is needed only if the equation can be read in more than one way, as when it has a "
+        "factor such as 1000 and its units also need converting.",
+        default=None,
+        choices=INTERPRETATIONS,
+        placeholder="Ask if in doubt",
+    )
+    outputs: dict[str, str] = setting(
+        "Further outputs",
+        "Symbols with their units. An equation that no other uses is an output anyway, and an "
+        "intermediate quantity that is named here becomes one.",
+        default_factory=dict,
+    )
+    calibrations: tuple[Calibration, ...] = setting(
+        "Calibration lines", "What is read from a line is an input.", default=(), max_length=100
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         check_coverage(self.k, self.probability)
         if self.trials is not None:
             check_trials(self.trials)
-        return self
-
-
-@dataclass(frozen=True, kw_only=True)
-class BudgetResult(Result):
-    """The outcome of a budget.
-
-    Attributes:
-        job: The job that was evaluated.
-        budget: The first-order budget.
-        monte_carlo: The Monte Carlo run, if one was asked for.
-    """
-
-    job: BudgetJob
-    budget: Budget
-    monte_carlo: MonteCarlo | None
-
-    @property
-    def result(self) -> Quantity:
-        """The first-order result."""
-        return self.budget.result
-
-    @property
-    def formula(self) -> Formula:
-        """The model as it was read."""
-        return parse(self.job.model)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
-        extra = {"monte_carlo": plain(self.monte_carlo), "warnings": plain(self.warnings)}
-        return self.budget.to_dict() | extra
-
-    @property
-    def refusal(self) -> str:
-        """Why the first-order result cannot be used in a next step; empty if it can."""
-        run, first = self.monte_carlo, self.result
-        if run is None:
-            doubts = _zero_sensitivities(self.budget, self.job.model)
-            return (
-                f"The budget cannot be used further until it is checked. {doubts[0]}"
-                if doubts
-                else ""
+        if self.interpretation in ("convert", "correction") and not self.convert_units:
+            raise InputError(
+                f"The interpretation “{self.interpretation}” needs the conversion of units."
             )
-        half_width = (run.symmetric[1] - run.symmetric[0]) / 2
-        if run.validates_first_order is not False or half_width <= _CLEARLY_WIDER * first.U:
-            return ""
-        expanded, found = (
-            f"{rounding.significant(each)} {units.pretty(first.unit)}".strip()
-            for each in (first.U, half_width)
-        )
-        return (
-            f"The budget cannot be used further: its first-order U = {expanded} is too small, as "
-            f"the Monte Carlo interval has a half-width of {found}. Enter the Monte Carlo results "
-            "in the next step yourself."
-        )
-
-    def measured(self) -> list[Measured]:
-        """The first-order result, for a validation, a submission, a comparison or a certificate.
-
-        Returns:
-            One result, with its budget and its warnings.
-
-        Raises:
-            InputError: If its U is clearly too small, or is in doubt and was not checked.
-        """
-        if self.refusal:
-            raise InputError(self.refusal)
-        result, method, warnings = self.result, "Uncertainty budget after JCGM 100", self.warnings
-        if self.monte_carlo and self.monte_carlo.validates_first_order is False:
-            method += " (first order, not confirmed by Monte Carlo)"
-            text = "The Monte Carlo run does not confirm the first-order coverage interval."
-            warnings += (Notice(text, "budget.not-confirmed"),)
-        measured = Measured(
-            measurand=self.job.measurand or self.formula.result or "Result",
-            value=result.value,
-            u=result.u,
-            k=result.k,
-            dof=result.to_dict()["dof"],
-            unit=result.unit,
-            method=method,
-            equation="; ".join(self.formula.text()),
-            budget=self.budget.budget_lines(),
-            simulated=self.job.simulated,
-            warnings=warnings,
-        )
-        return [measured]
-
-
-def evaluate_budget(job: BudgetJob) -> BudgetResult:
-    """Evaluate a budget to first order (JCGM 100), and by Monte Carlo (JCGM 101) if it asks.
-
-    Args:
-        job: The equation, the inputs and the settings.
-
-    Returns:
-        The budget, with a Monte Carlo run if the job has ``trials`` or is ``adaptive``.
-
-    Raises:
-        InputError: If the equation cannot be read, its units do not match, or it has no value
-            or no derivative at the estimates.
-
-    >>> job = BudgetJob(model="2 * r", inputs={"r": Input(value=5, u=0.1, unit="mm")}, k=2)
-    >>> print(evaluate_budget(job).result)
-    (10.00 ± 0.40) mm (k = 2)
-    """
-    budget = propagate(
-        job.model,
-        job.inputs,
-        unit=job.unit,
-        measurand=job.measurand,
-        correlations=job.correlations,
-        together=job.together,
-        k=job.k,
-        probability=job.probability or 0.95,
-        truncate_dof=job.truncate_dof,
-        convert_units=job.convert_units,
-    )
-    run = None
-    if job.trials or job.adaptive:
-        trials = job.trials or MOST_TRIALS
-        run = monte_carlo(budget, trials, seed=job.seed, adaptive=job.adaptive, digits=job.digits)
-    further = run.warnings if run else _zero_sensitivities(budget, job.model)
-    warnings = unique(job.input_warnings, budget.warnings, further)
-    return BudgetResult(job=job, budget=budget, monte_carlo=run, warnings=warnings)
-
-
-def _zero_sensitivities(budget: Budget, model: str) -> tuple[Notice, ...]:
-    """A warning for uncertain inputs that have no effect to first order."""
-    used = parse(model).symbols
-    names = [x.name for x in budget.lines if x.u and x.sensitivity == 0 and x.name in used]
-    if not names:
-        return ()
-    text = (
-        f"The sensitivity to {', '.join(names)} is zero at the estimates, so the first order "
-        "may understate the uncertainty. A Monte Carlo run will show whether it does."
-    )
-    return (Notice(text, "budget.zero-sensitivity", severity="severe", subjects=names),)
+        if len({line.name for line in self.calibrations}) < len(self.calibrations):
+            raise InputError("Two calibration lines have the same name.")
+        read = [name for line in self.calibrations for name in line.symbols]
+        if twice := [name for name, count in Counter([*self.inputs, *read]).items() if count > 1]:
+            raise InputError(f"“{twice[0]}” is read from a calibration line, and is given again.")
+        return self

@@ -32,6 +32,15 @@ class Bound:
     warnings: tuple[Notice, ...] = ()
     branches: Mapping[str, str] = field(default_factory=dict)
     steps: Sequence[Step] = ()
+    positions: Sequence[int] = ()
+    """Where each step of the formula stands among ``steps``, if units were converted."""
+    subtracted: tuple[str, ...] = ()
+    """The Celsius inputs that are subtracted from another, where the difference is multiplied."""
+
+    @property
+    def has_conversions(self) -> bool:
+        """Whether a factor or an offset was added to the formula."""
+        return 0 < len(self.positions) < len(self.steps)
 
     def why_undefined(self, estimates: Mapping[str, float]) -> str:
         """Why the model has no value, or no derivative, at the estimates."""
@@ -56,19 +65,34 @@ class Bound:
         )
 
 
-def bind(text: str, inputs: Mapping[str, Input], unit: str, convert_units: bool) -> Bound:
-    """Parse a formula, and check its names and units against the inputs."""
+def bind(
+    text: str,
+    inputs: Mapping[str, Input],
+    unit: str,
+    convert_units: bool,
+    output: str = "",
+    corrections: tuple[str, ...] = (),
+) -> Bound:
+    """Parse a formula, and check its names and units against the inputs.
+
+    The inputs named in ``corrections`` are differences of temperature, though in °C or °F.
+    """
     if len(inputs) > MOST_INPUTS:
         raise InputError(f"There are {len(inputs)} inputs, and the limit is {MOST_INPUTS}.")
     described = tuple((name, item.unit, size(item.estimate)) for name, item in inputs.items())
-    return _bound(text, described, unit, convert_units)
+    return _bound(text, described, unit, convert_units, output, corrections)
 
 
 @lru_cache(maxsize=128)
 def _bound(
-    text: str, inputs: tuple[tuple[str, str, Size], ...], unit: str, convert_units: bool
+    text: str,
+    inputs: tuple[tuple[str, str, Size], ...],
+    unit: str,
+    convert_units: bool,
+    output: str,
+    corrections: tuple[str, ...],
 ) -> Bound:
-    formula, names = parse(text), [name for name, _, _ in inputs]
+    formula, names = parse(text, output) if output else parse(text), [name for name, _, _ in inputs]
     _check_names(formula, names)
     warnings = [
         Notice(
@@ -81,11 +105,20 @@ def _bound(
     if any(step.operation == "log" for step in steps):
         warnings.append(_NATURAL_LOG)
     input_units = {name: text.strip() for name, text, _ in inputs if name in formula.symbols}
-    if convert_units and any(input_units.values()):
-        sizes = {name: rough for name, _, rough in inputs}
-        steps, unit, unit_warnings = with_conversions(steps, input_units, unit.strip(), sizes)
-        warnings += unit_warnings
-    return Bound(as_function(steps), unit, tuple(warnings), _branches(formula._steps), steps)
+    branches = _branches(steps)
+    if not convert_units or not any(input_units.values()):
+        return Bound(as_function(steps), unit, tuple(warnings), branches, steps)
+    sizes = {name: rough for name, _, rough in inputs}
+    found = with_conversions(steps, input_units, unit.strip(), sizes, corrections)
+    return Bound(
+        as_function(found.steps),
+        found.unit,
+        (*warnings, *found.warnings),
+        branches,
+        found.steps,
+        found.positions,
+        found.subtracted,
+    )
 
 
 def _check_names(formula: Formula, names: Sequence[str]) -> None:

@@ -103,7 +103,7 @@ def monte_carlo(
     check_trials(trials)
     if seed < 0:
         raise InputError(f"The seed is {seed}, but must not be negative.")
-    probability = _probability(budget)
+    probability = claimed_probability(budget)
     if trials * min(probability, 1 - probability) < 10:
         raise InputError(
             f"{trials} Monte Carlo trials are too few for a coverage probability of "
@@ -144,7 +144,7 @@ class _Run:
             values = values[: np.searchsorted(values, np.nan)]
             if len(values) < FEWEST_TRIALS:
                 break
-            batches.append((*_moments(values), *_symmetric(values, probability)))
+            batches.append((*_moments(values), *symmetric_interval(values, probability)))
             if len(batches) >= _FEWEST_BATCHES:
                 table = np.array(batches)
                 spread = (table - table[0]).std(axis=0, ddof=1) / math.sqrt(len(batches))
@@ -161,7 +161,7 @@ class _Run:
         block[np.isinf(block)] = np.nan
 
 
-def _probability(budget: Budget) -> float:
+def claimed_probability(budget: Budget) -> float:
     """The budget's coverage probability, or the one that its given k claims."""
     from scipy import special
 
@@ -189,7 +189,7 @@ def _span(count: int, probability: float) -> int:
     return min(int(probability * count + 0.5), count - 1)
 
 
-def _symmetric(values: Array, probability: float) -> tuple[float, float]:
+def symmetric_interval(values: Array, probability: float) -> tuple[float, float]:
     """JCGM 101, 7.7.2."""
     span = _span(len(values), probability)
     low = (len(values) - span + 1) // 2 - 1
@@ -216,8 +216,8 @@ def _tolerance(u: float, digits: int) -> float:
 
 
 def _density(values: Array) -> tuple[tuple[float, float], ...]:
-    low, high = _symmetric(values, 0.998)
-    inner_low, inner_high = _symmetric(values, 0.9)
+    low, high = symmetric_interval(values, 0.998)
+    inner_low, inner_high = symmetric_interval(values, 0.9)
     reach = 1.5 * (inner_high - inner_low)  # so that long tails do not squeeze the peak away
     edges = np.linspace(max(low, inner_low - reach), min(high, inner_high + reach), _BINS + 1)
     widths = np.diff(edges)
@@ -237,7 +237,7 @@ def _summary(
             "uncertainties of the inputs under its roots, powers and logarithms."
         )
     first, (mean, u) = budget.result, _moments(values)
-    low, high = _symmetric(values, probability)
+    low, high = symmetric_interval(values, probability)
     differences = (abs(first.value - first.U - low), abs(first.value + first.U - high))
     tolerance, scatter = _tolerance(first.u or u, digits), _scatter(values, probability)
     # The run's own scatter can exceed the tolerance, and must not condemn a linear model.

@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from metro.errors import InputError, Problem
-from metro.notices import Notice, Severity
+from metro.errors import InputError, Problem, Question
+from metro.notices import Notice
 from metro.quantity import Quantity
 from metro.statistics import effective_dof
 from metro.uncertainty._budget import Budget, Line, combine
 from metro.uncertainty._correlation import Correlation, resolve
 from metro.uncertainty._inputs import Input, InputLike, as_inputs
 from metro.uncertainty._model import Bound, bind
+from metro.uncertainty._readings import INTERPRETATIONS, Equation, Interpretation, Reading, are_same
 from metro.uncertainty._stated import Component, standard, stated_dof
 from metro.uncertainty.fields import check_coverage
 
@@ -55,6 +58,8 @@ def propagate(
     probability: float = 0.95,
     truncate_dof: bool = False,
     convert_units: bool = True,
+    interpretation: Interpretation | None = None,
+    output: str = "",
 ) -> Budget:
     """The first-order budget of a formula or of a Python function (JCGM 100, clause 5).
 
@@ -71,6 +76,11 @@ def propagate(
             through Student's t at the effective degrees of freedom (JCGM 100, G.4).
         truncate_dof: Take k at the next lower whole number of degrees of freedom.
         convert_units: Check and convert the units of a formula.
+        interpretation: How to read a formula that can be read in more than one way. With
+            ``convert`` its units are converted; ``as-typed`` says that its own numbers do that; and
+            with ``correction``, a °C value that is subtracted from another is a correction. If it
+            is needed and not given, the budget is ``unsettled``.
+        output: The quantity to calculate, if the formula has several.
 
     Returns:
         The result, with a line for each input, and warnings.
@@ -84,7 +94,66 @@ def propagate(
     """
     check_coverage(k, None)
     given, groups = as_inputs(inputs), tuple(tuple(group) for group in together)
-    bound, pairs = _checked(model, given, unit, convert_units, correlations, groups)
+    if interpretation not in (None, *INTERPRETATIONS):
+        raise InputError(f"The interpretation must be one of {', '.join(INTERPRETATIONS)}.")
+    equation = None
+    if isinstance(model, str) and (convert_units or interpretation):
+        equation = Equation(model, given, unit, output)
+
+    def read() -> Bound:
+        if equation:
+            return equation.read(interpretation)
+        return (
+            bind(model, given, unit, False, output)
+            if isinstance(model, str)
+            else Bound(model, unit)
+        )
+
+    def budget_of(bound: Bound) -> Budget:
+        return _first_order(bound, given, pairs, groups, measurand, k, probability, truncate_dof)
+
+    bound, pairs = _checked(read, given, correlations, groups)
+    if equation and not interpretation:
+        return _compared(equation, bound, budget_of)
+    return budget_of(bound)
+
+
+def _compared(equation: Equation, bound: Bound, budget_of: Callable[[Bound], Budget]) -> Budget:
+    """The budget with its units converted, marked as unsettled if another reading differs."""
+    others: dict[Interpretation, Quantity] = {}
+    for interpretation, other in equation.others(bound).items():
+        with suppress(InputError):  # a reading that has no result was not meant
+            others[interpretation] = budget_of(other).result
+    try:
+        budget = budget_of(bound)
+    except InputError as error:
+        if not others:
+            raise
+        choices: dict[str, str] = {name: INTERPRETATIONS[name] for name in others}
+        raise Question(error.problems, "interpretation", choices) from None
+    others = {name: x for name, x in others.items() if not are_same(x, budget.result)}
+    if not others:
+        return budget
+    results: dict[Interpretation, Quantity] = {"convert": budget.result, **others}
+    words = dict(INTERPRETATIONS)
+    if "correction" in others:
+        names = ", ".join(bound.subtracted)
+        words |= {"convert": f"{names}: a temperature", "correction": f"{names}: a correction"}
+    readings = tuple(Reading(name, words[name], result) for name, result in results.items())
+    warning = equation.why_unsettled(readings, bound)
+    return replace(budget, unsettled=readings, warnings=(warning, *budget.warnings))
+
+
+def _first_order(
+    bound: Bound,
+    given: Mapping[str, Input],
+    pairs: tuple[Correlation, ...],
+    groups: tuple[tuple[str, ...], ...],
+    measurand: str,
+    k: float | None,
+    probability: float,
+    truncate_dof: bool,
+) -> Budget:
     estimates = {name: item.estimate for name, item in given.items()}
     spreads = {name: item.standard_uncertainty for name, item in given.items()}
     value, slopes = _linearise(bound, estimates, spreads)
@@ -93,6 +162,9 @@ def propagate(
     dofs = {name: item.degrees_of_freedom for name, item in given.items()}
     unshared = _without_shared_dof(contributions, dofs, pairs, groups)
     dof = _effective_dof(u, contributions, dofs | dict.fromkeys(unshared, math.inf), pairs, groups)
+    if unshared and u:
+        # As if they were independent; but where they cancel, the other inputs set the limit.
+        dof = min(dof, _effective_dof(None, contributions, dofs, pairs, groups))
     factor = k or coverage_factor(_truncated(dof) if truncate_dof else dof, probability)
     if not math.isfinite(abs(value) + factor * u):
         raise InputError("The uncertainty of the result is too large to calculate with.")
@@ -104,7 +176,7 @@ def propagate(
         2 * r * (contributions[a] / u) * (contributions[b] / u) for a, b, r in pairs if u
     )
     return Budget(
-        result=Quantity(value, u, factor, math.inf if unshared else dof, bound.unit),
+        result=Quantity(value, u, factor, dof, bound.unit),
         lines=lines,
         correlations=pairs,
         correlation_percent=100.0 * covariance,
@@ -112,27 +184,24 @@ def propagate(
         probability=None if k else probability,
         dof_defined=not unshared,
         measurand=measurand,
-        warnings=(*bound.warnings, *_dof_warnings(unshared, k)),
+        warnings=(*bound.warnings, *_dof_warnings(unshared)),
         function=bound.function,
+        _steps=bound.steps,
     )
 
 
 def _checked(
-    model: Callable[..., Any] | str,
+    read: Callable[[], Bound],
     inputs: Mapping[str, Input],
-    unit: str,
-    convert_units: bool,
     correlations: Iterable[Correlation],
     groups: Sequence[Sequence[str]],
 ) -> tuple[Bound, tuple[Correlation, ...]]:
     """The model and the correlations, or the problems of both at once."""
     problems: list[Problem] = []
     try:
-        bound = (
-            bind(model, inputs, unit, convert_units)
-            if isinstance(model, str)
-            else Bound(model, unit)
-        )
+        bound = read()
+    except Question:
+        raise
     except InputError as error:
         problems += error.problems
     try:
@@ -230,14 +299,14 @@ def _without_shared_dof(
 
 
 def _effective_dof(
-    u: float,
+    u: float | None,
     contributions: Mapping[str, float],
     dofs: Mapping[str, float],
     correlations: Sequence[Correlation],
     groups: Sequence[Sequence[str]],
 ) -> float:
     """Welch-Satterthwaite, in which each group from one sample or fit is a single term."""
-    if not u:
+    if u == 0:
         return math.inf
     grouped = {name for group in groups for name in group}
     terms = [(c, dofs[name]) for name, c in contributions.items() if name not in grouped]
@@ -251,14 +320,12 @@ def _truncated(dof: float) -> float:
     return dof if math.isinf(dof) else math.floor(dof + 1e-9)
 
 
-def _dof_warnings(unshared: Sequence[str], k: float | None) -> list[Notice]:
+def _dof_warnings(unshared: Sequence[str]) -> list[Notice]:
     if not unshared:
         return []
-    consequence = "" if k else " k takes no account of theirs, and so may be too small."
     text = (
-        "The effective degrees of freedom are undefined, because correlated inputs have finite "
-        f"degrees of freedom ({', '.join(unshared)}).{consequence} If they come from one sample or "
-        "fit, mark them as obtained together."
+        f"Correlated inputs have finite degrees of freedom ({', '.join(unshared)}). The effective "
+        "degrees of freedom are calculated as if they were independent, and are only approximate. "
+        "If the inputs come from one sample or fit, mark them as obtained together."
     )
-    severity: Severity = "warning" if k else "severe"
-    return [Notice(text, "budget.dof-undefined", severity=severity, subjects=unshared)]
+    return [Notice(text, "budget.dof-undefined", subjects=unshared)]

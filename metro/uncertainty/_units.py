@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -10,6 +11,7 @@ from metro import units
 from metro.errors import InputError
 
 TEMPERATURE = "[temperature]"
+PER_KELVIN = ((TEMPERATURE, Fraction(-1)),)
 _Powers = tuple[tuple[str, Fraction], ...]
 _LOGARITHMIC = re.compile(r"\b(dB[mWu]?|decibel\w*|Np|neper|oct(ave)?|decade)(?![^\W\d])")
 
@@ -66,6 +68,20 @@ def read_unit(text: str) -> Unit:
     return Unit(
         symbols, tuple(sorted((d, Fraction(p)) for d, p in dimensions.items())), scale, zero
     )
+
+
+def own_ratio(result: Unit, inputs: Iterable[Unit]) -> Unit:
+    """The unit of a result that is a pure number: the inputs' own, so mg/kg × g/g is mg/kg."""
+    powers = dict(result.symbols)
+    ratios = [unit for unit in inputs if unit.symbols and not unit.dimensions]
+    if same := [unit for unit in ratios if unit.symbols == result.symbols]:
+        return same[0]
+    above = {unit: max(unit.symbols, key=lambda each: each[1])[0] for unit in ratios}
+    if any(powers.get(symbol, 0) < 0 and symbol != "%" for symbol in above.values()):
+        return ONE  # one ratio is divided by another
+    factors = [unit for unit, symbol in above.items() if powers.get(symbol, 0) > 0]
+    contents = [unit for unit in factors if len(unit.symbols) > 1 or unit.text in ("ppm", "ppb")]
+    return min(contents, key=lambda unit: unit.scale, default=ONE)
 
 
 def _product(left: _Powers, right: _Powers, power: Fraction) -> _Powers:

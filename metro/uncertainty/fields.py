@@ -44,3 +44,15 @@ def check_coverage(k: float | None, probability: float | None) -> None:
             f"The coverage probability is {probability:g}, but must lie between 0 and 1, "
             "as 0.95 does."
         )
+
+
+def is_doubtful_k(k: float | None, dof: float | None = None) -> bool:
+    """Whether a coverage factor looks like a probability. With 1 dof, k is 64 for 99 %."""
+    return k is not None and (k < 1 or k > (64 if dof == 1 else 20))
+
+
+def k_text(k: float) -> str:
+    """The question about such a factor."""
+    percent = 100 * k if k < 1 else k
+    meant = f"Is a coverage probability of {percent:g} % meant? " if 50 <= percent < 100 else ""
+    return f"k = {k:g} is hardly a coverage factor. {meant}For 95 %, k is about 2."

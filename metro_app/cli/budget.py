@@ -1,7 +1,7 @@
 """``metro budget``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -54,9 +54,24 @@ def budget(
     convert_units: Annotated[
         bool | None, typer.Option(help="Convert and check units (default), or take them as labels.")
     ] = None,
+    interpretation: Annotated[
+        Literal["convert", "as-typed", "correction"] | None,
+        typer.Option(
+            help="Settle an unsettled equation: Metro converts its units; its own numbers do; or "
+            "a subtracted °C value is a correction."
+        ),
+    ] = None,
+    calibration: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="TABLE", help="Standards and samples of a calibration. Repeatable."),
+    ] = None,
+    output: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SYMBOL[=UNIT]", help="A further output of the model. Repeatable."),
+    ] = None,
 ) -> "BudgetJob":
     """The uncertainty budget of a measurement equation, to first order and by Monte Carlo."""
-    from metro.uncertainty import read_budget
+    from metro.uncertainty import read_budget, read_calibrations
 
     settings = given(
         trials=mc,
@@ -71,8 +86,22 @@ def budget(
         truncate_dof=truncate_dof,
         round_up=round_up,
         convert_units=convert_units,
+        interpretation=interpretation or ("convert" if convert_units else None),
     )
+    if interpretation in ("convert", "correction"):
+        settings.setdefault("convert_units", True)
+    elif convert_units is False:
+        settings.setdefault("interpretation", None)
     read = read_budget(job, reading, **settings)
+    for table in calibration or ():
+        lines, warnings = read_calibrations(table, reading)
+        read = read.replace(
+            calibrations=(*read.calibrations, *lines),
+            input_warnings=(*read.input_warnings, *warnings),
+        )
+    if output:
+        named = (text.partition("=") for text in output)
+        read = read.replace(outputs=read.outputs | {a.strip(): b.strip() for a, _, b in named})
     if not read.model.strip():
         message = "there is no model. Give --model, or put “# model: m / V” above a table's header."
         raise InputError(Problem(message, job.name))

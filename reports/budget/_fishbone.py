@@ -2,31 +2,21 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-from metro.uncertainty import Budget, Line
+from metro.uncertainty import Budget
 from reports import charts
+from reports.budget._branches import Branch, branches_of
 from reports.budget._charts import share_text
-from reports.budget.symbols import branch_label, chart_label, shortened
+from reports.budget.symbols import chart_label, shortened
 from reports.document import Chart
 from reports.text import as_plain
 
-_MOST_BRANCHES = 8
-_MOST_TWIGS = 7
+_MOST_TWIGS = 10
 _SPINE = 0.86  # of the width; the head has the rest
 _PIXELS = 620  # the narrowest that the chart is drawn, for fitting the labels
 _MAJOR = 10  # the share, in per cent, from which a cause is set in bold
 _Record = dict[str, Any]
-
-
-class _Branch(NamedTuple):
-    title: str
-    lines: Sequence[Line]
-
-    @property
-    def percent(self) -> float:
-        return sum(line.percent for line in self.lines)
 
 
 def fishbone_chart(budget: Budget, title: str = "Cause and effect") -> Chart:
@@ -37,23 +27,7 @@ def fishbone_chart(budget: Budget, title: str = "Cause and effect") -> Chart:
     return Chart(title, lambda: _spec(budget), caption)
 
 
-def _branches(budget: Budget) -> list[_Branch]:
-    grouped: dict[tuple[str, str], list[Line]] = {}
-    for line in budget.lines:
-        if line.u:
-            grouped.setdefault((line.branch, "" if line.branch else line.name), []).append(line)
-    branches = [
-        _Branch(branch_label(title) or lines[0].description or chart_label(name, ""), lines)
-        for (title, name), lines in grouped.items()
-    ]
-    if len(branches) <= _MOST_BRANCHES:
-        return branches
-    ranked = sorted(branches, key=lambda branch: -branch.percent)
-    rest = [line for branch in ranked[_MOST_BRANCHES - 1 :] for line in branch.lines]
-    return [*ranked[: _MOST_BRANCHES - 1], _Branch("Others", rest)]
-
-
-def _twigs(branch: _Branch, room: int) -> list[tuple[str, bool]]:
+def _twigs(branch: Branch, room: int) -> list[tuple[str, bool]]:
     """Each twig's label, and whether it is a major cause."""
     lines = branch.lines
     if len(lines) > _MOST_TWIGS:
@@ -71,7 +45,7 @@ def _twigs(branch: _Branch, room: int) -> list[tuple[str, bool]]:
 
 
 def _spec(budget: Budget) -> charts.Spec:
-    branches = _branches(budget)
+    branches = branches_of(budget)
     width = _SPINE / max(math.ceil(len(branches) / 2), 1)
     room = int(width * _PIXELS / 6.2)
     reach = max([2, *(min(len(branch.lines), _MOST_TWIGS) for branch in branches)]) + 1

@@ -1,7 +1,5 @@
 """Inputs' names as symbols."""
 
-import re
-
 from metro.uncertainty import symbol_parts
 from reports.text import typeset
 
@@ -26,14 +24,6 @@ def chart_label(name: str, description: str, most: int = 44) -> str:
     else:
         name = f"{main}_{subscript}" if subscript else main
     return shortened(f"{description} ({name})" if description else name, most, keep=len(name) + 3)
-
-
-def branch_label(text: str) -> str:
-    """A branch's title. One that is a piece of a formula is written as its inputs are."""
-    if re.search(r"\w \w", text):
-        return text
-    symbols = re.sub(r"(?<![\w.])[^\W\d]\w*", lambda match: chart_label(match[0], ""), text)
-    return symbols.replace("*", "·").replace(" - ", " − ")
 
 
 def shortened(text: str, most: int, keep: int = 0) -> str:

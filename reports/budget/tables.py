@@ -1,26 +1,31 @@
 """The table of a budget, and that of its correlations."""
 
 import math
+from collections.abc import Mapping
 
-from metro import rounding, units
+from metro import Quantity, rounding, units
 from metro.uncertainty import Budget, Line
 from reports.budget.symbols import symbol
 from reports.document import Cell, Table, with_unit
 from reports.text import typeset
 
 # Ten columns must fit across a page.
-_SHORT = {"t": "Student", "rectangular": "rect.", "triangular": "triang."}
+_SHORT = {"t": "Student", "rectangular": "rect.", "triangular": "triang.", "trapezoidal": "trapez."}
 
 
 def budget_table(budget: Budget, title: str = "Uncertainty budget") -> Table:
     """A row for each input, one for the correlations if there are any, and one for the result."""
     result = budget.result
-    rows = [_row(line) for line in budget.lines]
+    rows, minor = [], set()
+    for line in budget.lines:
+        minor |= set(range(len(rows) + bool(line.u), len(rows) + 1 + len(line.components)))
+        rows.append(_row(line))
+        rows += [[f"– {part.name}", None, *_row(part)[2:]] for part in line.components]
     if budget.correlations:
         rows.append(["Correlations", *[""] * 7, rounding.fixed(budget.correlation_percent, 1)])
     value, u = rounding.pair(result.value, result.u, digits=3)
     total = rounding.fixed(100, 1) if result.u else None
-    dof = dof_cell(result.dof) if budget.dof_defined else None
+    dof = dof_cell(result.dof)
     rows.append(["Result", value, u, units.pretty(result.unit), "", dof, "", u, total])
     contribution = with_unit(typeset("*c*·*u*"), result.unit)
     if " " in units.pretty(result.unit):  # long enough, with this word, to be set on two lines
@@ -41,8 +46,24 @@ def budget_table(budget: Budget, title: str = "Uncertainty budget") -> Table:
         "the unit of the result per unit of the input. The last columns are the contribution "
         "and its share of the variance."
     )
-    exact = frozenset(i for i, line in enumerate(budget.lines) if not line.u)
-    return Table(title, headers, rows, caption, strong=frozenset({len(rows) - 1}), muted=exact)
+    return Table(
+        title, headers, rows, caption, strong=frozenset({len(rows) - 1}), muted=frozenset(minor)
+    )
+
+
+def quantities_table(title: str, quantities: Mapping[str, Quantity], caption: str = "") -> Table:
+    """Named quantities, such as the intermediate ones, with their uncertainties."""
+    rows: list[list[Cell]] = [
+        [
+            symbol(name),
+            *(rounding.pair(x.value, x.u) if x.u else (rounding.exact(x.value, 10), None)),
+            units.pretty(x.unit),
+            dof_cell(x.dof) if x.u else None,
+        ]
+        for name, x in quantities.items()
+    ]
+    headers = ["Quantity", "Value", typeset("*u*"), "Unit", typeset("*ν*")]
+    return Table(title, headers, rows, caption)
 
 
 def correlation_table(budget: Budget) -> Table:

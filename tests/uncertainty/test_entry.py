@@ -67,15 +67,7 @@ def test_typed_cells_that_are_refused(cells, cause):
         entry.inputs_of([{"name": "x", **cells}])
 
 
-@pytest.mark.parametrize(
-    ("model", "units", "unit", "code"),
-    [
-        ("a/(1 - b/100)", ("mg/kg", "%"), "mg/kg", "budget.converted-twice"),
-        ("100*(a - b)/a", ("g", "g"), "%", "budget.converted-twice"),
-        ("log(a/b)", ("g", "g"), "", "budget.natural-log"),
-    ],
-)
-def test_a_doubt_about_the_model_is_severe_and_goes_on(model, units, unit, code):
-    inputs = {"a": Input(value=50, u=1, unit=units[0]), "b": Input(value=5, u=0.1, unit=units[1])}
-    (out,) = evaluate_budget(BudgetJob(model=model, inputs=inputs, unit=unit)).measured()
-    assert [(warning.code, warning.severe) for warning in out.warnings] == [(code, True)]
+def test_a_doubt_about_the_model_is_severe_and_goes_on():
+    inputs = {"a": Input(value=50, u=1, unit="g"), "b": Input(value=5, u=0.1, unit="g")}
+    (out,) = evaluate_budget(BudgetJob(model="log(a/b)", inputs=inputs)).measured()
+    assert [(each.code, each.severe) for each in out.warnings] == [("budget.natural-log", True)]

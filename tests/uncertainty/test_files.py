@@ -146,14 +146,8 @@ def test_a_result_is_handed_on_with_its_budget():
 
 
 @pytest.mark.parametrize("step", ["submission", "certificate"])
-@pytest.mark.parametrize(
-    ("trials", "reason"),
-    [
-        (200_000, "U = 0.11 mg is too small, as the Monte Carlo interval has a half-width of 0.15"),
-        (None, "until it is checked. The sensitivity to rho_a, rho_W, rho_R is zero"),
-    ],
-)
-def test_no_command_takes_a_first_order_U_that_is_too_small(cli, step, trials, reason):
+@pytest.mark.parametrize("trials", [200_000, None])
+def test_no_command_takes_a_first_order_U_that_is_too_small(cli, step, trials):
     # JCGM 101, table 6: U is 0.11 mg to first order, and 0.15 mg by Monte Carlo.
     job = read_budget(EXAMPLES / "budget-mass-calibration.csv").replace(trials=trials)
     number, specimen = records.save(evaluate(job)), EXAMPLES / "specimen-certificate.toml"
@@ -162,7 +156,7 @@ def test_no_command_takes_a_first_order_U_that_is_too_small(cli, step, trials, r
         "certificate": ("certify", "preview", specimen, "--from", number),
     }[step])  # fmt: skip
     assert done.exit_code == 2
-    assert reason in " ".join(done.stderr.split())
+    assert "is not linear. Its coverage interval is 1.08" in " ".join(done.stderr.split())
 
 
 def test_a_sensitivity_of_zero_that_monte_carlo_finds_harmless_is_handed_on():

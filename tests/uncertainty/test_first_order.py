@@ -181,11 +181,11 @@ def test_observations_made_together_act_as_their_differences():
     assert (budget.result.dof, budget.warnings) == (approx(3), ())
 
 
-def test_other_correlations_get_a_warning_and_no_invented_dof():
+def test_other_correlations_get_a_warning_and_approximate_dof():
     inputs = {"a": x(1, dof=4), "b": x(1, dof=9), "c": x(0, 10, dof=2)}
     budget = propagate("a + b + c", inputs, correlations=[("a", "b", 0.5)])
-    assert not budget.dof_defined and budget.result.to_dict()["dof"] is None
-    assert "undefined" in budget.warnings[0]
+    assert not budget.dof_defined and budget.result.dof == approx(2, abs=0.01)
+    assert "as if they were independent" in budget.warnings[0]
     assert budget.result.k == approx(4.30, abs=0.01)  # c's two degrees of freedom still count
 
 

@@ -3,8 +3,10 @@
 import json
 
 from pytest import approx
+from streamlit.testing.v1 import AppTest
 
-from metro.uncertainty import evaluate_budget, read_budget
+from metro.uncertainty import BudgetJob, Input, evaluate_budget, read_budget
+from metro_app.evaluation import evaluate
 from reference_data import EXAMPLES
 
 
@@ -48,3 +50,30 @@ def test_the_form_keeps_all_that_a_job_says(app):
     app.sees("The first-order result does not hold")
     app.sees("cannot be used further")  # U is 0.11 mg, against 0.15 mg by Monte Carlo
     assert "Use in a certificate" not in app.text()
+
+
+def test_an_unsettled_equation_is_chosen_and_asked_again_after_an_edit():
+    inputs = {"m": Input(value=2, u=0.01, unit="mg"), "V": Input(value=4, u=0.01, unit="mL")}
+    job = BudgetJob(model="1000*m/V", inputs=inputs, unit="mg/L")
+    page = AppTest.from_string(
+        "import metro_app.pages.uncertainty.budget as page; page.show()", default_timeout=300
+    )
+    page.session_state["cargo:budget"] = evaluate(job)
+    page.run()
+
+    def labels():
+        assert not page.exception, page.exception
+        return [button.label for button in page.button]
+
+    def choose():
+        assert "Use in a certificate" not in labels()
+        page.button[labels().index("The equation converts the units")].click().run()
+        assert "Use in a certificate" in labels()
+        return page.session_state["bench:budget"].evaluation.result.result.value
+
+    assert choose() == approx(500)
+    # The second has units that do not match, so there is no result to show beside the question.
+    for model, value in (("100*m/V", 50), ("1000*(m + 1)/V", 750)):
+        page.session_state["form:budget"].values["BudgetJob.model"] = model
+        page.run()
+        assert choose() == approx(value)

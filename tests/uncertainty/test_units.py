@@ -30,7 +30,6 @@ def test_grams_and_milligrams_mix():
         ("sin(a)", "", {"a": (30, "°")}, 0.5),
         ("sin(pi/2 - a)", "", {"a": (60, "°")}, 0.5),
         ("1 - a - b", "%", {"a": (0.25, "%"), "b": (0.1, "%")}, 99.65),
-        ("2 + a/b", "", {"a": (500, "mg"), "b": (1, "g")}, 2.5),
         ("a/b", "g/100 g", {"a": (5, "mg"), "b": (1, "g")}, 0.5),
         ("a", "g/L", {"a": (5, "g/100 mL")}, 50),
         ("sqrt(a^2 + b^2)", "mm", {"a": (3, "cm"), "b": (40, "mm")}, 50),
@@ -69,8 +68,9 @@ def test_a_tenth_of_a_degree_is_a_tenth_of_a_kelvin():
         ("w + d", "%", {"w": (50, "%"), "d": (0.1, "")}, 60, "counts as 100 %"),
         ("w + x", "mg/kg", {"w": (1, "mg/kg"), "x": (2, "µmol/mol")}, 3, "that they are alike"),
         ("x", "mg/kg", {"x": (2, "µmol/mol")}, 2, "turns one into the other"),
-        ("1000*m/V", "mg/L", {"m": (1, "mg"), "V": (1, "mL")}, 1e6, "converted twice"),
-        ("100*m/V", "%", {"m": (1, "g"), "V": (2, "g")}, 5000, "converted twice"),
+        ("1000*m/V", "mg/L", {"m": (1, "mg"), "V": (1, "mL")}, 1e6, "unsettled"),
+        ("2 + a/b", "", {"a": (500, "mg"), "b": (1, "g")}, 2.5, "unsettled"),
+        ("100*m/V", "%", {"m": (1, "g"), "V": (2, "g")}, 5000, "unsettled"),
     ],
 )
 def test_doubtful_conversions_are_pointed_out(model, unit, inputs, value, warning):
