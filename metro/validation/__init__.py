@@ -15,7 +15,16 @@ from metro.validation._evaluate import evaluate
 from metro.validation._job import Reference, Series, ValidationJob
 from metro.validation._read import read
 from metro.validation._receive import receive
-from metro.validation._results import Anova, Bias, Group, Grubbs, TTest, ValidationResult
+from metro.validation._results import (
+    Anova,
+    Bias,
+    Group,
+    Grubbs,
+    TTest,
+    Untested,
+    ValidationResult,
+    WelchAnova,
+)
 from metro.validation._statistics import validation_budget
 
 __all__ = [
@@ -26,8 +35,10 @@ __all__ = [
     "Reference",
     "Series",
     "TTest",
+    "Untested",
     "ValidationJob",
     "ValidationResult",
+    "WelchAnova",
     "evaluate",
     "read",
     "receive",

@@ -18,6 +18,7 @@ from metro.statistics import mean_and_sd
 from metro.uncertain import UncertainValue, parse_uncertainty
 from metro.uncertainty import Input
 from metro.uncertainty.fields import Dof, Real, check_coverage, probability_setting
+from metro.validation._kinds import Kind, kind_named
 
 MOST_GROUPS = 1000
 DEFAULT_NAME = "Results"
@@ -85,7 +86,7 @@ class Series(Model):
             return data
         if not data.get("values"):
             return data
-        mean = Input.parse({"observations": data["values"]}).estimate
+        mean = mean_and_sd(Series.parse({"values": data["values"]}).values)[0]
         stated = UncertainValue(value=mean, **_common_in(data["u_common"], ""))  # type: ignore[arg-type]
         return data | {"u_common": stated.standard_uncertainty}
 
@@ -97,8 +98,8 @@ class Series(Model):
             problem = "has values, and also a mean, s or n. Give one or the other."
         elif any(summary) and not all(summary):
             problem = "needs all of the mean, the standard deviation and n."
-        elif len(self.values) < 2 and not any(summary):
-            problem = f"has {'one value' if self.values else 'no value'}; at least two are needed."
+        elif not self.values and not any(summary):
+            problem = "has no value."
         elif self.labels and len(self.labels) != len(self.values):
             problem = f"has {len(self.values)} values, but {len(self.labels)} labels."
         elif max(map(abs, numbers)) > _LARGEST:
@@ -185,8 +186,8 @@ class ValidationJob(Job):
     probability: Real | None = probability_setting()
     reference_in_budget: bool = setting(
         "Add the reference value's uncertainty to the budget",
-        "Do so if it is not small beside the other terms.",
-        default=False,
+        "A bias cannot be known better than the reference value is.",
+        default=True,
     )
     groups_are: Literal["conditions", "methods"] | None = setting(
         "The groups are",
@@ -198,6 +199,13 @@ class ValidationJob(Job):
             "methods": "Methods or models: a result for each",
         },
         placeholder="As their names say",
+    )
+    means_test: Literal["welch", "levene"] = setting(
+        "Test of the means",
+        "Welch's test does not assume equal variances. Choosing by Levene's test gives too many "
+        "false alarms with few values.",
+        default="welch",
+        choices={"welch": "Welch's", "levene": "Student's, if Levene's finds no difference"},
     )
 
     @model_validator(mode="before")
@@ -231,6 +239,13 @@ class ValidationJob(Job):
         for name, count in Counter(group.name for group in self.groups).items():
             if count > 1:
                 yield f"{count} groups are called “{name}”."
+        if self.groups and all(len(group.values) == 1 for group in self.groups):
+            yield (
+                f"the group “{self.groups[0].name}” has one value; at least two are needed in one "
+                "of the groups."
+            )
+        if self.paired and self.groups_are == "conditions" and len(self.groups) > 1:
+            yield "paired groups are the same runs, so they cannot be pooled as days are."
         if not self.paired or len(self.groups) < 2:
             return
         first, second = self.groups[:2]
@@ -244,6 +259,16 @@ class ValidationJob(Job):
                 yield f"paired groups need the same runs, but only one has “{alone[0]}”."
             elif len(set(first.labels)) < len(first.labels):
                 yield "paired runs cannot be matched, because some have the same name."
+
+    @property
+    def kind_of_groups(self) -> Kind | None:
+        """What the groups are: as it was stated, or as their names or origins say; else None."""
+        if self.groups_are:
+            return self.groups_are
+        if self.paired:
+            return "methods"
+        from_methods = any(g.origin and len(g.origin.replicates) > 1 for g in self.groups)
+        return kind_named(g.name for g in self.groups) or ("methods" if from_methods else None)
 
     @classmethod
     def from_measured(cls, results: Iterable[Measured], **settings: Any) -> "ValidationJob":

@@ -4,10 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from metro.errors import InputError
 from metro.job import Result
 from metro.measured import BudgetLine, Measured, Replicate
 from metro.uncertainty import Budget
 from metro.validation._job import Series, ValidationJob, common_part, repeatability_part
+
+KIND_UNKNOWN = "validation.kind-of-groups"
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,39 @@ class Anova:
 
 
 @dataclass(frozen=True)
+class WelchAnova:
+    """Welch's test of three or more means, which does not assume equal variances.
+
+    Attributes:
+        F: The test statistic.
+        dof_between: The degrees of freedom of its numerator.
+        dof_within: Those of its denominator.
+        p: The probability of a larger F if the groups have one true mean.
+    """
+
+    F: float
+    dof_between: int
+    dof_within: float
+    p: float
+
+
+@dataclass(frozen=True)
+class Untested:
+    """A test that cannot be made.
+
+    Attributes:
+        test: ``normality`` (with the test for an outlier), ``variances`` or ``means``.
+        reason: ``no-values``, ``too-few``, ``equal``, ``ties``, ``cannot-reject`` or
+            ``constant-difference``.
+        group: The group, for a test of one group.
+    """
+
+    test: str
+    reason: str
+    group: str = ""
+
+
+@dataclass(frozen=True)
 class Group:
     """One series' statistics, tests and validation budget, in the unit of the results.
 
@@ -111,7 +147,8 @@ class Group:
         name: The name of the group.
         n: The number of values.
         mean: Their mean.
-        sd: Their standard deviation.
+        sd: Their standard deviation; None for a single value. Its interval and its budget then
+            use the repeatability of the other groups.
         rsd_percent: The same in per cent of the mean; None if that is 0.
         interval: The confidence interval of the mean at 1 − α, from the scatter alone.
         shapiro_w: The Shapiro-Wilk statistic; None if normality cannot be tested.
@@ -125,7 +162,7 @@ class Group:
     name: str
     n: int
     mean: float
-    sd: float
+    sd: float | None
     rsd_percent: float | None
     interval: tuple[float, float]
     shapiro_w: float | None
@@ -147,6 +184,10 @@ class ValidationResult(Result):
         levene_p: The probability of a larger W if the variances are equal.
         t_test: The test between two groups, or of a single group against the reference value.
         anova: The analysis of variance of two or more groups that are not paired.
+        welch_anova: Welch's test of three or more means, if every group has some scatter.
+        means_p: The p-value of the test that says whether the groups' means differ.
+        untested: The tests that cannot be made, with the reasons.
+        combined: The one result of groups that are days, analysts or instruments.
     """
 
     job: ValidationJob
@@ -155,11 +196,45 @@ class ValidationResult(Result):
     levene_p: float | None
     t_test: TTest | None
     anova: Anova | None
+    welch_anova: WelchAnova | None = None
+    means_p: float | None = None
+    untested: tuple[Untested, ...] = ()
+    combined: Group | None = None
+
+    @property
+    def refusal(self) -> str:
+        """Why the results cannot be used in a next step; empty if they can."""
+        return next((str(x) for x in self.warnings if x.code == KIND_UNKNOWN and not x.origin), "")
 
     def measured(self) -> list[Measured]:
-        """Each group's mean with its validation budget, and all that it came with."""
+        """The combined result, or each group's, with its budget and all that it came with.
+
+        Raises:
+            InputError: If the means differ, and it is not known what the groups are.
+        """
+        if self.refusal:
+            raise InputError(self.refusal)
+        if self.combined:
+            return [_measured(self, _pooled(self.job, self.combined), self.combined)]
         pairs = zip(self.job.groups, self.groups, strict=True)
         return [_measured(self, series, group) for series, group in pairs]
+
+
+def _pooled(job: ValidationJob, combined: Group) -> Series:
+    """All the groups as one series. It has the origin that they share, if that is one result."""
+    u_common, origin = combined.budget["method"].u, job.groups[0].origin
+    if any(series.origin != origin for series in job.groups) or (origin and origin.replicates):
+        origin = None
+    fields = {"name": combined.name, "u_common": u_common, "origin": origin}
+    if not all(series.values for series in job.groups):
+        return Series.parse(fields | {"mean": combined.mean, "sd": combined.sd, "n": combined.n})
+    labels = [
+        f"{series.name}, {label}"
+        for series in job.groups
+        for label in series.labels or range(1, len(series.values) + 1)
+    ]
+    values = [value for series in job.groups for value in series.values]
+    return Series.parse(fields | {"values": values, "labels": labels})
 
 
 def _measured(outcome: ValidationResult, series: Series, group: Group) -> Measured:
@@ -172,11 +247,15 @@ def _measured(outcome: ValidationResult, series: Series, group: Group) -> Measur
     )
     known = {(replicate.name, replicate.value): replicate for replicate in origin.replicates}
     names = series.labels or [str(i + 1) for i in range(len(series.values))]
-    facts: dict[str, float | str] = {"n": group.n, "sd": group.sd}
+    facts: dict[str, float | str] = {"n": group.n} | ({} if group.sd is None else {"sd": group.sd})
     if job.reference and group.bias:
         facts |= {"reference": job.reference.value, "bias": group.bias.value}
     # The part that every replicate shares now includes the allowance for bias.
     shared = group.budget.u_of(line.name for line in group.budget.lines if line.type == "B")
+    if group is outcome.combined and outcome.anova:
+        facts |= {"s_r": outcome.anova.s_r, "s_intermediate": outcome.anova.s_intermediate}
+        # The scatter of all the values does not show the whole effect of the groups.
+        shared = math.sqrt(max(result.u**2 - (group.sd or 0.0) ** 2 / group.n, shared**2))
     return origin.replace(
         value=result.value,
         u=result.u,
@@ -204,7 +283,7 @@ def _budget_lines(series: Series, group: Group) -> list[BudgetLine]:
         return list(own.values())
     own.pop("method", None)
     scatter = repeatability_part(origin)
-    if _same(scatter, group.sd / math.sqrt(group.n)) and _same(
+    if _same(scatter, (group.sd or 0.0) / math.sqrt(group.n)) and _same(
         origin.u, math.hypot(series.u_common, scatter)
     ):
         own.pop("repeatability", None)

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from metro.statistics import anova_of_summaries, effective_dof, mean_and_sd, two_sided_p
 from metro.uncertainty import Budget, Input, coverage_factor, propagate
 from metro.validation._job import Reference, Series
-from metro.validation._results import Anova, Bias, Grubbs
+from metro.validation._results import Anova, Bias, Grubbs, WelchAnova
 
 
 class Summary(NamedTuple):
@@ -74,19 +76,31 @@ def anova(groups: Sequence[Summary], offset: float) -> Anova:
     )
 
 
+def welch_anova(groups: Sequence[Summary]) -> WelchAnova | None:
+    """Welch's test of several means; None unless every group has some scatter."""
+    from statsmodels.stats.oneway import anova_generic
+
+    sizes, _, sds, shifts = map(np.array, zip(*groups, strict=True))
+    if not sds.min() > 1e-100 * max(sds.max(), np.ptp(shifts)):
+        return None
+    scale = sds.max()
+    test = anova_generic(shifts / scale, (sds / scale) ** 2, sizes, use_var="unequal")
+    return WelchAnova(float(test.statistic), len(groups) - 1, float(test.df[1]), float(test.pvalue))
+
+
 def percent(part: float, whole: float) -> float | None:
     """``part`` as a percentage of the size of ``whole``, if there is one."""
     ratio = 100 * part / abs(whole) if whole else math.inf
     return ratio if math.isfinite(ratio) else None
 
 
-def bias(summary: Summary, series: Series, reference: Reference, alpha: float) -> Bias:
+def bias(mean: Input, method: Input, reference: Reference, alpha: float) -> Bias:
     """The bias, tested against all that is known to be uncertain in it."""
     difference = propagate(
         lambda mean, method, reference: mean + method - reference,
         {
-            "mean": Input(value=summary.mean, u=summary.u, dof=summary.n - 1),
-            "method": Input(value=0, u=series.u_common, dof=series.dof_common),
+            "mean": mean,
+            "method": method,
             "reference": Input(value=reference.value, u=reference.u, dof=reference.dof),
         },
     ).result
@@ -131,22 +145,45 @@ def validation_budget(
     0.00158
     """
     series = Series.parse({"mean": mean, "sd": sd, "n": n, "u_common": u_common})
-    terms: dict[str, dict[str, object]] = {
-        "method": {"u": u_common, "dof": dof_common, "description": "Common to all replicates"},
-        "repeatability": {
-            "value": mean,
-            "u": summarise(series, 0).u,
-            "dof": n - 1,
-            "type": "A",
-            "description": "Scatter of the replicates, s/√n",
-        },
+    scatter = {"repeatability": repeatability(summarise(series, 0).u, n - 1)}
+    method = Input(value=0, u=u_common, dof=dof_common)
+    reference = Reference(value=0, u=u_reference)
+    return budget_of(mean, scatter, method, bias, reference, unit, k=k, probability=probability)
+
+
+def repeatability(
+    u: float, dof: float, description: str = "Scatter of the replicates, s/√n"
+) -> dict[str, Any]:
+    """A term of the budget that comes from the scatter of the values."""
+    return {"u": u, "dof": dof, "type": "A", "description": description}
+
+
+def budget_of(
+    mean: float,
+    scatter: dict[str, dict[str, Any]],
+    method: Input,
+    bias: float,
+    reference: Reference | None,
+    unit: str,
+    **coverage: Any,
+) -> Budget:
+    """The validation budget. The terms of the ``scatter`` share their degrees of freedom."""
+    terms: dict[str, dict[str, Any]] = {
+        "method": {"u": method.u, "dof": method.dof, "description": "Common to all replicates"},
+        **scatter,
         "bias": {
             "half_width": abs(bias),
             "distribution": "rectangular",
             "description": "Uncorrected bias, |bias|/√3",
         },
     }
-    if u_reference:
-        terms["reference"] = {"u": u_reference, "description": "Reference value"}
+    terms["repeatability"] = terms["repeatability"] | {"value": mean}
+    if reference and reference.u:
+        terms["reference"] = {
+            "u": reference.u,
+            "dof": reference.dof,
+            "description": "Reference value",
+        }
     inputs = {name: Input.parse({"value": 0, "unit": unit, **terms[name]}) for name in terms}
-    return propagate(lambda **x: sum(x.values()), inputs, unit=unit, k=k, probability=probability)
+    together = [list(scatter)] if len(scatter) > 1 else []
+    return propagate(lambda **x: sum(x.values()), inputs, unit=unit, together=together, **coverage)

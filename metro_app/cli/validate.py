@@ -49,7 +49,8 @@ def validate(
         typer.Option(help="Centre for Levene's test. Default: median."),
     ] = None,
     reference_in_budget: Annotated[
-        bool | None, typer.Option(help="Add the reference value's uncertainty to the budget.")
+        bool | None,
+        typer.Option(help="Add the reference value's uncertainty to the budget (default)."),
     ] = None,
     probability: Annotated[
         float | None, typer.Option(help="Coverage probability, as a fraction. Default: 0.95.")
@@ -59,12 +60,22 @@ def validate(
     ] = None,
     unit: Annotated[str | None, typer.Option(help="The unit, if the table gives none.")] = None,
     measurand: Annotated[str | None, typer.Option(help="What was measured.")] = None,
+    groups_are: Annotated[
+        Literal["conditions", "methods"] | None,
+        typer.Option(help="Days, analysts or instruments give one result; methods stay apart."),
+    ] = None,
+    means_test: Annotated[
+        Literal["welch", "levene"] | None,
+        typer.Option(help="Welch's test (default), or Student's if Levene's finds no difference."),
+    ] = None,
 ) -> "ValidationJob":
     """Normality, variances, means, outliers, bias and the validation budget of replicates."""
     from metro import validation
 
     settings = given(
         paired=paired,
+        groups_are=groups_are,
+        means_test=means_test,
         alpha=alpha,
         levene_centre=levene_centre,
         probability=probability,

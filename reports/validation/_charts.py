@@ -43,10 +43,8 @@ def _boxes(result: ValidationResult) -> charts.Spec:
     for i, (series, group) in enumerate(zip(job.groups[:MOST_DRAWN], result.groups, strict=False)):
         label = {"group": f"{i:03}{shortened(as_plain(group.name), 34)}"}
         if not series.values:
-            means.append(
-                label
-                | {"mid": group.mean, "low": group.mean - group.sd, "high": group.mean + group.sd}
-            )
+            mean, sd = group.mean, group.sd or 0.0
+            means.append(label | {"mid": mean, "low": mean - sd, "high": mean + sd})
             continue
         ordered = np.sort(series.values)
         quartiles = np.quantile(ordered, [0, 0.25, 0.5, 0.75, 1]).tolist()
@@ -98,14 +96,14 @@ def _boxes(result: ValidationResult) -> charts.Spec:
             "mid",
         ),
     ]
-    height = 44 * (len(boxes) + len(means)) + 60
+    height = (44 if len(job.groups) < 4 else 32) * (len(boxes) + len(means)) + 60
     return charts.styled({"layer": [layer(*each) for each in drawn if each[0]], "height": height})
 
 
 def normal_chart(result: ValidationResult) -> Chart | None:
     """The standardised values against normal quantiles, for the groups that can be tested."""
     pairs = zip(result.job.groups, result.groups, strict=True)
-    testable = [(series, g.mean, g.sd) for series, g in pairs if g.shapiro_p is not None]
+    testable = [(series, g.mean, g.sd) for series, g in pairs if g.sd and g.shapiro_p is not None]
     caption = "Normally distributed values lie close to the line."
     if len(testable) > MOST_DRAWN:
         caption += f" Only the first {MOST_DRAWN} groups are drawn."

@@ -16,7 +16,7 @@ def _rounded(number: float | None, digits: int = 2) -> Cell:
 
 
 def _like_mean(value: float, group: Group) -> Cell:
-    return rounding.pair(value, group.sd / group.n**0.5)[0]
+    return rounding.pair(value, group.budget["repeatability"].u)[0]
 
 
 def summary_table(result: ValidationResult) -> Table:
@@ -27,7 +27,7 @@ def summary_table(result: ValidationResult) -> Table:
             group.name,
             group.n,
             _like_mean(group.mean, group),
-            rounding.significant(group.sd),
+            _rounded(group.sd),
             _rounded(group.rsd_percent),
             *(_like_mean(end, group) for end in group.interval),
         ]
@@ -68,11 +68,15 @@ def statistics_table(result: ValidationResult) -> Table:
             add("One-sample t-test", group.name, "t", one.t, dof_cell(one.dof), one.p)
     total, count = sum(group.n for group in result.groups), len(result.groups)
     dofs, centre = f"{count - 1}, {total - count}", result.job.levene_centre
-    add(f"Levene, about the {centre}", "All", "W", result.levene_w, dofs, result.levene_p)
+    of_levene = f"{sum(group.n > 1 for group in result.groups) - 1}, {total - count}"
+    add(f"Levene, about the {centre}", "All", "W", result.levene_w, of_levene, result.levene_p)
     if count == 2 and (two := result.t_test):
         names = " − ".join(group.name for group in result.groups)
         add(f"{two.kind.title()} t-test", names, "t", two.t, dof_cell(two.dof), two.p)
-    if count > 2 and result.anova:
+    if welch := result.welch_anova:
+        own = f"{welch.dof_between}, {dof_cell(welch.dof_within)}"
+        add("Welch's analysis of variance", "All", "F", welch.F, own, welch.p)
+    if count > 2 and result.anova and result.means_p is not None:
         add("Analysis of variance", "All", "F", result.anova.F, dofs, result.anova.p)
     caption = (
         f"Tests are at α = {rounding.exact(result.job.alpha)}; those of t and G are two-sided."
@@ -92,7 +96,7 @@ def bias_table(result: ValidationResult) -> Table:
             _rounded(bias.p),
             None if bias.p is None else "yes" if bias.significant else "no",
         ]
-        for group in result.groups
+        for group in (*result.groups, *filter(None, [result.combined]))
         if (bias := group.bias)
     ]
     headers = [
@@ -135,7 +139,7 @@ def budget_table(result: ValidationResult) -> Table:
     """The terms of each group's validation budget, with their shares."""
     unit, strong = result.job.unit, set()
     rows: list[list[Cell]] = []
-    for group in result.groups:
+    for group in (result.combined,) if result.combined else result.groups:
         quantity = group.budget.result
         for line in group.budget.lines:
             if line.u or line.type == "A" or (line.name == "bias" and group.bias):

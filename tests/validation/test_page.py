@@ -9,7 +9,10 @@ def test_from_a_table_to_a_comparison(app):
     app.upload(EXAMPLES / "validation-days.csv")
     app.sees("Intermediate precision")
     app.sees("Simulated data")
-    app.sees("0.10125 is an outlier by Grubbs's test (p = 0.033), and is kept.")
+    app.sees("the budget allows for it")
+    for first in (".metro-figure", ".metro-table", "[data-testid=stVegaLiteChart]"):
+        box = app.main.locator(first).first.bounding_box()
+        assert box["y"] + box["height"] <= 768, first
     app.fill("Reference value", "0,1013")
     app.fill("Uncertainty", "0.0002")
     app.sees("the coverage factor k is needed")
@@ -22,4 +25,7 @@ def test_from_a_table_to_a_comparison(app):
     app.sees("(4.8983 ± 0.0032) mol kg⁻¹")
     assert read(app.download("Job")) == read(EXAMPLES / "validation-khp.toml")
     app.click("Add to a comparison")
-    app.sees("Added: Validation")
+    app.main.get_by_role("heading", name="Key comparison").wait_for()
+    app.fill("Name of your laboratory", "Our lab")
+    app.click("Continue")
+    app.sees("TC(NLR)")

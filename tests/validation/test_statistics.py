@@ -44,7 +44,7 @@ def test_shapiro_and_wilks_own_example():
 @pytest.mark.parametrize("centre", ["median", "mean"])
 @pytest.mark.parametrize(("second", "kind"), [(B, "student"), (WIDE, "welch")])
 def test_levene_chooses_the_t_test(centre, second, kind):
-    result = validate(A, second, levene_centre=centre)
+    result = validate(A, second, levene_centre=centre, means_test="levene")
     assert result.levene_p == approx(stats.levene(A, second, center=centre).pvalue)
     test, expected = result.t_test, stats.ttest_ind(A, second, equal_var=kind == "student")
     assert test.kind == kind
@@ -55,7 +55,7 @@ def test_levene_chooses_the_t_test(centre, second, kind):
 
 
 def test_students_test_is_kept_for_groups_of_unequal_size():
-    test = validate(A, B[:5]).t_test
+    test = validate(A, B[:5], means_test="levene").t_test
     assert (test.kind, test.dof, test.t) == ("student", 10, approx(stats.ttest_ind(A, B[:5])[0]))
 
 

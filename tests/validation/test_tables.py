@@ -87,8 +87,9 @@ def test_the_command(tmp_path, cli, cli_json):
     (group,) = found["groups"]
     assert (group["n"], group["sd"] ** 2, found["levene_p"]) == (3, approx(7 / 3), None)
     assert (found["t_test"]["t"], found["t_test"]["dof"]) == approx((7**-0.5, 2))
-    assert group["budget"]["result"]["u"] ** 2 == approx(0.25 + 7 / 9 + 1 / 27)
-    assert "no evidence against normality (p = 0.64, n = 3)" in cli("validate", path).stdout
+    assert group["budget"]["result"]["u"] ** 2 == approx(0.25 + 7 / 9 + 1 / 27 + 0.01)
+    printed = " ".join(cli("validate", path).stdout.split())
+    assert "No evidence against normality" in printed and "p = 0.64" in printed
     path.write_text("value\n2\n2\n2\n")
     assert "cannot be tested, as the values are all equal" in cli("validate", path).stdout
 

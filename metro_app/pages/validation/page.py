@@ -4,7 +4,7 @@ import streamlit as st
 
 from metro import InputError, validation
 from metro.files import ReadOptions, Source
-from metro.validation import ValidationJob
+from metro.validation import ValidationJob, ValidationResult
 from metro.validation.entry import GroupsEntry, make_job
 from metro_app.pages.framework import picker
 from metro_app.pages.framework.form import Field, Form
@@ -48,14 +48,27 @@ def show() -> None:
                 settings.row("measurand", "unit")
                 settings.field("reference")
                 entry.row("u_common", "dof_common")
-                settings.field("paired")
+                settings.row("groups_are", "paired")
                 picker.take(bench)
         with groups:
             entry.field("details")
         with tests:
             settings.row("alpha", "levene_centre", "probability", "k")
-            settings.field("reference_in_budget")
-    bench.report(bench.evaluate(gather))
+            settings.row("means_test", "reference_in_budget")
+    evaluation = bench.evaluate(gather)
+    if evaluation and isinstance(result := evaluation.result, ValidationResult):
+        ask = (lambda: _ask_what_the_groups_are(settings)) if result.refusal else None
+        bench.report(evaluation, can_continue=not result.refusal, buttons=ask)
+
+
+def _ask_what_the_groups_are(settings: SettingsForm[ValidationJob]) -> None:
+    for kind, label in (
+        ("conditions", "Days, analysts or instruments"),
+        ("methods", "Methods or models"),
+    ):
+        if st.button(label, icon=":material/check:"):
+            settings.put("groups_are", kind)
+            st.rerun()
 
 
 def _forms(form: Form) -> tuple[SettingsForm[ValidationJob], SettingsForm[GroupsEntry]]:
