@@ -91,7 +91,7 @@ def test_the_command(tmp_path, cli, cli_json):
     printed = " ".join(cli("validate", path).stdout.split())
     assert "No evidence against normality" in printed and "p = 0.64" in printed
     path.write_text("value\n2\n2\n2\n")
-    assert "cannot be tested, as the values are all equal" in cli("validate", path).stdout
+    assert "Cannot be tested: the values are all equal" in cli("validate", path).stdout
 
 
 WORDS = "<b>R&D **x**"
