@@ -49,7 +49,7 @@ class Layout:
                 story += [CondPageBreak(140), *self._block(doc.Heading("Contents"))]
                 story += [*map(ContentsLine, listed.values()), Spacer(1, 12)]
             if index in sections:
-                headings += [Anchor(sections[index]), *items]
+                headings += [*items, Anchor(sections[index])]
             elif items:
                 long = isinstance(block, doc.Table) and len(block.rows) > _SHORT_TABLE
                 items, headings = [*headings, *items], []

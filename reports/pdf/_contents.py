@@ -18,7 +18,7 @@ from reports import document as doc
 from reports.pdf._style import INK, REGULAR, RULE, paragraph
 from reports.text import as_plain
 
-_SIZE, _NUMBER_WIDTH, _INDENT = 9, 30, 14
+_SIZE, _NUMBER_WIDTH, _INDENT, _HEADING_HEIGHT = 9, 30, 14, 45
 
 
 @dataclass
@@ -33,7 +33,7 @@ class Section:
 
 
 class Anchor(Flowable):
-    """Stands before a heading, and takes no room."""
+    """Stands after a heading, and takes no room. Before it, it would hide the space above it."""
 
     def __init__(self, section: Section) -> None:
         super().__init__()
@@ -42,7 +42,7 @@ class Anchor(Flowable):
     def draw(self) -> None:
         """Note the place."""
         self._section.page = self.canv.getPageNumber() - 1
-        self._section.top = self.canv.absolutePosition(0, 0)[1]
+        self._section.top = self.canv.absolutePosition(0, 0)[1] + _HEADING_HEIGHT
         self.canv.sections.append(self._section)
 
 
