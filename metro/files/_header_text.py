@@ -150,9 +150,12 @@ def _with_units(words: Words) -> Iterator[Words]:
     for boundary in reversed(list(_BOUNDARY.finditer(text))):
         name, rest = text[: boundary.start()], text[boundary.start() :]
         last = re.split(r"[\s_(]", name)[-1]
-        if name and _is_whole(name) and not CONDITION.fullmatch(last + rest.rstrip(")")):
-            if unit := _unit(rest):
-                yield words._replace(name=name.strip(), unit=unit)
+        if not name or not _is_whole(name) or CONDITION.fullmatch(last + rest.rstrip(")")):
+            continue
+        cuts_unit = rest[0] == "/" and last != name and not last.isdigit() and _unit(last + rest)
+        takes_number = re.match(r"[ _]1 ?/", rest)  # the 1 of "rep 1 / g"
+        if not cuts_unit and not takes_number and (unit := _unit(rest)):
+            yield words._replace(name=name.strip(), unit=unit)
     if text.endswith("%") and _is_whole(text[:-1]):
         yield words._replace(name=text[:-1].strip(), unit="%")
 

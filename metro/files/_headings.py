@@ -128,9 +128,9 @@ class Vocabulary:
         for stem, rest in [numbered.groups()] if numbered else []:
             for word, label in ((stem, ""), *_cuts(stem)):
                 match = self.match(word)
-                if _words.is_replicate(word) or (match and match.column is value):
-                    if rest.isdigit() or not label:
-                        return Heading(text, words, value, 1, label, replicate=True)
+                repeats = _words.is_replicate(word) or (match and match.column is value)
+                if repeats and (rest.isdigit() or not label):
+                    return Heading(text, words, value, 1, label, replicate=True)
         for word, label in (*_cuts(words.name), *([numbered.groups()] if numbered else [])):
             match = self.match(word)
             if match and self._takes_label(match.column, word):

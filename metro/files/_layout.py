@@ -123,9 +123,9 @@ class _Finder:
         width = max((n for n, has in zip(counts, numeric, strict=True) if has), default=1)
         for i in range(len(head)):  # "Laboratory | PTB" above a table is no header
             later = range(i + 1, min(i + 12, len(head)))
-            if len(named[i]) == 1 and counts[i] <= 2 < width:
-                if any(not numeric[j] and named[j] and counts[j] > 2 for j in later):
-                    named[i] = set()
+            is_pair = len(named[i]) == 1 and counts[i] <= 2 < width
+            if is_pair and any(not numeric[j] and named[j] and counts[j] > 2 for j in later):
+                named[i] = set()
         index = max(
             range(len(head)),
             key=lambda i: (len(required & named[i]), len(named[i]), not numeric[i], counts[i] > 1),
@@ -358,14 +358,12 @@ def _is_new_header(
 ) -> bool:
     """Whether a row repeats the first header, or begins like it and names its columns."""
     first = next(cell for cell in cells if cell != "")
-    if own is not None and len(filled(cells)) > (len(own) > 1):
-        if all(cell == "" or cell in own for cell in cells):
-            return True
+    if own and len(filled(cells)) > (len(own) > 1) and own.issuperset(filter(None, cells)):
+        return True
     if not isinstance(first, str) or _DIGIT_FIRST.match(first) or not roles:
         return False
-    if own is None and sum(map(_starts_with_digit, cells)):
-        if not any(isinstance(cell, str) and CONDITION.fullmatch(cell) for cell in cells):
-            return False
+    if own is None and not any(isinstance(c, str) and CONDITION.fullmatch(c) for c in cells):
+        return False
     named = finder.known.recognise(cells) & roles
     enough = len(named) > 1 or (named and len(filled(cells)) > 2 and finder.known.match(first))
     return bool(enough) and not finder.is_data(cells) and not is_comment(cells)

@@ -89,13 +89,11 @@ def stated_uncertainties(
             bare += question.problems
         except InputError as error:
             problems |= dict.fromkeys(error.problems)
-    if "u" in table and "k" in table and "u" not in table.coverage:
-        if not {"U", "U_rel", "U_plus"} & {*table.headers}:
-            text = (
-                "read as a standard uncertainty, so k is not used. Head it “U” if it is expanded."
-            )
-            problem = table.problem(text, column="u")
-            warnings.append(problem.as_warning("reader.unused-coverage-factor"))
+    expanded = {"U", "U_rel", "U_plus"} & {*table.headers} or "u" in table.coverage
+    if "u" in table and "k" in table and not expanded:
+        text = "read as a standard uncertainty, so k is not used. Head it “U” if it is expanded."
+        problem = table.problem(text, column="u")
+        warnings.append(problem.as_warning("reader.unused-coverage-factor"))
     if bare:
         first = replace(bare[0], row=None) if len(bare) == len(table.rows) else bare[0]
         raise Question([first, *problems], "k")

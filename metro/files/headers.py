@@ -150,8 +150,8 @@ def fold(name: str) -> str:
     """A name without its case and its punctuation."""
     name = unicodedata.normalize("NFKC", name).replace("α", "a")
     letters = re.sub(r"[\W_]", "", name) or name.strip()
-    if re.search(r"/ ?\(?[a-zA-Z]\)?$", name):
-        return f"{letters.casefold()}/"  # "value/s" is not "values"
+    if re.search(r"(/ ?\(?[a-zA-Z]|[ ,][(\[]?[sS])[)\]]?$", name):
+        return f"{letters.casefold()}/"  # "value (s)" is not "values"
     # u and U differ by a factor of two, so their case is kept: also in u_c, U95 and U_rel.
     if re.fullmatch(r"u(c|i|x|xi|95|rel|minus|plus)?", letters, re.IGNORECASE):
         return letters[0] + letters[1:].lower()

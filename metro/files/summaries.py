@@ -96,9 +96,9 @@ def _means(lines: Sequence[Line], results: Sequence[int]) -> set[int]:
         form = _form(cells, results[0])
         unlike = len(forms) == 1 and form not in forms and "0" in forms.pop() and "0" not in form
         apart = number > lines[i - 1][0] + 1 and lines[i - 1][0] - lines[0][0] < i
-        if results[0] and (unlike or apart):
-            if _chance(lines[:i], lines[i], results) < (math.inf if unlike else 0.02):
-                return {number, *(later for later, _ in lines[i:] if apart and form.strip())}
+        most = math.inf if unlike else 0.02
+        if results[0] and (unlike or apart) and _chance(lines[:i], lines[i], results) < most:
+            return {number, *(later for later, _ in lines[i:] if apart and form.strip())}
     return set()
 
 
