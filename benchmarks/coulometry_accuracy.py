@@ -1,11 +1,12 @@
 """How well the coulometric models recover a known truth, and what they say when they are wrong.
 
 Run it as ``python benchmarks/coulometry_accuracy.py [RUNS]``. All of it is seeded simulation.
-RUNS is the size of the two main studies; the others are smaller.
+RUNS is the size of the two main studies; the others are smaller. With ``hold`` in place of RUNS,
+it makes the studies of runs that end in a hold.
 """
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from timing import report
@@ -101,5 +102,26 @@ def main(runs: int) -> None:
         report(name, str(study(scenario, few)))
 
 
+def with_a_hold() -> None:
+    leaking = Scenario(hold=10, co2_leak_umol_per_kg=0.1)
+    done = study(leaking, 500)
+    bias = float(done.errors.mean())
+    report("A leak of 0.1 µmol/kg a reading, and a hold of ten", str(done))
+    report("  failed fits", str(done.failed), "at most 5", done.failed <= 5)
+    report("  bias", f"{bias:.1f} ppm", "under 100 ppm", abs(bias) < 100)
+    report("  RMS error", f"{done.rms:.0f} ppm", "under 350 ppm", done.rms < 350)
+    report("  truth within 2u", f"{done.covered:.1f} %", "92 to 97 %", 92 <= done.covered <= 97)
+    done = study(Scenario(hold=10), 500)
+    report("No leak, and a hold of ten", str(done))
+    report("  RMS error", f"{done.rms:.0f} ppm", "under 290 ppm", done.rms < 290)
+    for drift in (0.0003, 0.001):
+        name = f"The leak, the hold, and a drift of {drift} pH a reading"
+        report(name, str(study(replace(leaking, drift_pH=drift), 100)))
+    report("An electrode that wanders by 0.01 pH", str(study(Scenario(wander_pH=0.01), 100)))
+
+
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1000)
+    if sys.argv[1:] == ["hold"]:
+        with_a_hold()
+    else:
+        main(int(sys.argv[1]) if len(sys.argv) > 1 else 1000)

@@ -11,12 +11,14 @@ from metro.coulometry import _regression, _tc, _theory, curves
 from reference_data import EXAMPLES
 
 KHP = coulometry.analyte("KHP")
-STATED = _theory.stated_constants(coulometry.Constants(), KHP)
+STATED = _theory.stated_constants(coulometry.Settings(), KHP, None)
 
 
 def fit(run: coulometry.Run) -> float:
     """The fitted amount in µmol, from the run's readings."""
-    theory, readings = _tc.theory_of(curves.titrations(run), _tc.solution_masses(run), KHP)
+    both = curves.titrations(run)
+    time = np.zeros(sum(each.kept.sum() for each in both))
+    theory, readings = _tc.theory_of(both, _tc.solution_masses(run), KHP, time)
     return float(_regression.joint(theory, readings, *STATED).p[_theory.ANALYTE])
 
 

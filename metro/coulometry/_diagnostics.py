@@ -1,28 +1,34 @@
 """Tests of a fitted theoretical curve, on its residuals and its parameters.
 
-Each test of the residuals gives a warning in about 1 sound run of 500.
+Each test of the residuals gives a warning in about 1 sound run of 500, unless it says otherwise.
 """
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from metro import rounding
 from metro.coulometry._cell import Array
 from metro.coulometry._regression import Solution
-from metro.coulometry._theory import ANALYTE, CO2_FINAL, CO2_INITIAL
+from metro.coulometry._theory import ANALYTE, CO2_FINAL, CO2_INITIAL, DRIFT
 from metro.coulometry.curves import Mask, Parameter
 from metro.notices import Notice
 from metro.statistics import two_sided_p
 
 _ALPHA = 0.002
+_DRIFT_ALPHA = 0.01
+_EXACT_PH = 1e-4  # residuals below this are those of rounding
+SHORT = 20
+"""With fewer readings, a final titration cannot show the size of a structure in its errors."""
+_SHORT_ALPHA = 0.02  # there the test is weak, and what it misses does the most harm
 _MAX_PULL = 3
 
 
 def outlier(solution: Solution, points: NDArray[np.int_]) -> Notice | None:
     """Name a reading that the others contradict, by its externally studentised residual."""
-    leverage = np.clip(np.sum(solution.jacobian * solution.by_reading.T, axis=1), 0, 0.999)
+    leverage = _leverage(solution)
     studentised = np.abs(solution.residuals) / solution.noise / np.sqrt(1 - leverage)
     worst = int(np.argmax(studentised))
     if not is_significant(studentised[worst], solution.dof, _ALPHA / len(points)):
@@ -37,19 +43,38 @@ def outlier(solution: Solution, points: NDArray[np.int_]) -> Notice | None:
     )
 
 
-def autocorrelation(solution: Solution, final: Mask) -> Iterator[Notice]:
-    """Residuals that correlate with their neighbours."""
+def shows_drift(solution: Solution) -> bool:
+    """Whether a drift of the electrode would explain a significant part of the residuals."""
+    score, _ = _score(solution, solution.jacobian[:, DRIFT])
+    return is_significant(score, solution.dof, _DRIFT_ALPHA)
+
+
+def structure(solution: Solution, final: Mask) -> str:
+    """How the residuals differ from random ones, in words; empty if they do not.
+
+    In a short final titration the fit absorbs most of a smooth error. What is left of it does not
+    correlate, but is larger than the electrode's noise, which the initial titration shows.
+    """
     standard = solution.residuals / solution.noise
     neighbours = final[1:] == final[:-1]
     correlation = np.sum((standard[1:] * standard[:-1])[neighbours]) / max(standard @ standard, 1)
     if correlation * np.sqrt(len(standard)) > 2.5:  # fitting makes it negative on average
-        yield Notice(
-            "the residuals are not random: neighbours correlate at "
-            f"{rounding.fixed(correlation, 2)}. The model does not describe the curves fully, and "
-            "the uncertainty may be too small.",
-            "coulometry.residuals-correlated",
-            severity="severe",
-        )
+        return f"neighbours correlate at {rounding.fixed(correlation, 2)}"
+    left = 1 - _leverage(solution)
+    dof_initial, dof_final = left[~final].sum(), left[final].sum()
+    # Differences of neighbours leave out a smooth error, at the cost of a third of the dof.
+    noise = max(np.mean(np.diff(standard[~final]) ** 2) / 2, 1e-12)
+    ratio = standard[final] @ standard[final] / dof_final / noise
+    alpha = _SHORT_ALPHA if final.sum() < SHORT else _ALPHA
+    is_noisy = solution.noise.max() > _EXACT_PH
+    if is_noisy and scipy.special.fdtrc(dof_final, 2 / 3 * dof_initial, ratio) < alpha:
+        times = rounding.significant(np.sqrt(ratio))
+        return f"those of the final titration are {times} times the noise of the initial one"
+    return ""
+
+
+def _leverage(solution: Solution) -> Array:
+    return np.asarray(np.clip(np.sum(solution.jacobian * solution.by_reading.T, axis=1), 0, 0.999))
 
 
 def known_faults(solution: Solution, final: Mask) -> Iterator[Notice]:

@@ -13,8 +13,8 @@ from metro.coulometry._analytes import Analyte, analyte, folded
 from metro.coulometry._results import Determination, RunResult, Series
 from metro.coulometry._run import Run, Sample
 from metro.coulometry._settings import CoulometryJob, RunSettings, Settings
-from metro.coulometry._to_measured import to_measured
-from metro.coulometry.curves import Estimate, NoResultError
+from metro.coulometry._to_measured import ewf_bias, to_measured
+from metro.coulometry.curves import Estimate, NoResultError, StructureError
 from metro.coulometry.models import MODELS, ModelName
 from metro.errors import InputError, Problem
 from metro.job import Result, plain
@@ -70,10 +70,14 @@ class CoulometryResult(Result):
 
         Returns:
             One result in mol/kg for each model, the preferred one first. Each has its
-            replicates, its budget and all the warnings.
+            replicates, its budget and all the warnings. That by eWf has one more, about its
+            bias from CO₂.
         """
+        found = self.statistics
+        own = {"ewf": [ewf_bias(found["ewf"], found["tc"])]} if {"ewf", "tc"} <= set(found) else {}
         return tuple(
-            to_measured(series, self.job, self.warnings) for series in self.statistics.values()
+            to_measured(series, self.job, unique(self.warnings, own.get(model, ())))
+            for model, series in found.items()
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -172,13 +176,15 @@ def _evaluate_run(recorded: Run, settings: Settings) -> RunResult:
     substance = _checked_analyte(run, settings)
     weighed = budget.buoyancy(run, substance, settings.uncertainties)
     molar_mass = molar_mass_of(substance.formula)
-    determinations, failures = {}, {}
+    determinations, failures, has_structure = {}, {}, False
     for model in _models(run, settings):
         try:
             fit = _fit(model, run, substance, own, settings)
         except NoResultError as error:
             failures[model] = str(error)
+            has_structure |= isinstance(error, StructureError)
             continue
+        has_structure |= fit.structure_factor > 1
         made = budget.run_budget(run, substance, weighed, fit, settings)
         if not made.budget.result.value > 0:
             failures[model] = "the corrections are larger than the amount content."
@@ -205,6 +211,7 @@ def _evaluate_run(recorded: Run, settings: Settings) -> RunResult:
         determinations=determinations,
         failures=failures,
         excluded=own.excluded,
+        has_structure=has_structure,
         warnings=unique(_warnings.about_run(run, substance, list(determinations.values()))),
     )
 

@@ -32,7 +32,7 @@ _UNITS = {"a": "", "k": "1/C", "q": "C", "b": "1/C", "c": ""}
 
 def estimate(run: Run, own: RunSettings, settings: Settings) -> Estimate:
     """Fit both titrations, or say why they give no result."""
-    both = titrations(run)
+    both = titrations(run, hold=False)
     (first, one), (last, two) = (
         _fit(readings, _window(readings, chosen, settings.ewf_half_window))
         for readings, chosen in zip(both, (own.initial_points, own.final_points), strict=True)

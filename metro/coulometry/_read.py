@@ -2,14 +2,16 @@
 
 import os
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from metro.coulometry._run_file import read_with_warnings
 from metro.coulometry._settings import SETTINGS_FORMAT, CoulometryJob, Settings, Unread
 from metro.errors import InputError, Question, check_format
-from metro.files import ReadOptions, Source, SourceLike, is_job_file, load, read_job_file
+from metro.files import ReadOptions, Source, SourceLike, is_job_file, load, read_job_file, recording
 
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+_WORKBOOKS = _TABLES[3:]
 
 
 def read(
@@ -40,7 +42,7 @@ def read(
     (7, 4.89633)
     """
     listed = list(_expanded([files] if isinstance(files, Source | str | os.PathLike) else files))
-    tables = [file for file in listed if not is_job_file(Source(_name(file), b""))]
+    tables = [file for file in listed if not _is_job(file)]
     given = [] if settings is None else [settings]
     for source in (load(file) for file in listed if file not in tables):
         if "kind" in (data := read_job_file(source)) and onto is None:
@@ -108,6 +110,14 @@ def read_settings(file: Settings | SourceLike) -> Settings:
     data = read_job_file(source)
     check_format(data.pop("format", SETTINGS_FORMAT), SETTINGS_FORMAT, source=source.name)
     return Settings.parse(data, source=source.name)
+
+
+def _is_job(file: SourceLike) -> bool:
+    """A workbook is a job by its content. A file that cannot be loaded fails later, as a run."""
+    if Path(_name(file)).suffix.lower() in _WORKBOOKS:
+        with suppress(InputError), recording():
+            return is_job_file(load(file))
+    return is_job_file(Source(_name(file), b""))
 
 
 def _keeping_samples(new: Settings, earlier: Settings) -> Settings:

@@ -1,5 +1,6 @@
 """Least squares for the theoretical curve: both titrations at once, or one after the other."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from metro.coulometry._theory import (
     CO2_INITIAL,
     CO2_PK1,
     CO2_PK2,
+    LEAK,
     PKW,
     Theory,
 )
@@ -44,9 +46,14 @@ class Solution:
     """The standard deviation of each reading."""
     dof: float
 
-    def covariance(self, u_constants: Array) -> Array:
-        """From the noise of the readings and the uncertainty of the stated constants."""
-        sources = np.hstack((self.by_reading * self.noise, self.by_constant * u_constants))
+    def from_noise(self) -> Array:
+        """The parameters' covariance from readings whose errors are independent."""
+        sources = self.by_reading * self.noise
+        return np.asarray(sources @ sources.T)
+
+    def from_constants(self, u: Array) -> Array:
+        """The parameters' covariance from the uncertainty of the stated constants."""
+        sources = self.by_constant * u
         return np.asarray(sources @ sources.T)
 
 
@@ -66,11 +73,22 @@ class _Step(NamedTuple):
         return np.asarray(np.eye(len(self.p)) - self.gain @ self.jacobian)
 
 
-def joint(theory: Theory, readings: Array, stated: Array, u: Array) -> Solution:
-    """Fit everything, with each constant tied to its stated value by one more residual."""
-    widths = np.concatenate((np.full(PKW, np.inf), u))
-    start = theory.starting_values(stated, readings)
-    fit = _regress(theory, readings, np.ones(len(readings), dtype=bool), start, widths)
+def joint(
+    theory: Theory,
+    readings: Array,
+    stated: Array,
+    u: Array,
+    rates: Sequence[int] = (),
+    start: Array | None = None,
+) -> Solution:
+    """Fit everything, with each constant tied to its stated value by one more residual.
+
+    Of the leak and the drift, only those in ``rates`` are fitted.
+    """
+    widths = np.concatenate((np.full(LEAK, np.inf), np.zeros(PKW - LEAK), u))
+    widths[list(rates)] = np.inf
+    centre = theory.starting_values(stated, readings)
+    fit = _regress(theory, readings, np.ones(len(readings), dtype=bool), centre, widths, start)
     return Solution(
         p=fit.p,
         p_initial=fit.p,
@@ -116,7 +134,14 @@ def separate(theory: Theory, readings: Array, stated: Array, u: Array) -> Soluti
     )
 
 
-def _regress(theory: Theory, readings: Array, rows: Mask, centre: Array, widths: Array) -> _Step:
+def _regress(
+    theory: Theory,
+    readings: Array,
+    rows: Mask,
+    centre: Array,
+    widths: Array,
+    start: Array | None = None,
+) -> _Step:
     """Fit some ``rows``. A parameter of width 0 is held; one of finite width is tied to ``centre``.
 
     The readings' weight against the ties is their noise, which the residuals give: so the fit is
@@ -124,7 +149,7 @@ def _regress(theory: Theory, readings: Array, rows: Mask, centre: Array, widths:
     """
     free, scale = widths > 0, np.where(np.isinf(widths), 1.0, widths)
     ties = np.eye(int(free.sum()))[np.isfinite(widths[free])]
-    p, noise, count = centre, _FIRST_NOISE, int(rows.sum())
+    p, noise, count = centre if start is None else start, _FIRST_NOISE, int(rows.sum())
     for _ in range(30):
         p = _minimise(theory, readings, rows, p, free, centre, scale, ties * noise)
         fitted, jacobian, by_charge = theory.linearised(p)

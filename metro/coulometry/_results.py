@@ -75,6 +75,9 @@ class Determination(_Budgeted):
             "charge_C": fit.charge,
             "noise_pH": fit.noise,
             "co2_added": plain(fit.co2_added_mol),
+            "leak": plain(fit.leak),
+            "drift": plain(fit.drift),
+            "structure_factor": fit.structure_factor,
             "parameters": [{"name": p.name, **p.fitted.to_dict()} for p in fit.parameters],
             "correlations": plain(fit.correlations),
             "points": {c.readings.stage: plain(c.readings.point[c.used]) for c in fit.curves},
@@ -95,6 +98,7 @@ class RunResult:
         failures: For each other model, why it gave no result.
         excluded: Why the run is not in the series; empty if it is.
         warnings: The warnings about this run.
+        has_structure: The structure of its TC(NLR) residuals enlarged u, or left no result.
     """
 
     name: str
@@ -106,6 +110,7 @@ class RunResult:
     failures: Mapping[ModelName, str] = field(default_factory=dict)
     excluded: str = ""
     warnings: tuple[Notice, ...] = ()
+    has_structure: bool = False
 
     def content(self, model: ModelName) -> Quantity | None:
         """The amount content by one model.

@@ -17,6 +17,7 @@ RUN_FORMAT = "metro-run 1"
 Stage = Literal["initial", "main", "final"]
 Status = Literal["finished", "stopped", "failed", "interrupted", "running"]
 STAGES: tuple[Stage, ...] = ("initial", "main", "final")
+_MIN_HOLD = 5
 
 
 def optional_number(label: str, description: str = "", **details: Any) -> Any:
@@ -229,6 +230,17 @@ class Run(Calibration, Sample):
             if pulse.signal is not None
             and (pulse.stage == titration or (titration == "final" and i >= opening))
         ]
+
+    @property
+    def hold(self) -> list[int]:
+        """The points that were read after the last pulse, with the current off.
+
+        Fewer than five that are not left out are no hold, and give an empty list.
+        """
+        last = max((i for i, pulse in enumerate(self.pulses, 1) if pulse.charge_C), default=0)
+        points = [i for i in self.points("final") if i > last]
+        kept = sum(not self.pulses[i - 1].left_out for i in points)
+        return points if self.indicator == "pH" and kept >= _MIN_HOLD else []
 
     def rows(self) -> list[tuple[float | str, ...]]:
         """Make the table of pulses.

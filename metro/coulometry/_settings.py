@@ -195,6 +195,14 @@ class Settings(Model):
     runs: dict[str, RunSettings] = setting(
         "Runs", "Under the name of each run's file.", default_factory=dict
     )
+    constants_temperature_C: float = setting(
+        "Temperature of the constants",
+        "The pK values of water and CO₂ are carried from it to each run's cell temperature.",
+        default=25.0,
+        unit="°C",
+        ge=0,
+        le=50,
+    )
 
     def to_toml(self) -> str:
         """Write the settings that differ from their defaults.

@@ -34,9 +34,11 @@ class Scenario:
         draw_constants: Draw the true constants and pK values from their stated uncertainties.
         noise_pH: The standard deviation of a pH reading.
         noise_A: The standard deviation of an indicator current, in A.
-        co2_leak_umol_per_kg: A fault: the CO₂ that enters with each final pulse, in µmol/kg.
+        co2_leak_umol_per_kg: A fault: the CO₂ that enters with each final reading, in µmol/kg.
         drift_pH: A fault: the drift of the electrode from one reading to the next.
         wild_pH: A fault: the error of one reading of the final titration, chosen at random.
+        hold: The number of readings after the last pulse, with the current off.
+        wander_pH: A fault: the standard deviation of an error that lasts for about five readings.
     """
 
     analyte: Analyte = field(default=ANALYTES["KHP"])
@@ -55,6 +57,8 @@ class Scenario:
     co2_leak_umol_per_kg: float = 0.0
     drift_pH: float = 0.0
     wild_pH: float = 0.0
+    hold: int = 0
+    wander_pH: float = 0.0
 
 
 def simulate(scenario: Scenario | None = None, *, seed: int = 0) -> Run:
@@ -126,7 +130,7 @@ def _acidimetric(
 
     first = _titrate("initial", (0.0, 0.0), 0.0, initial, truth.stop_pH[0], rng)
 
-    def final(charge: Array) -> Array:
+    def final(charge: Array, count: Array = count) -> Array:
         ph = solve_ph(
             charge,
             solution_kg=solution_kg + mass_g / 1000,
@@ -143,10 +147,23 @@ def _acidimetric(
     left_over = spent - FARADAY * (acid_mol + co2)
     main = _main_pulse(truth, amount, left_over if truth.allow_for_excess else 0.0)
     last = _titrate("final", main, spent, final, truth.stop_pH[1], rng)
+    if truth.hold:
+        total = np.full(truth.hold, spent + sum(pulse.charge_C for pulse in last))
+        held = final(total, len(last) + np.arange(float(truth.hold)))
+        last += [Pulse(stage="final", current_A=0, duration_s=0, signal=ph) for ph in held]
     if truth.wild_pH:
         i = int(rng.integers(len(last)))
         last[i] = last[i].replace(signal=(last[i].signal or 0.0) + truth.wild_pH)
-    return first + last
+    return _wandering(first + last, truth.wander_pH, rng) if truth.wander_pH else first + last
+
+
+def _wandering(pulses: list[Pulse], size: float, rng: np.random.Generator) -> list[Pulse]:
+    """A first-order autoregression is added to the readings."""
+    memory, error, found = 0.8, rng.normal(0, size), []
+    for pulse in pulses:
+        error = memory * error + rng.normal(0, size * (1 - memory**2) ** 0.5)
+        found.append(pulse.replace(signal=round((pulse.signal or 0.0) + error, 4)))
+    return found
 
 
 def _amperometric(truth: Scenario, rng: np.random.Generator, amount: float) -> list[Pulse]:

@@ -139,3 +139,16 @@ def _electrolyte_in_words(run: Run) -> str:
     if run.hcl_mass_kg:
         words += f", acidified with {rounding.exact(1000 * run.hcl_mass_kg, 2)} g of HCl solution"
     return words
+
+
+def ewf_bias(ewf: Series, tc: Series) -> Notice:
+    """The warning that goes on with an eWf result, when TC(NLR) shows the size of its bias."""
+    percent = 100 * (ewf.content.value / tc.content.value - 1)
+    return Notice(
+        "eWf counts as sample any CO₂ that entered after the initial titration, and so reads high "
+        "by an amount that is not in its uncertainty. Here it is "
+        f"{rounding.significant(abs(percent))} % {'above' if percent > 0 else 'below'} the result "
+        "by TC(NLR).",
+        "coulometry.ewf-counts-co2",
+        severity="severe",
+    )

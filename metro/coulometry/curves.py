@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from metro import rounding
 from metro.coulometry._cell import Array
 from metro.coulometry._run import STAGES, Run
 from metro.notices import Notice
@@ -17,6 +18,10 @@ Mask = NDArray[np.bool_]
 
 class NoResultError(Exception):
     """A run or a model can give no trustworthy number. The message says why."""
+
+
+class StructureError(NoResultError):
+    """The residuals have a structure whose effect cannot be estimated."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +112,18 @@ class Estimate:
     co2_added_mol: Quantity | None = None
     warnings: tuple[Notice, ...] = ()
     missing: tuple[str, ...] = ()
+    leak: Quantity | None = None
+    """The rate at which CO₂ entered during the final titration, if the run ends in a hold."""
+    drift: Quantity | None = None
+    """The electrode's drift, if the readings show one."""
+    structure_factor: float = 1.0
+    """How many times the structure of the residuals enlarged the fit's own uncertainty."""
+
+
+def rate_in_words(rate: Quantity, unit: str) -> str:
+    """A leak or a drift with its standard uncertainty, in ``unit`` a minute or a reading."""
+    per = "a minute" if rate.unit.endswith("/min") else "a reading"
+    return f"{rounding.plus_minus(rate.value, rate.u)} {unit} {per} (k = 1)"
 
 
 def pulse_charges(run: Run) -> Array:
@@ -119,8 +136,8 @@ def in_stage(run: Run, stage: str) -> Mask:
     return np.array([pulse.stage == stage for pulse in run.pulses], dtype=bool)
 
 
-def titrations(run: Run) -> tuple[Readings, Readings]:
-    """The initial and the final titration."""
+def titrations(run: Run, *, hold: bool = True) -> tuple[Readings, Readings]:
+    """The initial and the final titration, with or without the readings of its ``hold``."""
     charges = pulse_charges(run)
     if lacking := [stage for stage in STAGES if not charges[in_stage(run, stage)].sum() > 0]:
         raise NoResultError(
@@ -132,7 +149,7 @@ def titrations(run: Run) -> tuple[Readings, Readings]:
     kept = np.array([not pulse.left_out for pulse in run.pulses])
 
     def readings(stage: str, origin: float) -> Readings:
-        at = np.array(run.points(stage), dtype=int) - 1
+        at = np.setdiff1d(run.points(stage), [] if hold else run.hold).astype(int) - 1
         return Readings(stage, at + 1, total[at] - origin, signal[at], kept[at], origin)
 
     return readings("initial", 0.0), readings("final", float(total[in_stage(run, "main")][-1]))

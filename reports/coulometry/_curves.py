@@ -15,7 +15,7 @@ _MAX_POINTS = 2000
 
 def curve_charts(result: RunResult, run: Run) -> Iterator[Chart]:
     """The readings are drawn even where no model fits them."""
-    for stage in _CHARGE:
+    for stage in reversed(_CHARGE):  # the final titration is the main chart
         if readings := _readings(run, stage):
             step = len(readings) // _MAX_POINTS + 1
             thinned = f"One reading in {step} is drawn; all are fitted." if step > 1 else ""

@@ -18,6 +18,14 @@ _FITS = {
         "the constants that are held, which the fit's own standard error leaves out."
     ),
 }
+_WITH_A_HOLD = (
+    "In a run that ends in a hold, the CO₂ of the final titration is *n*_{0} + *r t*, and the leak "
+    "rate *r* is fitted. A drift of the electrode is fitted too if it is significant at 1 %."
+)
+_WITHOUT_A_HOLD = (
+    "A leak of CO₂ could not be tested in a run that was fitted without a hold. Such a leak makes "
+    "TC(NLR) read low, and is not in its uncertainty."
+)
 
 
 def method(result: CoulometryResult) -> Iterator[Block]:
@@ -36,6 +44,11 @@ def method(result: CoulometryResult) -> Iterator[Block]:
             ),
         )
         yield Text(typeset(_FITS[result.job.settings.fit] + " Then *Q*_{sample} = *z F n*."))
+        fits = [run.determinations["tc"].fit for run in result.runs if run.tc]
+        if any(fit.leak for fit in fits):
+            yield Text(typeset(_WITH_A_HOLD))
+        if not all(fit.leak for fit in fits):
+            yield Text(_WITHOUT_A_HOLD)
     if "ewf" in result.models:
         yield Formula(
             r"\mathrm{pH} = \frac{a}{1 + \mathrm{e}^{k(Q - q)}} + b\,(Q - q) + c",

@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from metro import rounding, units
 from metro.coulometry import MODELS, Determination, Run, RunResult
-from metro.coulometry.curves import Parameter
+from metro.coulometry.curves import Estimate, Parameter, rate_in_words
 from metro.settings import settings_of
 from reports.coulometry._budgets import budgets
 from reports.coulometry._curves import curve_charts, species_charts
@@ -45,7 +45,8 @@ def run_part(result: RunResult, alone: bool) -> Part:
         blocks += warning_notes(w.changed(w[0].upper() + w[1:]) for w in result.warnings)
     if result.run is None:
         return Part(result.name, blocks)
-    blocks += [Fields(list(_facts(result, result.run))), *curve_charts(result, result.run)]
+    main, *others = [*curve_charts(result, result.run)] or [None]
+    blocks += [*([main] if main else []), Fields(list(_facts(result, result.run))), *others]
     blocks += _left_out(result.run)
     for place, found in enumerate(result.determinations.values()):
         blocks.append(_parameters(found, folded=place > 0 and not alone))
@@ -61,6 +62,8 @@ def _facts(result: RunResult, run: Run) -> Iterator[tuple[str, Cell]]:
         yield MODELS[model], str(found.content)
         if found.mass_fraction:
             yield f"{MODELS[model]}, mass fraction", str(found.mass_fraction)
+    if tc := result.determinations.get("tc"):
+        yield from _rates(tc.fit, run)
     for key in _CONDITIONS:
         declared = settings_of(Run)[key]
         label = with_unit(declared.label, declared.unit)
@@ -72,10 +75,21 @@ def _facts(result: RunResult, run: Run) -> Iterator[tuple[str, Cell]]:
             yield label, shown if before is None else f"{shown} (the file has {before})"
     if result.buoyancy and run.buoyancy_factor is None:
         yield "Buoyancy factor, from the air", rounding.fixed(result.buoyancy.factor.value, 7)
+    if run.hold:
+        yield "Hold", f"{len(run.hold)} readings with the current off"
     for stage in ("initial", "main", "final"):
         charges = [p.charge_C for p in run.pulses if p.stage == stage and p.charge_C]
         pulses = "1 pulse" if len(charges) == 1 else f"{len(charges)} pulses"
         yield f"{stage.title()} titration", f"{rounding.fixed(sum(charges), 5)} C in {pulses}"
+
+
+def _rates(fit: Estimate, run: Run) -> Iterator[tuple[str, Cell]]:
+    if fit.leak is None:
+        why = "separate fits do not use the hold" if run.hold else "the run does not end in a hold"
+        yield "Leak of CO₂", f"Could not be tested: {why}"
+        return
+    yield "Leak of CO₂", rate_in_words(fit.leak, "µmol")
+    yield "Electrode drift", rate_in_words(fit.drift, "pH") if fit.drift else "None found"
 
 
 def _left_out(run: Run) -> list[Block]:
@@ -116,7 +130,7 @@ def _parameters(found: Determination, folded: bool) -> Table:
         row: list[Cell] = [_name(each), *(("held", None) if each.held else fitted)]
         row.append(units.pretty(each.fitted.unit))
         if each.stated:
-            row += [rounding.exact(each.stated.value), rounding.exact(each.stated.u)]
+            row += [rounding.exact(each.stated.value, 5), rounding.exact(each.stated.u)]
             row.append(None if each.pull is None else rounding.fixed(each.pull, 1))
         rows.append(row + [None] * (len(headers) - len(row)))
     if found.fit.noise is None:

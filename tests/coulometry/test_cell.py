@@ -52,12 +52,15 @@ def test_ph_balances_every_ion(fraction, co2, khp):
 def test_implicit_derivatives_are_the_numerical_ones(name):
     analyte = coulometry.analyte(name)
     charge = np.concatenate((np.linspace(0, 0.5, 20), np.linspace(227.5, 229, 20)))
-    theory = Theory(charge, charge > 1, (0.26, 0.2605), analyte)
-    p = np.array([2360, 3, 0.3, 3, 13.7, 6.1, 9.5, 0.04, 0.99, *(pK.value for pK in analyte.pK)])
+    time = np.linspace(-1, 1, 40)
+    theory = Theory(charge, charge > 1, (0.26, 0.2605), analyte, time)
+    p = np.array(
+        [2360, 3, 0.3, 3, 0.2, 0.01, 13.7, 6.1, 9.5, 0.04, 0.99, *(pK.value for pK in analyte.pK)]
+    )
     _, jacobian, by_charge = theory.linearised(p)
     for column, step in zip(jacobian.T, 1e-5 * np.eye(len(p)), strict=True):
         assert column == approx((theory.shown(p + step) - theory.shown(p - step)) / 2e-5, abs=1e-5)
-    later = Theory(charge + 1e-8, charge > 1, (0.26, 0.2605), analyte)
+    later = Theory(charge + 1e-8, charge > 1, (0.26, 0.2605), analyte, time)
     assert by_charge == approx((later.shown(p) - theory.shown(p)) / 1e-8, rel=1e-3)
 
 

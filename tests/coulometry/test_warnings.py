@@ -19,7 +19,7 @@ def test_a_runs_warning_reaches_each_series_with_its_place(khp_runs, evaluated, 
     result = evaluated(faulty, khp_runs[1])
     assert len(result.measured()) == 2
     for measured in result.measured():
-        assert measured.warnings == result.warnings
+        assert measured.warnings[: len(result.warnings)] == result.warnings
         outlier = coded(measured.warnings, "coulometry.outlier")
         assert outlier.severe and outlier.subjects == ("50",)
         assert outlier.place == "run-1.csv, TC(NLR)"

@@ -36,6 +36,7 @@ def draw(settings: SettingsForm[Settings], tabs: Sequence[Any]) -> dict[str, Any
             "of 0 is not fitted."
         )
         settings.group("constants")
+        settings.row("constants_temperature_C", columns=3)
         if settings.field("analyte", on_change=lambda: _start_analyte(settings)):
             settings.group("analyte")
     with fit:
