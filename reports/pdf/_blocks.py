@@ -70,7 +70,7 @@ class Layout:
                 style = [("BACKGROUND", (0, 0), (0, 0), fill)]
                 style += [("LINEBEFORE", (0, 0), (0, 0), 2.5, edge)]  # type: ignore[list-item]
                 text = paragraph(block.labelled, 8.5, bold=block.tone == "severe")
-                yield Table([[text]], [self.width], style=style, splitInRow=1)
+                yield Table([[text]], [self.width], style=style, splitInRow=_may_split(block.text))
             case doc.KeyFigures():
                 yield from self._key_figures(block)
             case doc.Fields() if block.items:
@@ -80,7 +80,12 @@ class Layout:
                 ]
                 plain = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("LEFTPADDING", (0, 0), (0, -1), 0)]
                 plain += [("TOPPADDING", (0, 0), (-1, -1), 0)]
-                yield Table(rows, [0.3 * self.width, 0.7 * self.width], style=plain, splitInRow=1)
+                yield Table(
+                    rows,
+                    [0.3 * self.width, 0.7 * self.width],
+                    style=plain,
+                    splitInRow=_may_split(*(doc.cell_text(value) for _, value in block.items)),
+                )
             case doc.Table(detail=False):
                 if block.title:
                     self._tables += 1
@@ -123,6 +128,11 @@ class Layout:
                 ("BOTTOMPADDING", (0, 0), (-1, -1), 7),
             ]
             yield Table([cells], widths, style=style)
+
+
+def _may_split(*texts: str) -> int:
+    """Only a cell with a long text is broken over pages, or an empty box could be left behind."""
+    return int(any(len(text) > 500 or text.count("\n") > 10 for text in texts))
 
 
 def _title(text: str) -> Any:
