@@ -9,11 +9,12 @@
 ('finished', True)
 """
 
-from acquire._bench import ROLES, Bench
-from acquire._engine import titrate
+from acquire._bench import ROLES, Bench, Instruments
+from acquire._commissioning import Check, Commissioning, commission, read_instruments
+from acquire._engine import continue_run, titrate
 from acquire._errors import BenchError, InstrumentError
 from acquire._outcome import as_run, summary
-from acquire._rig import Connection, check_connections, discover, switch_off
+from acquire._rig import Connection, check_connections, discover, missing_libraries, switch_off
 from acquire.control import Answer, Control, Prompt
 from acquire.journal import Follower, journal_readings, read_journal
 from acquire.method import STOPPING_POINTS, Method, example_method
@@ -25,19 +26,26 @@ __all__ = [
     "Answer",
     "Bench",
     "BenchError",
+    "Check",
+    "Commissioning",
     "Connection",
     "Control",
     "Follower",
     "InstrumentError",
+    "Instruments",
     "Method",
     "Point",
     "Progress",
     "Prompt",
     "as_run",
     "check_connections",
+    "commission",
+    "continue_run",
     "discover",
     "example_method",
     "journal_readings",
+    "missing_libraries",
+    "read_instruments",
     "read_journal",
     "summary",
     "switch_off",

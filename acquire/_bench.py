@@ -2,9 +2,9 @@
 
 from typing import ClassVar, Literal, Self, cast
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
-from acquire._link import Wiring
+from acquire._link import LINE_ENDS, Wiring
 from acquire._parts import (
     BalancePart,
     BurettePart,
@@ -17,8 +17,9 @@ from acquire._parts import (
     SourcePart,
     canonical_address,
 )
+from acquire._prologix import adapter_line
 from acquire._settings_file import SettingsFile
-from acquire.drivers import DRIVERS, Driver, Indicator, Source
+from acquire.drivers import DRIVERS, Driver, Indicator, Profile, Source, drivers_for
 from metro import InputError
 from metro.settings import setting
 
@@ -31,17 +32,11 @@ ROLES = {
     "counter": "Counter",
     "balance": "Balance",
 }
-_ENDS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n"}
 _OVERRANGE = 1.05  # the least that a supported meter reads beyond its nominal range
 
 
-class Bench(SettingsFile):
-    """A coulometric bench: its instruments, their addresses and their calibration.
-
-    >>> bench = Bench.read("bench.toml")
-    >>> round(bench.amperes(0.1), 6)
-    0.1
-    """
+class Instruments(SettingsFile):
+    """What every bench has: a name, a way to its instruments, and an indicator."""
 
     FORMAT: ClassVar[str] = "metro-bench 1"
 
@@ -52,6 +47,117 @@ class Bench(SettingsFile):
         default="auto",
         choices={"auto": "A vendor's VISA if installed", "pyvisa-py": "pyvisa-py"},
     )
+    gpib_adapter: str | None = setting(
+        "Prologix adapter",
+        "If it is given, every GPIB address is reached through it.",
+        default=None,
+        placeholder="none, or such as PRLGX-ASRL::3::INTFC",
+    )
+    indicator: IndicatorPart = setting(
+        ROLES["indicator"], "It reads the pH, the potential or the indicator current."
+    )
+    profiles: tuple[Profile, ...] = setting(
+        "Profiles", "The laboratory's own descriptions of instruments.", default=()
+    )
+
+    @property
+    def parts(self) -> dict[str, Part]:
+        """The instruments that are present, by role."""
+        return {role: part for role in ROLES if (part := getattr(self, role, None))}
+
+    @property
+    def library(self) -> str:
+        """PyVISA's name for the backend."""
+        return "@py" if self.visa == "pyvisa-py" else ""
+
+    @property
+    def signal(self) -> str:
+        """What the indicator usually reads: ``"pH"``, ``"mV"`` or ``"indicator_A"``."""
+        return self.signals[0]
+
+    @property
+    def signals(self) -> tuple[str, ...]:
+        """All that the indicator can read."""
+        kind = cast(type[Indicator], self.driver("indicator"))
+        own = (kind.signal, *kind.other_signals)
+        return ("pH", *own) if self.indicator.electrode else own
+
+    def driver(self, role: str) -> type[Driver]:
+        """The class that drives an instrument.
+
+        Args:
+            role: A key of :data:`ROLES` that the bench has.
+
+        Returns:
+            A class from :data:`acquire.drivers.DRIVERS`, or one that follows a profile.
+        """
+        return drivers_for(role, self.profiles)[self.parts[role].driver]
+
+    def wiring(self, role: str) -> Wiring:
+        """The connection settings of an instrument.
+
+        Args:
+            role: A key of :data:`ROLES` that the bench has.
+
+        Returns:
+            Its address, time-out and serial settings, with the driver's defaults filled in.
+        """
+        part, driver = self.parts[role], self.driver(role)
+        end = driver.serial_end if part.is_serial else ""
+        if part.terminator:
+            end = LINE_ENDS[part.terminator]
+        return Wiring(
+            address=part.address,
+            timeout_s=part.timeout_s,
+            library=self.library,
+            write_end=end or driver.write_end,
+            read_end=end or driver.read_end,
+            baud=part.baud or driver.baud,
+            data_bits=part.data_bits,
+            parity=part.parity,
+            stop_bits=part.stop_bits,
+            handshake=part.handshake,
+            greeting=driver.greeting + (driver.serial_greeting if part.is_serial else ()),
+        )
+
+    @field_validator("gpib_adapter")
+    @classmethod
+    def _is_adapter(cls, address: str | None) -> str | None:
+        if address:
+            adapter_line(address)
+        return address or None
+
+    @model_validator(mode="after")
+    def _connected(self) -> Self:
+        problems, taken = [], dict[str, str]()
+        names = [name for drivers in DRIVERS.values() for name in drivers]
+        for profile in self.profiles:
+            if profile.key in names:
+                problems.append(f"Profiles: the short name “{profile.key}” is in use already.")
+            names.append(profile.key)
+        for role, part in self.parts.items():
+            if part.driver not in (known := drivers_for(role, self.profiles)):
+                problems.append(
+                    f"{ROLES[role]}: “{part.driver}” is not among its drivers: {', '.join(known)}."
+                )
+            other = taken.setdefault(canonical_address(part.address), role)
+            if other != role:
+                problems.append(f"{ROLES[role]} and {ROLES[other].lower()} have the same address.")
+        if not problems and self.indicator.electrode and "mV" not in self.signals:
+            problems.append("Indicator: an electrode calibration needs a meter that reads mV.")
+        if problems:
+            raise InputError(problems)
+        return self
+
+
+class Bench(Instruments):
+    """A coulometric bench: its instruments, their addresses and their calibration.
+
+    >>> bench = Bench.read("bench.toml")
+    >>> round(bench.amperes(0.1), 6)
+    0.1
+    """
+
     u_clock_rel: float = setting(
         "Standard uncertainty of the clock",
         "Relative. It is used when there is no counter to check the computer's clock.",
@@ -66,9 +172,6 @@ class Bench(SettingsFile):
     source: SourcePart = setting(ROLES["source"], "It sends the pulses.")
     voltmeter: ShuntMeterPart = setting(
         ROLES["voltmeter"], "It measures the current, as the voltage across the standard resistor."
-    )
-    indicator: IndicatorPart = setting(
-        ROLES["indicator"], "It reads the pH or the indicator current."
     )
     cell_voltmeter: MeterPart | None = setting(
         ROLES["cell_voltmeter"],
@@ -85,56 +188,6 @@ class Bench(SettingsFile):
         ROLES["balance"], "Without one, masses are typed.", default=None
     )
 
-    @property
-    def parts(self) -> dict[str, Part]:
-        """The instruments that are present, by role."""
-        return {role: part for role in ROLES if (part := getattr(self, role))}
-
-    @property
-    def library(self) -> str:
-        """PyVISA's name for the backend."""
-        return "@py" if self.visa == "pyvisa-py" else ""
-
-    @property
-    def signal(self) -> str:
-        """What the indicator reads: ``"pH"`` or ``"indicator_A"``."""
-        return cast(type[Indicator], self.driver("indicator")).signal
-
-    def driver(self, role: str) -> type[Driver]:
-        """The class that drives an instrument.
-
-        Args:
-            role: A key of :data:`ROLES` that the bench has.
-
-        Returns:
-            A class from :data:`acquire.drivers.DRIVERS`.
-        """
-        return DRIVERS[role][self.parts[role].driver]
-
-    def wiring(self, role: str) -> Wiring:
-        """The connection settings of an instrument.
-
-        Args:
-            role: A key of :data:`ROLES` that the bench has.
-
-        Returns:
-            Its address, time-out and serial settings, with the driver's defaults filled in.
-        """
-        part, driver = self.parts[role], self.driver(role)
-        end = _ENDS[part.terminator] if part.terminator else ""
-        return Wiring(
-            address=part.address,
-            timeout_s=part.timeout_s,
-            library=self.library,
-            write_end=end or driver.write_end,
-            read_end=end or driver.read_end,
-            baud=part.baud or driver.baud,
-            data_bits=part.data_bits,
-            parity=part.parity,
-            stop_bits=part.stop_bits,
-            handshake=part.handshake,
-        )
-
     def amperes(self, shunt_V: float) -> float:
         """Convert a reading of the shunt's voltmeter to a current, by Ohm's law.
 
@@ -148,18 +201,7 @@ class Bench(SettingsFile):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        problems, taken = [], dict[str, str]()
-        for role, part in self.parts.items():
-            if part.driver not in DRIVERS[role]:
-                known = ", ".join(DRIVERS[role])
-                problems.append(
-                    f"{ROLES[role]}: “{part.driver}” is not among its drivers: {known}."
-                )
-            other = taken.setdefault(canonical_address(part.address), role)
-            if other != role:
-                problems.append(f"{ROLES[role]} and {ROLES[other].lower()} have the same address.")
-        if self.source.driver in DRIVERS["source"]:
-            problems += self._source_problems()
+        problems = self._source_problems()
         shunt_V = self.source.most_current_A * self.resistor.ohm
         if shunt_V > self.voltmeter.range_V * _OVERRANGE:
             problems.append(

@@ -13,5 +13,9 @@ class Overflow(InstrumentError):
     """A meter answered properly that its input is out of range."""
 
 
+class NotRegulating(InstrumentError):
+    """The source answered properly that the set current is not flowing."""
+
+
 class Stopped(Exception):
     """The operator, or a signal, asked the run to stop."""

@@ -6,11 +6,12 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from acquire._errors import InstrumentError
 
+LINE_ENDS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n"}
 _MOST_STALE_LINES = 20
 _SLICE_S = 0.25
 
@@ -29,6 +30,8 @@ class Wiring:
     parity: str = "none"
     stop_bits: int = 1
     handshake: str = "none"
+    greeting: tuple[str, ...] = ()
+    """Commands that are sent whenever the line is opened."""
 
 
 class Link:
@@ -46,6 +49,8 @@ class Link:
     def __init__(self, name: str, wiring: Wiring) -> None:
         self.name, self.wiring = name, wiring
         self.marker: tuple[str, re.Pattern[str]] | None = None
+        self.watcher: Callable[[str, str], None] | None = None
+        """Called with ``"sent"`` or ``"received"``, and the text with its line ending."""
         self._lock = threading.RLock()
         self._resource: Any = None
         self._timeout_s = wiring.timeout_s
@@ -111,6 +116,20 @@ class Link:
             self._send(command)
             self.in_step = in_step
 
+    @contextmanager
+    def hurried(self, timeout_s: float) -> Iterator[None]:
+        """Wait less long than usual for replies.
+
+        Args:
+            timeout_s: The longest wait, in s.
+        """
+        usual = self.wiring
+        self.wiring = replace(usual, timeout_s=min(timeout_s, usual.timeout_s))
+        try:
+            yield
+        finally:
+            self.wiring = usual
+
     def lose_step(self) -> None:
         """Discard whatever is waiting on the line, before the next exchange."""
         self.in_step = False
@@ -132,13 +151,16 @@ class Link:
             yield
             self.in_step = True
 
-    def _resynchronise(self) -> None:
+    def _clear(self) -> None:
         # pyvisa-py's clear() never returns on a socket whose peer has closed, and a serial
         # adapter that was unplugged comes back only when it is opened again.
         if self._resource is not None and not (self._is_socket or self._is_serial):
             with suppress(Exception):  # not every backend has a device clear; the marker follows
                 self._resource.clear()
         self.close()
+
+    def _resynchronise(self) -> None:
+        self._clear()
         if self.marker is None:
             return
         command, answer = self.marker
@@ -151,21 +173,32 @@ class Link:
     def _send(self, command: str) -> None:
         if not (command.isascii() and command.isprintable()) or ";" in command:
             raise ValueError(f"{command!r} is not one instrument command.")
+        self._transmit(command)
+        if self.watcher:
+            self.watcher("sent", command + self.wiring.write_end)
+
+    def _transmit(self, command: str) -> None:
         if self._resource is None:
             self._open()
+            for greeting in self.wiring.greeting:
+                self._send(greeting)
         try:
             self._resource.write_raw((command + self.wiring.write_end).encode("ascii"))
         except Exception as error:  # backends raise anything from OSError to a bare Exception
             self.close()
             raise self._failure(command, error, self.wiring.timeout_s) from error
 
-    def _line(self, command: str, timeout_s: float, start: bytes = b"") -> str:
+    def _receive(self, command: str, timeout_s: float) -> bytes:
         try:
             self._set_timeout(timeout_s)
-            data = start + self._resource.read_raw()
+            return bytes(self._resource.read_raw())
         except Exception as error:
             raise self._failure(command, error, self.wiring.timeout_s) from error
-        text = data.decode("latin-1")
+
+    def _line(self, command: str, timeout_s: float, start: bytes = b"") -> str:
+        text = (start + self._receive(command, timeout_s)).decode("latin-1")
+        if self.watcher:
+            self.watcher("received", text)
         if not text.endswith(self.wiring.read_end[-1]):
             raise InstrumentError(f"{self.name} cut short its reply to {command}: {text[:80]!r}.")
         return text.strip()

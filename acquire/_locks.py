@@ -10,8 +10,9 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from acquire._bench import ROLES, Bench
+from acquire._bench import ROLES, Instruments
 from acquire._parts import canonical_address
+from acquire._prologix import adapter_line
 from metro import InputError, Problem
 
 _probing = threading.Lock()
@@ -48,15 +49,15 @@ def is_held(path: Path) -> bool:
 
 
 @contextmanager
-def reserving(bench: Bench) -> Iterator[None]:
+def reserving(bench: Instruments) -> Iterator[None]:
     """Lock each instrument by its address, so that two bench files cannot share one either."""
     with ExitStack() as stack:
-        for role, part in bench.parts.items():
-            name = hashlib.sha256(canonical_address(part.address).encode()).hexdigest()[:20]
-            refusal = (
-                f"The bench is in use: another run or test holds its {ROLES[role].lower()} "
-                f"({part.address})."
-            )
+        addresses = {ROLES[role].lower(): part.address for role, part in bench.parts.items()}
+        if bench.gpib_adapter:
+            addresses["Prologix adapter"] = adapter_line(bench.gpib_adapter)
+        for what, address in addresses.items():
+            name = hashlib.sha256(canonical_address(address).encode()).hexdigest()[:20]
+            refusal = f"The bench is in use: another run or test holds its {what} ({address})."
             stack.enter_context(holding(_common_folder() / f"{name}.lock", refusal))
         yield
 

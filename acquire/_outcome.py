@@ -13,13 +13,14 @@ _UNFINISHED = (
 )
 
 
-def as_run(progress: Progress) -> coulometry.Run:
+def as_run(progress: Progress, evaluate_reason: str = "") -> coulometry.Run:
     """The run file's content. Until the run has ended, it says ``interrupted``.
 
     A file on the disk cannot know whether its writer is alive, so it must not claim more.
 
     Args:
         progress: The run, from :func:`titrate` or :func:`read_journal`.
+        evaluate_reason: Why a run that did not finish is to be evaluated all the same.
 
     Returns:
         The run for :mod:`metro.coulometry`, with the bench's uncertainties and the warnings.
@@ -36,6 +37,8 @@ def as_run(progress: Progress) -> coulometry.Run:
         "simulated": progress.simulated,
         "status": "interrupted" if running else progress.status,
         "status_reason": _UNFINISHED if running else progress.reason,
+        "evaluate_reason": evaluate_reason.strip(),
+        "cell_temperature_C": method.preparation.cell_temperature_C,
         "sample_mass_g": given.get("sample_g"),
         "buoyancy_factor": sample.buoyancy_factor,
         "u_buoyancy_factor": sample.u_buoyancy_factor,
@@ -50,8 +53,8 @@ def as_run(progress: Progress) -> coulometry.Run:
         "u_voltmeter_offset_A": _rounded(bench.voltmeter.u_zero_V / bench.resistor.ohm, 4),
         "u_resistor_rel": _rounded(bench.resistor.u_ohm / bench.resistor.ohm, 4),
         "u_time_rel": _rounded(_u_clock_rel(progress), 4),
-        "u_switching_s": bench.source.u_switching_delay_s,
-        "u_balance_g": sample.u_mass_g,
+        "u_switching_s": _u_switching_s(progress),
+        "u_balance_g": sample.u_mass_g and sample.u_mass_g * progress.portions,
         "indicator": method.signal,
         "notes": _notes(progress),
         "pulses": [_row(point) for point in progress.points],
@@ -93,6 +96,7 @@ def summary(progress: Progress) -> dict[str, Any]:
         "started": progress.started,
         "elapsed_s": progress.t,
         "readings": progress.readings,
+        "continued": progress.continued,
         "signal": progress.method.signal,
         "stages": stages,
         "charge_C": progress.charge_C,
@@ -110,11 +114,17 @@ def _current_off(progress: Progress) -> bool | None:
     return None if progress.status == "running" or "source" not in progress.instruments else True
 
 
+def _u_switching_s(progress: Progress) -> float | None:
+    edges_s = max((point.u_edges_s or 0.0 for point in progress.points), default=0.0)
+    stated_s = progress.bench.source.u_switching_delay_s
+    return _rounded(math.hypot(stated_s, edges_s), 3) if edges_s else stated_s
+
+
 def _u_clock_rel(progress: Progress) -> float | None:
     """Times are not corrected, so the error that the counter found counts in full."""
     check = progress.clock_check
     u = math.hypot(*check) if check else progress.bench.u_clock_rel
-    return u if u < 0.05 else None  # beyond that the run has failed, and its reason says so
+    return u if u < 0.05 else None  # beyond that the counter is at fault, and a warning says so
 
 
 def _row(point: Point) -> dict[str, Any]:
@@ -124,6 +134,7 @@ def _row(point: Point) -> dict[str, Any]:
         "current_A": _rounded(max(point.current_A, 0.0)),
         "duration_s": _rounded(point.duration_s),
         "signal": _rounded(point.signal, 7),
+        "elapsed_s": None if point.elapsed_s is None else round(point.elapsed_s, 2),
         "u_current_A": _rounded(point.u_current_A, 3),
         "u_duration_s": _rounded(point.u_duration_s, 3),
         "charge_uncertain": point.charge_uncertain,
@@ -139,6 +150,12 @@ def _notes(progress: Progress) -> dict[str, str]:
         f"{ROLES[role].lower()}: {progress.bench.driver(role).title}"
         for role in progress.instruments
     )
+    if progress.method.preparation.sample_added == "after-main":
+        notes["sample_added"] = "after the main pulse"
+    if progress.method.preparation.reuse_electrolyte:
+        notes["electrolyte_reused"] = "yes"
+    if progress.portions > 1:
+        notes["sample_portions"] = str(progress.portions)
     if progress.clock_check:
         notes["clock_error_rel"] = f"{progress.clock_check[0]:.3g}"
     if simulation := progress.simulation:

@@ -1,10 +1,10 @@
 """The settings of each instrument in a bench file."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
-from acquire.drivers import DRIVERS
+from acquire.drivers import drivers_for
 from metro.job import Model
 from metro.settings import setting
 
@@ -16,8 +16,8 @@ _CALIBRATION = "True voltage = (reading − zero) × gain."
 
 def _driver(role: str) -> Any:
     """Declare the choice of instrument for a role."""
-    titles = {name: driver.title for name, driver in DRIVERS[role].items()}
-    return setting("Instrument", "The driver that controls it.", choices=titles)
+    titles = {name: driver.title for name, driver in drivers_for(role).items()}
+    return setting("Instrument", "The driver or the profile that controls it.", choices=titles)
 
 
 class Part(Model):
@@ -51,6 +51,16 @@ class Part(Model):
         default="none",
         choices={"none": "None", "rts-cts": "RTS/CTS", "xon-xoff": "XON/XOFF"},
     )
+    serial_converter: bool = setting(
+        "RS-232 behind a network converter",
+        "The instrument is then spoken to as on a serial line.",
+        default=False,
+    )
+
+    @property
+    def is_serial(self) -> bool:
+        """Whether the instrument's own port is RS-232."""
+        return self.serial_converter or self.address.upper().startswith("ASRL")
 
     @field_validator("address")
     @classmethod
@@ -83,7 +93,8 @@ class SourcePart(Part):
     )
     switching_delay_s: float = setting(
         "Switching delay",
-        "How much longer the current flows than the time between the two commands.",
+        "How much longer the current flows than the time between the two commands. It is not "
+        "added to a pulse whose delay the shunt shows.",
         default=0.0,
         unit="s",
         display_unit="ms",
@@ -99,6 +110,25 @@ class SourcePart(Part):
         uncertainty_of="switching_delay_s",
         ge=0,
         le=1,
+    )
+    u_timer_s: float = setting(
+        "Standard uncertainty of the timer",
+        "It counts only for a pulse that the source's own timer ended.",
+        default=0.5,
+        unit="s",
+        uncertainty_of="",
+        ge=0,
+        le=60,
+    )
+    u_drift_rel: float = setting(
+        "Standard uncertainty of an unread current",
+        "Relative. It counts only for a time in which the shunt was not read.",
+        default=2e-4,
+        display_unit="ppm",
+        uncertainty_of="",
+        relative=True,
+        ge=0,
+        le=0.1,
     )
 
 
@@ -146,10 +176,42 @@ class ShuntMeterPart(MeterPart):
     )
 
 
+class Electrode(Model):
+    """The calibration of a pH electrode in two buffers, at the temperature of the titration."""
+
+    first_pH: float = setting("pH of the first buffer", "Its certified value.", ge=0, le=14)
+    first_mV: float = setting("Potential in the first buffer", unit="mV", ge=-1000, le=1000)
+    second_pH: float = setting("pH of the second buffer", "Its certified value.", ge=0, le=14)
+    second_mV: float = setting("Potential in the second buffer", unit="mV", ge=-1000, le=1000)
+
+    @property
+    def slope_mV(self) -> float:
+        """The change of the potential for one unit of pH."""
+        return (self.second_mV - self.first_mV) / (self.second_pH - self.first_pH)
+
+    def pH(self, millivolts: float) -> float:
+        """The pH on the line through the two buffers."""
+        return self.first_pH + (millivolts - self.first_mV) / self.slope_mV
+
+    @model_validator(mode="after")
+    def _plausible(self) -> Self:
+        if abs(self.second_pH - self.first_pH) < 1:
+            raise ValueError("the two buffers must differ by at least 1 in pH.")
+        if not 50 <= abs(self.slope_mV) <= 66:
+            raise ValueError(
+                f"the slope is {self.slope_mV:.3g} mV for one unit of pH, and a glass electrode "
+                "has about 59. Are the potentials in mV?"
+            )
+        return self
+
+
 class IndicatorPart(Part):
     """The pH meter, or the meter for the indicator current."""
 
     driver: str = _driver("indicator")
+    electrode: Electrode | None = setting(
+        "Electrode calibration", "It turns the mV of a voltmeter into pH.", default=None
+    )
 
 
 class BurettePart(Part):

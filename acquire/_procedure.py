@@ -1,59 +1,69 @@
-"""The titration: preparation and three stages, automatic or manual."""
+"""The titration: preparation and three stages, automatic or manual.
+
+Each part first asks the journal what has been done, so the procedure can be entered again after a
+fault, a stop or a crash.
+"""
 
 import math
 from dataclasses import replace
 
 from acquire import planning
 from acquire._errors import BenchError, InstrumentError
-from acquire._pulse import make_safe, pulse
+from acquire._pulse import pulse
 from acquire._session import Session
+from acquire._switching_off import close_open_pulse, connect_source, make_safe
 from acquire.control import Entry
-from acquire.method import real_bench_warnings
+from acquire.method import limit_problems, real_bench_warnings
 from metro import Notice
 
-_DONE = {"done": "Done"}
 _MOST_MAIN_PULSES = 50
+_AFTER_A_PORTION_S = 20.0  # the main pulse that a further portion of sample should leave room for
 
 
 def perform(session: Session) -> None:
     """Run the method to its end, or raise."""
-    if not session.progress.simulated:
+    progress = session.progress
+    if not progress.simulated:
         for warning in real_bench_warnings(session.method):
             session.warn(warning)
+    session.persevere(lambda: _attempt(session), lambda: bool(progress.given or progress.continued))
+
+
+def _attempt(session: Session) -> None:
+    progress = session.progress
     _connect(session)
-    _prepare(session)
-    stage = _manual_stage if session.method.mode == "manual" else _automatic_stage
-    session.log("stage", stage="initial")
-    session.rinse(session.method.rinse.before_initial)
-    session.settle("initial")
-    _check_start(session, "initial")
-    stage(session, "initial")
-    session.log("stage", stage="main")
-    charge_C = _add_sample(session)
-    if session.method.mode == "manual":
-        _manual_stage(session, "main", charge_C)
-    else:
-        _main_pulse(session, charge_C)
-    _check_start(session, "final")
-    session.log("stage", stage="final")
-    stage(session, "final")
+    if progress.stage == "preparation":
+        _prepare(session)
+        session.log("stage", stage="initial")
+    if progress.stage == "initial":
+        if not progress.points:
+            session.once("first rinse", lambda: session.rinse(session.method.rinse.before_initial))
+            session.settle("initial")
+            _check_start(session, "initial")
+        _small_pulses(session, "initial")
+        session.log("stage", stage="main")
+    if progress.stage == "main":
+        _main_stage(session)
+        _check_start(session, "final")
+        session.log("stage", stage="final")
+    session.once("final", lambda: _small_pulses(session, "final"))
+    _hold(session)
 
 
 def _connect(session: Session) -> None:
     rig = session.rig
-
-    def found(role: str, identity: str) -> None:
-        session.log("instrument", role=role, identity=identity)
-        session.check()
-
-    rig.connect(found)
+    session.log("instrument", role="source", identity=connect_source(session))
+    session.check()
+    session.connect("voltmeter")
     make_safe(session, starting=True)
     if session.progress.alarm:
-        raise BenchError("The current could not be shown to be off at the start.")
-    if rig.counter and session.bench.counter:
-        rig.counter.start(session.bench.counter.level_V)
-        session.check_clock()
-    if not rig.source.has_timer:
+        raise InstrumentError("The current could not be shown to be off.")
+    close_open_pulse(session)
+    session.connect("indicator")
+    for role in ("cell_voltmeter", "burette", "balance"):
+        session.connect(role, optional=True)
+    session.start_counter()
+    if not rig.source.has_timer and "no-timer" not in session.progress.done:
         text = (
             f"The {rig.source.title} has no output timer. If this computer or the cable fails "
             "during a pulse, the current stays on until someone switches it off."
@@ -61,60 +71,84 @@ def _connect(session: Session) -> None:
         session.ask("no-timer", text, {"accept": "I understand, and will stay with the bench"})
         text = "The source has no output timer, and the operator acknowledged that."
         session.warn(Notice(text, "acquire.no-timer"))
+        session.log("done", task="no-timer")
 
 
 def _prepare(session: Session) -> None:
-    plan = session.method.preparation
-    mass = Entry("electrolyte_g", "Mass of electrolyte", "g", 1, 5000, plan.electrolyte_mass_g)
-    text = f"Put the weighed electrolyte ({plan.electrolyte}) into the cell, and start the argon."
-    session.log("given", values=_weigh(session, "electrolyte", text, mass))
-    session.wait(plan.purge_s, "Purging with argon")
+    plan, given = session.method.preparation, session.progress.given
     if session.method.signal == "pH":
         name, what = "acid_g", "0.01 mol/kg HCl"
     else:
         name, what = "oxidant_g", "dilute dichromate solution"
-    text = f"Add about {plan.addition_g:g} g of {what}, for the initial titration to take up."
-    mass = Entry(name, "Mass added", "g", 0, 100)
-    session.log("given", values=_weigh(session, "addition", text, mass))
+    if "electrolyte_g" not in given and not plan.reuse_electrolyte:
+        mass = Entry("electrolyte_g", "Mass of electrolyte", "g", 1, 5000, plan.electrolyte_mass_g)
+        text = (
+            f"Put the weighed electrolyte ({plan.electrolyte}) into the cell, and start the argon."
+        )
+        session.log("given", values=session.weigh("electrolyte", _unless_done(session, text), mass))
+    if name not in given:
+        if not plan.reuse_electrolyte:
+            session.once("purge", lambda: session.wait(plan.purge_s, "Purging with argon"))
+        text = f"Add about {plan.addition_g:g} g of {what}, for the initial titration to take up."
+        mass = Entry(name, "Mass added", "g", 0, 100)
+        session.log("given", values=session.weigh("addition", _unless_done(session, text), mass))
     session.wait(plan.second_purge_s, "Purging with argon again")
 
 
-def _weigh(session: Session, topic: str, text: str, *entries: Entry) -> dict[str, float]:
-    """Ask for a mass, which is the first entry. A balance can fill it in."""
-    balance, problem = session.rig.balance, ""
-    choices = _DONE | ({"weigh": "Read the balance", "tare": "Tare"} if balance else {})
-    while (answer := session.ask(topic, text, choices, entries, problem)).choice != "done":
-        assert balance
-        entries = tuple(
-            replace(entry, suggested=answer.values.get(entry.name, entry.suggested))
-            for entry in entries
-        )
-        try:
-            problem = ""
-            if answer.choice == "tare":
-                balance.tare()
-            else:
-                # Weighing by difference gives a negative reading.
-                entries = (replace(entries[0], suggested=abs(balance.grams())), *entries[1:])
-        except InstrumentError as error:
-            problem = str(error)
-    return {entry.name: answer.values[entry.name] for entry in entries}
+def _unless_done(session: Session, text: str) -> str:
+    """The run may have ended between an addition and its confirmation."""
+    return (
+        f"{text} If that is done already, do not repeat it." if session.progress.continued else text
+    )
 
 
-def _automatic_stage(session: Session, stage: str) -> None:
-    method, steps = session.method, session.method.steps(stage)
-    every = method.rinse.final_every if stage == "final" else 0
-    for number in range(1, steps.most_pulses + 1):
+def _small_pulses(session: Session, stage: str) -> None:
+    last = session.progress.points[-1]
+    if last.stage == stage and last.signal is None:
+        _read_point(session, stage)
+    if session.method.mode == "manual":
+        _manual_stage(session, stage)
+        return
+    every = session.method.rinse.final_every if stage == "final" else 0
+    sent = 0
+    while not planning.stage_is_complete(session.method, stage, session.progress.points):
+        if sent >= session.method.steps(stage).most_pulses:
+            raise BenchError(
+                f"The {stage} titration did not reach its stopping point in {sent} pulses. "
+                "Check the electrode, and the sample's mass and purity."
+            )
+        session.hold()
+        _take_changes(session)
+        steps = session.method.steps(stage)
         pulse(session, stage, steps.current_A, steps.duration_s)
-        if every and number % every == 0:
+        sent += 1
+        if every and sent % every == 0:
             session.rinse(1)
         _read_point(session, stage)
-        if planning.stage_is_complete(method, stage, session.progress.points):
-            return
-    raise BenchError(
-        f"The {stage} titration did not reach its stopping point in {steps.most_pulses} pulses. "
-        "Check the electrode, and the sample's mass and purity."
-    )
+
+
+def _take_changes(session: Session) -> None:
+    while session.control.changes:
+        stage, current_A, duration_s = session.control.changes.popleft()
+        problems = limit_problems(session.bench, current_A, duration_s)
+        if stage not in ("initial", "final"):
+            problems.append("Only those of the initial and the final titration can be.")
+        if problems:
+            text = "The pulses were not changed. " + " ".join(problems)
+            session.warn(Notice(text, "acquire.change-refused"))
+        else:
+            pulses = {"current_A": current_A, "duration_s": duration_s}
+            session.log("change", stage=stage, pulses=pulses)
+
+
+def _hold(session: Session) -> None:
+    """Readings with no current, at the usual pace. They show whether CO₂ leaks in."""
+    method = session.method
+    while planning.held(session.progress.points) < method.held_readings:
+        session.hold()
+        session.step("hold", "Holding, with no current", method.final.duration_s)
+        session.clock.sleep(method.final.duration_s, session.check)
+        _read_point(session, "final")
 
 
 def _read_point(session: Session, stage: str) -> None:
@@ -122,8 +156,42 @@ def _read_point(session: Session, stage: str) -> None:
     session.check_clock()
 
 
-def _add_sample(session: Session) -> float:
-    """Have the sample added, and return the charge of the main pulse."""
+def _main_stage(session: Session) -> None:
+    method, progress = session.method, session.progress
+    added_later = method.preparation.sample_added == "after-main"
+
+    def dissolve() -> None:
+        seconds = method.preparation.dissolve_s
+        task = f"dissolve {progress.portions}"
+        session.once(task, lambda: session.wait(seconds, "Dissolving the sample"))
+
+    def generate() -> None:
+        if not added_later and not _passed_C(session, "main"):
+            dissolve()
+        if method.mode == "manual":
+            _manual_stage(session, "main")
+            return
+        while _needs_a_portion(session):
+            if not added_later:
+                dissolve()
+        if not added_later and progress.portions > 1:
+            dissolve()
+        _main_pulse(session)
+
+    if "sample_g" not in progress.given:
+        _weigh_sample(session)
+    session.once("main pulse", generate)
+    if added_later:
+        text = _unless_done(session, "Now add all the weighed sample, and close the cell.")
+        session.once("sample added", lambda: session.ask("add-sample", text, {"done": "Done"}))
+        dissolve()
+    if method.mode != "manual":
+        session.once("main rinse", lambda: session.rinse(method.rinse.after_main))
+    if method.mode != "manual" or added_later:
+        _read_point(session, "main")
+
+
+def _weigh_sample(session: Session) -> None:
     method, limits = session.method, session.bench.source
     sample, pure = method.sample, method.substance.nominal_mol_per_kg
     mass = Entry("sample_g", "Mass of sample", "g", 0.001, 100, sample.mass_g)
@@ -134,14 +202,16 @@ def _add_sample(session: Session) -> float:
         content = sample.content_mol_per_kg
         expected = Entry("content_mol_per_kg", "Expected content", "mol/kg", 1e-4, 100, content)
     text = f"Weigh the sample of {method.analyte}, add it to the cell, and close the cell."
+    text = _unless_done(session, text)
+    if method.preparation.sample_added == "after-main":
+        text = (
+            f"Weigh the sample of {method.analyte}, and keep it. It is added after the main pulse."
+        )
     while True:
-        given = _weigh(session, "sample", text, mass, expected)
+        given = session.weigh("sample", text, mass, expected)
         if pure and "purity_percent" in given:
             given["content_mol_per_kg"] = pure * given["purity_percent"] / 100
-        whole_C = planning.sample_charge_C(method, given["sample_g"], given["content_mol_per_kg"])
-        charge_C = method.main.fraction * whole_C - planning.excess_C(
-            method, session.progress.points
-        )
+        charge_C = planning.main_charge_C(method, given, session.progress.points)
         seconds = max(charge_C, 0) / method.main.current_A
         plan = (
             f"{given['sample_g']:.10g} g needs a main pulse of {seconds:.1f} s at "
@@ -157,23 +227,55 @@ def _add_sample(session: Session) -> float:
         mass = replace(mass, suggested=given["sample_g"])
         expected = replace(expected, suggested=given[expected.name])
     session.log("given", values=given)
-    session.wait(method.preparation.dissolve_s, "Dissolving the sample")
-    return charge_C
 
 
-def _main_pulse(session: Session, charge_C: float) -> None:
-    """One pulse; or equal parts, where one would be longer than the bench allows."""
-    current_A, limits = session.method.main.current_A, session.bench.source
-    parts = math.ceil(charge_C / current_A / limits.longest_pulse_s)
+def _remaining_C(session: Session) -> float:
+    """What the main titration has yet to pass, if each estimated charge is at its upper limit."""
+    progress = session.progress
+    planned_C = planning.main_charge_C(session.method, progress.given, progress.points)
+    doubt_C = sum(2 * p.u_charge_C for p in progress.points if p.charge_uncertain)
+    return planned_C - _passed_C(session, "main") - doubt_C
+
+
+def _needs_a_portion(session: Session) -> bool:
+    """After a pulse that may have passed the endpoint, more sample can still save the run."""
+    method, given = session.method, session.progress.given
+    per_gram_C = planning.sample_charge_C(method, 1.0, given["content_mol_per_kg"])
+    margin_C = (1 - method.main.fraction) * given["sample_g"] * per_gram_C
+    excess_C = -_remaining_C(session)
+    if not _passed_C(session, "main") or excess_C < margin_C / 2:
+        return False
+    least_g = (excess_C + _AFTER_A_PORTION_S * method.main.current_A) / per_gram_C
+    text = (
+        f"The main pulse may have passed the endpoint. At least {least_g:.2g} g more of the same "
+    )
+    text += "sample brings the cell back before it."
+    if session.ask("more-sample", text, {"add": "Add more", "go": "Go on without"}).choice == "go":
+        return False
+    text = f"Weigh at least {least_g:.2g} g more of the sample"
+    if method.preparation.sample_added == "after-main":
+        text += ", and keep it with the rest."
+    else:
+        text = _unless_done(session, text + ", add it to the cell, and close the cell.")
+    mass = Entry("portion_g", "Mass of the further portion", "g", 1e-5, 100)
+    session.log("portion", grams=session.weigh("sample", text, mass)["portion_g"])
+    return True
+
+
+def _main_pulse(session: Session) -> None:
+    """One pulse for what remains; or equal parts, where one would be longer than allowed."""
+    full_A, limits = session.method.main.current_A, session.bench.source
+    parts = math.ceil(_remaining_C(session) / full_A / limits.longest_pulse_s)
     for left in range(parts, 0, -1):
-        share_C = (charge_C - _passed_C(session, "main")) / left
+        share_C = _remaining_C(session) / left
+        current_A = min(full_A, math.floor(share_C / limits.shortest_pulse_s * 1e4) / 1e4)
+        if current_A < limits.least_current_A:
+            return
         seconds = min(max(share_C / current_A, limits.shortest_pulse_s), limits.longest_pulse_s)
         pulse(session, "main", current_A, seconds, share_C)
-    session.rinse(session.method.rinse.after_main)
-    _read_point(session, "main")
 
 
-def _manual_stage(session: Session, stage: str, charge_C: float = 0.0) -> None:
+def _manual_stage(session: Session, stage: str) -> None:
     """Send the pulses that the operator asks for, until the operator ends the stage."""
     method, limits = session.method, session.bench.source
     onward = {"initial": "Go on to the sample", "main": "Go on to the final titration"}
@@ -184,7 +286,7 @@ def _manual_stage(session: Session, stage: str, charge_C: float = 0.0) -> None:
     while True:
         text = f"Manual mode, {stage} titration: set the next pulse."
         if stage == "main":
-            remaining_C = charge_C - _passed_C(session, stage)
+            remaining_C = _remaining_C(session)
             text += f" {remaining_C:.3f} C of the planned charge remain."
             seconds = min(round(remaining_C * 1000 / milliamperes, 1), limits.longest_pulse_s)
         low_mA, high_mA = (
@@ -207,7 +309,8 @@ def _manual_stage(session: Session, stage: str, charge_C: float = 0.0) -> None:
             milliamperes, seconds = answer.values["current_mA"], answer.values["duration_s"]
             for _ in range(int(answer.values["pulses"])):
                 pulse(session, stage, round(milliamperes / 1000, 12), seconds)
-                _read_point(session, stage)
+                if stage != "main" or method.preparation.sample_added == "before-main":
+                    _read_point(session, stage)
 
 
 def _check_start(session: Session, stage: str) -> None:

@@ -1,38 +1,48 @@
-"""What a procedure is made of, apart from pulses: waits, prompts, readings and rinses."""
+"""What a procedure is made of, apart from pulses: waits, prompts, readings and recovery."""
 
 import math
 import statistics
 from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import count
-from typing import Any
+from typing import Any, TypeVar
 
-from acquire._errors import BenchError, InstrumentError, Stopped
-from acquire._rig import Rig
+from acquire._clock import RunClock
+from acquire._errors import BenchError, InstrumentError, NotRegulating, Stopped
+from acquire._rig import Devices, Rig
+from acquire._state import Event, State
 from acquire.control import Answer, Control, Entry, Prompt
-from acquire.progress import Event, Progress
+from acquire.method import Method, Stability
+from acquire.progress import Progress
 from metro import InputError, Notice
 
 _TRIES = 3
+_RECONNECTIONS = 2  # without a new point in between; then the operator is asked
 _WATCH_S = 5.0  # between readings of the indicator while nothing depends on it
+_Value = TypeVar("_Value")
 
 
-class Session:
+class BaseSession:
     """One run's instruments, clock and journal. Only the engine's thread uses it."""
 
     def __init__(
-        self, rig: Rig, progress: Progress, control: Control, record: Callable[[Event], None]
+        self,
+        rig: Devices,
+        progress: State,
+        stability: Stability,
+        control: Control,
+        record: Callable[[Event], None],
     ) -> None:
         self.rig, self.progress, self.control = rig, progress, control
-        self.bench, self.method, self.clock = rig.bench, progress.method, rig.clock
-        self.timer_s: float | None = None
-        """What the source's timer was last set to."""
-        self._record = record
-        self._numbers = count(1)
+        since_start_s = rig.clock.wall() - progress.wall_at_start_s
+        self.clock = RunClock(rig.clock, max(progress.t, since_start_s))
+        self._stability, self._record = stability, record
+        self._numbers = count(progress.step.number + 1)
         self._watched_s = -math.inf
-        self._first_count: tuple[float, float, float] | None = None
+        self._timeouts = 0
+        self._untimed_s = 1 + 3 * max(part.timeout_s for part in rig.bench.parts.values())
 
     def log(self, event: str, t: float | None = None, **fields: Any) -> None:
         """Journal an event, now or at the time ``t``."""
@@ -61,11 +71,14 @@ class Session:
         """Take a reading, and journal it at the middle of the time that it took."""
         before = self.clock.now()
         value = take()
-        self.log("reading", (before + self.clock.now()) / 2, of=quantity, value=value)
+        after = self.clock.now()
+        # No exchange lasts this long unless the computer was held up, at an unknown moment of it.
+        untimed = {"untimed": True} if after - before > self._untimed_s else {}
+        self.log("reading", (before + after) / 2, of=quantity, value=value, **untimed)
         return value
 
-    def with_retries(self, take: Callable[[], float]) -> float:
-        """Ask again after a failure. This is only for questions, and only with the current off."""
+    def with_retries(self, take: Callable[[], _Value]) -> _Value:
+        """Try again after a failure. This is never for a pulse or a dose."""
         for _ in range(_TRIES - 1):
             try:
                 return take()
@@ -73,6 +86,55 @@ class Session:
                 self.warn(Notice(f"{error} It was asked again.", "acquire.query-repeated"))
                 self.check()
         return take()
+
+    def once(self, task: str, action: Callable[[], object]) -> None:
+        """Do a part of the procedure, unless the journal has it as done."""
+        if task not in self.progress.done:
+            action()
+            self.log("done", task=task)
+
+    def give_up(self, role: str, error: BenchError) -> None:
+        """Go on without an optional instrument."""
+        self.rig.given_up.add(role)
+        self.warn(Notice(f"{error} The run goes on without it.", "acquire.optional-instrument"))
+
+    def connect(self, role: str, *, optional: bool = False) -> None:
+        """Identify an instrument and set it up."""
+        if role not in self.rig.drivers or role in self.rig.given_up:
+            return
+        try:
+            self.log("instrument", role=role, identity=self.rig.connect(role))
+        except InstrumentError as error:
+            if not optional:
+                raise
+            self.give_up(role, error)
+        self.check()
+
+    def persevere(self, attempt: Callable[[], None], has_begun: Callable[[], bool]) -> None:
+        """Run a procedure that finds its place in the journal, again after each instrument fault.
+
+        Until it ``has_begun``, nothing can be lost, and a fault ends the run.
+        """
+        reconnections, points = 0, 0
+        while True:
+            try:
+                attempt()
+                return
+            except InstrumentError as error:
+                if not has_begun():
+                    raise
+                fault = error
+            self.check()
+            reconnections = 1 if self.progress.settled_readings > points else reconnections + 1
+            points = self.progress.settled_readings
+            is_grave = self.progress.alarm or isinstance(fault, NotRegulating)
+            if is_grave or reconnections > _RECONNECTIONS:
+                text = f"{fault} The run is paused, and the sample is not lost."
+                choices = {"retry": "Try again", "end": "End the run for now"}
+                if self.ask("fault", text, choices).choice == "end":
+                    raise fault
+            text = f"{fault} The instruments were connected again."
+            self.warn(Notice(text, "acquire.reconnected"))
 
     def wait(self, seconds: float, text: str) -> None:
         """A timer that the operator can cut short."""
@@ -120,7 +182,7 @@ class Session:
 
     def settle(self, stage: str) -> None:
         """Read the indicator until it is steady, and record the mean of the last window."""
-        rule, clock = self.method.stability, self.clock
+        rule, clock = self._stability, self.clock
         self.step("settle", "Waiting for a steady signal", max(rule.least_s, rule.window_s))
         start, window = clock.now(), deque[tuple[float, float]]()
         while True:
@@ -140,78 +202,51 @@ class Session:
         if sd >= rule.limit:
             self._unsettled(sd)
 
-    def rinse(self, times: int) -> None:
-        """Empty the intermediate compartment and fill it again: by hand, if there is no burette."""
-        burette = self.rig.burette
-        if times and burette is None:
-            often = "once" if times == 1 else f"{times} times"
-            text = f"Rinse the intermediate compartment {often}, and leave it full."
-            self.ask("rinse", text, {"done": "Done"})
-            return
-        for number in range(1, times + 1):
-            assert burette
-            self.step("rinse", f"Rinsing the intermediate compartment ({number} of {times})")
-            try:
-                if number == 1:
-                    burette.fill(self.check)  # the piston may have been left anywhere
-                burette.dose(self.method.rinse.volume_mL, self.check)
-                burette.fill(self.check)
-            except BaseException:
-                with suppress(InstrumentError):  # what went wrong first is what is reported
-                    burette.halt()
-                raise
-
-    def check_clock(self) -> None:
-        """Compare the computer's clock with the counter, over all the time since the first call."""
-        counter, part = self.rig.counter, self.bench.counter
-        if counter is None or part is None:
-            return
-        before = 0.0
-
-        def take() -> float:
-            nonlocal before
-            before = self.clock.now()
-            return counter.count()
-
-        counted_s = self.with_retries(take) / part.frequency_Hz
-        after = self.clock.now()
-        # The count was taken at some moment of the exchange, to within one edge.
-        now = ((before + after) / 2, counted_s, math.hypot(after - before, 1 / part.frequency_Hz))
-        first, self._first_count = self._first_count, self._first_count or now
-        if first is None:
-            return
-        elapsed_s, counted_s = now[0] - first[0], now[1] - first[1]
-        if counted_s <= 0:
-            raise BenchError("The counter counts nothing. Is the reference frequency connected?")
-        error = elapsed_s / counted_s - 1
-        u = math.hypot(math.hypot(first[2], now[2]) / 12**0.5 / elapsed_s, part.u_frequency_rel)
-        self.log("clock", error_rel=error, u_rel=u, counted_s=counted_s)
-        if abs(error) > part.tolerance_rel + 3 * u:
-            raise BenchError(
-                f"The computer's clock and the counter differ by {error * 1e6:+.0f} ppm, and the "
-                f"bench allows {part.tolerance_rel * 1e6:.0f} ppm. Check the reference frequency."
+    def weigh(self, topic: str, text: str, *entries: Entry) -> dict[str, float]:
+        """Ask for a mass, which is the first entry. A balance can fill it in."""
+        balance, problem = self.rig.balance, ""
+        choices = {"done": "Done"} | (
+            {"weigh": "Read the balance", "tare": "Tare"} if balance else {}
+        )
+        while (answer := self.ask(topic, text, choices, entries, problem)).choice != "done":
+            assert balance
+            entries = tuple(
+                replace(entry, suggested=answer.values.get(entry.name, entry.suggested))
+                for entry in entries
             )
+            try:
+                problem = ""
+                if answer.choice == "tare":
+                    balance.tare()
+                else:
+                    # Weighing by difference gives a negative reading.
+                    entries = (replace(entries[0], suggested=abs(balance.grams())), *entries[1:])
+            except InstrumentError as error:
+                problem = str(error)
+                self.warn(Notice(problem, "acquire.optional-instrument"))
+        return {entry.name: answer.values[entry.name] for entry in entries}
 
     def _signal(self) -> float:
-        return self.read("signal", self.rig.indicator.read)
+        return self.read("signal", self.rig.read_signal)
+
+    def _point_number(self) -> int:
+        return self.progress.settled_readings
 
     def _unsettled(self, sd: float) -> None:
-        rule, points = self.method.stability, self.progress.points
+        rule = self._stability
+        self._timeouts += 1
         text = (
-            f"The signal at point {len(points)} did not settle within {rule.timeout_s:g} s "
-            f"(standard deviation {sd:.2g}, limit {rule.limit:g})."
+            f"The signal at point {self._point_number()} did not settle within "
+            f"{rule.timeout_s:g} s (standard deviation {sd:.2g}, limit {rule.limit:g})."
         )
-        if sum(not point.settled for point in points) > rule.unsettled_allowed:
+        if self._timeouts > rule.unsettled_allowed:
             raise BenchError(f"{text} The method allows {rule.unsettled_allowed} such points.")
         self.warn(Notice(f"{text} It is marked as not to be fitted.", "acquire.unsettled-point"))
 
     def _answer_to(self, prompt: Prompt) -> Answer:
         self.check()
         simulator = self.rig.simulator
-        # A simulated operator whose answer was refused would only give it again.
         if simulator and (answer := simulator.answer(prompt)):
-            if prompt.problem:
-                raise BenchError(prompt.problem)
             return answer
         while True:
             while self.control.answers:
@@ -229,3 +264,104 @@ class Session:
             with suppress(InstrumentError):  # the electrode may be out of the cell just now
                 self._signal()
             self._watched_s = self.clock.now()
+
+
+class Session(BaseSession):
+    """A coulometric run."""
+
+    rig: Rig
+    progress: Progress
+
+    def __init__(
+        self, rig: Rig, progress: Progress, control: Control, record: Callable[[Event], None]
+    ) -> None:
+        super().__init__(rig, progress, progress.method.stability, control, record)
+        self.bench = rig.bench
+        self.timer_s = progress.flight.timer_s if progress.flight else None
+        """What the source's timer was last set to."""
+        self.cell_failures = 0
+        self._first_count: tuple[float, float, float] | None = None
+
+    @property
+    def method(self) -> Method:
+        """The method, with the changes that the operator has made."""
+        return self.progress.method
+
+    def shunt_A(self) -> float:
+        """Read the current."""
+        return self.bench.amperes(self.read("shunt_V", self.rig.voltmeter.volts))
+
+    def rinse(self, times: int) -> None:
+        """Empty the intermediate compartment and fill it again: by hand, if there is no burette."""
+        done = 0
+        while done < times and (burette := self.rig.burette):
+            self.step("rinse", f"Rinsing the intermediate compartment ({done + 1} of {times})")
+            try:
+                if not done:
+                    burette.fill(self.check)  # the piston may have been left anywhere
+                burette.dose(self.method.rinse.volume_mL, self.check)
+                burette.fill(self.check)
+                done += 1
+            except BaseException as error:
+                with suppress(InstrumentError):  # what went wrong first is what is reported
+                    burette.halt()
+                if not isinstance(error, InstrumentError):
+                    raise
+                self.give_up("burette", error)
+        if left := times - done:
+            often = "once" if left == 1 else f"{left} times"
+            text = f"Rinse the intermediate compartment {often}, and leave it full."
+            self.ask("rinse", text, {"done": "Done"})
+
+    def start_counter(self) -> None:
+        """Start the counter, unless it is counting."""
+        if self._first_count is not None:
+            return
+        self.connect("counter", optional=True)
+        if self.rig.counter and self.bench.counter:
+            try:
+                self.rig.counter.start(self.bench.counter.level_V)
+            except InstrumentError as error:
+                self.give_up("counter", error)
+            self.check_clock()
+
+    def check_clock(self) -> None:
+        """Compare the computer's clock with the counter, over all the time since the first call."""
+        counter, part = self.rig.counter, self.bench.counter
+        if counter is None or part is None:
+            return
+        before = 0.0
+
+        def take() -> float:
+            nonlocal before
+            before = self.clock.now()
+            return counter.count()
+
+        try:
+            counted_s = self.with_retries(take) / part.frequency_Hz
+        except InstrumentError as error:
+            self.give_up("counter", error)
+            return
+        after = self.clock.now()
+        # The count was taken at some moment of the exchange, to within one edge.
+        now = ((before + after) / 2, counted_s, math.hypot(after - before, 1 / part.frequency_Hz))
+        first, self._first_count = self._first_count, self._first_count or now
+        if first is None:
+            return
+        elapsed_s, counted_s = now[0] - first[0], now[1] - first[1]
+        if counted_s <= 0:
+            self.give_up("counter", BenchError("The counter counts nothing on its input."))
+            return
+        error_rel = elapsed_s / counted_s - 1
+        u = math.hypot(math.hypot(first[2], now[2]) / 12**0.5 / elapsed_s, part.u_frequency_rel)
+        self.log("clock", error_rel=error_rel, u_rel=u, counted_s=counted_s)
+        if abs(error_rel) > part.tolerance_rel + 3 * u:
+            text = (
+                f"The computer's clock and the counter differ by {error_rel * 1e6:+.0f} ppm, "
+                f"and the bench allows {part.tolerance_rel * 1e6:.0f} ppm. Check the reference."
+            )
+            self.rig.given_up.add("counter")  # so that the error stays in the uncertainty
+            self.warn(Notice(text, "acquire.clock-error", severity="severe"))
+
+    def _point_number(self) -> int:
+        return len(self.progress.points)

@@ -1,6 +1,7 @@
 """How an operator, a page or a signal controls a run."""
 
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Iterator, Mapping
@@ -53,8 +54,9 @@ class Prompt:
 
     Attributes:
         number: It identifies the prompt within the run.
-        topic: ``no-timer``, ``electrolyte``, ``addition``, ``sample``, ``plan``, ``rinse`` or
-            ``manual``.
+        topic: ``no-timer``, ``electrolyte``, ``addition``, ``sample``, ``plan``, ``rinse``,
+            ``manual``, ``fault``, ``pulse-end``, ``more-sample`` or ``add-sample``; in a volumetric
+            run, ``portion``, ``fault`` or ``dose``.
         text: What the operator is asked to do.
         choices: Each possible reply, with its label. Only the first needs the entries.
         entries: The numbers that are asked for, each with its name, unit and limits.
@@ -115,9 +117,10 @@ class Control:
         self.paused = False
         self.skipped: int | None = None
         self.answers: deque[Answer] = deque()
+        self.changes: deque[tuple[str, float, float]] = deque()
 
     def stop(self, reason: str = "The operator stopped the run.") -> None:
-        """Switch the current off and end the run.
+        """Switch the current off and end the run. It can be continued later.
 
         Args:
             reason: The sentence that the run file gives. Of several, the first is kept.
@@ -139,6 +142,16 @@ class Control:
             step: The number of the wait, from ``progress.step.number``.
         """
         self.skipped = step
+
+    def change_pulses(self, stage: str, current_A: float, duration_s: float) -> None:
+        """Change the coming pulses of an automatic run. A change outside the limits is a warning.
+
+        Args:
+            stage: ``"initial"`` or ``"final"``.
+            current_A: Their current, in A.
+            duration_s: Their length, in s.
+        """
+        self.changes.append((stage, current_A, duration_s))
 
     def answer(self, answer: Answer) -> None:
         """Reply to a prompt.
@@ -172,7 +185,38 @@ def stopping_on_signals(control: Control) -> Iterator[None]:
 
     before = {number: signal.signal(number, handle) for number in present}
     try:
-        yield
+        with _stopping_on_console_close(control):
+            yield
     finally:
         for number, handler in before.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+
+@contextmanager
+def _stopping_on_console_close(control: Control) -> Iterator[None]:
+    """Windows sends no signal when a console is closed. It calls a handler, then ends the process.
+
+    So the handler holds on until the run has switched off, within the 5 s that Windows allows.
+    """
+    if sys.platform != "win32":
+        yield
+        return
+    import ctypes
+
+    ended = threading.Event()
+    causes = {2: "the closing of its window", 5: "logging off", 6: "the shutdown of the computer"}
+
+    def handle(event: int) -> bool:
+        if event not in causes:
+            return False  # Ctrl-C and Ctrl-Break go on to Python's own handler
+        control.stop(f"The run was stopped by {causes[event]}.")
+        ended.wait(4.8)
+        return True
+
+    handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(handle)
+    ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
+    try:
+        yield
+    finally:
+        ended.set()
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, False)

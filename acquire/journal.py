@@ -6,14 +6,15 @@ import threading
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from acquire._locks import is_held
-from acquire.progress import Event, Progress
+from acquire._state import Event, State
+from acquire.progress import Progress
 from metro import InputError, Problem
 from metro.errors import check_format
 
-JOURNAL_FORMAT = "metro-journal 1"
+_State = TypeVar("_State", bound=State)
 _SUFFIX = ".journal"
 _SYNC_S = 1.0
 _encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
@@ -25,6 +26,11 @@ def journal_path(run: str | os.PathLike[str]) -> Path:
     return path if path.suffix == _SUFFIX else path.parent / (path.name + _SUFFIX)
 
 
+def run_path(run: str | os.PathLike[str]) -> Path:
+    """The run file that a journal belongs to. A run file's own path is returned as it is."""
+    return journal_path(run).with_suffix("")
+
+
 def lock_path(journal: Path) -> Path:
     """What the journal's writer holds for as long as it lives."""
     return journal.with_name(f".{journal.name}.lock")
@@ -34,11 +40,13 @@ class Writer:
     """Hands each line to the system at once, so that it outlives the process.
 
     Forcing it onto the disk can take long enough to spoil a pulse, so a thread does that once a
-    second.
+    second. With ``after``, it goes on in a journal that has that many bytes of whole lines.
     """
 
-    def __init__(self, path: Path) -> None:
-        self._file = path.open("xb", buffering=0)
+    def __init__(self, path: Path, after: int = 0) -> None:
+        self._file = path.open("r+b" if after else "xb", buffering=0)
+        self._file.truncate(after)
+        self._file.seek(after)
         self._incomplete = False
         self._closed = threading.Event()
         self._syncing = threading.Thread(target=self._keep_syncing, daemon=True)
@@ -72,19 +80,16 @@ class Writer:
                 self.sync()
 
 
-class Follower:
-    """Follows a journal as it grows, reading only what is new.
+class Reader(Generic[_State]):
+    """Follows the journal of one ``kind`` of run as it grows, reading only what is new."""
 
-    Args:
-        run: The path of a run file, or of its journal.
-    """
-
-    def __init__(self, run: str | os.PathLike[str]) -> None:
+    def __init__(self, run: str | os.PathLike[str], kind: type[_State]) -> None:
         self.path = journal_path(run)
-        self._offset = self._lines = 0
-        self._progress: Progress | None = None
+        self.offset = self._lines = 0
+        self._kind = kind
+        self._progress: _State | None = None
 
-    def look(self) -> Progress:
+    def look(self) -> _State:
         """Read what is new.
 
         Returns:
@@ -95,12 +100,17 @@ class Follower:
         """
         # Asked first: once the writer has gone, what is read next is all there will be.
         live = is_held(lock_path(self.path))
+        progress = self.catch_up()
+        if not live and progress.status == "running":
+            progress.interrupt()
+        return progress
+
+    def catch_up(self) -> _State:
+        """The run after all the lines that there are, without asking whether it is alive."""
         for _ in self.new_events():
             pass
         if self._progress is None:
             raise InputError(Problem("the journal is empty.", self.path.name))
-        if not live and self._progress.status == "running":
-            self._progress.interrupt()
         return self._progress
 
     def new_events(self) -> Iterator[Event]:
@@ -114,12 +124,12 @@ class Follower:
         """
         try:
             with self.path.open("rb") as file:
-                file.seek(self._offset)
+                file.seek(self.offset)
                 for line in file:
                     if not line.endswith(b"\n"):
                         return
                     event = self._take(line)
-                    self._offset += len(line)
+                    self.offset += len(line)
                     self._lines += 1
                     yield event
         except OSError as error:
@@ -130,8 +140,8 @@ class Follower:
         try:
             event: dict[str, Any] = json.loads(line)
             if self._progress is None:
-                check_format(event.get("format"), JOURNAL_FORMAT, source=self.path.name)
-                self._progress = Progress(event)
+                check_format(event.get("format"), *self._kind.FORMATS, source=self.path.name)
+                self._progress = self._kind(event)
             else:
                 self._progress.apply(event)
         except InputError:
@@ -140,6 +150,17 @@ class Follower:
             message = "this line is damaged, or the file is not a journal."
             raise InputError(Problem(message, self.path.name, self._lines + 1)) from None
         return event
+
+
+class Follower(Reader[Progress]):
+    """Follows a journal as it grows, reading only what is new.
+
+    Args:
+        run: The path of a run file, or of its journal.
+    """
+
+    def __init__(self, run: str | os.PathLike[str]) -> None:
+        super().__init__(run, Progress)
 
 
 def read_journal(run: str | os.PathLike[str]) -> Progress:

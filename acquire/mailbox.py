@@ -5,7 +5,7 @@ import os
 import secrets
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -30,6 +30,24 @@ class Mailbox:
     def has_receiver(self) -> bool:
         """Whether a live process is taking the commands."""
         return is_held(self._lock)
+
+    def plan(self, runs: Sequence[Path]) -> None:
+        """Say which run files the process that takes the commands will write."""
+        text = json.dumps([str(run.absolute()) for run in runs])
+        (self.folder / "planned.txt").write_text(text, encoding="utf-8")
+
+    def planned(self) -> list[Path]:
+        """The run files of the latest start, begun or not."""
+        with suppress(OSError, ValueError, TypeError):
+            names = json.loads((self.folder / "planned.txt").read_text(encoding="utf-8"))
+            return [self.folder.parent / name for name in names]  # release 0.1 wrote only names
+        return []
+
+    def planned_at(self) -> float:
+        """The time of the latest start; 0 if there has been none."""
+        with suppress(OSError):
+            return (self.folder / "planned.txt").stat().st_mtime
+        return 0.0
 
     def stop(self) -> None:
         """Ask for a stop. An empty file can be made even on a disk that is full."""
@@ -56,7 +74,7 @@ class Mailbox:
         return ""
 
     def post(self, command: str, run: str, **fields: Any) -> None:
-        """Send ``pause``, ``resume``, ``skip`` or ``answer`` to the run with this file name."""
+        """Send ``pause``, ``resume``, ``skip``, ``change`` or ``answer`` to the run so named."""
         name = f"{time.time_ns():020d}-{secrets.token_hex(4)}.json"
         write_file(self.folder / name, json.dumps({"do": command, "run": run, **fields}).encode())
 
@@ -127,6 +145,9 @@ class Receiver:
                 control.resume()
             case "skip":
                 control.skip(command["step"])
+            case "change":
+                pulses = float(command["current_A"]), float(command["duration_s"])
+                control.change_pulses(str(command["stage"]), *pulses)
             case "answer":
                 values = {name: float(value) for name, value in command["values"].items()}
                 control.answer(Answer(command["number"], str(command["choice"]), values))

@@ -123,6 +123,20 @@ class Preparation(Model):
         ge=0,
         le=86_400,
     )
+    sample_added: Literal["before-main", "after-main"] = setting(
+        "The sample is added",
+        "After the main pulse only with an indicator current, as for dichromate.",
+        default="before-main",
+        choices={"before-main": "Before the main pulse", "after-main": "After the main pulse"},
+    )
+    reuse_electrolyte: bool = setting(
+        "Reuse the electrolyte",
+        "The cell is as the last run left it, so it is not filled and the first purge is left out.",
+        default=False,
+    )
+    cell_temperature_C: float | None = setting(
+        "Cell temperature", "For the constants of the fit.", default=None, unit="°C", ge=0, le=50
+    )
 
 
 class Steps(Model):
@@ -170,7 +184,7 @@ class Stability(Model):
 
     limit: float = setting(
         "Maximum standard deviation",
-        "Of the pH, or of the indicator current in A, within the window.",
+        "Of the signal within the window: in pH, in mV, or in A for an indicator current.",
         default=0.001,
         gt=0,
         le=1,
@@ -265,6 +279,20 @@ class Method(SettingsFile):
     rinse: Rinse = setting(
         "Rinses", "Of the intermediate compartment.", default_factory=lambda: Rinse.parse({})
     )
+    hold_readings: int | None = setting(
+        "Readings in the hold",
+        "They follow the last pulse, with no current, and show a leak of CO₂. 0 for none.",
+        default=None,
+        ge=0,
+        le=100,
+        placeholder="10 for pH, otherwise 0",
+    )
+
+    @property
+    def held_readings(self) -> int:
+        """The number of readings in the hold, with the default filled in."""
+        usual = 10 if self.signal == "pH" else 0
+        return usual if self.hold_readings is None else self.hold_readings
 
     @property
     def substance(self) -> coulometry.Analyte:
@@ -302,8 +330,10 @@ class Method(SettingsFile):
                 f"{title}: {p}" for p in limit_problems(bench, steps.current_A, steps.duration_s)
             ]
         problems += [f"Main pulse: {p}" for p in limit_problems(bench, self.main.current_A)]
-        if bench.signal != self.signal:
-            needed = "a pH meter" if self.signal == "pH" else "an indicator current"
+        if self.signal not in bench.signals:
+            needed = "an indicator current"
+            if self.signal == "pH":
+                needed = "a pH meter, or a voltmeter with its electrode's calibration"
             problems.append(
                 f"{self.substance.name} is followed with {needed}, but the bench's indicator is "
                 f"the {bench.driver('indicator').title}."
@@ -336,6 +366,15 @@ class Method(SettingsFile):
         if self.signal != "pH" and self.stability.limit >= self.initial.stop_at:
             problems.append(
                 "the stability limit is in A here, and must be below the stopping point."
+            )
+        if self.signal == "pH" and self.preparation.reuse_electrolyte:
+            problems.append(
+                "the electrolyte cannot be reused with pH: the last sample would buffer it, and "
+                "the models do not include that."
+            )
+        if self.signal == "pH" and self.preparation.sample_added == "after-main":
+            problems.append(
+                "with pH, add the sample before the main pulse: free base would take up CO₂."
             )
         if self.substance.nominal_mol_per_kg is None and self.sample.purity_percent:
             problems.append(

@@ -1,10 +1,12 @@
 """Arithmetic of the procedure: when a stage is done, the main pulse, and the time to go."""
 
 import math
-from collections.abc import Sequence
-from itertools import accumulate, pairwise
+import statistics
+from collections.abc import Mapping, Sequence
+from itertools import accumulate, pairwise, takewhile
 
-from acquire.method import Method, Steps
+from acquire._state import State
+from acquire.method import Method, Stability, Steps
 from acquire.progress import Point, Progress
 from metro.coulometry import FARADAY
 
@@ -27,7 +29,36 @@ def stage_is_complete(method: Method, stage: str, points: Sequence[Point]) -> bo
     if not curve or curve[-1][1] < steps.stop_at or not points[-1].settled:
         return False
     counted = curve if method.signal == "pH" else _branch(curve, steps)
-    return len(counted) >= steps.least_points
+    own = [point for point in points if point.stage == stage and point.signal is not None]
+    return sum(point.settled for point in own[len(own) - len(counted) :]) >= steps.least_points
+
+
+def held(points: Sequence[Point]) -> int:
+    """The number of readings with no current at the end of the final titration."""
+    last = takewhile(lambda p: p.stage == "final" and not p.duration_s, reversed(points))
+    return sum(point.signal is not None for point in last)
+
+
+def steadiness(progress: State, rule: Stability) -> list[tuple[float, float]]:
+    """While a point settles: the time since it began, and the window's standard deviation then."""
+    if progress.step.kind != "settle":
+        return []
+    since = progress.step.since_s
+    marks = [mark for mark in progress.traces["signal"].recent if mark[0] >= since]
+    found = []
+    for index, (now, _) in enumerate(marks):
+        window = [y for t, y in marks[: index + 1] if t > now - rule.window_s - rule.interval_s]
+        if len(window) >= 3:
+            mean = statistics.fmean(window)
+            sd = math.sqrt(sum((y - mean) ** 2 for y in window) / (len(window) - 1))
+            found.append((now - since, sd))
+    return found
+
+
+def main_charge_C(method: Method, given: Mapping[str, float], points: Sequence[Point]) -> float:
+    """The charge that the main titration is to pass, for the ``given`` mass and content."""
+    whole_C = sample_charge_C(method, given["sample_g"], given["content_mol_per_kg"])
+    return method.main.fraction * whole_C - excess_C(method, points)
 
 
 def excess_C(method: Method, points: Sequence[Point]) -> float:
@@ -84,7 +115,7 @@ def remaining_s(progress: Progress) -> float | None:
     order = ("preparation", "initial", "main", "final").index(progress.stage)
     left = max((step.until_s or 0) - progress.t, 0) if step.kind in ("wait", "settle") else 0.0
     if order == 0:
-        if "electrolyte_g" not in given:
+        if "electrolyte_g" not in given and not waits.reuse_electrolyte:
             left += waits.purge_s
         if "acid_g" not in given and "oxidant_g" not in given:
             left += waits.second_purge_s
@@ -98,6 +129,8 @@ def remaining_s(progress: Progress) -> float | None:
             left += waits.dissolve_s
         left += max(method.main.fraction * sample_C - done_C, 0) / method.main.current_A
         left += method.rinse.after_main * _RINSE_S + method.stability.least_s
+    each_s = method.final.duration_s + method.stability.least_s
+    left += max(method.held_readings - held(points), 0) * each_s
     return left + _steps_left_s(progress, "final", (1 - method.main.fraction) * sample_C)
 
 

@@ -1,19 +1,17 @@
 """A run as its journal tells it. The engine, the page and recovery all build it the same way."""
 
-from collections.abc import Mapping
+import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 from acquire._bench import Bench
 from acquire._charge import Integral
+from acquire._state import SIMULATED, Event, State, Step
 from acquire._trace import Trace
-from acquire.control import Prompt
 from acquire.method import Method
-from metro.notices import Notice, as_notice
+from metro.notices import Notice
 
-Event = Mapping[str, Any]
-SIMULATED = "SIMULATED"
-"""What a simulated instrument gives as its serial number."""
+__all__ = ["SIMULATED", "Event", "OpenPulse", "Point", "Progress", "State", "Step", "timer_advice"]
+_INTERRUPTED = "acquire.charge-uncertain"
 
 
 @dataclass(frozen=True)
@@ -26,10 +24,12 @@ class Point:
         duration_s: The length of the pulse, in s.
         u_current_A: The standard uncertainty of the current from this pulse's readings, in A.
         u_duration_s: The standard uncertainty of the length from this pulse's switching, in s.
-        charge_uncertain: The pulse was cut short, or its readings are incomplete.
+        charge_uncertain: The pulse's readings are incomplete, so part of its charge is estimated.
         signal: The pH, or the indicator current in A; None if it was not read.
         sd: The standard deviation of the signal within the stability window.
         settled: The signal met the stability rule.
+        elapsed_s: The time of the reading since the run began, in s.
+        u_edges_s: How well the readings place the edges of a supply that lags, in s.
     """
 
     stage: str
@@ -41,21 +41,19 @@ class Point:
     signal: float | None = None
     sd: float | None = None
     settled: bool = True
+    elapsed_s: float | None = None
+    u_edges_s: float | None = None
 
     @property
     def charge_C(self) -> float:
         """The charge in C: mean current times length."""
         return self.current_A * self.duration_s
 
-
-@dataclass(frozen=True)
-class Step:
-    """What the engine is doing, and the time at which it expects to be done."""
-
-    number: int = 0
-    kind: str = "connect"
-    text: str = "Connecting to the instruments"
-    until_s: float | None = None
+    @property
+    def u_charge_C(self) -> float:
+        """The standard uncertainty of the charge in C, without the errors that pulses share."""
+        by_current = (self.u_current_A or 0.0) * self.duration_s
+        return math.hypot(by_current, (self.u_duration_s or 0.0) * self.current_A)
 
 
 @dataclass
@@ -65,20 +63,42 @@ class OpenPulse:
     stage: str
     set_A: float
     timer_s: float | None
+    start_s: float = 0.0
     integral: Integral | None = None
+    """The readings up to the first off command."""
+    tail: Integral | None = None
+    """Those after it."""
+    followed: bool = True
+    """The shunt has been read all along, so a new reading belongs to this pulse."""
+    overran: bool = False
+    """Current flowed while the source said that it was off."""
+    ended: tuple[float, float] | None = None
+    """The times between which it was switched off, when the run went on."""
+
+    @property
+    def timer_end_s(self) -> float | None:
+        """When the source's timer ends it, if that can be expected."""
+        return None if self.timer_s is None or self.overran else self.start_s + self.timer_s
+
+    @property
+    def seen_s(self) -> float:
+        """The time of its last reading."""
+        read = [each.last_s for each in (self.integral, self.tail) if each and each.count]
+        return max(read, default=self.start_s)
 
     def so_far(self) -> Point:
         """The pulse up to its last reading. More may have flowed."""
-        seen = self.integral
-        if seen is None or seen.last_s <= seen.start_s:
+        body, tail, duration = self.integral, self.tail, self.seen_s - self.start_s
+        if body is None or duration <= 0:
             return Point(self.stage, charge_uncertain=True)
-        duration = seen.last_s - seen.start_s
-        return Point(
-            self.stage, seen.charge_C(seen.last_s) / duration, duration, charge_uncertain=True
-        )
+        if tail and tail.count:
+            charge_C = body.charge_C(tail.start_s) + tail.charge_C(tail.last_s)
+        else:
+            charge_C = body.charge_C(body.last_s)
+        return Point(self.stage, charge_C / duration, duration, charge_uncertain=True)
 
 
-class Progress:
+class Progress(State):
     """All that is known of a run. :func:`titrate` and :func:`read_journal` give one.
 
     Args:
@@ -104,34 +124,24 @@ class Progress:
         clock_check: The relative error of the computer's clock, and its standard uncertainty.
         warnings: Each :class:`metro.Notice` about the run.
         readings: The number of raw readings.
+        continued: How often it was continued after it had ended.
+        portions: The number of weighings that make up the sample.
         traces: The curves of ``signal``, ``current_A`` and ``cell_V``, thinned for display.
     """
 
+    FORMATS = ("metro-journal 2", "metro-journal 1")
+
     def __init__(self, header: Event) -> None:
+        super().__init__(header)
         self.method = Method.from_dict(header["method"])
         self.bench = Bench.from_dict(header["bench"])
-        self.started: str = header["started"]
-        self.software: str = header["software"]
-        self.simulation: Mapping[str, Any] | None = header.get("simulation")
-        self.status, self.reason = "running", ""
-        self.stage, self.step = "preparation", Step()
-        self.t = 0.0
-        self.prompt: Prompt | None = None
-        self.paused = False
+        self.stage = "preparation"
         self.flight: OpenPulse | None = None
-        self.alarm = ""
-        self.instruments: dict[str, str] = {}
         self.given: dict[str, float] = {}
+        self.portions = 1
         self.clock_check: tuple[float, float] | None = None
-        self.warnings: list[Notice] = []
-        self.readings = 0
-        self.traces = {"signal": Trace(), "current_A": Trace(), "cell_V": Trace()}
+        self.traces |= {"current_A": Trace(), "cell_V": Trace()}
         self._points: list[Point] = []
-
-    @property
-    def simulated(self) -> bool:
-        """Whether any instrument is a simulated one."""
-        return bool(self.simulation) or any(SIMULATED in i for i in self.instruments.values())
 
     @property
     def points(self) -> list[Point]:
@@ -149,50 +159,53 @@ class Progress:
         Args:
             event: The line, with its time ``t`` in s and its kind under ``event``.
         """
-        self.t = max(self.t, event["t"])
+        super().apply(event)
         match event["event"]:
-            case "reading":
-                self._read(event["t"], event["of"], event["value"])
-            case "step":
-                self.step = Step(event["number"], event["kind"], event["text"], event["until_s"])
             case "pulse":
-                self.flight = OpenPulse(event["stage"], event["set_A"], event["timer_s"])
+                plan = (event[key] for key in ("stage", "set_A", "timer_s", "t"))
+                self.flight = OpenPulse(*plan)
             case "on" if self.flight:
+                self.flight.start_s = event["at_s"]
                 self.flight.integral = Integral(event["at_s"])
                 self.traces["current_A"].add(event["at_s"], 0.0)
+            case "switched" if self.flight:
+                self.flight.tail = Integral(event["at_s"])
+            case "overran" if self.flight:
+                self.flight.overran = True
+            case "overran":  # version 1 wrote it after the pulse, and did not follow the current
+                last = self._points.pop()
+                unknown = replace(last, charge_uncertain=True, u_current_A=None, u_duration_s=None)
+                self._points.append(unknown)
+            case "unfollowed" if self.flight:
+                self.flight.followed = False
+            case "ended" if self.flight:
+                self.flight.ended = (event["earliest_s"], event["latest_s"])
             case "off":
                 self._points.append(Point(**event["measured"]))
                 self.flight = None
-            case "overran":
-                self._points.append(replace(self._points.pop(), charge_uncertain=True))
             case "point":
                 self._settle(event)
             case "stage":
                 self.stage = event["stage"]
-            case "prompt":
-                self.prompt = Prompt.from_dict(event["prompt"])
-            case "answer":
-                self.prompt = None
             case "given":
                 self.given |= event["values"]
-            case "pause":
-                self.paused = event["paused"]
-            case "instrument":
-                self.instruments[event["role"]] = event["identity"]
+            case "portion":
+                self.given["sample_g"] = round(self.given["sample_g"] + event["grams"], 10)
+                self.portions += 1
+            case "change":
+                steps = self.method.steps(event["stage"]).replace(**event["pulses"])
+                self.method = self.method.replace(**{event["stage"]: steps})
             case "clock":
-                self.clock_check = (event["error_rel"], event["u_rel"])
-            case "warning" if event["text"] not in self.warnings:
-                # The journals of release 0.1 have only the text.
-                stored = {key: event[key] for key in ("text", "code", "severity") if key in event}
-                self.warnings.append(as_notice(stored))
-            case "alarm":
-                self.alarm = event["text"]
-            case "end":
-                self._end(event["status"], event["reason"])
+                self._compare_clocks(event["error_rel"], event["u_rel"])
+            case "continued":
+                self.bench, self.alarm = Bench.from_dict(event["bench"]), event["alarm"]
+                self.warnings = [each for each in self.warnings if each.code != _INTERRUPTED]
+                if self.flight:
+                    self.flight.followed = False
 
     def interrupt(self) -> None:
         """Mark a run whose journal has no end and no writer."""
-        self._end("interrupted", "The program ended before the run did.")
+        super().interrupt()
         if flight := self.flight:
             self.alarm = "The run was interrupted during a pulse. " + timer_advice(flight.timer_s)
             most = ""
@@ -202,26 +215,29 @@ class Progress:
                 f"The last pulse's charge is uncertain: {flight.so_far().charge_C:.4g} C up to "
                 f"its last reading{most}."
             )
-            self.warnings.append(Notice(text, "acquire.charge-uncertain", severity="severe"))
+            self.warnings.append(Notice(text, _INTERRUPTED, severity="severe"))
 
-    def _end(self, status: str, reason: str) -> None:
-        self.status, self.reason, self.prompt, self.paused = status, reason, None, False
+    def _compare_clocks(self, error: float, u: float) -> None:
+        """A count that was started again replaces the last once it says more."""
+        if self.clock_check is None or u <= self.clock_check[1] or abs(error) > 3 * u:
+            self.clock_check = (error, u)
 
-    def _read(self, t: float, quantity: str, value: float) -> None:
-        self.readings += 1
-        if quantity == "shunt_V":
-            quantity, value = "current_A", self.bench.amperes(value)
-            if self.flight and self.flight.integral:
-                self.flight.integral.add(t, value)
-        self.traces[quantity].add(t, value)
+    def _read(self, event: Event) -> None:
+        if event["of"] != "shunt_V":
+            super()._read(event)
+            return
+        amperes, flight = self.bench.amperes(event["value"]), self.flight
+        self.traces["current_A"].add(event["t"], amperes)
+        timely = flight and flight.followed and not event.get("untimed")
+        if flight and timely and (integral := flight.tail or flight.integral):
+            integral.add(event["t"], amperes)
 
     def _settle(self, event: Event) -> None:
         last = self._points[-1] if self._points else None
         waiting = last is not None and last.signal is None and last.stage == event["stage"]
         point = self._points.pop() if waiting else Point(event["stage"])
-        self._points.append(
-            replace(point, signal=event["signal"], sd=event["sd"], settled=event["settled"])
-        )
+        reading = {key: event[key] for key in ("signal", "sd", "settled")}
+        self._points.append(replace(point, **reading, elapsed_s=event["t"]))
 
 
 def timer_advice(timer_s: float | None) -> str:

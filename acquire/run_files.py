@@ -34,16 +34,23 @@ def refuse_existing(run: Path) -> None:
         raise InputError(Problem("there is no such folder.", str(run.parent)))
 
 
+def journal_run_file(run: Path, evaluate_reason: str = "") -> Source:
+    """The run file as its journal gives it, whatever has become of the file on the disk."""
+    return Source(run.name, as_run(read_journal(run), evaluate_reason).to_text().encode())
+
+
 def current_run_file(run: Path) -> Source:
     """The file as it was stored; or made again from the journal, if it is gone or out of date."""
+    made = journal_run_file(run)
     with suppress(InputError):
-        if not _is_interrupted(stored := load(run)):
+        if not _is_behind(stored := load(run), made):
             return stored
-    return Source(run.name, as_run(read_journal(run)).to_text().encode())
+    return made
 
 
-def _is_interrupted(stored: Source) -> bool:
+def _is_behind(stored: Source, made: Source) -> bool:
     try:
-        return coulometry.read_run(stored).status == "interrupted"
+        status = coulometry.read_run(stored).status
     except InputError:  # someone has edited it, and the evaluation will say what is wrong
         return False
+    return status != "finished" or coulometry.read_run(made).status != "finished"

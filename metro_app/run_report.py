@@ -6,6 +6,7 @@ from pathlib import Path
 
 import acquire
 from acquire import Connection, Progress
+from acquire.progress import State
 from metro import rounding
 from metro.files import csv_bytes
 from metro.rounding import Number
@@ -26,13 +27,14 @@ def document(progress: Progress, name: str) -> doc.Document:
     return doc.Document("Coulometric run", blocks, name, simulated=progress.simulated)
 
 
-def verdict(progress: Progress) -> list[doc.Block]:
+def verdict(progress: State) -> list[doc.Block]:
     """How the run ended, headed by any alarm."""
     blocks: list[doc.Block] = []
     if progress.alarm:
         blocks.append(doc.Note(f"THE CURRENT MAY STILL BE ON. {progress.alarm}", "bad"))
     ended = progress.status not in ("running", "interrupted")
-    off = " The current is off." if ended and acquire.summary(progress)["current_off"] else ""
+    is_off = isinstance(progress, Progress) and acquire.summary(progress)["current_off"]
+    off = " The current is off." if ended and is_off else ""
     notes = {
         "running": doc.Note("The run is going on."),
         "finished": doc.Note(f"The run is finished.{off}", "good"),
@@ -82,6 +84,8 @@ def points_table(progress: Progress) -> doc.Table:
     rows: list[list[doc.Cell]] = []
     for number, (point, total) in enumerate(zip(points, totals, strict=True), 1):
         remark = "" if point.settled else "did not settle"
+        if point.stage == "final" and not point.duration_s and point.settled:
+            remark = "no current"
         if point.charge_uncertain:
             flowing = progress.status == "running" and progress.flight and number == len(points)
             remark = "in progress" if flowing else "charge uncertain"

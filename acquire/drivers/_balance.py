@@ -35,6 +35,7 @@ class MtSicsBalance(Balance):
 
     def _weigh(self, command: str) -> float:
         pattern = re.compile(rf"{command}\s+([SDIL+-])(?:\s+(-?\d+\.\d+)\s+(\S+))?|(E[STL])")
+        self.link.lose_step()  # the transfer key sends a weight that was not asked for
         reply = self.link.query_slowly(command, pattern, _SETTLING_S, lambda: None)
         status, value, unit, error = reply.groups()
         if error or status != "S" or value is None:

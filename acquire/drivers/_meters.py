@@ -17,6 +17,7 @@ class ScpiVoltmeter(Scpi, Voltmeter):
 
     title = "SCPI voltmeter"
     identity = _ANY_MAKE
+    serial_greeting: ClassVar[tuple[str, ...]] = ("SYST:REM",)  # or a 34401A does not answer
     also: ClassVar[tuple[str, ...]] = ()
     """Further settings, sent after the range and the integration time."""
 
@@ -41,6 +42,7 @@ class Keithley2002(ScpiVoltmeter):
     title = "Keithley 2002"
     identity = re.compile(r"keithley[^,]*,\s*model\s*2002\s*,.*", re.IGNORECASE)
     reading = _KEITHLEY_READING
+    serial_greeting = ()
     also = ("VOLT:DC:DIG 9", "INIT:CONT OFF", "FORM:ELEM READ")  # it sends the digits it shows
 
 
@@ -52,6 +54,8 @@ class Keithley2700(ScpiVoltmeter):
     reading = _KEITHLEY_READING
     also = ("INIT:CONT OFF", "FORM:ELEM READ")
     baud = 4800
+    serial_end = "\r"
+    serial_greeting = ()
 
 
 class ScpiAmmeter(Scpi, Indicator):
@@ -61,6 +65,7 @@ class ScpiAmmeter(Scpi, Indicator):
     identity = _ANY_MAKE
     reading = re.compile(rf"({READING})(?:[NO]?ADC)?(?:,.*)?")
     signal = "indicator_A"
+    serial_greeting = ("SYST:REM",)
 
     def prepare(self) -> None:
         self.set("*CLS", "*RST", "CONF:CURR:DC", "CURR:DC:NPLC 10")

@@ -19,24 +19,29 @@ class Metrohm781(Indicator):
     identity = re.compile(r'"?\d\.78[01]\.\d{4}[^"]*"?')
     write_end = read_end = "\r\n"
     signal = "pH"
+    other_signals = ("mV",)
 
     def identify(self) -> str:
         return f"{self.title}, program " + super().identify().strip('"')
 
     def prepare(self) -> None:
-        self.link.write('&Mode.Select "pH"')
-        # The primary value is the pH only in this mode, and a refused setting gets no reply.
+        wanted = "pH" if self.signal == "pH" else "U"
+        self.link.write(f'&Mode.Select "{wanted}"')
+        # The mode decides what the primary value is, and a refused setting gets no reply.
         mode = self.link.query("&Mode.Select $Q", _WORD)[1]
-        if mode.casefold() != "ph":
-            raise InstrumentError(f"{self.link.name} stays in the mode “{mode}”; pH is needed.")
+        if mode.casefold() != wanted.casefold():
+            text = f"{self.link.name} stays in the mode “{mode}”; {wanted} is needed."
+            raise InstrumentError(text)
         errors = re.findall(r"E\d+", self.link.query("$D", _STATUS)[1] or "")
         if errors := [error for error in errors if error != _NO_THERMOMETER]:
             raise InstrumentError(f"{self.link.name} reports the error {', '.join(errors)}.")
 
     def read(self) -> float:
-        pH = float(self.link.query("&Info.ActualInfo.MeasValue.Primary $Q", _VALUE)[1])
-        if not -2 <= pH <= 16:
+        value = float(self.link.query("&Info.ActualInfo.MeasValue.Primary $Q", _VALUE)[1])
+        low, high, what = (-2, 16, "a pH") if self.signal == "pH" else (-2200, 2200, "a potential")
+        if not low <= value <= high:
             raise Overflow(
-                f"{self.link.name} reads {pH:g}, which is not a pH. Is the electrode connected?"
+                f"{self.link.name} reads {value:g}, which is not {what}. "
+                "Is the electrode connected?"
             )
-        return pH
+        return value

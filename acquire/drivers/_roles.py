@@ -24,6 +24,9 @@ class Driver(ABC):
         write_end: The line ending of a command.
         read_end: The line ending of a reply.
         baud: Its usual baud rate.
+        serial_end: The line ending on RS-232, if it is another.
+        greeting: Commands that it needs before it answers.
+        serial_greeting: Further such commands, on RS-232.
     """
 
     title: ClassVar[str]
@@ -32,6 +35,9 @@ class Driver(ABC):
     write_end: ClassVar[str] = "\n"
     read_end: ClassVar[str] = "\n"
     baud: ClassVar[int] = 9600
+    serial_end: ClassVar[str] = ""
+    greeting: ClassVar[tuple[str, ...]] = ()
+    serial_greeting: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, link: Link) -> None:
         self.link = link
@@ -97,6 +103,9 @@ class Source(Driver):
     def switch_off(self) -> None:
         """Send the command that stops the current at once, whatever state the link is in."""
 
+    def regain_control(self) -> None:
+        """Take the source out of local mode, in which it may ignore the off command."""
+
     @abstractmethod
     def is_on(self) -> bool:
         """Read back the state of the output."""
@@ -127,18 +136,20 @@ class Indicator(Driver):
     """What shows how far the titration has gone.
 
     Attributes:
-        signal: ``"pH"``, or ``"indicator_A"`` for a current.
+        signal: ``"pH"``, ``"mV"``, or ``"indicator_A"`` for a current.
+        other_signals: What else it can read, if ``signal`` is changed before it is prepared.
     """
 
-    signal: ClassVar[str]
+    signal: str
+    other_signals: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def read(self) -> float:
-        """One reading: the pH, or the current in A."""
+        """One reading: the pH, the potential in mV, or the current in A."""
 
 
 class Burette(Driver):
-    """Moves liquid in and out of the intermediate compartment.
+    """Doses a titrant, or moves liquid in and out of the intermediate compartment.
 
     Args:
         link: The connection to the instrument.
@@ -165,6 +176,10 @@ class Burette(Driver):
         Args:
             check: Called while waiting. It raises to give up.
         """
+
+    def dosed_mL(self) -> float | None:
+        """The burette's own count of what it has dosed, in mL; None if it keeps none."""
+        return None
 
     @abstractmethod
     def halt(self) -> None:

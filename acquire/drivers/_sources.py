@@ -2,12 +2,12 @@
 
 import re
 
-from acquire._errors import InstrumentError
+from acquire._errors import InstrumentError, NotRegulating
 from acquire.drivers._roles import Source
 from acquire.drivers._scpi import REGISTER, Scpi, number
 
 _CONSTANT_VOLTAGE, _CONSTANT_CURRENT = 4, 8
-_OPEN_CIRCUIT = "Look for a loose lead, a bubble, or a low level in the intermediate compartment."
+OPEN_CIRCUIT = "Look for a loose lead, a bubble, or a low level in the intermediate compartment."
 
 
 class _ScpiSource(Scpi, Source):
@@ -49,17 +49,20 @@ class Keithley2200(_ScpiSource):
         if not self.switch("OUTP:TIM?"):
             raise InstrumentError(f"{self.link.name} did not arm its output timer.")
 
+    def regain_control(self) -> None:
+        self.link.write_now("SYST:REM")
+
     def check_regulation(self) -> None:
         state = int(self.link.query("STAT:OPER:COND?", REGISTER)[0])
         if state & _CONSTANT_VOLTAGE:
-            raise InstrumentError(
+            raise NotRegulating(
                 f"{self.link.name} left constant-current mode and is at its voltage limit. "
-                + _OPEN_CIRCUIT
+                + OPEN_CIRCUIT
             )
         if not state & _CONSTANT_CURRENT:
             tripped = int(self.link.query("STAT:QUES:COND?", REGISTER)[0]) & 1
             cause = "its over-voltage protection tripped" if tripped else "its output is off"
-            raise InstrumentError(f"{self.link.name} left constant-current mode: {cause}.")
+            raise NotRegulating(f"{self.link.name} left constant-current mode: {cause}.")
 
     def release(self) -> None:
         self.link.write("SYST:LOC")
@@ -70,6 +73,7 @@ class Keithley2400(_ScpiSource):
 
     title = "Keithley 2400"
     identity = re.compile(r"keithley[^,]*,\s*model\s*2400\s*,.*", re.IGNORECASE)
+    serial_end = "\r"
     has_timer = False
     most_current_A = 1.05
     most_voltage_V = 21.0  # above this it gives only 105 mA
@@ -89,6 +93,6 @@ class Keithley2400(_ScpiSource):
 
     def check_regulation(self) -> None:
         if self.switch("SENS:VOLT:PROT:TRIP?"):
-            raise InstrumentError(
-                f"{self.link.name} left constant-current mode and is in compliance. {_OPEN_CIRCUIT}"
+            raise NotRegulating(
+                f"{self.link.name} left constant-current mode and is in compliance. {OPEN_CIRCUIT}"
             )

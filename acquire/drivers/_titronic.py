@@ -41,6 +41,10 @@ class Titronic500(Burette):
     def fill(self, check: Callable[[], None]) -> None:
         self._move("BF", check)
 
+    def dosed_mL(self) -> float:
+        reply = re.compile(rf"{self._to}(?:V=)?\s*(\d+\.\d+)")
+        return float(self.link.query(f"{self._to}BV", reply)[1])
+
     def halt(self) -> None:
         self.link.write_now(f"{self._to}SR")
         self.link.lose_step()  # the movement and the stop may each send a reply

@@ -8,5 +8,13 @@ Keithley instruments, 2200-60-2, SIMULATED, 1.15-1.04
 
 from acquire.simulator._bench import SimulatedBench, Simulation
 from acquire.simulator._faults import FAULTS, Fault
+from acquire.simulator._volumetric import SimulatedVolumetricBench, VolumetricSimulation
 
-__all__ = ["FAULTS", "Fault", "SimulatedBench", "Simulation"]
+__all__ = [
+    "FAULTS",
+    "Fault",
+    "SimulatedBench",
+    "SimulatedVolumetricBench",
+    "Simulation",
+    "VolumetricSimulation",
+]

@@ -1,40 +1,24 @@
 """The simulated bench as a whole: its instruments, its bench file and its operator."""
 
-import math
-import threading
 from random import Random
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 from acquire import planning
 from acquire._bench import ROLES, Bench
-from acquire._clock import Clock, FastClock, RealClock
 from acquire._errors import BenchError
-from acquire._link import Link, Wiring
 from acquire.control import Answer, Entry, Prompt
 from acquire.drivers import DRIVERS
 from acquire.method import Method
-from acquire.progress import Event
+from acquire.progress import Event, Progress
 from acquire.simulator import _meters, _serial, _sources
 from acquire.simulator._cell import Cell
 from acquire.simulator._faults import Fault
-from acquire.simulator._instrument import Instrument
-from acquire.simulator._port import LockstepLink, Port
+from acquire.simulator._lines import Lines, clock_for
 from metro.job import Model
 from metro.settings import setting
 
 _PURITY = 4.89633 / 4.8966  # that of the paper's reference material
 _READINGS_BEFORE_A_FAULT = 20
-_INSTRUMENTS: dict[str, type[Instrument]] = {
-    "keithley-2200": _sources.Keithley2200,
-    "keithley-2400": _sources.Keithley2400,
-    "keithley-2002": _meters.Keithley2002,
-    "keithley-2700": _meters.Keithley2700,
-    "scpi-ammeter": _meters.Ammeter,
-    "agilent-53220a": _meters.Counter,
-    "metrohm-781": _serial.Metrohm781,
-    "titronic-500": _serial.Titronic500,
-    "mt-sics": _serial.Balance,
-}
 
 
 class Simulation(Model):
@@ -82,14 +66,34 @@ class Simulation(Model):
         default=False,
     )
     faults: tuple[Fault, ...] = setting("Faults", "What goes wrong, and when.", default=())
+    supply_lag_s: float = setting(
+        "Lag of the supply",
+        "How late its current follows each command.",
+        default=0.0,
+        unit="s",
+        display_unit="ms",
+        ge=0,
+        le=0.4,
+    )
+    voltmeter: Literal["keithley-2002", "hp-34401a"] = setting(
+        "Shunt voltmeter",
+        "The 34401A is on RS-232, and is driven by its profile.",
+        default="keithley-2002",
+        choices={"keithley-2002": "Keithley 2002", "hp-34401a": "HP 34401A"},
+    )
+    electrometer: bool = setting(
+        "Read the pH with a voltmeter", "In place of the pH meter.", default=False
+    )
 
 
-class SimulatedBench:
+class SimulatedBench(Lines):
     """Instruments on loopback sockets around one cell, for one run. Use it in a ``with``.
 
     Args:
         method: The method that will be run. It decides the analyte and the indicator.
         simulation: The true content, the seed and the faults. By default, seed 0 and no faults.
+        after: A simulated run that is to be continued. The cell is filled as its journal says, and
+            a pulse that it left open is ended by the timer.
 
     Attributes:
         bench: The bench file of these instruments.
@@ -97,91 +101,42 @@ class SimulatedBench:
         cell: The simulated cell, with the charge that it has truly received.
     """
 
-    def __init__(self, method: Method, simulation: Simulation | None = None) -> None:
+    def __init__(
+        self, method: Method, simulation: Simulation | None = None, after: Progress | None = None
+    ) -> None:
         self.method = method
         self.simulation = given = simulation or Simulation.parse({})
-        self.clock: Clock = RealClock() if given.speed == 1 else FastClock(given.speed)
-        self.cell = Cell(self.clock, method.substance, given.seed)
+        flight, start_s = after and after.flight, after.t if after else 0.0
+        if flight:
+            start_s = max(start_s, flight.start_s + (flight.timer_s or 0) + 1)
+        cell = Cell(clock_for(given.speed, start_s), method.substance, given.seed)
+        super().__init__(cell, _parts(method, given), given.seed, given.faults)
+        source = self.ports["source"].instrument
+        assert isinstance(source, _sources.Supply)
+        source.lag_s = given.supply_lag_s
         expected = planning.expected_content(method) or 0.1
         self._content = given.true_content_mol_per_kg or round(expected * _PURITY, 6)
         self.truth: dict[str, Any] = {
+            **given.model_dump(mode="json"),
             "true_content_mol_per_kg": self._content,
-            "seed": given.seed,
-            "speed": given.speed,
-            "attended": given.attended,
-            "faults": [fault.model_dump() for fault in given.faults],
-        }
-        parts = _parts(method, given)
-        self.ports = {
-            role: Port(_INSTRUMENTS[part["driver"]](self.cell, Random(f"{role} {given.seed}")))
-            for role, part in parts.items()
         }
         self.bench = Bench.parse(
             {
                 "name": "Simulated bench",
                 "visa": "pyvisa-py",
                 "resistor": {"ohm": _meters.SHUNT_OHM, "u_ohm": 3.5e-7},
-                **{
-                    role: part | {"address": self.ports[role].address}
-                    for role, part in parts.items()
-                },
+                **self._addressed,
             }
         )
         self._random = Random(f"operator {given.seed}")
         self._masses: dict[str, float] = {}
-        self._waiting = list(given.faults)
         self._pulse: tuple[str, int] | None = None
-        self._closing = threading.Event()
-        self._threads: list[threading.Thread] = []
-
-    def __enter__(self) -> Self:
-        self._start_faults("start")
-        if isinstance(self.clock, RealClock):
-            for port in self.ports.values():
-                thread = threading.Thread(
-                    target=port.serve_until, args=[self._closing], daemon=True
-                )
-                thread.start()
-                self._threads.append(thread)
-        return self
-
-    def __exit__(self, *failure: object) -> None:
-        self._closing.set()
-        for thread in self._threads:
-            thread.join(1)  # a burette may be in mid-stroke; its thread then ends by itself
-        for port in self.ports.values():
-            port.close()
-
-    def link(self, role: str, name: str, wiring: Wiring) -> Link:
-        """Connect to one of the instruments. The engine calls this.
-
-        Args:
-            role: The instrument's role in the bench.
-            name: Its name in messages.
-            wiring: Its address and line settings.
-
-        Returns:
-            A link that keeps time with the simulated clock.
-        """
-        if isinstance(self.clock, RealClock):
-            return Link(name, wiring)
-        return LockstepLink(name, wiring, self.ports[role], self.clock)
-
-    def inject(self, fault: Fault) -> None:
-        """Start a fault now.
-
-        Args:
-            fault: The fault. Its stage is ignored.
-        """
-        if fault.target not in self.ports:
-            return
-        instrument = self.ports[fault.target].instrument
-        instrument.faults[fault.kind] = fault.times or math.inf
-        if fault.kind == "restless":
-            self.cell.restless = True
-        elif fault.kind == "open-circuit" and isinstance(instrument, _sources.Supply):
-            self.cell.ohm = 1e6
-            instrument.load_changed()
+        self._kept_g = 0.0
+        self._last_choice = ""
+        if method.preparation.reuse_electrolyte:
+            cell.add_oxidant(-0.2)  # the titrant that the last run left over
+        if after:
+            self._restore(after)
 
     def observe(self, event: Event) -> None:
         """Put into the cell what the operator says went in, and start the faults that are due.
@@ -201,6 +156,10 @@ class SimulatedBench:
                 self._load_balance(Prompt.from_dict(event["prompt"]))
             case "given":
                 self._add(event["values"])
+            case "portion":
+                self._add({"sample_g": event["grams"]})
+            case "done" if event["task"] == "sample added":
+                self._dissolve()
 
     def answer(self, prompt: Prompt) -> Answer | None:
         """Do the operator's step: weigh on the balance if there is one, and go on.
@@ -212,16 +171,24 @@ class SimulatedBench:
             The answer, or None if a person must give it.
 
         Raises:
-            BenchError: If the planned main pulse is outside the bench's limits.
+            BenchError: If the planned main pulse is outside the bench's limits, or if its last
+                answer was refused, which it would only give again.
         """
         if self.simulation.attended or prompt.topic == "manual":
             return None
         if prompt.topic == "plan" and "go" not in prompt.choices:
             raise BenchError(prompt.text)
-        if "weigh" in prompt.choices and prompt.entries[0].suggested is None:
-            return Answer(prompt.number, "weigh")
-        values = {entry.name: self._value(entry) for entry in prompt.entries}
-        return Answer(prompt.number, next(iter(prompt.choices)), values)
+        if prompt.problem and self._last_choice != "weigh":
+            raise BenchError(prompt.problem)
+        # This operator mends nothing, and never touches the supply.
+        choice = {"fault": "end", "pulse-end": "timer"}.get(
+            prompt.topic, next(iter(prompt.choices))
+        )
+        if "weigh" in prompt.choices and prompt.entries[0].suggested is None and not prompt.problem:
+            choice = "weigh"
+        self._last_choice = choice
+        values = {} if choice == "weigh" else {e.name: self._value(e) for e in prompt.entries}
+        return Answer(prompt.number, choice, values)
 
     def _value(self, entry: Entry) -> float:
         sample = self.method.sample
@@ -239,6 +206,8 @@ class SimulatedBench:
         if name not in self._masses:
             if name == "electrolyte_g":
                 usual, digits = 260.0, 2
+            elif name == "portion_g":
+                usual, digits = 0.04, 6
             elif name == "sample_g":  # enough for a main pulse of about 19 min
                 per_gram_C = planning.sample_charge_C(self.method, 1.0, self._content)
                 usual, digits = 1150 * self.method.main.current_A / per_gram_C, 6
@@ -252,6 +221,7 @@ class SimulatedBench:
             balance = self.ports["balance"].instrument
             assert isinstance(balance, _serial.Balance)
             balance.load_g, balance.tare_g = self._mass(prompt.entries[0].name), 0.0
+            balance.unasked = "S S   1.000000 g\r\n"  # someone has pressed the transfer key
 
     def _add(self, values: dict[str, float]) -> None:
         cell = self.cell
@@ -259,13 +229,25 @@ class SimulatedBench:
         for name, add in (additions | {"oxidant_g": cell.add_oxidant}).items():
             if name in values:
                 add(values[name])
-        if grams := values.get("sample_g"):
-            cell.add_sample(grams, self._content * grams / 1000 * planning.buoyancy(self.method))
+        self._kept_g += values.get("sample_g", 0.0)
+        if self.method.preparation.sample_added == "before-main":
+            self._dissolve()
 
-    def _start_faults(self, stage: str) -> None:
-        for fault in [fault for fault in self._waiting if fault.stage == stage]:
-            self._waiting.remove(fault)
-            self.inject(fault)
+    def _dissolve(self) -> None:
+        grams, self._kept_g = self._kept_g, 0.0
+        self.cell.add_sample(grams, self._content * grams / 1000 * planning.buoyancy(self.method))
+
+    def _restore(self, run: Progress) -> None:
+        self._add(run.given)
+        if "sample added" in run.done:
+            self._dissolve()
+        charge_C, flight = run.charge_C, run.flight
+        if flight and flight.integral and flight.timer_end_s:
+            until_s = min(flight.timer_end_s, self.clock.wall() - run.wall_at_start_s)
+            charge_C += flight.integral.steady_A * max(until_s - flight.seen_s, 0.0)
+        if run.stage != "preparation":
+            waits = self.method.preparation
+            self.cell.restore(charge_C, waits.purge_s + waits.second_purge_s)
 
 
 def _parts(method: Method, simulation: Simulation) -> dict[str, dict[str, Any]]:
@@ -273,13 +255,14 @@ def _parts(method: Method, simulation: Simulation) -> dict[str, dict[str, Any]]:
     parts: dict[str, dict[str, Any]] = {
         "source": {
             "driver": simulation.source,
+            "serial_converter": simulation.source == "keithley-2400",
             "shortest_pulse_s": 1.0,
             "switching_delay_s": 0.001,
             "u_switching_delay_s": 0.001,
         },
-        "voltmeter": {"driver": "keithley-2002", "u_gain_rel": 5e-6, "u_zero_V": 3e-7},
+        "voltmeter": {"driver": simulation.voltmeter, "u_gain_rel": 5e-6, "u_zero_V": 3e-7},
         "indicator": {"driver": "metrohm-781" if method.signal == "pH" else "scpi-ammeter"},
-        "cell_voltmeter": {"driver": "keithley-2700"},
+        "cell_voltmeter": {"driver": "keithley-2700", "serial_converter": True},
         "burette": {"driver": "titronic-500"},
         "counter": {
             "driver": "agilent-53220a",
@@ -288,4 +271,9 @@ def _parts(method: Method, simulation: Simulation) -> dict[str, dict[str, Any]]:
         },
         "balance": {"driver": "mt-sics"},
     }
+    if simulation.voltmeter == "hp-34401a":
+        parts["voltmeter"] |= {"range_V": 1.0, "serial_converter": True}
+    if simulation.electrometer and method.signal == "pH":
+        electrode = {"first_pH": 4.0, "first_mV": 179.7, "second_pH": 9.0, "second_mV": -113.1}
+        parts["indicator"] = {"driver": "electrode-on-voltmeter", "electrode": electrode}
     return {role: part for role, part in parts.items() if role not in simulation.without}

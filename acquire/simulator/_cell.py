@@ -52,8 +52,7 @@ class Cell:
     def __init__(self, clock: Clock, analyte: Analyte, seed: int) -> None:
         self.clock, self.analyte = clock, analyte
         self.deliveries: list[Delivery] = []
-        self.ohm = _CELL_OHM
-        self.restless = False
+        self.restless = self.is_open = False
         self._random = Random(f"cell {seed}")
         self._lock = threading.RLock()
         self._earlier_C = 0.0
@@ -64,6 +63,11 @@ class Cell:
         self._junction = 0.0
         self._solved: tuple[tuple[float, ...], float] = ((), 0.0)
         self._shown, self._shown_s = self._equilibrium(), 0.0
+
+    @property
+    def ohm(self) -> float:
+        """The resistance between the generator electrodes."""
+        return 1e6 if self.is_open else _CELL_OHM
 
     @property
     def is_live(self) -> bool:
@@ -85,14 +89,18 @@ class Cell:
         """The voltage that a current needs between the generator electrodes."""
         return _BACK_V + self.ohm * amperes
 
-    def start(self, amperes: float, until_s: float, *, spike: bool = True) -> None:
-        """Let a current flow from now until a time, in place of any other."""
+    def start(
+        self, amperes: float, until_s: float, *, spike: bool = True, delay_s: float = 0
+    ) -> None:
+        """Let a current flow from now, or after a delay, until a time, in place of any other."""
         with self._lock:
             self.cut(0.0)
             if self.deliveries:
                 self._earlier_C += self.deliveries[-1].charge_C(math.inf)
             height = _SPIKE if spike else 0.0
-            self.deliveries.append(Delivery(self.clock.now(), until_s, amperes, height))
+            self.deliveries.append(
+                Delivery(self.clock.now() + delay_s, until_s + delay_s, amperes, height)
+            )
             # The liquid junction never comes back to quite the same potential.
             self._junction = self._random.gauss(0, 0.002)
 
@@ -102,6 +110,13 @@ class Cell:
             if self.deliveries:
                 last = self.deliveries[-1]
                 last.end_s = min(last.end_s, self.clock.now() + delay_s)
+
+    def restore(self, charge_C: float, purged_s: float) -> None:
+        """Put in the charge of an earlier part of the run, which began after a purge."""
+        now = self.clock.now()
+        self.deliveries.append(Delivery(now, now, 0.0, 0.0))
+        self._earlier_C, self._filled_s = charge_C, now - purged_s
+        self._shown, self._shown_s = self._equilibrium(), now
 
     def fill(self, grams: float) -> None:
         """Put in electrolyte that has stood in air, and start the argon."""

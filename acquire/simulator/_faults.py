@@ -19,6 +19,7 @@ FAULTS = {
     "open-circuit": ("source", "The cell's circuit opens"),
     "stuck-on": ("source", "The supply ignores the command to switch off"),
     "welded": ("source", "The supply says that it is off, but current flows"),
+    "local": ("source", "Someone puts the supply into local mode"),
     "no-timer": ("source", "The supply does not arm its timer"),
     "restless": ("indicator", "The signal never settles"),
     "wrong-frequency": ("counter", "The counter and the clock disagree"),

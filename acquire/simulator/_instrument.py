@@ -13,13 +13,14 @@ from acquire.simulator._cell import Cell
 class Instrument(ABC):
     """Takes one message at a time, and gives the reply or None."""
 
-    message_end: ClassVar[str] = "\n"
-    reply_end: ClassVar[str] = "\n"
+    message_end = reply_end = "\n"
 
     def __init__(self, cell: Cell, random: Random) -> None:
         self.cell, self.clock, self.random = cell, cell.clock, random
         self.faults: dict[str, float] = {}
         """Each fault that is in force, with the number of times that it will still strike."""
+        self.unasked = ""
+        """Lines that it has sent by itself, and that wait on the line."""
 
     @abstractmethod
     def handle(self, message: str) -> str | None:
@@ -46,7 +47,7 @@ Action = Callable[..., str | None]
 class ScpiInstrument(Instrument):
     """Knows long and short forms. A command that it does not know is queued as an error."""
 
-    identity: ClassVar[str]
+    identity: str
     unknown: ClassVar[tuple[int, str]] = (-113, "Undefined header")
     wrong_count: ClassVar[tuple[int, str]] = (-109, "Missing parameter")
     wrong_type: ClassVar[tuple[int, str]] = (-104, "Data type error")

@@ -42,6 +42,9 @@ class _Multimeter(ScpiInstrument):
         """Let the integration time pass, and return the input's mean over it."""
         raise NotImplementedError
 
+    def _written(self, value: float) -> str:
+        return f"{value:+.{int(self.digits)}E}"
+
     def _defaults(self) -> None:
         self.range, self.nplc, self.digits, self.continuous = 1000.0, 1.0, 7, False
 
@@ -55,15 +58,12 @@ class _Multimeter(ScpiInstrument):
         value = self.integrate(self.nplc / _LINE_HZ)
         self.clock.sleep(self.nplc / _LINE_HZ + 0.008)  # the automatic zero, and the conversion
         over = abs(value) > 1.05 * self.range or self.strikes("overflow")
-        text = "+9.9E37" if over else f"{value:+.{int(self.digits)}E}"
+        text = "+9.9E37" if over else self._written(value)
         return text if self.bare else text + self.elements.replace("NVDC", "OVDC", over)
 
 
-class Keithley2002(_Multimeter):
+class _ShuntMeter(_Multimeter):
     """Across the standard resistor."""
-
-    identity = f"KEITHLEY INSTRUMENTS INC.,MODEL 2002,{SIMULATED},A09"
-    elements = "NVDC,+12.345678SECS,+123456RDNG#,00extchan"
 
     def integrate(self, seconds: float) -> float:
         start, before = self.cell.timed_charge()
@@ -74,9 +74,38 @@ class Keithley2002(_Multimeter):
         return (amperes + noise) * SHUNT_OHM * (1 + 3e-6) + 2e-7
 
 
-class Keithley2700(_Multimeter):
-    """Across the generator electrodes."""
+class Keithley2002(_ShuntMeter):
+    """It writes a reading as its display shows it."""
 
+    identity = f"KEITHLEY INSTRUMENTS INC.,MODEL 2002,{SIMULATED},A09"
+    elements = "NVDC,+12.345678SECS,+123456RDNG#,00extchan"
+
+    def _written(self, value: float) -> str:
+        automatic = self.range == 1000 and abs(value) <= 0.21
+        if self.range <= 0.2 or automatic:
+            return f"{value * 1000:+.{int(self.digits) - 3}f}E-03"
+        return f"{value:+.{int(self.digits) - 1}f}E+00"
+
+
+class Hp34401A(_ShuntMeter):
+    """On RS-232, so it does nothing until it is put into remote mode."""
+
+    identity = f"HEWLETT-PACKARD,34401A,{SIMULATED},11-5-2"
+    reply_end = "\r\n"
+    remote = False
+
+    def __init__(self, cell: Cell, random: Random) -> None:
+        super().__init__(cell, random)
+        self.commands["SYSTem:REMote"] = lambda: setattr(self, "remote", True)
+
+    def obeys(self, form: str) -> bool:
+        return self.remote or form == "SYSTem:REMote"
+
+
+class Keithley2700(_Multimeter):
+    """Across the generator electrodes. It is on RS-232, so it acts on CR."""
+
+    message_end = reply_end = "\r"
     identity = f"KEITHLEY INSTRUMENTS INC., Model 2700, {SIMULATED}, B09"
     elements = "VDC,+6283.313SECS,+60584RDNG#"
 
@@ -97,6 +126,16 @@ class Ammeter(_Multimeter):
     def integrate(self, seconds: float) -> float:
         self.clock.sleep(seconds)
         return self.cell.signal() + self.random.gauss(0, 2e-9)
+
+
+class Electrometer(_Multimeter):
+    """On a glass electrode whose slope is 99 % of the ideal, and which gives 4 mV at pH 7."""
+
+    identity = f"Metro,Electrometer,{SIMULATED},1.0"
+
+    def integrate(self, seconds: float) -> float:
+        self.clock.sleep(seconds)
+        return 0.004 + 0.05857 * (7 - self.cell.signal()) + self.random.gauss(0, 2e-5)
 
 
 class Counter(ScpiInstrument):

@@ -21,7 +21,7 @@ class Port:
         self.instrument = instrument
         self.heard: deque[str] = deque(maxlen=20_000)
         """The latest messages that reached the instrument."""
-        self.lines_sent = 0
+        self.ends_sent = {"\n": 0, "\r": 0}
         self._listener = socket.create_server(("127.0.0.1", 0))
         self._listener.settimeout(_PATIENCE_S)
         self._connection: socket.socket | None = None
@@ -41,7 +41,8 @@ class Port:
         elif instrument.strikes("unterminated"):
             reply = reply.rstrip()[:-1]
         # A late reply comes out ahead of the next, on whichever connection there is by then.
-        late, self._late = self._late, ""
+        late, self._late = instrument.unasked + self._late, ""
+        instrument.unasked = ""
         if instrument.strikes("late"):
             self._late = late + reply
             return ""
@@ -53,12 +54,12 @@ class Port:
         self._connection, _ = self._listener.accept()
         self._connection.settimeout(_PATIENCE_S)
         self._connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self.lines_sent = 0
+        self.ends_sent = {"\n": 0, "\r": 0}
 
-    def serve(self, messages: int) -> None:
-        """Handle a number of messages that have been sent."""
-        while messages > 0 and self._connection:
-            messages -= self._receive()
+    def serve(self, size: int) -> None:
+        """Handle a number of bytes that have been sent."""
+        while size > 0 and self._connection:
+            size -= self._receive()
 
     def serve_until(self, closing: threading.Event) -> None:
         """Handle whatever comes, as a thread's work."""
@@ -91,8 +92,9 @@ class Port:
             if reply := self.respond(message):
                 with suppress(OSError):  # the other end has gone, as the next read will show
                     self._connection.sendall(reply.encode("latin-1"))
-                self.lines_sent += reply.count("\n")
-        return len(messages)
+                for end in self.ends_sent:
+                    self.ends_sent[end] += reply.count(end)
+        return len(data)
 
     def _hang_up(self) -> None:
         connection, self._connection, self._partial = self._connection, None, ""
@@ -123,7 +125,7 @@ class LockstepLink(Link):
 
     def _send(self, command: str) -> None:
         super()._send(command)
-        self._unserved += 1
+        self._unserved += len(command + self.wiring.write_end)
 
     def _line(self, command: str, timeout_s: float, start: bytes = b"") -> str:
         line = super()._line(command, self._real_timeout(timeout_s), start)
@@ -137,7 +139,7 @@ class LockstepLink(Link):
 
     def _real_timeout(self, timeout_s: float) -> float:
         self._serve()
-        if self._port.lines_sent > self._lines_read:
+        if self._port.ends_sent[self.wiring.read_end[-1]] > self._lines_read:
             return _PATIENCE_S
         self._clock.sleep(timeout_s)
         return 0.002

@@ -1,8 +1,11 @@
 """The simulated instruments that speak languages of their own, on serial lines."""
 
 import re
+from collections.abc import Callable
+from random import Random
 
 from acquire.progress import SIMULATED
+from acquire.simulator._cell import Cell
 from acquire.simulator._instrument import Instrument
 
 _NODES = (
@@ -44,7 +47,7 @@ class Metrohm781(Instrument):
             return fixed.get(node, "25.0")
         pH = self.cell.signal() + self.random.gauss(0, 0.0004)
         if self.strikes("overflow"):
-            return "99.999"
+            return "99.999" if self.mode == "pH" else "9999.9"
         return f"{pH:.3f}" if self.mode == "pH" else f"{59.16 * (7 - pH):.1f}"
 
 
@@ -65,6 +68,11 @@ class Titronic500(Instrument):
     content_mL = 20.0
     dosed_mL = 0.0
 
+    def __init__(self, cell: Cell, random: Random) -> None:
+        super().__init__(cell, random)
+        self.into: Callable[[float], None] = lambda volume_mL: None
+        """Takes what is dosed."""
+
     def handle(self, message: str) -> str | None:
         self.clock.sleep(0.03)
         address, command = message[:2], message[2:]
@@ -76,11 +84,14 @@ class Titronic500(Instrument):
             self.clock.sleep(volume * 0.6)
             self.content_mL -= volume
             self.dosed_mL += volume
+            self.into(volume)
             return "01Y"
         if command == "BF":
             self.clock.sleep(30 * (1 - self.content_mL / 20))
             self.content_mL = 20.0
             return "01Y"
+        if command == "BV":
+            return f"01{self.dosed_mL:.3f}"
         replies = {"RH": f"Ident: TITRONIC 500 {SIMULATED}", "RS": "STATUS:READY", "SR": "Y"}
         return "01" + replies.get(command, "ERROR:Command")
 

@@ -15,6 +15,8 @@ class Supply(ScpiInstrument):
     """An output that drives the cell, up to a voltage limit."""
 
     set_A = limit_V = timer_s = 0.0
+    lag_s = 0.0
+    """How late the current follows each command, while the read-back follows at once."""
     timed = False
 
     def __init__(self, cell: Cell, random: Random) -> None:
@@ -43,12 +45,12 @@ class Supply(ScpiInstrument):
         """Act on the output command."""
         if on and not self.is_on:
             self._on_until = self.clock.now() + self.timer_s if self.timed else math.inf
-            self.cell.start(self._possible_A(), self._on_until)
+            self.cell.start(self._possible_A(), self._on_until, delay_s=self.lag_s)
         elif not on and not (self.is_on and self.strikes("stuck-on")):
             if self.is_on and self.strikes("welded"):
                 self.cell.deliveries[-1].end_s = math.inf
             elif self.is_on:
-                self.cell.cut(OFF_DELAY_S)
+                self.cell.cut(OFF_DELAY_S + self.lag_s)
             self._on_until = 0.0
 
     def load_changed(self) -> None:
@@ -102,8 +104,9 @@ class Keithley2200(Supply):
 
 
 class Keithley2400(Supply):
-    """Has no timer. As on the real one, ``MEAS?`` switches the output on."""
+    """On RS-232, so it acts on CR. It has no timer, and ``MEAS?`` switches the output on."""
 
+    message_end = reply_end = "\r"
     identity = f"KEITHLEY INSTRUMENTS INC.,MODEL 2400,{SIMULATED},C32"
     range_A = 0.0
     function = "VOLT"

@@ -12,7 +12,7 @@ import typer
 
 from acquire import Answer, Control, Progress, Prompt
 from acquire.control import Entry
-from acquire.progress import Event
+from acquire.progress import Event, State
 from metro import InputError
 from metro.files import parse_number
 from metro_app import run_report
@@ -44,24 +44,28 @@ class Console:
         self._queue.put(None)
         self._thread.join()
 
-    def listen(self, event: Event, progress: Progress) -> None:
+    def listen(self, event: Event, progress: State) -> None:
         """Pass on what the operator should know."""
         say, is_paced = self._queue.put, (progress.simulation or {"speed": 1})["speed"]
         match event["event"]:
             case "prompt" if progress.prompt and self._asks:
                 if progress.prompt.topic == "manual" or not _has_simulated_operator(progress):
                     say(progress.prompt)
-            case "stage":
+            case "given" if "name" in event:
+                say(f"Titrating {event['name']}")
+            case "stage" if "stage" in event:
                 say(run_report.STAGES[event["stage"]])
             case "step" if is_paced and event["kind"] in ("wait", "pulse", "rinse"):
                 left = run_report.span((event["until_s"] or 0) - event["t"])
                 length = f" for {left}" if event["kind"] == "wait" else ""
                 say(f"  {event['text']}{length}")
-            case "point" if is_paced:
+            case "point" if is_paced and isinstance(progress, Progress):
                 shown = run_report.signal(progress, event["signal"])
                 say(
                     f"  Point {len(progress.points)}: {run_report.signal_title(progress)} = {shown}"
                 )
+            case "point" if is_paced:
+                say(f"  Signal = {event['signal']:.3f}")
             case "warning" if is_paced:
                 say(f"Warning: {event['text']}")
             case "alarm" if event["text"]:
@@ -89,7 +93,7 @@ class Console:
             self._control.answer(Answer(prompt.number, choice, values))
 
 
-def _has_simulated_operator(progress: Progress) -> bool:
+def _has_simulated_operator(progress: State) -> bool:
     return progress.simulation is not None and not progress.simulation["attended"]
 
 

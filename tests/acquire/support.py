@@ -23,6 +23,7 @@ def short_method(**changes):
         "preparation": {"purge_s": 0, "second_purge_s": 0, "dissolve_s": 0, "addition_g": 0.1},
         "initial": steps,
         "main": {"fraction": 0.95},
+        "hold_readings": 0,
         "final": steps,
         "stability": {"interval_s": 2, "window_s": 6, "least_s": 0, "limit": 0.01},
     }
@@ -69,7 +70,10 @@ def assert_data_whole(run):
     assert len(pulses) == len(received) == run.bench.ports["source"].heard.count("OUTP 1")
     for pulse, delivery in zip(pulses, received, strict=True):
         truth = delivery.charge_C(run.bench.clock.now())
-        assert pulse.charge_uncertain or abs(pulse.charge_C / truth - 1) < 1e-3
+        u = (pulse.u_current_A or 0) * pulse.duration_s
+        if pulse.charge_uncertain and not u:
+            continue  # its end is not known yet
+        assert abs(pulse.charge_C - truth) < (2 * u if pulse.charge_uncertain else 1e-3 * truth)
 
 
 def wait_for(condition):

@@ -181,7 +181,7 @@ def test_a_journal_cut_at_any_byte_opens_and_is_never_finished(tmp_path):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda data: data.replace(b"metro-journal 1", b"metro-journal 2"), "A newer release"),
+        (lambda data: data.replace(b"metro-journal 1", b"metro-journal 3"), "A newer release"),
         (lambda data: data.replace(b'"value":', b'"value"', 1), "this line is damaged"),
         (lambda data: b"stage,current_A\n", "not a journal"),
         (lambda data: b"", "empty"),

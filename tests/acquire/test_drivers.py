@@ -12,6 +12,7 @@ METROHM, AMMETER = DRIVERS["indicator"].values()
 TITRONIC = DRIVERS["burette"]["titronic-500"]
 COUNTER = DRIVERS["counter"]["agilent-53220a"]
 BALANCE = DRIVERS["balance"]["mt-sics"]
+SERIAL_NUMBER = ("I4\r\n", 'I4 A "B123456789"\r\n')
 PH = "&Info.ActualInfo.MeasValue.Primary $Q\r\n"
 
 
@@ -116,6 +117,9 @@ def test_voltmeters_are_configured_once_and_then_read(driver, identity, more):
         (K2002, "+1.2345678E+00NVDC,+12.345678SECS,+123456RDNG#,01intchan", 1.2345678),
         (K2700, "+1.23456789E-03VDC, +11.664SECS, +236RDNG, 000, 0000LIMITS", 1.23456789e-3),
         (K2700, "-1.99919507E-01VDC,+6283.313SECS,+60584RDNG#", -0.199919507),
+        (K2002, "+199.486000E-03", 0.199486),
+        (K2002, "+10.000086E+00NVDC", 10.000086),
+        (K2002, "-38.3204E-03NVDC", -0.0383204),
         (SCPI, "4.910300e-03", 0.0049103),
     ],
 )
@@ -126,7 +130,8 @@ def test_readings_with_their_elements(driver, reply, volts):
 
 @pytest.mark.parametrize(
     "reply",
-    ["567E-01", "1.234567E-01", "+1.234567E-0", "+1.234", "", "0", "nan", "+1.2345678E+00RVDC",
+    ["567E-01", "99.486000E-03", "1.234567E-01", "+1.234567E-0", "+1.234", "", "0", "nan",
+     "+1.2345678E+00RVDC",
      "+9.9E37", "+9.9E+37OVDC", "-9.90000000E+37", "+1.23E-01+1.24E-01", "+1.2\xb545E-01"],
 )  # fmt: skip
 def test_a_reading_that_only_looks_like_a_number_is_refused(reply):
@@ -215,8 +220,9 @@ def test_agilent_53220a():
 
 def test_balance():
     script = [
-        ("I4\r\n", 'I4 A "B123456789"\r\n'), ("T\r\n", "T S     1.204113 g\r\n"),
-        ("S\r\n", "S S     0.501577 g\r\n"), ("S\r\n", "S S   -501.577 mg\r\n"),
+        SERIAL_NUMBER, SERIAL_NUMBER, ("T\r\n", "T S     1.204113 g\r\n"),
+        ("I4\r\n", 'S S     9.999999 g\r\nI4 A "B123456789"\r\n'),  # after the transfer key
+        ("S\r\n", "S S     0.501577 g\r\n"), SERIAL_NUMBER, ("S\r\n", "S S   -501.577 mg\r\n"),
     ]  # fmt: skip
     with scripted(BALANCE, script) as balance:
         assert balance.identify().endswith("B123456789")
@@ -231,7 +237,7 @@ def test_balance():
 )  # fmt: skip
 def test_balance_with_no_weight_to_give(reply, cause):
     with (
-        scripted(BALANCE, [("S\r\n", f"{reply}\r\n")]) as balance,
+        scripted(BALANCE, [SERIAL_NUMBER, ("S\r\n", f"{reply}\r\n")]) as balance,
         pytest.raises(InstrumentError, match=cause),
     ):
         balance.grams()

@@ -188,8 +188,8 @@ def test_a_bench_is_entered_tested_and_used_and_stop_stays_in_view(app, server, 
         press(app, "Stop")
         app.sees("The operator stopped the run. The current is off.")
         assert not bench.cell.is_live and len(bench.cell.deliveries) == 1
-    assert latest(server).points[-1].charge_uncertain
-    assert "Evaluate the run" not in app.text()
+    assert latest(server).points[-1].charge_C == pytest.approx(bench.cell.charge_C(), rel=0.2)
+    assert "Evaluate the run" not in app.text() and "Continue the run" in app.text()
 
 
 def test_a_supply_that_will_not_switch_off_is_shown_loudly(app, tmp_path):
@@ -205,3 +205,30 @@ def test_a_supply_that_will_not_switch_off_is_shown_loudly(app, tmp_path):
     app.sees("THE CURRENT MAY STILL BE ON")
     app.click("I have checked that the current is off")
     assert "MAY STILL BE ON" not in app.text()
+
+
+def test_live_volumetric_titrations_give_the_purity_that_was_put_in(app):
+    app.open("titrate")
+    app.click("Volumetric")
+    app.fill("True purity / %", "99,31")
+    app.fill("Titrations of the standard", 2)
+    app.fill("Titrations of the sample", 2)
+    app.click("I answer the operator's prompts myself")
+    press(app, "Start")
+    for name, mass in {"Standard 1": 0.0501, "Standard 2": 0.0492, "Sample 1": 0.0512}.items():
+        app.sees(f"{name}: weigh about 0.05 g")
+        type_in(app, f"Mass of the {name.split()[0].lower()} / g", mass)
+        press(app, "Done")
+    app.sees("Sample 2: weigh")
+    app.sees("3 of 4")
+    press(app, "Stop")
+    press(app, "Continue the run")
+    app.sees("Sample 2: weigh")
+    type_in(app, "Mass of the sample / g", 0.0505)
+    press(app, "Done")
+    app.sees("The run is finished")
+    app.settle()
+    app.click("Evaluate the purity")
+    app.sees(purity := re.compile(r"\((9\d\.\d+) ± (0\.\d+)\)"))
+    value, expanded = map(float, purity.search(app.text()).groups())
+    assert abs(value - 99.31) < min(expanded, 0.06)

@@ -8,11 +8,12 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import acquire
-from acquire import Bench
+from acquire import Bench, _recording, planning
 from acquire.mailbox import Mailbox
 from acquire.run_files import current_run_file
 from acquire.simulator import Simulation
 from metro import InputError, coulometry
+from metro_app import records
 from metro_app.pages.acquire import process
 from metro_app.pages.acquire.bench import bench_file
 from metro_app.pages.framework import navigation
@@ -130,3 +131,86 @@ def test_an_internal_error_of_the_process_is_reported(tmp_path):
     words = ["titrate", "--simulate", "--out", tmp_path / "run.csv", "--mailbox", box.folder]
     done = subprocess.run([sys.executable, "-c", script, *words], input=b"", capture_output=True)
     assert box.problems().startswith("Internal error (TypeError)") and b"Traceback" in done.stderr
+
+
+def test_the_page_knows_a_run_in_a_terminal_and_its_record_is_made_from_the_journal(
+    tmp_path, cli, monkeypatch
+):
+    seen, write = [], _recording.write_file
+
+    def open_in_excel(path, data):
+        if not seen:
+            write(path, data)
+            seen.extend([process.is_busy(), process.is_in_a_terminal(), process.begun()])
+        raise InputError("It is open in another program.")
+
+    monkeypatch.setattr(_recording, "write_file", open_in_excel)
+    (method := tmp_path / "method.toml").write_text(short_method().to_toml())
+    out = tmp_path / "run.csv"
+    assert cli("titrate", method, "--simulate", "--out", out, "--save").exit_code == 0
+    assert seen == [True, True, [out]] and process.earlier() == [out] and not process.is_busy()
+    stored = records.contents(records.find(kinds=["run"])[0].number).raw[0]
+    assert [coulometry.read_run(file).status for file in (out, stored)] == [
+        "interrupted",
+        "finished",
+    ]
+
+
+def test_a_profile_is_made_chosen_and_saved_and_a_bench_is_commissioned_on_the_page(monkeypatch):
+    monkeypatch.setattr(navigation, "title", lambda name: None)
+    bench_file().parent.mkdir(parents=True, exist_ok=True)
+    bench_file().write_bytes((EXAMPLES / "bench.toml").read_bytes())
+    page = AppTest.from_string("from metro_app.pages.acquire import bench; bench.show()")
+    page.default_timeout = PATIENCE
+    page.run()
+
+    def find(widgets, label):
+        return next(each for each in widgets if each.label.replace("\\", "") == label)
+
+    def choose(widget, text):
+        widget.set_value(next(option for option in widget.options if text in option)).run()
+
+    choose(find(page.selectbox, "Begin from"), "2450")
+    find(page.text_input, "Make and model").set_value("Ours")
+    find(page.button, "Add to the bench's choices").click().run()
+    choose(find(page.selectbox, "Instrument"), "Ours")
+    find(page.button, "Save").click().run()
+    saved = Bench.read(bench_file())
+    assert saved.driver("source").title == "Ours" and "VLIM" in saved.profiles[0].arm
+
+    assert find(page.button, "Send test pulses").disabled
+    choose(find(page.radio, "Commission"), "Simulated")
+    find(page.button, "Send test pulses").click().run()
+    assert not page.exception and page.session_state["bench:commissioning:found"].passed
+
+
+def test_a_run_on_real_instruments_keeps_the_computer_awake(tmp_path, monkeypatch):
+    from contextlib import contextmanager
+    from types import SimpleNamespace
+
+    states = []
+
+    @contextmanager
+    def running(on_fail):
+        states.append("awake")
+        yield SimpleNamespace(active=True)
+        states.append("may sleep")
+
+    monkeypatch.setattr("wakepy.keep.running", running)
+    with acquire.simulator.SimulatedBench(method := short_method(), Simulation(speed=1)) as bench:
+        (control := acquire.Control()).stop()
+        listener = lambda event, progress: states.append(event["event"])  # noqa: E731
+        acquire.titrate(method, bench.bench, tmp_path / "r.csv", control=control, listener=listener)
+    assert (states[0], *states[-2:]) == ("awake", "end", "may sleep")
+
+
+def test_the_live_standard_deviation_is_the_one_that_decides(tmp_path):
+    pairs, last = [], []
+
+    def listen(event, progress, bench):
+        if event["event"] == "point":
+            last[:] = planning.steadiness(progress, progress.method.stability)
+            pairs.append((last[-1][1], event["sd"]))
+
+    simulate(tmp_path, short_method(stability={"interval_s": 0.7}), listener=listen)
+    assert [shown for shown, _ in pairs] == pytest.approx([used for _, used in pairs])

@@ -78,7 +78,7 @@ def test_meas_undoes_a_meters_range_and_switches_a_2400_on():
         say(bench, "source", "SOUR:FUNC CURR", "SOUR:CURR:RANG 0.1", "SOUR:CURR 0.1", "MEAS?")
         assert bench.cell.is_live
         assert say(bench, "voltmeter", "VOLT:DC:RANG 0.02", "READ?").startswith("+9.9E37OVDC")
-        assert say(bench, "voltmeter", "MEAS?").startswith("+1.0")
+        assert say(bench, "voltmeter", "MEAS?").startswith("+100.")
 
 
 def test_the_electrode_lags_and_co2_comes_in_with_the_sample(bench):

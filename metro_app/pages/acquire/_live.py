@@ -4,7 +4,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from acquire import Answer, Prompt
+from acquire import Answer, Progress, Prompt
+from acquire.method import limit_problems
 from metro import InputError
 from metro_app.pages.acquire import process
 from metro_app.pages.acquire._view import View, draw_curves, view
@@ -13,6 +14,7 @@ from metro_app.pages.framework.form import Form
 from reports import document as doc
 
 _REDRAW_S = 1.0
+_GRAVE = ("no-timer", "fault", "pulse-end", "more-sample", "dose")
 _STYLE = """<style>
 .st-key-titrate-stop { position: fixed; top: 1.4rem; right: 3.5rem; width: auto; z-index: 999999; }
 .st-key-titrate-stop button, .st-key-titrate-stop button:hover {
@@ -41,16 +43,22 @@ def show() -> None:
     """Draw the run that is going on."""
     stop_button()
     runs = process.begun()
-    prompt = view(runs[-1]).prompt if runs else None
+    seen = view(runs[-1]) if runs else None
+    prompt = seen.prompt if seen else None
     # Outside the part that redraws itself, so that typing is not disturbed.
     with st.container():
-        if prompt:
+        if prompt and process.is_in_a_terminal():
+            render.note(f"{prompt.text} Answer in the terminal that started the run.")
+        elif prompt:
             _ask(runs[-1], prompt)
-    _watch(prompt)
+    with st.container():
+        if seen and seen.pulses:
+            _change_pulses(runs[-1], seen)
+    _watch(prompt, bool(runs))
 
 
 @st.fragment(run_every=_REDRAW_S)
-def _watch(asked: Prompt | None) -> None:
+def _watch(asked: Prompt | None, had_begun: bool) -> None:
     form, runs = Form("titrate:live"), process.begun()
     if not process.is_busy():
         st.rerun()
@@ -58,7 +66,7 @@ def _watch(asked: Prompt | None) -> None:
         render.note("Starting…")
         return
     seen = view(runs[-1], whole=form.get("whole", True))
-    if seen.prompt != asked:
+    if seen.prompt != asked or not had_begun:
         st.rerun()
     with st.container():
         if seen.alarm:
@@ -107,10 +115,34 @@ def _pause_and_skip(run: Path, seen: View) -> None:
         )
 
 
+def _change_pulses(run: Path, seen: View) -> None:
+    form = Form(f"titrate:pulses:{run.name}")
+    with st.expander("Change the pulses"):
+        for stage, (current_A, duration_s) in seen.pulses.items():
+            places, name = st.columns(4, vertical_alignment="bottom"), stage.capitalize()
+            with places[0]:
+                mA = form.number(f"{stage}:I", f"{name} current", current_A * 1000, unit="mA")
+            with places[1]:
+                seconds = form.number(f"{stage}:t", f"{name} pulse length", duration_s, unit="s")
+            if not places[2].button(f"Change the {stage} pulses"):
+                continue
+            try:
+                form.check()
+                pulses = {"current_A": round((mA or 0) / 1000, 12), "duration_s": seconds or 0}
+                with process.following(run) as progress:
+                    assert isinstance(progress, Progress)
+                    if problems := limit_problems(progress.bench, *pulses.values()):
+                        raise InputError(problems)
+                process.mailbox().post("change", run.name, stage=stage, **pulses)
+                render.note(f"The next pulse of the {stage} titration will have these.", "good")
+            except InputError as error:
+                render.error(error)
+
+
 def _ask(run: Path, prompt: Prompt) -> None:
     form = Form(f"titrate:prompt:{run.name}:{prompt.number}")
     with st.container(border=True):
-        render.note(prompt.text, "warning" if prompt.topic == "no-timer" else "info")
+        render.note(prompt.text, "warning" if prompt.topic in _GRAVE else "info")
         if prompt.problem:
             render.note(prompt.problem, "bad")
         values = {}

@@ -7,15 +7,21 @@ from pathlib import Path
 import streamlit as st
 
 import acquire
+from acquire import volumetric
 from acquire.journal import header_and_status
-from acquire.run_files import current_run_file
+from acquire.run_files import current_run_file, journal_run_file
 from metro import InputError
-from metro_app import run_report
+from metro.files import Source
+from metro_app import run_report, volumetric_report
+from metro_app.evaluation import evaluate
+from metro_app.methods import METHODS
 from metro_app.pages.acquire import process
 from metro_app.pages.acquire._live import alarm
-from metro_app.pages.acquire._view import draw_curves, view
+from metro_app.pages.acquire._view import View, draw_curves, view
+from metro_app.pages.acquire.bench import bench_file
 from metro_app.pages.framework import exports, navigation, render
 from metro_app.pages.framework.form import Form
+from metro_app.run_folder import folder
 from reports import document as doc
 
 
@@ -27,6 +33,7 @@ class _Listed:
     status: str
     simulated: bool
     series: tuple[object, ...]
+    """Empty for a run that is not coulometric."""
 
     @property
     def label(self) -> str:
@@ -54,8 +61,8 @@ def earlier() -> None:
         return
     form = Form(f"titrate:runs:{runs[0].path.name}")
     render.blocks([doc.Heading("Earlier runs")])
-    render.caption(f"Run files and their journals are kept in {process.folder()}.")
-    finished = [run for run in runs if run.status == "finished"]
+    render.caption(f"Run files and their journals are kept in {folder()}.")
+    finished = [run for run in runs if run.status == "finished" and run.series]
     if finished:
         alike = [run.path for run in reversed(finished) if run.series == finished[0].series]
         options = {run.path: run.label for run in finished}
@@ -78,6 +85,69 @@ def _outcome(run: Path, finished: Sequence[Path], key: str) -> None:
         alarm(seen.alarm)
         notes = notes[1:]  # the first repeats the alarm
     render.blocks(doc.Document("", [*notes, *seen.warnings], simulated=seen.simulated).content, key)
+    if seen.status in ("stopped", "failed", "interrupted"):
+        _continuing(run, seen, key)
+    if volumetric.is_volumetric(run):
+        _volumetric_buttons(run, key)
+    else:
+        _coulometric_buttons(run, seen, finished, key)
+    fold = st.expander("Curves, points and instruments", key=f"{key}:fold", on_change="rerun")
+    if fold.open:
+        with fold:
+            draw_curves(seen)
+            render.blocks(seen.details, f"{key}:details")
+
+
+def _continuing(run: Path, seen: View, key: str) -> None:
+    form = Form(f"titrate:continue:{key}:{run.name}")
+    is_coulometric = not volumetric.is_volumetric(run)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        icon = ":material/play_arrow:"
+        go = st.button("Continue the run", key=f"{key}:continue", type="primary", icon=icon)
+        has_choice = is_coulometric and not seen.simulated and bench_file().exists()
+        changed = has_choice and form.tick("bench", "With the bench as it is saved now")
+        first = " The current is switched off first." if is_coulometric else ""
+        render.caption(f"The sample must still be in the cell.{first}")
+    try:
+        if go:
+            process.continue_run(run, bench_file() if changed else None)
+            st.rerun()
+        if is_coulometric:
+            with st.expander("Evaluate it as it is"):
+                reason = form.text("reason", "Why it has enough data").strip()
+                if st.button("Evaluate with this reason", key=f"{key}:reason", disabled=not reason):
+                    navigation.send("coulometry", [journal_run_file(run, reason)])
+    except InputError as error:
+        render.error(error)
+
+
+def _volumetric_buttons(run: Path, key: str) -> None:
+    progress = volumetric.read_journal(run)
+    if not progress.complete:
+        return
+    with st.container(horizontal=True):
+        icon = ":material/arrow_forward:"
+        purity = st.button("Evaluate the purity", key=f"{key}:purity", type="primary", icon=icon)
+        if st.button("See the endpoints", key=f"{key}:endpoints", icon=icon):
+            navigation.send(METHODS["endpoint"].page, volumetric_report.endpoints(progress))
+        exports.download(
+            "Curves",
+            lambda: volumetric.as_job(progress).to_json().encode(),
+            run.name,
+            f"{key}:file",
+        )
+    if purity:
+        endpoints = volumetric_report.endpoints(progress)
+        job = volumetric_report.to_purity(progress, endpoints).job
+        cargo: navigation.Cargo
+        try:
+            cargo = evaluate(job, parents=[endpoints])
+        except InputError:  # the Purity page says what is missing, such as the titrant's factor
+            cargo = [Source(run.name, job.to_json().encode())]
+        navigation.send("purity", cargo)
+
+
+def _coulometric_buttons(run: Path, seen: View, finished: Sequence[Path], key: str) -> None:
     with st.container(horizontal=True):
         if finished:
             label = (
@@ -99,11 +169,6 @@ def _outcome(run: Path, finished: Sequence[Path], key: str) -> None:
             f"{run.stem}-readings.csv",
             f"{key}:readings",
         )
-    fold = st.expander("Curves, points and instruments", key=f"{key}:fold", on_change="rerun")
-    if fold.open:
-        with fold:
-            draw_curves(seen)
-            render.blocks(seen.details, f"{key}:details")
 
 
 def _evaluate(runs: Sequence[Path]) -> None:
@@ -125,6 +190,9 @@ def _listed(paths: Sequence[Path]) -> list[_Listed]:
         try:
             header, status = header_and_status(path)
             method, truth = header["method"], header["simulation"] or {}
+            if "analyte" not in method:
+                runs.append(_Listed(path, status, bool(truth), ()))
+                continue
             sample = (method["analyte"], method["sample"]["name"], method["sample"]["bottle"])
             series = (*sample, header["started"][:10], truth.get("true_content_mol_per_kg"))
             runs.append(_Listed(path, status, bool(truth), series))

@@ -18,7 +18,7 @@ from metro_app.pages.framework.form import Form
 from metro_app.pages.framework.settings_form import SettingsForm
 from reference_data import Example, examples
 
-_SPEEDS = {
+SPEEDS = {
     None: "As fast as possible",
     1000: "1000 × real time",
     100: "100 × real time",
@@ -29,10 +29,10 @@ _Choice = Callable[[Method], tuple[Bench | Simulation, int]]
 """Gives the bench for a method and the number of runs, or raises what is wrong with them."""
 
 
-def show() -> None:
-    """Draw the form, and start a run when asked."""
+def show(example: Example | None = None) -> None:
+    """Draw the form, filled from any ``example``, and start a run when asked."""
     fields, choices = SettingsForm(Form("titrate"), Method), Form("titrate:bench")
-    if isinstance(example := navigation.arrival("titrate"), Example):
+    if example:
         fields.fill(Method.read(example.files[0]))
     if not fields.form.state.values:
         fields.fill(for_next_sample(process.last_method() or acquire.example_method()))
@@ -89,14 +89,15 @@ def _simulation(form: Form) -> _Choice:
     with places[0]:
         series.field("runs")
     with places[1]:
-        simulation.field("speed", choices=_SPEEDS)
+        simulation.field("speed", choices=SPEEDS)
     with places[2]:
         simulation.field("true_content_mol_per_kg")
     with places[3]:
         simulation.field("seed")
     with st.expander("Practice: prompts and faults"):
         simulation.field("attended")
-        simulation.row("source", "without")
+        simulation.row("source", "voltmeter", "supply_lag_s", "without")
+        simulation.field("electrometer")
         left, right = st.columns(2)
         with left:
             kind = fault.field("kind", choices={None: "None", **settings_of(Fault)["kind"].choices})
@@ -122,6 +123,7 @@ def _method(fields: SettingsForm[Method], signal: str) -> None:
         if signal == "pH":
             _stopping_points(fields)
         _pulses(fields, quantity)
+        fields.row("hold_readings", columns=5)
     with tabs[1]:
         fields.group("sample", omit=("name",))
     with tabs[2]:

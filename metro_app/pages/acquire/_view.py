@@ -7,9 +7,11 @@ from pathlib import Path
 import streamlit as st
 
 from acquire import Progress, Prompt, planning
-from acquire.progress import Step
+from acquire.method import Stability
+from acquire.progress import State, Step
+from acquire.volumetric import VolumetricProgress
 from metro import rounding
-from metro_app import run_report
+from metro_app import run_report, volumetric_report
 from metro_app.pages.acquire import process
 from metro_app.pages.framework import render
 from reports import charts
@@ -35,6 +37,8 @@ class View:
     charts: Sequence[doc.Chart]
     points: doc.Table
     details: Sequence[doc.Block]
+    pulses: dict[str, tuple[float, float]]
+    """The current and the length of the pulses that can still be changed, by stage."""
 
 
 def view(run: Path, *, whole: bool = True) -> View:
@@ -47,24 +51,92 @@ def view(run: Path, *, whole: bool = True) -> View:
             and not (progress.simulation or {}).get("attended", 1)
         ):
             prompt = None
-        doing = "Paused, with the current off" if progress.paused else step.text
+        doing = "Paused" if progress.paused else step.text
         if step.until_s and step.kind != "settle" and not progress.paused:
             doing += f", {run_report.span(step.until_s - progress.t)} to go"
+        if isinstance(progress, Progress):
+            stage = run_report.STAGES[progress.stage]
+            doing += ", with the current off" if progress.paused else ""
+            scale, title = run_report.signal_scale(progress), run_report.signal_title(progress)
+            figures, curves = _figures(progress), _charts(progress, whole)
+            points, details = run_report.points_table(progress), run_report.details(progress)
+        else:
+            begun = [each.name for each in progress.titrations if not each.outcome]
+            stage = begun[0].capitalize() if begun else "Next portion"
+            scale, title = 1.0, "pH" if progress.method.signal == "pH" else "potential / mV"
+            figures, curves = _volumetric_figures(progress), _volumetric_charts(progress, title)
+            points = volumetric_report.titrations_table(progress)
+            details = volumetric_report.details(progress)
+        if progress.status == "running":
+            figure, chart = _steadiness(progress, progress.method.stability, scale, title)
+            figures.insert(1, figure)
+            curves.insert(min(1, len(curves)), chart)
         return View(
             status=progress.status,
             simulated=progress.simulated,
-            activity=f"{run_report.STAGES[progress.stage]}: {doing}",
+            activity=f"{stage}: {doing}",
             step=step,
             prompt=prompt,
             paused=progress.paused,
             alarm=progress.alarm,
             verdict=run_report.verdict(progress),
             warnings=doc.warning_notes(progress.warnings),
-            figures=_figures(progress),
-            charts=_charts(progress, whole),
-            points=run_report.points_table(progress),
-            details=run_report.details(progress),
+            figures=doc.KeyFigures(figures),
+            charts=curves,
+            points=points,
+            details=details,
+            pulses=_changeable(progress) if isinstance(progress, Progress) else {},
         )
+
+
+def _changeable(progress: Progress) -> dict[str, tuple[float, float]]:
+    stages = ("initial", "final") if progress.stage in ("preparation", "initial") else ("final",)
+    steps = {stage: progress.method.steps(stage) for stage in stages}
+    if progress.method.mode == "manual":
+        return {}
+    return {stage: (each.current_A, each.duration_s) for stage, each in steps.items()}
+
+
+def _steadiness(
+    progress: State, rule: Stability, scale: float, title: str
+) -> tuple[doc.Figure, doc.Chart]:
+    """The standard deviation of the point that is settling, against its limit."""
+    marks, limit = planning.steadiness(progress, rule), rule.limit * scale
+    times, deviations = [t for t, _ in marks], [sd * scale for _, sd in marks]
+    unit = title.partition(" / ")[2]
+    label = f"Standard deviation, limit {limit:g}"
+    figure = doc.Figure(label, "–")
+    if deviations:
+        figure = doc.Figure(label, rounding.significant(deviations[-1], 2), unit=unit)
+    # The first values of a point are far larger, and would hide the approach to the limit.
+    layers = [
+        charts.line([0, max([rule.least_s, rule.window_s, *times])], [limit, limit], "Limit"),
+        charts.points(times, [min(sd, 10 * limit) for sd in deviations], "This point"),
+    ]
+    axis = f"standard deviation / {unit}" if unit else "standard deviation of the pH"
+    spec = charts.xy("time at this point / s", axis, layers, height=220)
+    return figure, doc.Chart("", spec.copy, "Values over ten times the limit are drawn at that.")
+
+
+def _volumetric_figures(progress: VolumetricProgress) -> list[doc.Figure]:
+    signal, is_pH = progress.traces["signal"].last, progress.method.signal == "pH"
+    volume_mL = progress.titrations[-1].volume_mL if progress.titrations else 0.0
+    shown = "–" if signal is None else rounding.fixed(signal, 3 if is_pH else 1)
+    return [
+        doc.Figure("pH" if is_pH else "Potential", shown, unit="" if is_pH else "mV"),
+        doc.Figure("Volume", rounding.fixed(volume_mL, 3), unit="mL"),
+        doc.Figure("Complete", f"{len(progress.complete)} of {len(progress.method.portions)}"),
+    ]
+
+
+def _volumetric_charts(progress: VolumetricProgress, title: str) -> list[doc.Chart]:
+    layers = [
+        charts.points([v for v, _ in each.points], [y for _, y in each.points], each.name)
+        for each in progress.titrations[-6:]
+        if len(each.points) > 1 and each.outcome != "left out"
+    ]
+    spec = charts.xy(typeset("*V* / mL"), title, layers, height=220) if layers else None
+    return [doc.Chart("", spec.copy)] if spec else []
 
 
 def draw_curves(seen: View) -> None:
@@ -77,7 +149,7 @@ def draw_curves(seen: View) -> None:
         render.blocks([seen.points])
 
 
-def _figures(progress: Progress) -> doc.KeyFigures:
+def _figures(progress: Progress) -> list[doc.Figure]:
     last = {name: trace.last for name, trace in progress.traces.items()}
 
     def figure(label: str, value: float | None, scale: float, places: int, unit: str) -> doc.Figure:
@@ -98,7 +170,7 @@ def _figures(progress: Progress) -> doc.KeyFigures:
         figures.insert(2, figure(f"Cell potential{when}", last["cell_V"], 1, 3, "V"))
     if (left := planning.remaining_s(progress)) is not None:
         figures.append(doc.Figure("Time remaining", f"about {max(round(left / 60), 1)} min"))
-    return doc.KeyFigures(figures)
+    return figures
 
 
 def _charts(progress: Progress, whole: bool) -> list[doc.Chart]:

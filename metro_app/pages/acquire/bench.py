@@ -5,18 +5,17 @@ from pathlib import Path
 import streamlit as st
 
 import acquire
-from acquire import ROLES, Bench
+from acquire import ROLES, Bench, Instruments
 from acquire.simulator import SimulatedBench
 from metro import InputError, Problem
 from metro.files import write_file
 from metro.settings import settings_of
 from metro_app import records, run_report
+from metro_app.pages.acquire import _commissioning, _profiles
 from metro_app.pages.framework import exports, navigation, render
 from metro_app.pages.framework.form import Form
 from metro_app.pages.framework.settings_form import SettingsForm
 from reports import document as doc
-
-_LINE = ("timeout_s", "terminator", "baud", "data_bits", "parity", "stop_bits", "handshake")
 
 
 def bench_file() -> Path:
@@ -32,11 +31,16 @@ def show() -> None:
     if not fields.form.state.values:
         fields.fill(saved)
     top = st.container()
-    fields.row("name", "visa", "u_clock_rel", columns=3)
+    fields.row("name", "visa", "gpib_adapter", "u_clock_rel")
     fields.group("resistor", columns=3)
-    for tab, role in zip(st.tabs(list(ROLES.values())), ROLES, strict=True):
+    *tabs, profiles, commissioning = st.tabs([*ROLES.values(), "Profiles", "Commissioning"])
+    for tab, role in zip(tabs, ROLES, strict=True):
         with tab:
             _part(fields, role)
+    with profiles:
+        _profiles.editor(fields)
+    with commissioning:
+        _commissioning.show(*_uncalibrated(fields))
     if opened := fields.upload("Open a bench file"):
         fields.fill(opened)
         st.rerun()
@@ -58,10 +62,19 @@ def _part(fields: SettingsForm[Bench], role: str) -> None:
     label = f"The bench has a {declared.label.lower()}"
     if declared.nullable and not fields.field(role, label=label, help=""):
         return
-    fields.row(f"{role}.driver", f"{role}.address")
-    fields.group(role, omit=("driver", "address", *_LINE))
-    with st.expander("Line settings"):
-        fields.row(*(f"{role}.{name}" for name in _LINE), columns=4)
+    _profiles.instrument(fields, role)
+
+
+def _uncalibrated(fields: SettingsForm[Bench]) -> tuple[Bench | None, InputError | None]:
+    """The bench for tests, which need no uncertainties; or what is wrong with it."""
+    try:
+        values = fields.values()
+        for part, key in (("resistor", "u_ohm"), ("voltmeter", "u_gain_rel")):
+            if isinstance(values.get(part), dict) and values[part].get(key) is None:
+                values[part][key] = 0.0
+        return Bench.parse(values), None
+    except InputError as error:
+        return None, error
 
 
 def _actions(fields: SettingsForm[Bench], saved: Bench | None) -> None:
@@ -69,21 +82,26 @@ def _actions(fields: SettingsForm[Bench], saved: Bench | None) -> None:
         bench, refusal = fields.gather(), None
     except InputError as error:
         bench, refusal = None, error
+    tested, unfit = _uncalibrated(fields)
+    if tested and (missing := acquire.missing_libraries(tested)):
+        render.note(missing, "warning")
     with st.container(horizontal=True):
-        save = st.button("Save", type="primary", icon=":material/save:")
+        saving = st.button("Save", type="primary", icon=":material/save:")
         test = st.button("Test connections", help="Asks each instrument what it is, and no more.")
         search = st.button("Look for instruments", help="This may broadcast on the local network.")
         simulated = st.button("Test the simulated bench")
         if bench:
             exports.download("Bench file", bench.to_toml().encode(), "bench.toml")
     try:
-        if (save or test) and refusal:
+        if saving and refusal:
             raise refusal
-        if save and bench:
-            _save(saved := bench)
-        if test and bench:
+        if saving and bench:
+            save(saved := bench, bench_file())
+        if test and unfit:
+            raise unfit
+        if test and tested:
             with st.spinner("Asking the instruments…"):
-                _connections(acquire.check_connections(bench))
+                _connections(acquire.check_connections(tested))
         if simulated:
             with SimulatedBench(acquire.example_method()) as instruments:
                 _connections(acquire.check_connections(instruments), " These are simulated.")
@@ -99,13 +117,14 @@ def _actions(fields: SettingsForm[Bench], saved: Bench | None) -> None:
         render.note("This bench is saved, and the next run on it will use these values.", "good")
 
 
-def _save(bench: Bench) -> None:
+def save(bench: Instruments, file: Path) -> None:
+    """Write a bench file in the data folder."""
     try:
-        bench_file().parent.mkdir(parents=True, exist_ok=True)
+        file.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         message = f"it cannot be created ({error.strerror})."
-        raise InputError(Problem(message, str(bench_file().parent))) from None
-    write_file(bench_file(), bench.to_toml().encode())
+        raise InputError(Problem(message, str(file.parent))) from None
+    write_file(file, bench.to_toml().encode())
 
 
 def _connections(found: list[acquire.Connection], remark: str = "") -> None:

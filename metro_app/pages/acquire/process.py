@@ -5,7 +5,6 @@ All that a page knows of it is on the disk, so every tab knows the same.
 """
 
 import datetime
-import json
 import os
 import re
 import subprocess
@@ -18,66 +17,92 @@ from pathlib import Path
 
 import metro_app
 from acquire import Bench, Follower, Method, Progress
-from acquire.journal import journal_path
+from acquire.journal import Reader, journal_path
 from acquire.mailbox import Mailbox
 from acquire.run_files import Series
-from acquire.simulator import Simulation
+from acquire.simulator import Simulation, VolumetricSimulation
+from acquire.volumetric import VolumetricBench, VolumetricMethod, VolumetricProgress, is_volumetric
 from metro import InputError, Problem
 from metro.files import write_file
 from metro_app import records
+from metro_app.run_folder import app_mailbox, folder, terminal_mailboxes
 
 _lock = threading.RLock()
 _children: dict[Path, subprocess.Popen[bytes]] = {}
 """Each holds its child's standard input open. When the app ends, that closes and the run stops."""
-
-
-def folder() -> Path:
-    """Where the app's runs and their journals are kept."""
-    return (records.data_folder() / "runs").absolute()
+_NO_WINDOW, _OWN_GROUP = 0x08000000, 0x00000200  # CREATE_NO_WINDOW, CREATE_NEW_PROCESS_GROUP
 
 
 def mailbox() -> Mailbox:
-    """How the page controls the run."""
-    return Mailbox(folder() / ".control")
+    """How the page controls the run: one that is going on, or else the latest."""
+    own = app_mailbox()
+    if _child_lives():
+        return own
+    boxes = [own, *terminal_mailboxes()]
+    live = next((box for box in boxes if box.has_receiver), None)
+    return live or max(boxes, key=Mailbox.planned_at)
+
+
+def is_in_a_terminal() -> bool:
+    """Whether that run was started in a terminal, where its prompts are answered."""
+    return mailbox().folder != app_mailbox().folder
 
 
 def is_busy() -> bool:
     """Whether a run, or a series, is starting or going on."""
-    child = _children.get(folder())
-    return (child is not None and child.poll() is None) or mailbox().has_receiver
+    return _child_lives() or mailbox().has_receiver
 
 
-def start(method: Method, bench: Bench | Simulation, runs: int = 1) -> None:
+def start(
+    method: Method | VolumetricMethod,
+    bench: Bench | Simulation | VolumetricBench | VolumetricSimulation,
+    runs: int = 1,
+) -> None:
     """Start on a bench, or on the simulated one. A simulation with no seed gets a new one."""
+    out = _new_name(method)
+    with _starting(Series(runs=runs).paths(out)) as box:
+        method_file = box / ("method.toml" if isinstance(method, Method) else "volumetric.toml")
+        write_file(method_file, method.to_toml().encode())
+        if isinstance(bench, Bench | VolumetricBench):
+            write_file(box / "bench.toml", bench.to_toml().encode())
+            options = ["--bench", str(box / "bench.toml")]
+        else:
+            (box / "bench.toml").unlink(missing_ok=True)
+            write_file(box / "simulation.json", bench.model_dump_json(exclude_unset=True).encode())
+            options = ["--simulate", "--simulation-file", str(box / "simulation.json")]
+        _spawn(["titrate", str(method_file), *options, "--out", str(out), "--runs", str(runs)])
+
+
+def continue_run(run: Path, bench_file: Path | None = None) -> None:
+    """Go on with a run that did not finish; with a ``bench_file``, on that bench."""
+    with _starting([run]):
+        _spawn(["continue", str(run), *(["--bench", str(bench_file)] if bench_file else [])])
+
+
+@contextmanager
+def _starting(runs: list[Path]) -> Iterator[Path]:
     with _lock:
         if is_busy():
             raise InputError("A run is going on already.")
-        box, out = mailbox(), _new_name(method)
+        box = app_mailbox()
         try:
             box.clear()
-            write_file(box.folder / "method.toml", method.to_toml().encode())
-            if isinstance(bench, Bench):
-                write_file(box.folder / "bench.toml", bench.to_toml().encode())
-                options = ["--bench", str(box.folder / "bench.toml")]
-            else:
-                (box.folder / "bench.toml").unlink(missing_ok=True)
-                file = box.folder / "simulation.json"
-                write_file(file, bench.model_dump_json(exclude_unset=True).encode())
-                options = ["--simulate", "--simulation-file", str(file)]
-            planned = [path.name for path in Series(runs=runs).paths(out)]
-            write_file(box.folder / "planned.txt", json.dumps(planned).encode())
-            options += ["--out", str(out), "--runs", str(runs), "--mailbox", str(box.folder)]
-            _spawn(["titrate", str(box.folder / "method.toml"), *options, "--save"])
+            box.plan(runs)
+            (box.folder / "heeded.txt").unlink(missing_ok=True)
+            yield box.folder
         except OSError as error:
             message = f"a run cannot be started here ({error.strerror})."
             raise InputError(Problem(message, str(folder()))) from None
 
 
+def _child_lives() -> bool:
+    child = _children.get(folder())
+    return child is not None and child.poll() is None
+
+
 def planned() -> list[Path]:
     """The run files of the latest start, begun or not."""
-    with suppress(OSError, ValueError):
-        return [folder() / name for name in json.loads(_text("planned.txt"))]
-    return []
+    return mailbox().planned()
 
 
 def begun() -> list[Path]:
@@ -86,8 +111,9 @@ def begun() -> list[Path]:
 
 
 def earlier(most: int = 60) -> list[Path]:
-    """The latest runs in the folder, the newest first."""
-    journals = [path for path in folder().glob("*.journal") if _size(path)]
+    """The latest runs of the app and of terminals, the newest first."""
+    elsewhere = (journal_path(run) for box in terminal_mailboxes() for run in box.planned())
+    journals = [path for path in {*folder().glob("*.journal"), *elsewhere} if _size(path)]
     journals.sort(key=lambda path: (path.stat().st_mtime_ns, path.name), reverse=True)
     return [path.with_suffix("") for path in journals[:most]]
 
@@ -95,19 +121,26 @@ def earlier(most: int = 60) -> list[Path]:
 def last_method() -> Method | None:
     """The method of the latest start."""
     with suppress(InputError):
-        return Method.read(mailbox().folder / "method.toml")
+        return Method.read(app_mailbox().folder / "method.toml")
+    return None
+
+
+def last_volumetric_method() -> VolumetricMethod | None:
+    """The method of the latest volumetric start."""
+    with suppress(InputError):
+        return VolumetricMethod.read(app_mailbox().folder / "volumetric.toml")
     return None
 
 
 def last_was_real() -> bool:
     """Whether the latest start was on the laboratory's own bench."""
-    return (mailbox().folder / "bench.toml").exists()
+    return (app_mailbox().folder / "bench.toml").exists()
 
 
 def problems() -> str:
     """What the latest process, which has ended, refused or could not do."""
     reported = mailbox().problems()
-    if begun() or not planned():
+    if begun() or not planned() or is_in_a_terminal():
         return reported
     return f"The run did not start. {reported or f'See {mailbox().log}.'}"
 
@@ -129,15 +162,19 @@ def acknowledge_alarm() -> None:
 
 
 @contextmanager
-def following(run: Path) -> Iterator[Progress]:
+def following(run: Path) -> Iterator[Progress | VolumetricProgress]:
     """A run as it stands. All tabs share it, so copy what is needed before leaving."""
     with _lock:
-        yield _follower(run).look()
+        first_line = b""
+        with suppress(OSError), journal_path(run).open("rb") as file:
+            first_line = file.readline()
+        yield _follower(run, first_line).look()
 
 
 @lru_cache(maxsize=8)
-def _follower(run: Path) -> Follower:
-    return Follower(run)
+def _follower(run: Path, first_line: bytes) -> Follower | Reader[VolumetricProgress]:
+    """The first line tells a journal from an earlier one that had the same name."""
+    return Reader(run, VolumetricProgress) if is_volumetric(run) else Follower(run)
 
 
 def _spawn(arguments: list[str]) -> None:
@@ -146,25 +183,35 @@ def _spawn(arguments: list[str]) -> None:
     environment = {
         "PYTHONPATH": os.pathsep.join(filter(None, paths)),
         "METRO_HOME": str(folder().parent),
+        "METRO_OPERATOR": records.operator(),
     }
     if (last := _children.get(folder())) and last.stdin:
         last.stdin.close()
-    with mailbox().log.open("wb") as log:
+    box = app_mailbox()
+    arguments = [*arguments, "--mailbox", str(box.folder), "--save"]
+    # Apart from the app's console, whose closing would end it before it had switched off.
+    with box.log.open("wb") as log:
         _children[folder()] = subprocess.Popen(
             [sys.executable, "-P", "-m", "metro_app", *arguments],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=log,
             env=os.environ | environment,
+            start_new_session=sys.platform != "win32",
+            creationflags=_NO_WINDOW | _OWN_GROUP if sys.platform == "win32" else 0,
         )
 
 
-def _new_name(method: Method) -> Path:
-    sample = re.sub(r"\W+", "-", method.sample.name or method.analyte).strip("-")[:40] or "run"
+def _new_name(method: Method | VolumetricMethod) -> Path:
+    if isinstance(method, Method):
+        name, suffix = method.sample.name or method.analyte, "csv"
+    else:
+        name, suffix = method.sample or method.formula, "json"
+    sample = re.sub(r"\W+", "-", name).strip("-")[:40] or "run"
     stem = f"{datetime.datetime.now():%Y-%m-%d-%H%M%S}-{sample}"
     while any(folder().glob(f"{stem}*")):
         stem += "b"
-    return folder() / f"{stem}.csv"
+    return folder() / f"{stem}.{suffix}"
 
 
 def _text(name: str) -> str:

@@ -1,9 +1,11 @@
-"""Run a coulometric titration."""
+"""Run a coulometric or a volumetric titration."""
 
 import streamlit as st
 
-from metro_app.pages.acquire import _live, _runs, _setup, process
+from metro_app.pages.acquire import _live, _runs, _setup, _volumetric, process
 from metro_app.pages.framework import navigation, render
+from metro_app.pages.framework.form import Form
+from reference_data import Example
 
 
 def show() -> None:
@@ -15,7 +17,15 @@ def show() -> None:
         return
     with st.container(key="titrate-latest"):
         _runs.latest()
-    _setup.show()
+    form, arrived = Form("titrate:kind"), navigation.arrival("titrate")
+    example = arrived if isinstance(arrived, Example) else None
+    if example:
+        form.set(volumetric=False)
+    kinds = {False: "Coulometric", True: "Volumetric"}
+    if form.choice("volumetric", "Kind of titration", kinds, False, radio=True):
+        _volumetric.show()
+    else:
+        _setup.show(example)
     _runs.earlier()
 
 
