@@ -104,6 +104,12 @@ def continue_run(
     """
     control, path = control or Control(), run_path(run)
     with stopping_on_signals(control), reopened_files(path, Progress) as (writer, progress):
+        whole = progress.points[:-1] if progress.flight else progress.points
+        if any(point.charge_uncertain and not point.u_charge_C for point in whole):
+            raise InputError(
+                "An earlier release recorded a cut pulse of this run without its end, so the run "
+                "could give no result."
+            )
         used = bench or progress.bench
         progress.method.check(described := used if isinstance(used, Bench) else used.bench)
         if _calibration(described) != _calibration(progress.bench):

@@ -68,7 +68,8 @@ def switched(flight: OpenPulse, source: SourcePart, on: Edge, off: Edge, *, obey
     lags = body.rises_late or falls_late
     u_edges_C = math.hypot(*edges_C) * _UNIFORM
     # The readings meet the edges at the same phase in each pulse, so that error repeats itself.
-    repeats = obeyed and lags and u_edges_C < _PROMPT_S * body.last_A and not body.jumps_C
+    same_pace = tail.lead_s < 2 * body.lead_s
+    repeats = obeyed and lags and same_pace and not body.jumps_C and body.last_A > zero_A(source)
     if not repeats:
         doubts_C.append(u_edges_C)
     # Each command took effect at some moment between its sending and its confirmation. The length
@@ -96,15 +97,14 @@ def unseen(
     ``u_s`` is the standard uncertainty of those times.
     """
     seen, body = flight.so_far(), flight.integral
-    start_s = flight.start_s
+    start_s, amperes, u_A = flight.start_s, flight.set_A, _U_UNREAD * flight.set_A
     if body is None or not body.count:  # the current may never have started
-        earliest_s, amperes, u_A = start_s, flight.set_A, _U_UNREAD * flight.set_A
+        earliest_s = start_s
         doubts_C, deficit_C = [], 0.0
     else:
         latest = flight.tail if flight.tail and flight.tail.count else body
-        amperes, u_A = latest.steady_A, latest.u_steady_A
-        if u_A is None:  # it may still have been rising
-            amperes, u_A = flight.set_A, _U_UNREAD * flight.set_A
+        if latest.u_steady_A is not None:  # otherwise it may still have been rising
+            amperes, u_A = latest.steady_A, latest.u_steady_A
         deficit_C = body.deficit_C  # the decay is taken to mirror the rise
         doubts_C = [body.u_charge_C(body.last_s) or 0.0, deficit_C / math.sqrt(3)]
         doubts_C.append((body.rise_C + latest.jumps_C) * _UNIFORM)

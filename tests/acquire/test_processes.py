@@ -112,6 +112,23 @@ def test_one_run_to_a_bench_and_a_dead_computer_leaves_the_timer_armed(tmp_path,
         assert cli("bench", "off", other).exit_code == 0 and not bench.cell.is_live
 
 
+def test_continuing_after_kill_9_ends_the_pulse_and_finds_its_charge(tmp_path):
+    control = acquire.Control()
+
+    def stop_once_recorded(event, progress):
+        if event["event"] == "off":
+            control.stop()
+
+    with in_a_long_pulse(tmp_path) as (process, bench, out):
+        process.kill()
+        process.wait(PATIENCE)
+        seen_C = acquire.read_journal(out).charge_C
+        wait_for(lambda: bench.cell.charge_C() > seen_C + 0.06)
+        cut = acquire.continue_run(out, control=control, listener=stop_once_recorded).points[-1]
+        assert not bench.cell.is_live and len(bench.cell.deliveries) == 1
+    assert abs(cut.charge_C - bench.cell.charge_C()) < 2 * cut.u_charge_C < 0.03
+
+
 def test_a_signal_from_outside_switches_the_current_off(tmp_path):
     with in_a_long_pulse(tmp_path) as (process, bench, out):
         process.send_signal(signal.CTRL_BREAK_EVENT if WINDOWS else signal.SIGTERM)

@@ -36,7 +36,7 @@ def dichromate(**preparation):
         sample={"mass_g": 0.002},
         initial=steps,
         final=steps,
-        stability={"interval_s": 10, "window_s": 30, "limit": 1e-8},
+        stability={"interval_s": 10, "window_s": 30, "limit": 1e-8, "unsettled_allowed": 0},
         preparation={"addition_g": 0.6, **preparation},
     )
 

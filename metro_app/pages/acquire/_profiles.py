@@ -4,7 +4,6 @@ from typing import Any
 
 import streamlit as st
 
-from acquire import ROLES
 from acquire.drivers import Profile, drivers_for, shipped_profiles
 from metro import InputError
 from metro_app.pages.framework import exports, render
@@ -31,7 +30,7 @@ def instrument(bench: SettingsForm[Any], role: str) -> None:
     if profile and profile.unconfirmed:
         render.caption(f"Unconfirmed in this profile: {profile.unconfirmed}")
     bench.group(role, omit=("driver", "address", "serial_converter", *_LINE))
-    if ROLES[role] == "Indicator" and bench.field("indicator.electrode"):
+    if role == "indicator" and bench.field("indicator.electrode"):
         bench.group("indicator.electrode")
     with st.expander("Line settings"):
         bench.row(*(f"{role}.{name}" for name in (*_LINE, "serial_converter")), columns=4)
@@ -47,8 +46,8 @@ def editor(bench: SettingsForm[Any]) -> None:
         if like := known.get(form.get("like")):
             fields.fill(like if like.key in held else like.replace(key=f"our-{like.key}"))
 
-    titles = {None: "Nothing", **{key: f"{each.title} ({key})" for key, each in known.items()}}
-    form.choice("like", "Begin from", titles, on_change=begin)
+    titles: dict[str | None, str] = {key: f"{each.title} ({key})" for key, each in known.items()}
+    form.choice("like", "Begin from", {None: "Nothing"} | titles, on_change=begin)
     fields.row("key", "title", "role")
     fields.row("identity_query", "identity", "terminator", "serial_terminator")
     fields.row("greeting", "serial_greeting", "setup", "release")
