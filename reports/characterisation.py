@@ -1,12 +1,13 @@
 """The report of a characterisation by several laboratories."""
 
+import json
 from collections.abc import Iterator
 
 from metro import rounding, units
 from metro.materials import Characterisation, CharacterisationResult
 from reports import _screening, charts
 from reports import document as doc
-from reports.text import typeset
+from reports.text import as_plain, typeset
 
 __all__ = ["document", "summary"]
 
@@ -75,24 +76,26 @@ def _details(a: Characterisation) -> Iterator[doc.Block]:
             charts.band(ends, [mean - a.value.U] * 2, [mean + a.value.U] * 2, "Value ± U"),
             charts.line(ends, [mean] * 2, "Value ± U"),
         ]
-        return charts.xy(
-            "Laboratory, by its number in the table", doc.with_unit("Result", unit), layers
-        )
+        drawn = charts.xy("Laboratory", doc.with_unit("Result", unit), layers)
+        names = json.dumps([as_plain(lab.name) for lab in a.labs], ensure_ascii=False)
+        axis = {"values": list(places), "labelExpr": f"{names}[datum.value - 1]", "labelAngle": -40}
+        for layer in drawn["layer"]:
+            if "x" in layer["encoding"]:
+                layer["encoding"]["x"]["axis"] = axis
+        return drawn
 
     yield doc.Chart(f"Results by laboratory{named}", spec)
     rows: list[list[doc.Cell]] = [
         [
-            number,
             lab.name,
             len(lab.values),
             rounding.pair(lab.mean, a.value.u)[0],
             None if lab.sd is None else rounding.significant(lab.sd),
-            "; ".join(doc.cell_text(rounding.exact(value)) for value in lab.values),
+            "; ".join(doc.cell_text(rounding.pair(value, a.value.u)[0]) for value in lab.values),
         ]
-        for number, lab in enumerate(a.labs, 1)
+        for lab in a.labs
     ]
     headers = [
-        "No.",
         "Laboratory",
         typeset("*n*"),
         *(doc.with_unit(h, unit) for h in ("Mean", _S, "Results")),

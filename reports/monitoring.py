@@ -1,9 +1,11 @@
 """The report of the monitoring of a certified material."""
 
+import datetime
 from collections.abc import Iterator
 
 from metro import rounding
 from metro.certificate import Monitored, MonitoringResult
+from metro.materials import DAYS_PER_MONTH
 from reports import charts
 from reports import document as doc
 from reports.text import typeset
@@ -41,20 +43,28 @@ def summary(result: MonitoringResult) -> list[doc.Block]:
         ),
         verdict,
         *doc.warning_notes(result.warnings),
-        *(block for each in result.analytes if each.checks for block in _details(each)),
+        *(
+            block
+            for each in result.analytes
+            if each.checks
+            for block in _details(each, result.job.certificate.certified_on)
+        ),
     ]
 
 
-def _details(a: Monitored) -> Iterator[doc.Block]:
+def _details(a: Monitored, certified_on: datetime.date | None) -> Iterator[doc.Block]:
+    start = min(certified_on or datetime.date.max, a.checks[0].date)
+
     def spec() -> charts.Spec:
         layers = [charts.hline(a.certified, "Certified value")]
         for name, agrees in (("Agrees", True), ("Disagrees", False)):
             if shown := [check for check in a.checks if check.agrees == agrees]:
-                years = [c.date.year + (c.date.timetuple().tm_yday - 1) / 365.25 for c in shown]
+                months = [(c.date - start).days / DAYS_PER_MONTH for c in shown]
                 values, limits = [c.value for c in shown], [c.limit for c in shown]
-                layers.append(charts.points(years, values, name, error=limits))
-        span = (a.checks[0].date.year - 0.1, a.checks[-1].date.year + 1.1)
-        return charts.xy("Year", doc.with_unit("Result", a.unit), layers, x_domain=span)
+                layers.append(charts.points(months, values, name, error=limits))
+        span = (-0.5, (a.checks[-1].date - start).days / DAYS_PER_MONTH + 1)
+        title = f"Time since {start.isoformat()} / months"
+        return charts.xy(title, doc.with_unit("Result", a.unit), layers, x_domain=span)
 
     yield doc.Chart(
         f"Results over time: {a.name}", spec, "A result agrees if its bar meets the line."

@@ -1,6 +1,7 @@
 """The report of a stability study."""
 
 import math
+import re
 from collections.abc import Iterator
 
 from metro import rounding, units
@@ -66,11 +67,11 @@ def _key_figures(result: StabilityResult) -> Iterator[doc.Block]:
     job, figures = result.job, []
     for stored, carried in result.in_storage()[:3] if job.storage else ():
         for symbol, study, time in (
-            (_U_LTS, stored, f"{rounding.exact(job.shelf_life)} months at {job.storage}"),
+            (_U_LTS, stored, f"{rounding.exact(job.shelf_life)} months at {_degrees(job.storage)}"),
             (
                 _U_TRANSPORT,
                 carried,
-                f"{rounding.exact(job.transport_days or 0)} days at {job.transport}",
+                f"{rounding.exact(job.transport_days or 0)} days at {_degrees(job.transport)}",
             ),
         ):
             if study:
@@ -85,10 +86,10 @@ def _key_figures(result: StabilityResult) -> Iterator[doc.Block]:
 def _temperatures(result: StabilityResult) -> Iterator[doc.Block]:
     job = result.job
     if result.references:
-        cold = " and ".join(result.references)
+        cold = " and ".join(map(_degrees, result.references))
         text = f"The results at {cold} are time zero for the other temperatures."
         if job.storage:
-            yield doc.Text(f"{text} Storage is at {job.storage}.")
+            yield doc.Text(f"{text} Storage is at {_degrees(job.storage)}.")
         else:
             yield doc.Text(f"{text} Name the storage temperature to pass its {_U_LTS} on.")
     if result.transport:
@@ -123,12 +124,14 @@ def _arrhenius(a: Arrhenius) -> Iterator[doc.Block]:
     low, high, rate, change = (
         doc.cell_text(rounding.significant(x)) for x in (*a.interval, a.rate.value, a.change)
     )
-    caption = (
+    name = f": {a.name}" if a.name else ""
+    yield doc.Heading(f"Arrhenius prediction{name}", 2)
+    yield doc.Text(
         f"The predicted rate in storage is {rate} {units.pretty(a.rate.unit)} (95 %: {low} to "
         f"{high}), a change of {change} over the shelf life. The activation energy is "
         f"{a.activation_energy}. The prediction is not part of {_U_LTS}."
     )
-    yield doc.Chart("Arrhenius prediction" + (f": {a.name}" if a.name else ""), spec, caption)
+    yield doc.Chart(f"Rate against temperature{name}", spec, "The bars are for 95 %.")
 
 
 def _overview(result: StabilityResult) -> doc.Table:
@@ -224,3 +227,9 @@ def _fitted(a: Stability, months: float) -> float:
 def _like(a: Stability, value: float) -> Number:
     """To the place that the scatter warrants; for an exact line, above the binary noise."""
     return rounding.pair(value, max(a.s_residual, 1e-9 * abs(a.mean)))[0]
+
+
+def _degrees(group: str) -> str:
+    """A temperature with its unit, if it is a number alone of up to two digits."""
+    is_bare = re.fullmatch(r"[-−+]?\d{1,2}([.,]\d+)?", group.strip())
+    return f"{group.strip().replace('-', '−')} °C" if is_bare else group

@@ -151,7 +151,7 @@ class _Evidence:
 
 def _is_size(term: Term, study: Term, known: Property) -> bool:
     if term.percent:
-        size = (relative := study.relative()) and relative.u
+        size = relative.u if (relative := study.relative()) else None
     else:
         size = study.size(known.unit if term.unit is None else term.unit, 1.0)
     return math.isclose(study.u if size is None else size, term.u, rel_tol=1e-7)

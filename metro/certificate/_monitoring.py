@@ -19,7 +19,7 @@ from metro.settings import setting
 _COLUMNS = (
     Column("date", "date", synonyms=("measurement date", "date of measurement")),
     Column("value", synonyms=("result", "x", "measured value"), label="result"),
-    Column("u", synonyms=("standard uncertainty", "uc"), standard=True),
+    *files.UNCERTAINTY_COLUMNS,
     Column("analyte", "text", False, ("measurand", "element", "component", "property")),
     Column("unit", "text", False, ("units",)),
 )
@@ -110,8 +110,8 @@ def read_monitoring(
     """Read later results for a certified material.
 
     Args:
-        file: A saved job, or a table with ``date``, ``value`` and ``u``, and optionally
-            ``analyte`` and ``unit``.
+        file: A saved job, or a table with ``date``, ``value`` and ``u`` or ``U``, and
+            optionally ``analyte`` and ``unit``.
         certificate: The certificate to hold them against. A saved job has its own.
         options: Answers to the reader's questions.
 
@@ -126,17 +126,17 @@ def read_monitoring(
         if certificate is None:
             raise InputError("Choose the certificate that the results are to be held against.")
         table, rows = files.read_table(source, _COLUMNS, options), []
-        for row in table.rows:
+        stated, warnings = files.stated_uncertainties(table, options)
+        for row, (u, _) in zip(table.rows, stated, strict=True):
             headed = table.units["value"]
             unit = units.normalise(row["unit"] or headed)
             if headed and unit != headed:
                 text = f"the unit is {unit}, but the results are given in {headed}."
                 raise InputError(table.problem(text, row, "unit"))
-            u = (
-                f"{row['u']!r} {table.units['u']}"
-                if table.units["u"] not in ("", unit)
-                else row["u"]
-            )
+            if u is None:
+                raise InputError(
+                    table.problem("the result has no uncertainty. Give u, or U with k.", row)
+                )
             fields = {"date": row["date"], "value": row["value"], "u": u, "unit": unit}
             try:
                 rows.append(MonitoringPoint.parse(fields | {"analyte": row["analyte"] or ""}))
@@ -145,7 +145,7 @@ def read_monitoring(
         return {
             "observations": rows,
             "simulated": table.simulated,
-            "input_warnings": table.warnings,
+            "input_warnings": unique(table.warnings, warnings),
         }
 
     return MonitoringJob.load(

@@ -52,14 +52,16 @@ def evaluate_stability(job: StabilityJob) -> StabilityResult:
     transport = {}
     for name, results in _at(job.transport, series).items():
         in_transit = job.replace(shelf_life=(job.transport_days or 0) / DAYS_PER_MONTH)
-        found = _stability.fitted(f"{name} (transport)", results, in_transit, shared)
+        found = _stability.fitted(
+            f"{name} (transport)", results, in_transit, shared, in_transit=True
+        )
         transport[results[0].analyte] = replace(found, _analyte=results[0].analyte)
     stored, analytes = _at(job.storage, series), []
     for name, results in series.items():
         found, analyte = _stability.fitted(name, results, job, shared), results[0].analyte
         if name in stored:
             carried = transport.get(analyte)
-            found = replace(found, in_storage=True, u_transport=carried and carried.u_lts)
+            found = replace(found, in_storage=True, u_transport=carried.u_lts if carried else None)
         elif job.storage:  # a change at another temperature is no fault of the material in storage
             found = replace(
                 found, _warnings=unique(shared, (about(name, f.warning) for f in found.flags))
@@ -67,6 +69,12 @@ def evaluate_stability(job: StabilityJob) -> StabilityResult:
         analytes.append(replace(found, _analyte=analyte))
     outcomes = list(_predictions(job, series, analytes, references))
     remarks = [each for each in outcomes if isinstance(each, Notice)]
+    if job.storage and not references:
+        text = (
+            "No results are shared as time zero, so each temperature has a line of its own. If "
+            "the study is isochronous, name its reference temperature."
+        )
+        remarks.append(Notice(text, "stability.no-reference"))
     return StabilityResult(
         job=job,
         analytes=tuple(analytes),

@@ -193,11 +193,16 @@ class StabilityResult(Result):
 
 
 def fitted(
-    name: str, results: Sequence[TimedResult], job: StabilityJob, shared: Sequence[Notice]
+    name: str,
+    results: Sequence[TimedResult],
+    job: StabilityJob,
+    shared: Sequence[Notice],
+    *,
+    in_transit: bool = False,
 ) -> Stability:
     """One series' line, with its own warnings and the ``shared`` ones."""
     analyte = _analyte(name, results, job)
-    own = (about(name, warning) for warning in _warnings(analyte))
+    own = (about(name, warning) for warning in _warnings(analyte, in_transit))
     return replace(analyte, _warnings=unique(shared, own, _extrapolation(analyte)))
 
 
@@ -280,7 +285,8 @@ def _meets(line: Line, limit: float) -> float | None:
     return float(brentq(excess, 0, _LONGEST, xtol=1e-12))
 
 
-def _warnings(analyte: Stability) -> Iterator[Notice]:
+def _warnings(analyte: Stability, in_transit: bool) -> Iterator[Notice]:
+    span, term = ("time in transport", "u_transport") if in_transit else ("shelf life", "u_lts")
     reached, shelf_life = analyte.months_to_limit, analyte.shelf_life
     yield from (flag.warning for flag in analyte.flags)
     if analyte.p is None:
@@ -293,18 +299,18 @@ def _warnings(analyte: Stability) -> Iterator[Notice]:
         change = f"{rounding.significant(analyte.slope.value * shelf_life)} "
         change += units.pretty(analyte.unit)
         text = (
-            f"the slope is significant (p = {rounding.probability(analyte.p)}). Over the shelf "
-            f"life it makes a change of {change.strip()}, which u_lts does not cover."
+            f"the slope is significant (p = {rounding.probability(analyte.p)}). Over the {span} "
+            f"it makes a change of {change.strip()}, which {term} does not cover."
         )
         if analyte.limit is None:
-            text += " Give a limit to find the shelf life that the results support."
+            text += f" Give a limit to find the {span} that the results support."
         elif reached and reached >= shelf_life:
             text += f" The 95 % band meets the limit after {_months(reached)}."
         yield Notice(text, "stability.trend", severity="severe")
     if reached is not None and reached < shelf_life:
         text = "the 95 % band is wider than the limit from the start: no shelf life is supported."
         if reached:
-            text = f"the 95 % band meets the limit after {_months(reached)}, within the shelf life."
+            text = f"the 95 % band meets the limit after {_months(reached)}, within the {span}."
         yield Notice(text, "stability.limit", severity="severe")
     if analyte.lack_of_fit_p is not None and analyte.lack_of_fit_p < ALPHA:
         text = (
@@ -312,9 +318,9 @@ def _warnings(analyte: Stability) -> Iterator[Notice]:
             f"(p = {rounding.probability(analyte.lack_of_fit_p)}), so "
         )
         if analyte.from_means:
-            text += f"the line and u_lts are from the means at the {analyte.dof + 2} times."
+            text += f"the line and {term} are from the means at the {analyte.dof + 2} times."
         else:
-            text += "u_lts may be too small."
+            text += f"{term} may be too small."
         text += " Check that the change is not curved."
         yield Notice(text, "stability.lack-of-fit", severity="severe")
 

@@ -1,7 +1,6 @@
 """PDF/A-3b (ISO 19005-3): metadata, a colour profile, associated files and signature fields."""
 
 import datetime
-import hashlib
 import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -72,8 +71,7 @@ def archival(
         catalogue.update(_object(AF=list(files.values())))
     form = _object(Fields=[_widget(writer, field) for field in fields])
     catalogue.update(_object(AcroForm=writer._add_object(form)))
-    identifier = generic.ByteStringObject(hashlib.sha256(pdf).digest()[:16])
-    writer._ID = generic.ArrayObject([identifier, identifier])
+    writer.generate_file_identifiers()
     writer.write(output := io.BytesIO())
     return output.getvalue()
 

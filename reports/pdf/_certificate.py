@@ -224,7 +224,7 @@ def _section(label: str, text: str) -> Any:
     return Table([row], [_SIDE, WIDTH - _SIDE], style=style, splitInRow=30 if _is_long(text) else 0)
 
 
-class _SignatureSpace(Flowable):  # type: ignore[misc]
+class _SignatureSpace(Flowable):
     """Room for a signature, which notes in ``fields`` where it came to stand."""
 
     def __init__(self, name: str, signatory: str, fields: dict[str, SignatureField]) -> None:

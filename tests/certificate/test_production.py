@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
+from streamlit.testing.v1 import AppTest
 
 from metro import InputError, certificate, submission
 from metro.certificate import MonitoringJob
@@ -125,6 +126,28 @@ def test_an_uncertainty_is_read_with_its_header():
         assert certificate.read_monitoring(table, draft().job).observations[0].u == approx(0.4)
 
 
+def test_the_monitoring_page_drafts_the_revision(monkeypatch):
+    value = {"name": "Pb", "value": 10, "unit": "mg/kg", "quantity": "mass fraction"}
+    value |= {"characterisation": 0.3, "homogeneity": 0, "stability": 0}
+    records.issue(draft(values=[value]))
+    sent = []
+    monkeypatch.setattr("metro_app.pages.framework.navigation.send", lambda *to: sent.append(to))
+    app = AppTest.from_string(
+        "from metro_app.pages.certificate.monitoring import show; show()", default_timeout=300
+    )
+    app.session_state["cargo:monitoring"] = [
+        Source("t.csv", f"date,value,u\n{TODAY},10.2,0.1".encode())
+    ]
+    app.run()
+    next(each for each in app.selectbox if each.label == "Certificate").set_value("CRM-0001").run()
+    next(each for each in app.text_input if "New end" in each.label).set_value("3000-01-01").run()
+    next(each for each in app.button if each.label == "Draft the revision").click().run()
+    ((page, revision),) = sent
+    shown = on_page(page, revision)
+    assert (shown.job.valid_until.year, shown.job.monitored_on) == (3000, TODAY)
+    assert [each.job.kind for each in shown.parents] == ["monitoring"]
+
+
 def test_an_extension_needs_every_value_and_no_result_is_guessed():
     point = {"date": TODAY, "value": 4.8963, "u": 3e-4, "analyte": "Potassium hydrogen phthalate"}
     with pytest.raises(InputError, match="fits 2 certified values"):
@@ -156,9 +179,7 @@ def test_from_three_forms_to_a_signed_certificate_with_no_number_retyped(
         app.fill("Storage temperature", 4)
         app.fill("Transport temperature", 18)
         app.fill("Time in transport / days", 14)
-        app.screenshot(folder / "stability.png")
         app.click("Use in a certificate")
-        app.screenshot(folder / "certificate.png")
         app.click("Issue")
         app.click("Issue it now")
         app.sees("Issued as CRM-0001, version 1")
