@@ -74,8 +74,24 @@ def estimate(run: Run, own: RunSettings, settings: Settings) -> Estimate:
     missing: tuple[str, ...] = ()
     if not stated and not (first.measured_baseline and last.measured_baseline):
         missing = ("Baseline of the indicator (taken as zero where no flat part shows)",)
-    warnings = (*first.warnings, *last.warnings)
+    warnings = (*first.warnings, *last.warnings, *_one_baseline(first, last))
     return Estimate(charge, terms, weights, curves, parameters, warnings=warnings, missing=missing)
+
+
+def _one_baseline(first: _Endpoint, last: _Endpoint) -> list[Notice]:
+    """A baseline that is measured in one titration and taken as zero in the other is a bias."""
+    if first.measured_baseline == last.measured_baseline:
+        return []
+    measured, other = (first, last) if first.measured_baseline else (last, first)
+    shift = abs(measured.baseline.value / other.slope.value)
+    if shift < math.hypot(first.charge.u, last.charge.u):
+        return []
+    text = (
+        f"the {other.curve.readings.stage} titration shows no flat part, so its baseline is taken "
+        f"as zero, where the other has {1e6 * measured.baseline.value:.2g} µA. That is worth "
+        f"{1e3 * shift:.2g} mC, which is not in the uncertainty. State the baseline."
+    )
+    return [Notice(text, "coulometry.one-baseline", severity="severe")]
 
 
 def _endpoint(

@@ -1,24 +1,40 @@
-"""The coulometric figures of Smith-Osorio et al. (2023): its two models, and Faraday's law."""
+"""The budget of Smith-Osorio et al. (2023), and simulated runs: no real curve is published."""
 
-from metro import coulometry, files, validation
+import math
+from dataclasses import replace
+
+from metro import coulometry, files
 from metro.coulometry import budget, curves
+from metro.coulometry.models import ModelName
 from metro.quantity import Quantity
 from reference_data import EXAMPLES
 
 
 def computed() -> dict[str, float]:
     """Each figure under its id."""
-    return {"faraday": coulometry.FARADAY, **_models_compared(), **_equation_13()}
+    return _equation_13() | _fits()
 
 
-def _models_compared() -> dict[str, float]:
-    ewf, tc = validation.evaluate(validation.read(EXAMPLES / "validation-khp.toml")).groups
-    assert ewf.bias and tc.bias
+def _fits() -> dict[str, float]:
+    def content(model: ModelName, *runs: coulometry.Run) -> float:
+        job = coulometry.CoulometryJob(runs=runs, settings=coulometry.Settings(models=(model,)))
+        mean = coulometry.evaluate(job).series[model]
+        return mean.value if mean else math.nan
+
+    quiet = coulometry.Scenario(draw_constants=False, noise_pH=0)
+    leaking = replace(quiet, co2_leak_umol_per_kg=0.1, hold=10)
+    no_co2 = replace(quiet, co2_umol_per_kg=(0, 0), co2_added_umol_per_kg=(0, 0))
+    dichromate = coulometry.Scenario(
+        analyte=coulometry.analyte("dichromate"),
+        content_mol_per_kg=3.399,
+        sample_mass_g=(0.30, 0.32),
+        main_fraction=0.9995,
+    )
     return {
-        "ewf bias": ewf.bias.percent or 0.0,
-        "tc bias": tc.bias.percent or 0.0,
-        "ratio of sd": ewf.sd / tc.sd,
-        "ratio of bias": ewf.bias.value / tc.bias.value,
+        "tc": content("tc", *coulometry.read(EXAMPLES / "khp-runs").runs),
+        "leak": content("tc", coulometry.simulate(leaking)),
+        "ewf": content("ewf", coulometry.simulate(no_co2)),
+        "linear": content("linear", coulometry.simulate(dichromate)),
     }
 
 

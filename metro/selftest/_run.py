@@ -7,11 +7,11 @@ import platform
 import re
 import tomllib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from importlib import metadata
 from pathlib import Path
-from typing import ClassVar, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -20,6 +20,16 @@ from metro.comparison import clear_cache
 from metro.job import Job, Model, Result
 from metro.settings import setting
 from reference_data import PUBLISHED
+
+Basis = Literal["published", "circular", "simulated"]
+EVIDENCE = {
+    "as printed": "Agrees as printed",
+    "within a tolerance": "Agrees within a stated tolerance",
+    "print corrected": "Print corrected",
+    "circular": "Circular",
+    "simulated": "Simulated",
+}
+"""The kinds of evidence, with their labels. Only the first three are independent of Metro."""
 
 
 def _installed() -> dict[str, str]:
@@ -54,7 +64,7 @@ class SelftestJob(Job):
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
-    """One published figure, and the value that Metro computes for it.
+    """One published figure or simulated truth, and the value that Metro computes for it.
 
     Attributes:
         name: What the figure is.
@@ -66,6 +76,10 @@ class Check:
         computed: Metro's value; None if the calculation failed.
         agrees: Whether the difference is within the tolerance.
         explanation: The reason for a correction, or for a tolerance that is not half a last digit.
+        covers: The calculation that it tests.
+        evidence: ``"as printed"``, ``"within a tolerance"`` or ``"print corrected"`` for a
+            published figure; ``"circular"`` if its inputs were back-calculated from it; or
+            ``"simulated"``, and then ``published`` is the truth.
     """
 
     name: str
@@ -77,6 +91,8 @@ class Check:
     computed: float | None
     agrees: bool
     explanation: str
+    covers: str = ""
+    evidence: str = "as printed"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +104,8 @@ class Selftest(Result):
         passed: Whether every figure agrees.
         time: When it was run.
         versions: The versions of Metro, Python and the libraries.
-        checks: One for each published figure.
+        checks: One for each figure.
+        counts: The number of figures that agree, for each kind of evidence.
     """
 
     job: SelftestJob
@@ -96,6 +113,7 @@ class Selftest(Result):
     time: str
     versions: dict[str, str]
     checks: tuple[Check, ...]
+    counts: dict[str, int] = field(default_factory=dict)
 
 
 class _Figure(Model):
@@ -104,6 +122,8 @@ class _Figure(Model):
     id: str = setting("Key", "Its key among the computed values.")
     name: str = setting("Name")
     source: str = setting("Source", "The publication, and the place in it.")
+    covers: str = setting("Calculation", "What it tests.")
+    basis: Basis = setting("Basis", default="published")
     published: str = setting("Published figure", "With its own digits.")
     corrected: str | None = setting("Corrected figure", default=None)
     tolerance: float | None = setting("Tolerance", default=None, gt=0)
@@ -111,13 +131,22 @@ class _Figure(Model):
 
     @model_validator(mode="after")
     def _explained(self) -> Self:
-        if (self.corrected or self.tolerance) and not self.explanation:
-            raise ValueError("a correction or a tolerance needs an explanation.")
+        if (self.corrected or self.tolerance or self.basis != "published") and not self.explanation:
+            raise ValueError("a correction, a tolerance or another basis needs an explanation.")
         return self
+
+    @property
+    def evidence(self) -> str:
+        """Its key in ``EVIDENCE``."""
+        if self.basis != "published":
+            return self.basis
+        if self.corrected:
+            return "print corrected"
+        return "within a tolerance" if self.tolerance else "as printed"
 
 
 def evaluate(job: SelftestJob | None = None) -> Selftest:
-    """Recompute every published figure that Metro ships.
+    """Recompute the published figures and the simulations that Metro ships.
 
     Args:
         job: When and where the test is run. Default: now, on this computer.
@@ -135,6 +164,7 @@ def evaluate(job: SelftestJob | None = None) -> Selftest:
         time=job.time,
         versions=job.versions,
         checks=checks,
+        counts={kind: sum(c.agrees and c.evidence == kind for c in checks) for kind in EVIDENCE},
         warnings=tuple(warnings),
     )
 
@@ -162,4 +192,6 @@ def _checks(path: Path, warnings: list[Notice]) -> Iterator[Check]:
             # The last factor lets a figure that lies exactly half-way be rounded either way.
             agrees=value is not None and abs(value - float(target)) <= tolerance * (1 + 1e-9),
             explanation=figure.explanation,
+            covers=figure.covers,
+            evidence=figure.evidence,
         )

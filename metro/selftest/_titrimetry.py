@@ -1,11 +1,44 @@
-"""The figures of Uysal and Liv (2022), recomputed from their masses and volumes."""
+"""The figures of Uysal and Liv (2022), and the endpoints of simulated curves."""
+
+import numpy as np
+from numpy.typing import NDArray
 
 from metro import titrimetry
 from reference_data import EXAMPLES
 
+Array = NDArray[np.float64]
+
 
 def computed() -> dict[str, float]:
-    """Each published figure, by its id."""
+    """Each figure under its id."""
+    return _purity() | _endpoints()
+
+
+def _endpoints() -> dict[str, float]:
+    def endpoint(volumes: Array, signal: Array) -> float:
+        curve = titrimetry.Curve(
+            name="Simulated", titrant=tuple(volumes), signal=tuple(signal.round(3))
+        )
+        return titrimetry.find_endpoints(curve).endpoints[0].value
+
+    def acid(pK: float) -> float:
+        # The charge balance gives the volume of 0.1 mol/L base at each pH directly.
+        pH = np.linspace(2, 12, 20_001)
+        free = 10 ** (pH - 14) - 10**-pH
+        needed = (0.1 * 4.253 / (1 + 10 ** (pK - pH)) + 50 * free) / (0.1 - free)
+        volumes = np.arange(0, 6, 0.02)
+        return endpoint(volumes, np.interp(volumes, needed, pH))
+
+    volumes = np.append(0, np.arange(4, 6.5, 0.05))
+    creeping = 900 + 25 * volumes - 12.8 * np.arcsinh((volumes - 6.03) / 0.01)
+    return {
+        "endpoint-strong": acid(-5),
+        "endpoint-weak": acid(4.76),
+        "endpoint-creep": endpoint(volumes, creeping),
+    }
+
+
+def _purity() -> dict[str, float]:
     job = titrimetry.read_purity(EXAMPLES / "kio3-purity.toml").replace(k=2)
     result = titrimetry.evaluate_purity(job)
     # The paper's equation 3 has no term for the standard's purity.

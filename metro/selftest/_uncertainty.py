@@ -6,8 +6,6 @@ from metro import rounding
 from metro.uncertainty import Budget, evaluate_budget, monte_carlo, read_budget
 from reference_data import EXAMPLES
 
-_PRINTED_MASS_CONTRIBUTION = 1.76e-4  # mol/kg, table 4
-
 
 def computed() -> dict[str, float]:
     """The values of ``published/uncertainty.toml``."""
@@ -40,13 +38,8 @@ def _guides() -> dict[str, float]:
 def _khp() -> dict[str, float]:
     ewf, tc = _budget("khp-ewf.toml"), _budget("khp-tc.toml")
     return {
-        "khp-ewf-value": ewf.result.value,
-        "khp-ewf-u": ewf.result.u,
-        "khp-ewf-share-voltage": ewf["E_main"].percent,
-        "khp-ewf-share-mass": ewf["m"].percent,
         "khp-ewf-c-voltage": ewf["E_main"].sensitivity or 0.0,
         "khp-ewf-c-E1": ewf["E1"].sensitivity or 0.0,
-        "khp-ewf-u-mass": _PRINTED_MASS_CONTRIBUTION / abs(ewf["m"].sensitivity or 1.0),
         "khp-ewf-contribution-E2": ewf["E2"].contribution,
         "khp-tc-value": tc.result.value,
         "khp-tc-u": tc.result.u,

@@ -17,7 +17,6 @@ def computed() -> dict[str, float]:
         figures |= {
             f"khp-{name}-rsd": group.rsd_percent or 0.0,
             f"khp-{name}-bias": (group.bias and group.bias.percent) or 0.0,
-            f"khp-{name}-series-U": group.budget.result.U,
             f"khp-{name}-run-u": run.budget.result.u,
             f"khp-{name}-run-U": run.budget.result.U,
             f"khp-{name}-run-bias-share": run.budget["bias"].percent,

@@ -17,7 +17,7 @@ def register(app: typer.Typer) -> None:
 
 @evaluating
 def selftest() -> "SelftestJob":
-    """Recompute every published figure that Metro ships."""
+    """Recompute published figures and simulations, to check this installation."""
     from metro.selftest import SelftestJob
 
     return SelftestJob()

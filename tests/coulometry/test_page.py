@@ -28,7 +28,7 @@ def test_the_example_with_a_reading_left_out_and_validated(app):
     stored = coulometry.read(app.download("Job"))
     assert stored.settings.runs["run-1.csv"].left_out[0].reason == "**a bubble**"
     app.click("Validate")
-    app.sees("no evidence against normality")
+    app.sees("No evidence against normality")
     reference = validation.read(app.download("Job")).reference
     assert (reference.value, reference.u) == (4.89633, opened.settings.certified.u)
 

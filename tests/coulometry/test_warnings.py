@@ -66,3 +66,21 @@ def test_a_result_that_may_be_wrong_is_severe(scenario, settings, code, evaluate
 
 def test_a_simulated_run_marks_a_job_written_by_hand(khp):
     assert CoulometryJob.from_dict({"runs": [khp.model_dump(mode="json")]}).simulated
+
+
+def test_a_baseline_that_only_one_titration_shows_is_warned_of(evaluated):
+    def pulses(stage, first, count):
+        rising = (2e-7 + 2e-5 * max(0.01 * i, 0) + 1e-9 * (-1) ** i for i in range(first, count))
+        return [{"stage": stage, "current_A": 0.01, "duration_s": 1, "signal": y} for y in rising]
+
+    main = {"stage": "main", "current_A": 0.2, "duration_s": 3000}
+    given = {
+        "analyte": "dichromate",
+        "indicator": "indicator_A",
+        "sample_mass_g": 0.305,
+        "buoyancy_factor": 1,
+    }
+    for first, warned in ((1, True), (-8, False)):
+        rows = [*pulses("initial", first, 12), main, *pulses("final", -8, 12)]
+        result = evaluated(coulometry.Run.parse({**given, "name": "A", "pulses": rows}))
+        assert any(w.code == "coulometry.one-baseline" for w in result.warnings) == warned

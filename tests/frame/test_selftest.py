@@ -10,12 +10,21 @@ from metro.selftest import _comparison
 
 
 def test_every_published_figure_is_reproduced(cli_json):
-    checks = cli_json("selftest")["checks"]
+    result = cli_json("selftest")
+    checks = result["checks"]
     assert len(checks) >= 40 and all(check["agrees"] for check in checks)
     sources = " ".join(check["source"] for check in checks)
     for source in ("K91", "K96", "Smith-Osorio", "Uysal", "JCGM 100"):
         assert source in sources
     assert all(check["explanation"] for check in checks if check["corrected"])
+    assert len({(check["name"], check["source"]) for check in checks}) == len(checks)
+    assert sum(result["counts"].values()) == len(checks)
+    as_printed = [c for c in checks if c["evidence"] == "as printed"]
+    assert result["counts"]["as printed"] == len(as_printed)
+    assert not any(c["corrected"] or c["source"].startswith("Simul") for c in as_printed)
+    assert {"Harned cell", "Endpoints", "Homogeneity", "CMC evidence", "Coulometric fits"} <= {
+        check["covers"] for check in checks
+    }
 
 
 def test_a_slip_in_the_code_fails_it(cli, monkeypatch, request):

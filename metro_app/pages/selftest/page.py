@@ -13,7 +13,7 @@ def show() -> None:
     if isinstance(reopened := navigation.arrival("selftest"), Evaluation):
         st.session_state["selftest"] = reopened
     if st.button("Run the self-test", type="primary"):
-        with st.spinner("Recomputing the published figures…", show_time=True):
+        with st.spinner("Recomputing the published figures and the simulations…", show_time=True):
             st.session_state["selftest"] = evaluate(SelftestJob())
     if evaluation := st.session_state.get("selftest"):
         document = evaluation.document

@@ -85,7 +85,7 @@ def _draw(form: Form, i: int, curve: Curve | None) -> None:
 
 def _draw_window_chart(form: Form, i: int, curve: Curve) -> None:
     """A chart of the curve as it was opened, on which a drag sets the window."""
-    key = f"endpoint:window:{i}:{curve.name}"
+    key = f"endpoint-window-{i}-{curve.name}"
 
     def chosen() -> None:
         dragged = st.session_state[key]["selection"].get("window") or {}
