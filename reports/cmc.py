@@ -25,9 +25,11 @@ _RULES = (
     "rounded upward here. These verdicts inform the review of a claim, and do not replace it."
 )
 _OWN_RULES = (
-    f"Two rules are Metro’s own, and not the CCQM’s. {_U_MIN} is at least 2√(d²/4 − u²(KCRV)), so "
-    "that no claim passes on the dark uncertainty τ. And a claim whose standard uncertainty is "
-    "under 1/{factor:g} of u(KCRV) is not tested, as the comparison could not have shown it wrong."
+    f"Three rules are Metro’s own, and not the CCQM’s. {_U_MIN} is at least 2√(d²/4 − u²(KCRV)), "
+    "so that no claim passes on the dark uncertainty τ. A claim whose standard uncertainty is "
+    "under 1/{factor:g} of u(KCRV) is not tested, as the comparison could not have shown it wrong. "
+    "Nor is it tested where χ² fails and a result in the KCRV keeps its own U, although at the "
+    "claimed uncertainty it is over three standard uncertainties from the others’ weighted mean."
 )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from metro import comparison, rounding
 from metro.cmc._conversion import convert
 from metro.cmc._job import Claim, CmcJob, Evidence
-from metro.cmc.verdict import Verdict, judge, reference_of, smallest_claim
+from metro.cmc.verdict import Verdict, judge, reference_of, smallest_claim, u_to_reach_others
 from metro.comparison import Equivalence, Measurand, Outcome
 from metro.errors import InputError
 from metro.job import Result
@@ -169,7 +169,9 @@ def _proposal(
     outcome: Outcome, measurand: Measurand, own: Equivalence, factor: float, *, named: bool
 ) -> Claim:
     job, kcrv = outcome.job, reference_of(measurand, own)
-    smallest = max(own.U_min_cmc or 0.0, 2 * own.u_reference / factor)
+    smallest = max(
+        own.U_min_cmc or 0.0, 2 * own.u_reference / factor, 2 * u_to_reach_others(measurand, own)
+    )
     scope, unit = job.scope, job.scope.unit or kcrv.unit
     if convert(kcrv.value, kcrv.unit, unit, outcome.molar_mass) is None:
         raise InputError(f"The scope of {job.title} is in {unit}, which its results cannot be.")

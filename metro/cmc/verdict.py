@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from metro import rounding, units
 from metro.cmc._conversion import convert
 from metro.cmc._job import RELATIVE_UNITS, Claim
@@ -76,6 +78,12 @@ def judge(
         untested = list(_untested(outcome, measurand, own))
         if scale and stated / claim.k * test_factor < scale * own.u_reference * (1 - _NOISE):
             untested.append(_too_fine(claim, stated, scale * own.u_reference, test_factor))
+        elif scale and stated / claim.k < scale * u_to_reach_others(measurand, own) * (1 - _NOISE):
+            untested.append(
+                "This result agrees with the reference value only because it pulls that value "
+                "towards itself. With the claimed uncertainty, it is more than three standard "
+                "uncertainties from the weighted mean of the others."
+            )
         faults = [
             *_too_small(claim, claimed, least, measurand),
             *_outside(claim, outcome, reference_of(measurand, own)),
@@ -100,6 +108,24 @@ def judge(
 def reference_of(measurand: Measurand, own: Equivalence) -> Quantity:
     """The KCRV, or the laboratory's own reference value where there is no single one."""
     return measurand.kcrv or Quantity(own.reference, own.u_reference, unit=measurand.unit)
+
+
+def u_to_reach_others(measurand: Measurand, own: Equivalence) -> float:
+    """The standard uncertainty that puts a result within three of the others' weighted mean.
+
+    A wrong result with much of the weight moves the KCRV and widens its u, and so passes. This is
+    zero unless χ² fails and a result in the KCRV has kept its own U all the same.
+    """
+    others = [(x.value, x.u) for x in measurand.labs if x.included and x.u and x.lab != own.lab]
+    suspect = own.included and own.U_min_cmc == own.U and measurand.estimator != "link"
+    if not suspect or measurand.p is None or measurand.p >= ALPHA or len(others) < 3:
+        return 0.0
+    x, u = np.array(others).T
+    weights = (u.min() / u) ** 2
+    d = float(np.average((own.value or 0.0) - x, weights=weights))
+    birge2 = float(np.sum((((own.value or 0.0) - x - d) / u) ** 2)) / (len(x) - 1)
+    variance = u.min() ** 2 / weights.sum() * max(birge2, 1.0)
+    return math.sqrt(max(d**2 / 9 - variance - measurand.u_hom**2 - measurand.u_lts**2, 0.0))
 
 
 def _at_level(claim: Claim, outcome: Outcome, reference: Quantity) -> tuple[float, list[str]]:

@@ -31,6 +31,7 @@ from metro.comparison._results import (
     Subset,
     TreeTest,
 )
+from metro.comparison._scores import FROM_SCATTER as FROM_SCATTER
 from metro.comparison._settings import (
     ESTIMATORS,
     Correlation,

@@ -9,12 +9,12 @@ from metro.errors import InputError
 def sample_terms(name: str, unit: str, background: Background) -> tuple[float, float]:
     """u_hom and u_lts of a measurand: as typed, or else from the studies if the job says so."""
     job = background.job
-    typed = of_measurand(job.sample_terms, name)
     if job.add_studies and not (background.homogeneity or background.stability):
         raise InputError("u_hom and u_lts are to come from the sample's studies, but it has none.")
     found = []
     for key, kind in (("u_hom", "homogeneity"), ("u_lts", "stability")):
-        u, study = getattr(typed, key, None), getattr(background, kind)
+        typed = [row for row in job.sample_terms if getattr(row, key) is not None]
+        u, study = getattr(of_measurand(typed, name), key, None), getattr(background, kind)
         if u is None and job.add_studies and study:
             alone = len(study.analytes) == len(job.measurands()) == 1
             fitting = [

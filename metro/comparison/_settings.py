@@ -98,10 +98,20 @@ class SampleTerms(Model):
 
     measurand: str = setting("Measurand", _FOR_ALL, default="")
     u_hom: float | None = setting(
-        "u_hom", "From inhomogeneity.", default=None, ge=0, lt=1e100, uncertainty_of=""
+        "u from inhomogeneity",
+        "The standard uncertainty u_hom.",
+        default=None,
+        ge=0,
+        lt=1e100,
+        uncertainty_of="",
     )
     u_lts: float | None = setting(
-        "u_lts", "From instability.", default=None, ge=0, lt=1e100, uncertainty_of=""
+        "u from instability",
+        "The standard uncertainty u_lts.",
+        default=None,
+        ge=0,
+        lt=1e100,
+        uncertainty_of="",
     )
 
 
@@ -109,7 +119,9 @@ class ScoreDeviation(Model):
     """The standard deviation for proficiency assessment, against which z and z′ are taken."""
 
     measurand: str = setting("Measurand", _FOR_ALL, default="")
-    sigma_pt: float = setting("σ_pt", "In the unit of the results.", gt=1e-100, lt=1e100)
+    sigma_pt: float = setting(
+        "Standard deviation", "σ_pt, in the unit of the results.", gt=1e-100, lt=1e100
+    )
 
 
 _Row = TypeVar("_Row", SampleTerms, ScoreDeviation)

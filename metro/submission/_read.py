@@ -34,9 +34,12 @@ def is_submission(file: SourceLike) -> bool:
     source = files.load(file)
     if files.is_job_file(source):
         return files.read_job_file(source).get("kind") == SubmissionJob.kind
+    if source.data[:4] == b"\xd0\xcf\x11\xe0":  # XLS
+        return b"metro-submission " in source.data
     try:
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-            parts = [n for n in archive.namelist() if re.search(r"sharedStrings|/sheet\d\.xml$", n)]
+            texts = r"sharedStrings|/sheet\d\.xml$|^content\.xml$"  # the last is that of ODS
+            parts = [name for name in archive.namelist() if re.search(texts, name)]
             heads = (archive.open(name).read(2_000_000) for name in parts[:12])
             return any(re.search(rb"metro-submission \d+ \(", head) for head in heads)
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError, OSError):

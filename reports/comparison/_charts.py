@@ -11,6 +11,8 @@ from reports.text import as_plain
 
 _FAR = 10  # times the typical spread; a result beyond that would flatten the others
 _MOST_LABELS = 60
+LEFT_OUT = "Not in the KCRV"
+_STYLES = {LEFT_OUT: 1, "Linking laboratory": 2}  # the colour and the shape; else the first
 
 
 class Mark(NamedTuple):
@@ -19,19 +21,20 @@ class Mark(NamedTuple):
     lab: str
     y: float
     half: float
-    included: bool
+    kind: str
+    """Its name in the legend."""
 
 
 def by_lab(marks: Sequence[Mark], title: str, line: float, band: float, line_name: str) -> Spec:
     """Points in rising order around a ``line`` ± ``band``. Far outliers are marked at the edge."""
     marks = sorted(marks, key=lambda mark: mark.y)
     low, high = _window(marks, line, band)
-    kinds = ["In the KCRV", "Not in the KCRV"]
+    kinds = sorted({mark.kind for mark in marks}, key=lambda kind: _STYLES.get(kind, 0))
     near, above, below = [], [], []
     for mark in marks:
-        record: Spec = {"lab": as_plain(mark.lab), "kind": kinds[not mark.included]}
-        record["text"] = cell_text(rounding.pair(mark.y, mark.half)[0])
-        record["bar"] = rounding.plus_minus(mark.y, mark.half)
+        record: Spec = {"lab": as_plain(mark.lab), "kind": mark.kind}
+        record["text"] = cell_text(rounding.pair(mark.y, mark.half or band)[0])
+        record["bar"] = rounding.plus_minus(mark.y, mark.half) if mark.half else record["text"]
         if mark.y > high:
             above.append(record | {"y": high})
         elif mark.y < low:
@@ -55,11 +58,11 @@ def by_lab(marks: Sequence[Mark], title: str, line: float, band: float, line_nam
         "scale": {"domain": [low - margin, high + margin], "zero": False, "nice": False},
         "axis": {"labelExpr": "replace(datum.label, /,/g, '')", "tickCount": 7},
     }
-    shown = [i for i, kind in enumerate(kinds) if any(m.included != bool(i) for m in marks)]
+    shown = [_STYLES.get(kind, 0) for kind in kinds]
     legend = {"field": "kind", "type": "nominal"}
-    series = [*(kinds[i] for i in shown), *filter(None, [line_name])]
+    series = [*kinds, *filter(None, [line_name])]
     colour = legend | {"scale": {"domain": series, "range": [*(COLOURS[i] for i in shown), GREY]}}
-    shapes = [*(("circle", "diamond")[i] for i in shown), "square"]
+    shapes = [*(("circle", "diamond", "cross")[i] for i in shown), "square"]
     shape = legend | {"scale": {"domain": series, "range": shapes}}
     tooltip = [{"field": "lab", "title": "Laboratory"}, {"field": "bar", "title": as_plain(title)}]
     point = {"x": x, "y": y | {"field": "y"}, "color": colour, "tooltip": tooltip}
@@ -89,7 +92,7 @@ def any_beyond(marks: Sequence[Mark], line: float, band: float) -> bool:
 
 def _window(marks: Sequence[Mark], line: float, band: float) -> tuple[float, float]:
     """The range that holds the band and the bars of all but the far outliers."""
-    core = [mark for mark in marks if mark.included] or marks
+    core = [mark for mark in marks if mark.kind != LEFT_OUT] or marks
     middle = median(mark.y for mark in core)
     spread = max(1.5 * median(abs(m.y - middle) for m in core), median(m.half for m in core) / 2)
     reach = _FAR * (spread or max(mark.half for mark in marks) or 1)

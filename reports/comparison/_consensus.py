@@ -11,7 +11,16 @@ from reports import charts
 from reports import document as doc
 from reports.comparison import _diagrams
 from reports.comparison._diagrams import Square
-from reports.comparison.cells import EN, U_D, U_MIN, D, normalised_error, smallest_claim, verdict
+from reports.comparison.cells import (
+    EN,
+    U_D,
+    U_MIN,
+    D,
+    normalised_error,
+    pair,
+    smallest_claim,
+    verdict,
+)
 from reports.document import cell_text, with_unit
 
 PRIORS = {"vague": "vague prior", "decision-tree": "Decision Tree's prior"}
@@ -91,7 +100,7 @@ def _reason(test: TreeTest) -> str:
 
 def distribution(measurand: Measurand, outcome: Outcome, of: str) -> Iterator[doc.Block]:
     """The KCRV's interval and numerical error, and a Bayesian model's posterior."""
-    if measurand.interval is None:
+    if measurand.interval is None or measurand.kcrv is None:
         return
     kcrv, posterior, job = measurand.kcrv, measurand.posterior, outcome.job
     low, high = (cell_text(rounding.pair(end, kcrv.U)[0]) for end in measurand.interval)
@@ -141,7 +150,7 @@ def subsets(measurand: Measurand, of: str) -> Iterator[doc.Block]:
     """The largest consistent subset, as a suggestion."""
     if not measurand.subsets:
         return
-    unit, m = measurand.kcrv.unit, measurand.n_included
+    unit, m = measurand.unit, measurand.n_included
     rows = [
         (
             ", ".join(each.without),
@@ -169,9 +178,9 @@ def bilateral_grid(measurand: Measurand, of: str) -> Iterator[doc.Block]:
     kinds = {"Agree": "good", "Differ significantly": "bad", "Same result": "neither"}
 
     def spec() -> charts.Spec:
-        En = {(pair.lab, pair.other): pair.En for pair in measurand.bilateral}
+        En = {(each.lab, each.other): each.En for each in measurand.bilateral}
         En |= {(other, lab): -value for (lab, other), value in En.items()}
-        labs = [lab.lab for lab in sorted(measurand.labs, key=lambda lab: lab.value)]
+        labs = [lab.lab for lab in sorted(measurand.labs, key=lambda lab: lab.d or 0.0) if lab.u]
         return _diagrams.grid([_pair(a, b, En.get((a, b))) for a in labs for b in labs], kinds)
 
     yield doc.Chart(
@@ -215,7 +224,7 @@ def _compared(
 ) -> Iterator[doc.Block]:
     if not alternatives:
         return
-    unit, given = measurand.kcrv.unit, [each for each in alternatives if each.labs]
+    unit, given = measurand.unit, [each for each in alternatives if each.labs]
     lacking = "".join(f" {title(each)}: {each.reason}" for each in alternatives if each.reason)
     by_lab = list(zip(*(each.labs for each in given), strict=True))
     names = [title(each) for each in given]
@@ -241,7 +250,7 @@ def _compared(
             for name, lab in zip(names, labs, strict=True)
             if lab.consistent is False
         ]
-        claims = (pick(labs, key=lambda lab: lab.U_min_cmc) for pick in (min, max))
+        claims = (pick(labs, key=lambda lab: lab.U_min_cmc or 0.0) for pick in (min, max))
         count = f"{sum(bool(lab.consistent) for lab in labs)} of {len(labs)}"
         affected = 0 < len(failed) < len(labs)
         rows.append(
@@ -269,7 +278,7 @@ def _compared(
             (
                 lab.lab,
                 name,
-                *rounding.pair(lab.d, lab.U_d, digits=digits),
+                *pair(lab.d, lab.U_d, digits),
                 normalised_error(lab.En),
                 smallest_claim(lab, digits),
                 verdict(lab, measurand),
@@ -300,7 +309,7 @@ def correlations(measurand: Measurand, outcome: Outcome, of: str) -> Iterator[do
         if each.measurand in here and {each.lab, each.other} <= labs
     ]
     if shares:
-        headers = ["Source", "Laboratory", with_unit("u from the source", measurand.kcrv.unit)]
+        headers = ["Source", "Laboratory", with_unit("u from the source", measurand.unit)]
         yield doc.Table(f"Shared sources of uncertainty{of}", headers, shares)
     if pairs:
         yield doc.Table(f"Correlations{of}", ["Laboratory", "With", "Correlation r"], pairs)

@@ -6,6 +6,7 @@ from metro.comparison import ESTIMATORS, ComparisonJob, Outcome
 from metro.rounding import exact
 from reports import document as doc
 from reports.comparison import _consensus_method as consensus
+from reports.comparison import _designs
 from reports.comparison.cells import U_MIN
 from reports.document import Formula
 
@@ -37,8 +38,8 @@ _LEFT_OUT = (
 def blocks(outcome: Outcome) -> Iterator[doc.Block]:
     """The section on method."""
     job = outcome.job
-    used = [] if job.link else list(dict.fromkeys(each.estimator for each in outcome))
-    yield doc.Heading("Method")
+    used = list(dict.fromkeys(m.estimator for m in outcome if m.estimator in ESTIMATORS))
+    has_u = any(lab.u for each in outcome for lab in each.labs)
     if job.link:
         yield from _link(job)
     elif job.estimator == "decision-tree":
@@ -46,19 +47,25 @@ def blocks(outcome: Outcome) -> Iterator[doc.Block]:
     for name in used:
         own = job.model_copy(update={"estimator": name})
         yield from _estimator(own)
-        if job.doe == "leave-one-out" and name != "external":
+        if not has_u:
+            continue
+        if all(each.chi2 is None and each.n_included > 1 for each in outcome):
+            own = own.model_copy(update={"doe": "independent"})  # no uncertainty was used
+        if own.doe == "leave-one-out" and name != "external":
             yield doc.Text(_LEFT_OUT)
         spread = consensus.has_distribution(name, job)
         yield consensus.equivalence(name, job) if spread else _equivalence(own)
-    yield from _verdicts(job, used)
-    if used and (job.correlations or job.shared_sources):
+    yield from _designs.method(outcome)
+    if has_u:
+        yield from _verdicts(job, used)
+    if used and (job.correlations or job.shared_sources or job.repeats):
         yield from consensus.generalised(job)
 
 
 def _verdicts(job: ComparisonJob, used: list[str]) -> Iterator[doc.Block]:
     """From u(d) to Eₙ, the bilateral degrees of equivalence and U_minCMC."""
     spread = [name for name in used if consensus.has_distribution(name, job)]
-    formulas = len(spread) < len(used) or job.link
+    formulas = len(spread) < len(used) or not used
     latex, text = r"E_\mathrm{n} = d_i / U(d_i)", "Eₙ = dᵢ/U(dᵢ)"
     if formulas:
         latex, text = rf"U(d_i) = 2\,u(d_i), \qquad {latex}", f"U(dᵢ) = 2u(dᵢ),  {text}"
@@ -91,6 +98,12 @@ def _verdicts(job: ComparisonJob, used: list[str]) -> Iterator[doc.Block]:
             f"{keeps}it is the U that would make |Eₙ| = 1 with the KCRV held fixed, where "
             f"u²(dᵢ) = a·uᵢ² + b and {slope}:",
         )
+    yield Formula(
+        rf"U_\mathrm{{minCMC}} \geq 2\sqrt{{d_i^2/4 - {_U2}}}",
+        "U_minCMC ≥ 2√(dᵢ²/4 − u²(x_R))",
+        "A far result inflates the dark uncertainty τ, and could then pass on it. So this holds "
+        "for every result as well. The rule is Metro's own, and not the CCQM's:",
+    )
 
 
 def _estimator(job: ComparisonJob) -> Iterator[doc.Block]:
@@ -181,5 +194,6 @@ def _link(job: ComparisonJob) -> Iterator[doc.Block]:
         "dᵢ = xᵢ − x_R,  u²(dᵢ) = uᵢ² + u²(x_R)",
         "The KCRV is the generalised least-squares mean of those values, with a correlation of "
         f"{exact(job.link_mutual_correlation)} between different laboratories' D; χ² tests their "
-        "agreement. For the other laboratories:",
+        "agreement. If it fails at 0.05, u(x_R) is multiplied by their Birge ratio, and each of "
+        "them is compared with the link that the others give. For the other laboratories:",
     )

@@ -32,19 +32,18 @@ def completeness(submissions: Submissions) -> Iterator[doc.Block]:
         yield doc.Text("Every submission has all that the protocol asks for.")
 
 
-def blocks(submissions: Submissions) -> Iterator[doc.Block]:
-    """The reported values, the methods, and who measured when."""
-    if not submissions:
-        return
-    is_ph = submissions[0].job.form == "pH"
-    yield doc.Heading("What the participants reported")
-    yield from _cells(submissions) if is_ph else _means(submissions)
-    yield from _sources(submissions)
-    yield doc.Heading("Methods")
-    yield from _ph_methods(submissions) if is_ph else _assay_methods(submissions)
-    if people := list(_people(submissions)):
-        yield doc.Heading("Participants and dates")
-        yield from people
+def reported(submissions: Submissions) -> Iterator[doc.Block]:
+    """The values behind the results, and the main sources of their uncertainty."""
+    if submissions:
+        yield from _cells(submissions) if submissions[0].job.form == "pH" else _means(submissions)
+        yield from _sources(submissions)
+
+
+def methods(submissions: Submissions) -> Iterator[doc.Block]:
+    """How each laboratory measured."""
+    if submissions:
+        is_ph = submissions[0].job.form == "pH"
+        yield from _ph_methods(submissions) if is_ph else _assay_methods(submissions)
 
 
 def _table(title: str, submissions: Submissions, columns: Cells) -> Iterator[doc.Table]:
@@ -237,20 +236,13 @@ def _ph_methods(submissions: Submissions) -> Iterator[doc.Table]:
     )
 
 
-def _people(submissions: Submissions) -> Iterator[doc.Block]:
+def dates(submissions: Submissions) -> Iterator[doc.Block]:
+    """When each laboratory received its bottles, measured and reported."""
+
     def period(job: SubmissionJob) -> str:
         days = dict.fromkeys(filter(None, (job.measured_from, job.measured_to)))
         return " to ".join(map(str, days))
 
-    yield from _table(
-        "Participants",
-        submissions,
-        {
-            "Institute": lambda job: job.institute,
-            "Country": lambda job: job.country,
-            "Analysts": lambda job: job.analysts,
-        },
-    )
     yield from _table(
         "Dates and comments",
         submissions,

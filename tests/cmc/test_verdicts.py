@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from metro import InputError, cmc, comparison
+from metro.cmc.verdict import u_to_reach_others
 from metro.comparison import ComparisonJob
 from reference_data import EXAMPLES
 
@@ -154,7 +155,10 @@ def test_each_claim_finds_its_comparison():
 def test_the_threshold_is_the_same_in_any_unit_and_proposals_meet_it(results, converted):
     job, (unit, factor) = made(*results, unit="mg/kg"), converted
     found = comparison.evaluate(job)[0]
-    least = max(found["L0"].U_min_cmc, found.kcrv.U / 3) * factor
+    least = (
+        max(found["L0"].U_min_cmc, found.kcrv.U / 3, 2 * u_to_reach_others(found, found["L0"]))
+        * factor
+    )
     span = {"low": 50 * factor, "high": 200 * factor, "unit": unit}
     assert judged(job, "L0", least, span).supported
     assert not judged(job, "L0", least * 0.9999, span).supported

@@ -150,3 +150,18 @@ def test_a_result_from_another_page_joins_under_its_name(app, tmp_path):
     entry = json.loads(app.download("Job").read_text("utf-8"))["entries"][1]
     assert (entry["lab"], entry["unit"]) == ("OURS", "mg/kg")
     assert (entry["value"], entry["u"], entry["dof"]) == approx((1.5, 0.1 / 3**0.5, 2))
+
+
+def test_replicates_and_a_limit_reach_a_report_with_the_coordinators_words(app, tmp_path):
+    (table := tmp_path / "t.csv").write_text("lab,value\nA,1.0\nA,1.2\nB,2.1\nC,3.1\nD,<0.5\n")
+    app.open("comparison")
+    app.upload(table)
+    app.click("Use: Arithmetic mean")
+    app.sees("2.1 ± 1.2")
+    app.click("Data and settings")
+    app.click("Sections")
+    app.click("Edit the first draft")
+    app.fill("Authors", "A. Coordinator")
+    job = json.loads(app.download("Job").read_text("utf-8"))
+    assert (job["entries"][0]["replicates"], job["entries"][3]["reported_as"]) == ([1, 1.2], "<0.5")
+    assert job["report"]["authors"] == "A. Coordinator" and "2.1 ± 1.2" in job["report"]["abstract"]

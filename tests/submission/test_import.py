@@ -26,7 +26,7 @@ def shifted(by):
 
 
 def titled(job, kind):
-    blocks = doc.walk(document(comparison.evaluate(job)).blocks)
+    blocks = doc.walk(document(comparison.evaluate(job)).on_screen)
     return {block.title: block for block in blocks if isinstance(block, kind)}
 
 

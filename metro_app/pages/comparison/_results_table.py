@@ -16,13 +16,14 @@ FIELDS = (
     *columns(Entry, "measurand", "lab", "value", "u", "U"),
     Field("k", "k", "The coverage factor of U."),
     *columns(Entry, "dof", "unit", "include", "note", "link_d", "link_u"),
+    *columns(Entry, "x_ref", "u_ref", "u_minus", "u_plus", "date"),
 )
 _MAX_TICKS = 60
 
 
 def fill(form: Form, entries: Iterable[Entry]) -> None:
     """Put results into the table."""
-    form.set(entries=[_row(entry) for entry in entries])
+    form.set(entries=[row for entry in entries for row in _rows(entry)])
 
 
 def draw(form: Form) -> None:
@@ -46,13 +47,14 @@ def draw(form: Form) -> None:
 def ticks(form: Form, job: ComparisonJob, measurand: str) -> None:
     """A tick for each of a measurand's results, and a field for each missing reason."""
     entries = job.measurands().get(measurand, [])
-    if len(entries) > _MAX_TICKS:
+    entries = [entry for entry in entries if entry.value is not None and entry.x_ref is None]
+    if not 0 < len(entries) <= _MAX_TICKS:
         return
     changes: dict[int, dict[str, Any]] = defaultdict(dict)  # one redraw may bring several
 
     def change(entry: Entry, name: str, key: str) -> None:
         changes[id(entry)][name] = st.session_state[key]
-        form.set(entries=[_row(e) | changes[id(e)] for e in job.entries])
+        form.set(entries=[row | changes[id(e)] for e in job.entries for row in _rows(e)])
 
     caption("Untick a result to leave it out of the KCRV.")
     with st.container(horizontal=True, key="ticks"):
@@ -69,9 +71,14 @@ def ticks(form: Form, job: ComparisonJob, measurand: str) -> None:
             st.text_input(label, key=key, on_change=change, args=(entry, "note", key))
 
 
-def _row(entry: Entry) -> dict[str, Any]:
-    """A row in which an edit of U takes effect, or is warned of: so U comes with its k."""
-    if entry.U is None:
-        return entry.model_dump()
-    k = float(f"{entry.U / entry.u:.4g}")
-    return entry.model_dump() | {"k": k, "u": None if entry.U / k == entry.u else entry.u}
+def _rows(entry: Entry) -> list[dict[str, Any]]:
+    """An entry as a file has it. U comes with its k, so that an edit of it takes effect."""
+    row = entry.model_dump(mode="json", exclude={"replicates"})
+    if entry.reported_as:
+        row["value"] = entry.reported_as
+    if entry.U and entry.u:
+        k = float(f"{entry.U / entry.u:.4g}")
+        row |= {"k": k, "u": None if entry.U / k == entry.u else entry.u}
+    if entry.replicates and not entry.reported_U:
+        return [row | {"value": value} for value in entry.replicates]
+    return [row]

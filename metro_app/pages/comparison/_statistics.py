@@ -5,8 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from metro.comparison import ComparisonJob, Overruling
+from metro.comparison import ESTIMATORS, FROM_SCATTER, ComparisonJob, Overruling
 from metro.settings import settings_of
+from metro_app.pages.framework import render
 from metro_app.pages.framework.settings_form import SettingsForm
 
 Settings = SettingsForm[ComparisonJob]
@@ -52,11 +53,33 @@ def draw(settings: Settings, measurands: Callable[[], list[str]]) -> None:
     _correlations(settings)
 
 
-def view_buttons(settings: Settings) -> None:
+def designs(settings: Settings) -> None:
+    """The settings for replicates, results with no uncertainty, and scores."""
+    render.caption(
+        "Under Results, give a row for each replicate; leave u empty where none was reported; type "
+        "a limit as <0.015; and fill in the own reference values where each sample has one."
+    )
+    settings.row("use_repeatability", "include_without_u", "scores", "relative", columns=2)
+    settings.field("score_deviations")
+
+
+def offer_estimators(settings: Settings, job: ComparisonJob) -> None:
+    """Where no result has an uncertainty, buttons for the estimators that need none."""
+    if job.estimator in FROM_SCATTER or any(entry.reported_U for entry in job.entries):
+        return
+    with st.container(horizontal=True):
+        for name in FROM_SCATTER:
+            st.button(f"Use: {ESTIMATORS[name]}", on_click=settings.put, args=("estimator", name))
+
+
+def view_buttons(settings: Settings, job: ComparisonJob) -> None:
     """Buttons beside the results, for the views that are calculated on request."""
+    if not any(entry.reported_U for entry in job.entries):
+        return
+    has_estimator = not job.link and all(entry.x_ref is None for entry in job.entries)
     with st.container(horizontal=True):
         for name, label in _VIEWS.items():
-            if not settings.value(name) and (name == "bilateral" or not settings.value("link")):
+            if not settings.value(name) and (name == "bilateral" or has_estimator):
                 st.button(label, on_click=settings.put, args=(name, True))
 
 

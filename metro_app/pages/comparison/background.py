@@ -1,5 +1,8 @@
 """The fields of the key comparison page for the sample, the earlier comparison and the codes."""
 
+from collections.abc import Callable
+from typing import Any
+
 import streamlit as st
 
 from metro import InputError
@@ -41,6 +44,19 @@ def sample(bench: Workbench, settings: SettingsForm[ComparisonJob]) -> None:
             else:
                 _upload(form, name, label)
                 picker.take(bench, [name], f"A stored {name} study")
+    settings.field("add_studies")
+    settings.field("sample_terms")
+
+
+def drift(settings: SettingsForm[ComparisonJob]) -> None:
+    """The pilot's repeats on a drifting sample."""
+    settings.field("repeats")
+    left, right = st.columns((2, 1), vertical_alignment="bottom")
+    with left:
+        label = "The pilot's repeats: a table of date, value and u"
+        _upload(settings.form, "repeats", label, lambda rows: settings.put("repeats", rows))
+    with right:
+        settings.field("reference_date")
 
 
 def earlier(bench: Workbench, settings: SettingsForm[ComparisonJob]) -> None:
@@ -50,7 +66,7 @@ def earlier(bench: Workbench, settings: SettingsForm[ComparisonJob]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         settings.field("earlier_title")
         picker.take(bench, ["comparison"], "A stored comparison")
-    _upload(form, "earlier", "A table of lab, d and U(d)")
+    _upload(form, "earlier", "A table of lab, d and U(d), or the KCDB’s of Dᵢ and Uᵢ")
     form.table("earlier", _EARLIER)
     then = {each.get("lab") for each in form.rows("earlier")}
     if both := sorted({each["lab"] for each in form.rows("entries") if each.get("lab")} & then):
@@ -67,7 +83,8 @@ def earlier(bench: Workbench, settings: SettingsForm[ComparisonJob]) -> None:
                 st.rerun()
 
 
-def _upload(form: Form, name: str, label: str) -> None:
+def _upload(form: Form, name: str, label: str, put: Callable[[Any], None] | None = None) -> None:
+    """An upload for the form's field ``name``. With ``put``, that function takes what is read."""
     key = f"comparison:{name}:{form.state.revision}:{form.state.revisions.get(name)}"
     if not (upload := st.file_uploader(label, key=key)):
         return
@@ -81,7 +98,9 @@ def _upload(form: Form, name: str, label: str) -> None:
         return
     value = [each.model_dump() for each in found[name]] if name == "earlier" else found[name]
     warnings = (*form.get("warnings", ()), *found.get("input_warnings", ()))
-    form.set(**{name: value}, warnings=warnings)
+    form.set(**{name: None if put else value}, warnings=warnings)  # which empties the upload
+    if put:
+        put(value)
     if found.get("simulated"):
         form.set(simulated=True)
     st.rerun()

@@ -5,17 +5,26 @@ from typing import Any
 import streamlit as st
 
 from metro import InputError, comparison
-from metro.comparison import ComparisonJob
+from metro.comparison import ComparisonJob, Outcome
 from metro.comparison.input_files import describes
 from metro.files import ReadOptions, Source, recording
 from metro.submission import SubmissionJob, is_submission
-from metro_app.pages.comparison import _opening, _results_table, _statistics, background
+from metro_app.pages.comparison import (
+    _opening,
+    _report_text,
+    _results_table,
+    _statistics,
+    background,
+)
+from metro_app.pages.framework import exports
 from metro_app.pages.framework.form import Form
 from metro_app.pages.framework.incoming import Incoming
 from metro_app.pages.framework.settings_form import SettingsForm
 from metro_app.pages.framework.workbench import Workbench
+from reports.comparison import coordinator
 
 _TEMPLATE = [["measurand", "lab", "value", "u", "U", "k", "dof", "unit", "include", "note"]]
+_TABS = ("Results", "Statistics", "Design", "Report", "Sections", "Sample", "Earlier comparison")
 _WHOLE = ("submissions", "homogeneity", "stability")  # jobs that the form holds as they are
 _KEPT_ON_JOINING = ("adding", "by code", "key", "own")
 
@@ -34,22 +43,29 @@ def show() -> None:
         adding=lambda: page.joins,
     )
     with bench.inputs():
-        tabs = st.tabs(["Results", "Statistics", "Report", "Sample", "Earlier comparison"])
+        tabs = st.tabs(_TABS)
         with tabs[0]:
             _results_table.draw(form)
         with tabs[1]:
             _statistics.draw(settings, page.measurands)
         with tabs[2]:
-            settings.row("title", "stage", "coordinator", "quantity", columns=2)
+            _statistics.designs(settings)
+            background.drift(settings)
+        with tabs[3]:
+            settings.row("title", "stage", "coordinator", "quantity", "confidential", columns=3)
             settings.field("hftls")
             settings.group("scope", columns=6)
             background.codes(settings)
-        with tabs[3]:
-            background.sample(bench, settings)
         with tabs[4]:
+            _report_text.draw(settings)
+        with tabs[5]:
+            background.sample(bench, settings)
+        with tabs[6]:
             background.earlier(bench, settings)
 
     evaluation = bench.evaluate(page.gather, finish=lambda job: background.finish(form, job))
+    if evaluation is None and form.rows("entries") and (job := background.named_job()):
+        _statistics.offer_estimators(settings, job)
 
     def buttons() -> None:
         background.key_button(form)
@@ -61,9 +77,17 @@ def show() -> None:
         assert isinstance(bench.job, ComparisonJob)
         if not form.get("by code"):  # a tick would put the coded rows in place of the form's
             _results_table.ticks(form, bench.job, measurand)
-        _statistics.view_buttons(settings)
+        _statistics.view_buttons(settings, bench.job)
 
     bench.report(evaluation, buttons=buttons, beside=beside)
+    if evaluation and isinstance(outcome := evaluation.result, Outcome):
+        exports.download("Note for the coordinator", lambda: _note(outcome), "note.pdf")
+
+
+def _note(outcome: Outcome) -> bytes:
+    from reports import pdf
+
+    return pdf.render(coordinator.note(outcome))
 
 
 class _Page:
