@@ -56,7 +56,8 @@ def by_own_references(
     if lacking := [entry.lab for entry in entries if entry.x_ref is None]:
         raise InputError(f"x_ref is needed for every result or none; {', '.join(lacking)}: none.")
     complete = {each.lab: each for each in results}
-    labs, differences = [], []
+    labs: list[Equivalence] = []
+    differences = []
     for entry in entries:
         own = Estimate(entry.x_ref or 0.0, entry.u_ref or 0.0)
         if result := complete.get(entry.lab):

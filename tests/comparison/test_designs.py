@@ -97,7 +97,10 @@ def test_k145_needs_a_larger_claim_from_ume(checks):
     job = comparison.read(checks / "comparisons" / "ccqm_k145_nickel.csv")
     found, _ = evaluated(job, estimator="reml")
     assert (found.kcrv.value, found.kcrv.u) == approx((2.043, 0.015), abs=0.001)
-    assert (found["UME"].U, found["UME"].U_min_cmc) == approx((0.060, 0.107), abs=0.004)
+    ume = found["UME"]
+    assert (ume.U, ume.d) == approx((0.060, 0.107), abs=0.0005)
+    # From IUPAC's 2.043(15). U_minCMC is a little under |d|, since u(KCRV) explains a part.
+    assert ume.U_min_cmc == approx(2 * math.sqrt(0.107**2 / 4 - 0.015**2), abs=0.001)
 
 
 def test_a_missing_uncertainty_is_kept_out_unless_asked():
