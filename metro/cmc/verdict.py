@@ -57,7 +57,8 @@ def judge(
 ) -> Verdict:
     """``measurand`` is None if the comparison has none of the name that the claim gives."""
     own = next((each for each in measurand.labs if each.lab == lab), None) if measurand else None
-    stated, remarks = min(claim.U_low, claim.U_high), []
+    stated = min(claim.U_low, claim.U_high)
+    remarks: list[str] = []
     if measurand and own and claim.U_low != claim.U_high:
         stated, remarks = _at_level(claim, outcome, reference_of(measurand, own))
     claimed = stated * (1 if claim.at_95_percent else 2 / claim.k)

@@ -40,17 +40,29 @@ def _claims(job: Any, affects: Callable[[Any], bool]) -> set[tuple[str, str]]:
     return {("claims", f"no. {i}") for i, verdict in numbered if affects(verdict)}
 
 
-def _only(places: Callable[[Any], set[tuple[str, str]]], *, raises: bool = False) -> dict[str, Any]:
-    """A correction's scope: only these ``places``. One that ``raises`` never lowers a number."""
+def _only(
+    places: Callable[[Any], set[tuple[str, str]]], way: Callable[[Any], bool] = lambda each: True
+) -> dict[str, Any]:
+    """A correction's scope: differences in these ``places``, and only in that ``way``."""
 
     def covers(job: Any) -> Callable[[Any], bool]:
         found = places(job)
-        return lambda each: (
-            each.place[:2] in found
-            and not (raises and isinstance(each.stored, float) and each.stored > each.computed)
-        )
+        return lambda each: each.place[:2] in found and way(each)
 
     return {"release": "0.2.0", "applies": lambda job: bool(places(job)), "covers": covers}
+
+
+def _lowers_no_number(difference: Any) -> bool:
+    return not (isinstance(difference.stored, float) and difference.stored > difference.computed)
+
+
+def _adds_no_reason(difference: Any) -> bool:
+    """An interpolated U is never below the smaller end, which was judged before."""
+    if difference.is_within("reasons"):
+        return isinstance(difference.stored, list) and len(difference.stored) > len(
+            difference.computed
+        )
+    return _lowers_no_number(difference)
 
 
 def _borrowed_tau(measurand: Any, job: Any) -> bool:
@@ -82,7 +94,7 @@ CORRECTIONS = [
         title="U_minCMC no longer counts the dark uncertainty τ in a laboratory's favour.",
         kinds=("comparison", "cmc"),
         keys=("U_min_cmc", *_VERDICT),
-        **_only(lambda job: _places(job, _borrowed_tau), raises=True),
+        **_only(lambda job: _places(job, _borrowed_tau), _lowers_no_number),
     ),
     Correction(
         title="Linking laboratories that disagree widen the link, and each is compared with the "
@@ -115,6 +127,9 @@ CORRECTIONS = [
         "level.",
         kinds=("cmc",),
         keys=(*_VERDICT, "claims.U_claimed"),
-        **_only(lambda job: _claims(job, lambda each: each.claim.U_low != each.claim.U_high)),
+        **_only(
+            lambda job: _claims(job, lambda each: each.claim.U_low != each.claim.U_high),
+            _adds_no_reason,
+        ),
     ),
 ]

@@ -56,7 +56,7 @@ def reference_values(outcome: Outcome) -> Iterator[doc.Block]:
     used = dict.fromkeys(
         ESTIMATORS.get(m.estimator, "Link to the earlier KCRV") for m in measurands
     )
-    headers = ("Measurand", "KCRV", _SMALL_U, _BIG_U, typeset("*k*"), "Unit", typeset("*m*"))
+    headers = ["Measurand", "KCRV", _SMALL_U, _BIG_U, typeset("*k*"), "Unit", typeset("*m*")]
     headers += (typeset("*ν*"), "95 % interval", "Birge ratio", typeset("*τ*"))
     caption = (
         f"Estimator: {'; '.join(used)}. m is the number of results used, and ν the degrees of "
