@@ -17,7 +17,15 @@ from typing import Any
 import numpy as np
 from timing import median_seconds, report
 
-from metro.uncertainty import BudgetJob, Input, evaluate_budget, monte_carlo, parse, read_budget
+from metro.uncertainty import (
+    BudgetJob,
+    Input,
+    evaluate_budget,
+    monte_carlo,
+    parse,
+    parse_all,
+    read_budget,
+)
 from metro.uncertainty._model import _bound
 from reference_data import EXAMPLES
 
@@ -61,6 +69,7 @@ def _job(file: str, model: str) -> BudgetJob:
 def _metro(job: BudgetJob) -> float:
     """From the text to the budget, with nothing kept from the run before."""
     parse.cache_clear()
+    parse_all.cache_clear()
     _bound.cache_clear()
     return evaluate_budget(job).result.u
 

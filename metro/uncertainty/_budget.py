@@ -56,7 +56,7 @@ class Line:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, which has ``beta`` and ``components`` only where they apply."""
-        absent = {"beta": None, "components": ()}
+        absent: dict[str, object] = {"beta": None, "components": ()}
         return {k: plain(x) for k, x in vars(self).items() if k not in absent or x != absent[k]}
 
 

@@ -94,6 +94,8 @@ def resolve(
     inputs: Mapping[str, Input], stated: Iterable[Correlation], together: Sequence[Sequence[str]]
 ) -> tuple[Correlation, ...]:
     """Every correlation that is not zero, checked to be possible."""
+    if not stated and not together:
+        return ()
     problems = list(_group_problems(inputs, together))
     observed = [] if problems else [c for group in together for c in _observed(inputs, group)]
     pairs = {frozenset(c[:2]): c for c in observed}

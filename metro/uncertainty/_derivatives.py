@@ -13,6 +13,7 @@ from typing import Any
 
 import GTC
 
+_NUMBERS = (float, int, Real)
 _LOCK = threading.Lock()  # GTC numbers its inputs with a counter that has no lock
 
 
@@ -22,10 +23,15 @@ def _plain(number: Any) -> Any:
 
 def _binary(operation: Callable[[Any, Any], Any], *, reflected: bool = False) -> Callable[..., Any]:
     def method(self: "Differentiable", other: Any) -> Any:
-        if not isinstance(other, Differentiable | float | int | Real):
+        if isinstance(other, Differentiable):
+            other = other.inner
+        elif isinstance(other, _NUMBERS):
+            other = float(other)
+        else:
             return NotImplemented
-        pair = (_plain(other), self.inner) if reflected else (self.inner, _plain(other))
-        return Differentiable(operation(*pair))
+        return Differentiable(
+            operation(other, self.inner) if reflected else operation(self.inner, other)
+        )
 
     return method
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from metro.errors import Problem, Question
 from metro.notices import Notice
 from metro.uncertainty._inputs import Input
+from metro.uncertainty._stated import Component
 from metro.uncertainty.fields import is_doubtful_k, k_text
 
 
@@ -13,9 +14,12 @@ def doubts(inputs: Mapping[str, Input], k: float | None = None) -> Iterator[Noti
     if k and is_doubtful_k(k):
         yield Notice(k_text(k), "budget.doubtful-k", severity="severe").at("The result")
     for name, item in inputs.items():
+        if not (item.k or item.components or item.observations or item.n):
+            continue
+        parts: list[Input | Component] = [item, *item.components]
         found = [
             (k_text(part.k), "budget.doubtful-k")
-            for part in (item, *item.components)
+            for part in parts
             if part.k and is_doubtful_k(part.k, part.dof)
         ]
         no_scatter = item.sd == 0 or (item.observations and len(set(item.observations)) == 1)

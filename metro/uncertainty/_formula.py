@@ -147,6 +147,12 @@ def _sides(found: Sequence[list[Token]]) -> dict[str, list[Token]]:
 
 def _order(sides: Mapping[str, list[Token]], output: str) -> list[str]:
     """The equations in an order in which they can be calculated, with the result last."""
+    if (
+        len(sides) == 1
+        and not output
+        and all(t.text not in sides for t in next(iter(sides.values())))
+    ):
+        return list(sides)
     uses = {name: [t.text for t in tokens if t.text in sides] for name, tokens in sides.items()}
     try:
         order = list(graphlib.TopologicalSorter(uses).static_order())

@@ -29,6 +29,7 @@ from metro.uncertainty._stated import (
 )
 from metro.uncertainty.fields import Dof, Real
 
+_TEXTS = ("value", *SIZES)
 _LIMITS = ("half_width", "resolution", "sd")
 
 
@@ -90,10 +91,10 @@ class Input(UncertainModel):
         """Work out arithmetic, and bring the texts that only this model has into its unit."""
         if not isinstance(data, dict):
             return data
-        texts = [key for key in ("value", *SIZES) if isinstance(data.get(key), str)]
         parts = data.get("components")
-        if not texts and not parts:
+        if not parts and str not in map(type, map(data.get, _TEXTS)):
             return data
+        texts = [key for key in _TEXTS if isinstance(data.get(key), str)]
         data = data | {key: worked_out(data[key]) for key in texts}
         if not parts and not set(texts) & set(_LIMITS):
             return data
@@ -136,7 +137,8 @@ class Input(UncertainModel):
             return
         if self.value is None:
             yield "a value, or observations, are needed."
-        yield from form_problems(self, stated)
+        if stated != ["u"] or self.distribution or self.n or self.beta is not None:
+            yield from form_problems(self, stated)
         if not stated and (self.distribution or self.dof):
             yield "there is a distribution or degrees of freedom, but no uncertainty."
         if self.distribution == "lognormal" and (self.estimate <= 0 or self.sd is not None):
@@ -179,12 +181,12 @@ class Input(UncertainModel):
     @property
     def standard_uncertainty(self) -> float:
         """The standard uncertainty in the input's unit; 0 for an exact constant."""
-        if parts := self.parts:
+        if (self.components or self.resolution) and (parts := self.parts):
             return math.hypot(*(standard(part, self.estimate) for part in parts))
         if self.observations:  # JCGM 100, 4.2.3
             return mean_and_sd(self.observations)[1] / math.sqrt(len(self.observations))
-        if not self._has_plain_form():
-            return standard(self, self.estimate)
+        if self.half_width is not None or self.resolution or self.sd is not None:
+            return standard(self, 0.0)  # none of these is relative
         if self.k is None and self.U is None and self.u_rel is None and self.U_rel is None:
             return self.u or 0.0  # the usual case, which has nothing to work out
         stated = UncertainValue(
@@ -195,7 +197,7 @@ class Input(UncertainModel):
     @property
     def degrees_of_freedom(self) -> float:
         """Infinite unless they are stated, or come from readings or from components."""
-        if parts := self.parts:
+        if (self.components or self.resolution) and (parts := self.parts):
             return effective_dof((standard(x, self.estimate), stated_dof(x)) for x in parts)
         return len(self.observations) - 1.0 if self.observations else stated_dof(self)
 

@@ -151,18 +151,19 @@ def _branches(steps: Sequence[Step]) -> dict[str, str]:
                 found.append(i)
         return found
 
-    factors, texts = parts(len(steps) - 1, ("*", "/")), _typeset.excerpts(steps)
-    branches: dict[str, str] = {}
+    factors = parts(len(steps) - 1, ("*", "/"))
+    tops: dict[str, int | None] = {}
     seen: set[int] = set()
     for factor in factors:
         terms = parts(factor, ("+", "-"))
         simple = len(factors) > 1 and all(steps[i].operation in ("input", "number") for i in terms)
         for top in [factor] if simple else terms:
-            names = [name for name in _inputs_under(steps, top, seen) if name not in branches]
+            names = [name for name in _inputs_under(steps, top, seen) if name not in tops]
             named = steps[top].operation == "named"
-            label = texts[top] if len(names) > 1 or (named and names) else ""
-            branches |= dict.fromkeys(names, label)
-    return branches
+            tops |= dict.fromkeys(names, top if len(names) > 1 or named else None)
+    labelled = [top for top in tops.values() if top is not None]
+    texts = _typeset.excerpts(steps[: max(labelled, default=-1) + 1], labelled)
+    return {name: "" if top is None else texts[top] for name, top in tops.items()}
 
 
 def _inputs_under(steps: Sequence[Step], top: int, seen: set[int]) -> list[str]:

@@ -169,7 +169,7 @@ def _first_order(
     if not math.isfinite(abs(value) + factor * u):
         raise InputError("The uncertainty of the result is too large to calculate with.")
     lines = tuple(
-        _line(name, item, estimates[name], spreads[name], slopes.get(name), u, bound)
+        _line(name, item, estimates[name], spreads[name], dofs[name], slopes.get(name), u, bound)
         for name, item in given.items()
     )
     covariance = sum(
@@ -234,41 +234,53 @@ def _linearise(
 
 
 def _line(
-    name: str, item: Input, value: float, u: float, slope: float | None, total: float, model: Bound
+    name: str,
+    item: Input,
+    value: float,
+    u: float,
+    dof: float,
+    slope: float | None,
+    total: float,
+    model: Bound,
 ) -> Line:
-    def line(of: Input | Component, u: float, dof: float, **own: Any) -> Line:
-        contribution = (slope or 0.0) * u + 0.0
-        usual = {
-            "distribution": _distribution(of, dof) if u else "exact",
-            "type": of.type or ("A" if of.sd is not None else "B"),
-        }
-        return Line(
-            value=value,
-            u=u,
-            unit=item.unit,
-            dof=dof,
-            sensitivity=slope,
-            contribution=contribution,
-            percent=100 * (contribution / total) ** 2 if total else 0.0,
-            chemical=item.chemical,
-            beta=of.beta,
-            **(usual | own),
-        )
+    contribution = (slope or 0.0) * u + 0.0
+    line = Line(
+        name=name,
+        value=value,
+        u=u,
+        unit=item.unit,
+        description=item.description or item.origin,
+        distribution=_distribution(item, dof) if u else "exact",
+        type=item.type or ("A" if item.observations or item.sd is not None else "B"),
+        dof=dof,
+        sensitivity=slope,
+        contribution=contribution,
+        percent=100 * (contribution / total) ** 2 if total else 0.0,
+        branch=item.branch or model.branches.get(name, ""),
+        chemical=item.chemical,
+        beta=item.beta,
+    )
+    if not (u and (item.components or item.resolution) and item.parts):
+        return line
+    parts = tuple(_component_line(line, part) for part in item.parts)
+    largest = max(parts, key=lambda part: part.u)
+    return replace(line, components=parts, distribution="combined", type=item.type or largest.type)
 
-    own: dict[str, Any] = {
-        "description": item.description or item.origin,
-        "branch": item.branch or model.branches.get(name, ""),
-    }
-    if item.parts and u:
-        parts = tuple(
-            line(part, standard(part, value), stated_dof(part), name=part.name, description="")
-            for part in item.parts
-        )
-        largest = max(parts, key=lambda part: part.u)
-        own |= {"components": parts, "distribution": "combined", "type": item.type or largest.type}
-    elif item.observations:
-        own["type"] = item.type or "A"
-    return line(item, u, item.degrees_of_freedom, name=name, **own)
+
+def _component_line(whole: Line, part: Component) -> Line:
+    u, dof = standard(part, whole.value), stated_dof(part)
+    return replace(
+        whole,
+        name=part.name,
+        u=u,
+        description="",
+        distribution=_distribution(part, dof) if u else "exact",
+        type=part.type or ("B" if part.sd is None else "A"),
+        dof=dof,
+        contribution=whole.contribution * (u / whole.u),
+        percent=whole.percent * (u / whole.u) ** 2,
+        beta=part.beta,
+    )
 
 
 def _distribution(item: Input | Component, dof: float) -> str:

@@ -69,7 +69,7 @@ class Equation:
     def others(self, bound: Bound) -> dict[Interpretation, Bound]:
         """The readings that the author may have meant in place of the converted one."""
         found: dict[Interpretation, Bound] = {}
-        if not any(item.unit for item in self.inputs.values()):
+        if not bound.positions:  # no input has a unit
             return found
         if (bound.has_conversions or not self.unit) and (suspects := self._suspects()):
             steps = self._steps

@@ -41,7 +41,9 @@ def equations(text: str) -> list[list[Token]]:
     """The tokens of each equation. One may run over several lines where it plainly goes on."""
     if len(text) > MOST_CHARACTERS:
         raise refusal(f"it has {len(text)} characters, and the limit is {MOST_CHARACTERS}.")
-    if word := re.search(r"\b__\w+__\b|\bimport(?=\s+\w)", text):
+    if word := ("__" in text or "import" in text) and re.search(
+        r"\b__\w+__\b|\bimport(?=\s+\w)", text
+    ):
         raise refusal(f"“{word[0]}” is not allowed. A formula can only do arithmetic.")
     found: list[list[Token]] = [[]]
     depth = 0
@@ -69,10 +71,12 @@ def equations(text: str) -> list[list[Token]]:
 
 def _plain(text: str) -> str:
     """Printed signs and raised digits as they are typed."""
+    text = text.replace("PI()", "pi")
+    if text.isascii():
+        return text
     if re.search("(?<![⁰¹²³⁴⁵⁶⁷⁸⁹⁻])⁰", text):
         raise refusal("a raised zero would be read as a power. Write E⁰ as E0 or E_0.")
     raised = "[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+"
-    text = re.sub(r"\bPI\(\s*\)", "pi", text)
     return re.sub(raised, lambda m: f"^{m[0].translate(_RAISED)} ", text).translate(_SIGNS)
 
 

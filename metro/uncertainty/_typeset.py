@@ -53,13 +53,24 @@ def equations(steps: Sequence[Step], result: str, *, latex: bool) -> list[str]:
 
 def excerpt(steps: Sequence[Step], index: int) -> str:
     """The expression that a step calculates, cut short enough for a message."""
-    return excerpts(steps[: index + 1])[index]
+    return excerpts(steps[: index + 1], [index])[index]
 
 
-def excerpts(steps: Sequence[Step]) -> list[str]:
-    """The same for every step."""
-    texts = (text for text, _ in _write(steps, latex=False))
-    return [text if len(text) <= 60 else f"{text[:28]} … {text[-28:]}" for text in texts]
+def excerpts(steps: Sequence[Step], indices: Sequence[int]) -> dict[int, str]:
+    """The same for several steps."""
+    needed = set(indices)
+    for i in reversed(range(len(steps))):
+        if i in needed and not steps[i].text:
+            needed.update(steps[i].operands)
+    written: dict[int, _Written] = {}
+    for i in sorted(needed):
+        step = steps[i]
+        operands = () if step.text else [written[j] for j in step.operands]
+        written[i] = _as_text(step, operands)
+    texts = {i: written[i][0] for i in indices}
+    return {
+        i: text if len(text) <= 60 else f"{text[:28]} … {text[-28:]}" for i, text in texts.items()
+    }
 
 
 def _write(steps: Sequence[Step], latex: bool) -> list[_Written]:

@@ -1,7 +1,6 @@
 """The branches of a cause-and-effect diagram, with words for their titles."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -52,15 +51,11 @@ def branches_of(budget: Budget) -> list[Branch]:
         title = line.branch or (_quantity(line) if crowded else "")
         grouped.setdefault((title, "" if title else line.name), []).append(line)
     names = {line.name for line in budget.lines}
-    titles = [
-        title if _is_words(title, names) else _in_words(lines, title)
-        for (title, _), lines in grouped.items()
-    ]
-    counts, branches = Counter(titles), []
-    for title, lines in zip(titles, grouped.values(), strict=True):
-        largest = max(lines, key=lambda line: line.percent)
-        own = largest.description or f"{title} ({chart_label(largest.name, '')})"
-        branches.append(Branch(own if counts[title] > 1 else title, _twigs(lines)))
+    merged: dict[str, list[Line]] = {}
+    for (title, _), lines in grouped.items():
+        words = title if _is_words(title, names) else _in_words(lines, title)
+        merged.setdefault(words, []).extend(lines)
+    branches = [Branch(title, _twigs(lines)) for title, lines in merged.items()]
     if len(branches) <= _MOST_BRANCHES:
         return branches
     ranked = sorted(branches, key=lambda branch: -branch.percent)
@@ -85,6 +80,8 @@ def _in_words(lines: Sequence[Line], title: str) -> str:
     ranked = sorted(lines, key=lambda line: -line.percent)
     if len(lines) == 1 and lines[0].description:
         return lines[0].description
+    if len(lines) == 1 and not title:
+        return f"{_quantity(lines[0]).replace('Factors', '') or 'Input'} {chart_label(lines[0].name, '')}"
     kinds = list(dict.fromkeys(map(_quantity, ranked)))
     if "" not in kinds and len(kinds) < 3 and kinds != ["Factors"]:
         return " and ".join(kinds).capitalize()
@@ -92,7 +89,7 @@ def _in_words(lines: Sequence[Line], title: str) -> str:
         return f"{ranked[0].description} etc."
     if title.isidentifier():
         return f"Terms of {chart_label(title, '')}"
-    return f"{'Input' if len(lines) == 1 else 'Terms with'} {chart_label(ranked[0].name, '')}"
+    return f"Terms with {chart_label(ranked[0].name, '')}"
 
 
 def _quantity(line: Line) -> str:

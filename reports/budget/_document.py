@@ -76,13 +76,17 @@ def _settled(result: BudgetResult) -> list[Block]:
     if result.refusal and not (run and result.cause == "non-linearity"):
         blocks.append(Note(result.refusal, "bad"))
     blocks += warning_notes(result.open_warnings)
+    fits = zip(result.job.calibrations, result.calibrations, strict=True)
+    lines = [block for pair in fits for block in calibration_blocks(*pair)]
+    if lines and not result.job.inputs:  # the line is then the main chart
+        blocks += [*lines, Heading("Budget")]
+        lines = []
     blocks += budget_blocks(result.budget)
     if result.intermediates:
         blocks.append(quantities_table("Intermediate quantities", result.intermediates))
     if result.further:
         blocks += _outputs(result)
-    for line, fit in zip(result.job.calibrations, result.calibrations, strict=True):
-        blocks += calibration_blocks(line, fit)
+    blocks += lines
     if run:
         blocks += [Heading("First order and Monte Carlo"), _side_by_side(result, run)]
         blocks += [density_chart(result.budget, run)] if run.density() else []

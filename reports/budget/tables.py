@@ -16,7 +16,8 @@ _SHORT = {"t": "Student", "rectangular": "rect.", "triangular": "triang.", "trap
 def budget_table(budget: Budget, title: str = "Uncertainty budget") -> Table:
     """A row for each input, one for the correlations if there are any, and one for the result."""
     result = budget.result
-    rows, minor = [], set()
+    rows: list[list[Cell]] = []
+    minor: set[int] = set()
     for line in budget.lines:
         minor |= set(range(len(rows) + bool(line.u), len(rows) + 1 + len(line.components)))
         rows.append(_row(line))

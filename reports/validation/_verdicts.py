@@ -52,7 +52,7 @@ def verdict_table(result: ValidationResult) -> Table:
 
 
 def _p(p: float) -> str:
-    return f"{_P} < 0.0001" if p < 1e-4 else f"{_P} = {rounding.probability(p)}"
+    return f"{_P}\xa0<\xa00.0001" if p < 1e-4 else f"{_P}\xa0=\xa0{rounding.probability(p)}"
 
 
 def _listed(texts: Sequence[str], separator: str = ", ") -> str:

@@ -163,7 +163,7 @@ def _buttons(result: BudgetResult, settings: SettingsForm[BudgetJob]) -> None:
 
 def _choose(choices: dict[str, str], settings: SettingsForm[BudgetJob]) -> None:
     for interpretation, description in choices.items():
-        if st.button(render.literal(description), icon=":material/check:"):
+        if st.button(render.literal(description), type="primary"):
             settings.put("interpretation", interpretation)
             settings.form.set(interpreted=_as_read(settings.form, settings))
             st.rerun()

@@ -66,7 +66,7 @@ def _ask_what_the_groups_are(settings: SettingsForm[ValidationJob]) -> None:
         ("conditions", "Days, analysts or instruments"),
         ("methods", "Methods or models"),
     ):
-        if st.button(label, icon=":material/check:"):
+        if st.button(label, type="primary"):
             settings.put("groups_are", kind)
             st.rerun()
 
