@@ -81,7 +81,8 @@ def _in_words(lines: Sequence[Line], title: str) -> str:
     if len(lines) == 1 and lines[0].description:
         return lines[0].description
     if len(lines) == 1 and not title:
-        return f"{_quantity(lines[0]).replace('Factors', '') or 'Input'} {chart_label(lines[0].name, '')}"
+        kind = _quantity(lines[0]).replace("Factors", "Factor") or "Input"
+        return f"{kind} {chart_label(lines[0].name, '')}"
     kinds = list(dict.fromkeys(map(_quantity, ranked)))
     if "" not in kinds and len(kinds) < 3 and kinds != ["Factors"]:
         return " and ".join(kinds).capitalize()
