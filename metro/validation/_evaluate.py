@@ -107,7 +107,12 @@ def _levene(job: ValidationJob, untested: list[Untested]) -> tuple[float, float]
     elif all(map(_limits.are_ties, groups)):
         reason = "ties"
     elif found := _tests.levene(groups, job.levene_centre):
-        return found
+        is_blind = job.levene_centre == "median" and _limits.triplicate_is_too_few(
+            groups, job.alpha
+        )
+        if found[1] < job.alpha or not is_blind:
+            return found
+        reason = "cannot-reject"
     else:
         reason = "too-few"
     untested.append(Untested("variances", reason))

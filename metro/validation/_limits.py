@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal
 
-from metro.statistics import two_sided_p
+from metro.statistics import mean_and_sd, two_sided_p
 
 Values = Sequence[float]
 
@@ -62,3 +62,19 @@ def levene_can_reject(sizes: Sequence[int], centre: str, alpha: float) -> bool:
     within = total - len(sizes)
     largest = max((n - 1) * (1 - n / total) for n in sizes) * within / between
     return 2 in sizes or float(special.fdtrc(between, within, largest)) < alpha
+
+
+def triplicate_is_too_few(groups: Sequence[Values], alpha: float) -> bool:
+    """Whether the widest group is a triplicate that Levene's test misses, however wide."""
+    from scipy import special
+
+    widest = max(groups, key=lambda values: mean_and_sd(values)[1])
+    if len(widest) != 3 or min(widest) == max(widest):
+        return False
+    low, middle, high = sorted(widest)
+    mean, sd = mean_and_sd([middle - low, 0.0, high - middle])
+    total, between = sum(map(len, groups)), len(groups) - 1
+    within = total - len(groups)
+    # W about the median, when the other groups have no scatter at all.
+    limit = 1.5 * (mean / sd) ** 2 * (1 - 3 / total) * within / between
+    return float(special.fdtrc(between, within, limit)) >= alpha

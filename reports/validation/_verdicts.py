@@ -17,7 +17,7 @@ _REASONS = {
     "too-few": "the values are too few",
     "equal": "the values are all equal",
     "ties": "the values are ties at their resolution",
-    "cannot-reject": "with so few values, Levene's test can never find a difference",
+    "cannot-reject": "too few values for Levene's test",
     "constant-difference": "their differences are all equal",
 }
 

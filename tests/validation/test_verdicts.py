@@ -35,6 +35,7 @@ def test_two_triplicates_cannot_be_tested_for_equal_variances():
 
 def test_welch_is_the_default():
     a, b = [10.00, 10.01, 9.99, 10.02, 9.98, 10.00], [10.05, 10.10, 10.40]
+    assert stats.levene(a, np.multiply(b, 1e6)).pvalue > 0.05 and outcome(a, b).levene_p is None
     assert outcome(a, b).means_p == approx(stats.ttest_ind(a, b, equal_var=False).pvalue)
     assert outcome(*DAYS).means_p == approx(stats.f_oneway(*DAYS, equal_var=False).pvalue)
 
