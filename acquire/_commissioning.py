@@ -142,7 +142,7 @@ def _set_up(rig: Rig, role: str) -> str:
 def _reading(rig: Rig, role: str) -> str:
     match driver := rig.drivers[role]:
         case drivers.Source():
-            return "output on" if driver.is_on() else "output off"
+            return "“output on”" if driver.is_on() else "“output off”"
         case drivers.Voltmeter():
             return f"{driver.volts():.7g} V"
         case drivers.Indicator():
@@ -241,7 +241,7 @@ class _Trial:
                 self._session.clock.sleep(0.3 if role == "indicator" else 0.0)
             detail = f"{identity}. It reads {readings[-1]}."
             if role == "indicator" and len(set(readings)) == 1:
-                return "remark", f"{detail} It never changed: an old value only seems steady."
+                return "remark", f"{detail} It did not change. Check that the meter renews it."
             return "passed", detail
 
         if not (works := self._check(ROLES[role], test)):

@@ -17,6 +17,7 @@ from metro_app import records
 from metro_app.pages.acquire import process
 from metro_app.pages.acquire.bench import bench_file
 from metro_app.pages.framework import navigation
+from metro_app.run_folder import announce
 from reference_data import EXAMPLES
 from tests.acquire.support import PATIENCE, short_method, simulate, wait_for
 
@@ -214,3 +215,24 @@ def test_the_live_standard_deviation_is_the_one_that_decides(tmp_path):
 
     simulate(tmp_path, short_method(stability={"interval_s": 0.7}), listener=listen)
     assert [shown for shown, _ in pairs] == pytest.approx([used for _, used in pairs])
+
+
+def test_the_live_page_draws_every_chart_and_changes_the_pulses(tmp_path, monkeypatch):
+    monkeypatch.setattr(navigation, "title", lambda name: None)
+    page = AppTest.from_string("from metro_app.pages.acquire import titrate; titrate.show()")
+    page.default_timeout = PATIENCE
+    box, seen = announce([tmp_path / "run.csv"]), []
+
+    def look(event, progress, bench):
+        if event["event"] == "point" and len(progress.points) == 2:
+            page.run()
+            seen.extend([list(page.exception), len(page.get("vega_lite_chart"))])
+            next(f for f in page.text_input if "Final pulse length" in f.label).set_value("3")
+            next(b for b in page.button if b.label == "Change the final pulses").click().run()
+            wait_for(lambda: control.changes)
+
+    with box.receiving() as receiver:
+        run = simulate(
+            tmp_path, control=(control := receiver.control_for("run.csv")), listener=look
+        )
+    assert seen == [[], 5] and round(run.progress.points[-1].duration_s) == 3

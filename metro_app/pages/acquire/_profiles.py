@@ -80,6 +80,6 @@ def editor(bench: SettingsForm[Any]) -> None:
         render.note(
             f"This bench has: {names}. Choose one in an instrument's tab, and save.", "good"
         )
-    if opened := fields.upload("Open a profile file"):
+    if form.tick("file", "Open a profile file") and (opened := fields.upload("Profile file")):
         fields.fill(opened)
         st.rerun()

@@ -94,7 +94,7 @@ def _outcome(run: Path, finished: Sequence[Path], key: str) -> None:
     fold = st.expander("Curves, points and instruments", key=f"{key}:fold", on_change="rerun")
     if fold.open:
         with fold:
-            draw_curves(seen)
+            draw_curves(seen, key)
             render.blocks(seen.details, f"{key}:details")
 
 

@@ -139,14 +139,14 @@ def _volumetric_charts(progress: VolumetricProgress, title: str) -> list[doc.Cha
     return [doc.Chart("", spec.copy)] if spec else []
 
 
-def draw_curves(seen: View) -> None:
-    """The charts, two to a row, and the table of points."""
+def draw_curves(seen: View, key: str = "live") -> None:
+    """The charts, two to a row, and the table of points. ``key`` tells two runs apart."""
     for start in range(0, len(seen.charts), 2):
-        for place, chart in zip(st.columns(2), seen.charts[start : start + 2], strict=False):
+        for index, place in zip(range(start, len(seen.charts)), st.columns(2), strict=False):
             with place:
-                render.blocks([chart])
+                render.blocks([seen.charts[index]], f"{key}:chart:{index}")
     with st.container(height=300, border=False):
-        render.blocks([seen.points])
+        render.blocks([seen.points], f"{key}:points")
 
 
 def _figures(progress: Progress) -> list[doc.Figure]:
