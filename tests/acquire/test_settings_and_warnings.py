@@ -235,4 +235,5 @@ def test_the_live_page_draws_every_chart_and_changes_the_pulses(tmp_path, monkey
         run = simulate(
             tmp_path, control=(control := receiver.control_for("run.csv")), listener=look
         )
-    assert seen == [[], 5] and round(run.progress.points[-1].duration_s) == 3
+    # The curve, the standard deviation, the pH and the current. The cell has only one reading yet.
+    assert seen == [[], 4] and round(run.progress.points[-1].duration_s) == 3
