@@ -280,6 +280,9 @@ def _manual_stage(session: Session, stage: str) -> None:
     method, limits = session.method, session.bench.source
     onward = {"initial": "Go on to the sample", "main": "Go on to the final titration"}
     choices = {"send": "Send", "read": "Take a reading", "rinse": "Rinse"}
+    lacks_sample = stage == "main" and method.preparation.sample_added == "after-main"
+    if lacks_sample:
+        del choices["read"]  # it would be taken for the first point of the final titration
     choices["next"] = onward.get(stage, "Finish the run")
     milliamperes = (method.main if stage == "main" else method.steps(stage)).current_A * 1000
     seconds = 0.0 if stage == "main" else method.steps(stage).duration_s
@@ -309,7 +312,7 @@ def _manual_stage(session: Session, stage: str) -> None:
             milliamperes, seconds = answer.values["current_mA"], answer.values["duration_s"]
             for _ in range(int(answer.values["pulses"])):
                 pulse(session, stage, round(milliamperes / 1000, 12), seconds)
-                if stage != "main" or method.preparation.sample_added == "before-main":
+                if not lacks_sample:
                     _read_point(session, stage)
 
 

@@ -65,8 +65,13 @@ def test_the_main_pulse_allows_for_a_long_initial_titration(longer):
 
 
 def test_the_longer_run_gives_the_content_to_a_hundred_ppm(longer):
-    result = coulometry.evaluate(coulometry.read([longer.path])).runs[0].tc
+    job = coulometry.read([longer.path])
+    held = coulometry.evaluate(job).runs[0].tc
+    before_the_hold = job.runs[0].replace(pulses=job.runs[0].pulses[:-10])
+    result = coulometry.evaluate(job.replace(runs=[before_the_hold])).runs[0].tc
     assert abs(result.value - 4.89633) < 2 * result.u < 2 * 130e-6 * 4.9
+    # With the hold a leak rate is fitted too, which costs some precision.
+    assert abs(held.value - 4.89633) < 2 * held.u < 2 * 290e-6 * 4.9
 
 
 def test_the_clock_is_checked_against_the_counter(longer):

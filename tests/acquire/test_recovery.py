@@ -1,6 +1,7 @@
 """For each fault in each stage: the current is off, the run goes on, and the content is right."""
 
 import json
+import math
 import signal
 import subprocess
 import sys
@@ -364,3 +365,18 @@ def test_closing_a_console_on_windows_stops_the_run_before_the_process_ends(monk
         assert closing.is_alive()
     closing.join()
     assert "closing of its window" in control.stop_reason and handlers[-1] == (handler, False)
+
+
+@pytest.mark.parametrize("lag_s", [0, 0.1, 0.3])
+def test_a_stop_during_the_long_integration_time_keeps_the_charge_honest(tmp_path, lag_s):
+    control = Control()
+
+    def stop(event, progress, bench):
+        if progress.stage == "main" and progress.flight and progress.flight.so_far().duration_s > 9:
+            control.stop()
+
+    method = short_method(sample={"mass_g": 0.05})
+    run = simulate(tmp_path, method, listener=stop, control=control, supply_lag_s=lag_s)
+    cut = run.progress.points[-1]
+    u_C = math.hypot(cut.u_charge_C, cut.current_A * run.file.u_switching_s)
+    assert abs(cut.charge_C - run.cell.deliveries[-1].charge_C(1e9)) < 2 * u_C < 0.08
