@@ -12,6 +12,7 @@ def computed() -> dict[str, float]:
 def _k91() -> dict[str, float]:
     found: dict[str, float] = {}
     for measurand in comparison.evaluate(comparison.read(EXAMPLES / "ccqm-k91.toml")):
+        assert measurand.kcrv is not None
         figures = {"kcrv": measurand.kcrv.value, "U": measurand.kcrv.U}
         figures["birge"] = measurand.birge or 0.0
         for each in measurand.candidates:

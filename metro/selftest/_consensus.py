@@ -17,6 +17,7 @@ def computed() -> dict[str, float]:
     found: dict[str, float] = {}
     for method, settings in _METHODS.items():
         measurand = comparison.evaluate(results, **settings)[0]
+        assert measurand.kcrv is not None
         figures = {
             "value": measurand.kcrv.value,
             "u": measurand.kcrv.u,

@@ -45,8 +45,8 @@ def run_part(result: RunResult, alone: bool) -> Part:
         blocks += warning_notes(w.changed(w[0].upper() + w[1:]) for w in result.warnings)
     if result.run is None:
         return Part(result.name, blocks)
-    main, *others = [*curve_charts(result, result.run)] or [None]
-    blocks += [*([main] if main else []), Fields(list(_facts(result, result.run))), *others]
+    drawn = list(curve_charts(result, result.run))
+    blocks += [*drawn[:1], Fields(list(_facts(result, result.run))), *drawn[1:]]
     blocks += _left_out(result.run)
     for place, found in enumerate(result.determinations.values()):
         blocks.append(_parameters(found, folded=place > 0 and not alone))
