@@ -68,3 +68,20 @@ def test_purity_from_upload_to_download(app, cli_json, tmp_path):
     }
     assert any(isinstance(cell, float) and abs(cell - 99.70015) < 1e-5 for cell in cells)
     assert json.loads(app.download("Job").read_text())["kind"] == "purity"
+
+
+def test_a_drag_on_the_chart_sets_the_window(app, cli_json):
+    app.open("endpoint")
+    app.upload(EXAMPLES / "phosphoric-acid-curve.csv")
+    app.sees("the steepest of 2")
+    app.page.get_by_text("Data and settings").click()
+    chart = app.page.locator("[class*='st-key-endpoint-window'] .vega-embed")
+    chart.locator("canvas, svg").first.hover()  # waits until it is drawn and at rest
+    box = chart.bounding_box()
+    app.page.mouse.move(box["x"] + 0.6 * box["width"], box["y"] + 60)
+    app.page.mouse.down()
+    app.page.mouse.move(box["x"] + 0.95 * box["width"], box["y"] + 70, steps=5)
+    app.page.mouse.up()
+    app.page.get_by_text("the steepest of 2").wait_for(state="detached")
+    (curve,) = cli_json("endpoint", app.download("Job"))["curves"]
+    assert [round(end["value"], 1) for end in curve["endpoints"]] == [8.5]
