@@ -101,7 +101,7 @@ def test_reml_finds_the_highest_peak(seed):
 
 def test_one_result_with_nearly_all_the_weight_keeps_its_digits():
     found = one([0, 0.5, -0.2], [1e-9, 1, 1])
-    assert found.labs[0].u_d == approx(math.sqrt(2) * 1e-18, rel=1e-9)
+    assert found.labs[0].u_d == approx(math.sqrt(2) * 1e-18, rel=1e-9, abs=0)
 
 
 def test_a_tiny_discrepant_comparison_is_inconclusive():
