@@ -13,6 +13,8 @@ Records are added, never altered. The file is in :func:`data_folder`.
 True
 """
 
+from metro_app.records._approval import Prepared, approve, prepare, prepared, return_draft
+from metro_app.records._approval import awaiting as awaiting
 from metro_app.records._audit import Audit, audit, check, log, log_event
 from metro_app.records._backup import Restored, backup, restore
 from metro_app.records._certificates import (
@@ -34,6 +36,7 @@ from metro_app.records._chain import ChainEntry
 from metro_app.records._export import export
 from metro_app.records._operator import Operator, acting_as
 from metro_app.records._operator import use_sessions as use_sessions
+from metro_app.records._readers import Readers, readers, set_readers
 from metro_app.records._record import (
     KINDS,
     Contents,
@@ -57,9 +60,12 @@ __all__ = [
     "ChainEntry",
     "Contents",
     "Operator",
+    "Prepared",
+    "Readers",
     "Record",
     "Restored",
     "acting_as",
+    "approve",
     "audit",
     "backup",
     "certificate",
@@ -82,15 +88,20 @@ __all__ = [
     "log_event",
     "number_of",
     "operator",
+    "prepare",
+    "prepared",
     "producer",
+    "readers",
     "reopen",
     "restore",
+    "return_draft",
     "revise",
     "save",
     "save_run",
     "save_signed",
     "set_operator",
     "set_producer",
+    "set_readers",
     "store_path",
     "trace",
     "used_by",

@@ -3,12 +3,13 @@
 import re
 import sqlite3
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, replace
 from typing import Any
 
 from metro import InputError, Notice
-from metro_app.records import _chain, _record, _store
+from metro_app import access
+from metro_app.records import _chain, _hidden, _record, _store
 from metro_app.records._chain import ChainEntry
 
 
@@ -45,6 +46,7 @@ def audit(head: str = "") -> Audit:
     Returns:
         The faults, and today's head.
     """
+    access.require("log")
     head = "".join(head.split()).lower()
     if head and not re.fullmatch(r"[0-9a-f]{16,64}", head):
         raise InputError("A head has 64 digits, 0 to 9 and a to f. Give at least the first 16.")
@@ -72,15 +74,18 @@ def log(*, events_only: bool = False, record: int | None = None) -> list[ChainEn
         events_only: Leave out the entries that only stand for a new record or setting.
         record: Give only those about the record with this number.
     """
+    access.require("log" if record is None else "see")
     where = "action NOT IN ('record', 'setting')" if events_only else "1"
     where += " AND (?1 IS NULL OR subject = ?1 AND action != 'setting')"
     with _store.reading() as database:
         if not _has_chain(database):
             return []
         try:
-            return _chain.entries(database, where, record)
+            found = _chain.entries(database, where, record)
         except (ValueError, TypeError):
             raise InputError("The log was changed, and cannot be read. Check the store.") from None
+        hidden = _hidden.numbers(database)
+    return [_masked(entry, hidden) for entry in found if record not in hidden]
 
 
 def log_event(
@@ -94,10 +99,33 @@ def log_event(
         details: Further facts, as JSON values. Keep secrets out of them.
         record: The number of the record that it is about.
     """
-    with _store.writing() as database:
-        if record is not None:
-            _record.one(database, record)
-        _chain.add_event(database, action, text, details, record)
+
+    def write() -> None:
+        with _store.writing() as database:
+            if record is not None:
+                _record.one(database, record)
+            _chain.add_event(database, action, text, details, record)
+
+    who = access.person()
+
+    def as_the_same_person() -> None:
+        with access.acting_as(who) if who else nullcontext():
+            write()
+
+    _store.apart(as_the_same_person)
+
+
+def _masked(entry: ChainEntry, hidden: set[int]) -> ChainEntry:
+    """An entry without what it says of a record that this person may not see."""
+    if entry.action != "setting" and entry.subject in hidden:
+        return replace(entry, text="Confidential", details={})
+    if entry.action == "restore" and access.on_server():  # it holds the titles of lost records
+        dropped = [
+            each | {"text": "", "details": {}} if each["subject"] or each["details"] else each
+            for each in entry.details.get("dropped", ())
+        ]
+        return replace(entry, details={"dropped": dropped})
+    return entry
 
 
 def faults(database: sqlite3.Connection) -> Iterator[str]:

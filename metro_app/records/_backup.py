@@ -13,7 +13,17 @@ from pathlib import Path
 from typing import Any
 
 from metro import InputError, Notice, Problem
-from metro_app.records import _audit, _certificates, _chain, _ending, _record, _settings, _store
+from metro_app import access
+from metro_app.records import (
+    _audit,
+    _certificates,
+    _chain,
+    _ending,
+    _hidden,
+    _record,
+    _settings,
+    _store,
+)
 
 
 @dataclass(frozen=True)
@@ -37,6 +47,7 @@ class _Remembered:
 
     endings: list[_ending.Ending] = field(default_factory=list)
     used_versions: dict[str, int] = field(default_factory=dict)
+    readers: dict[str, Any] = field(default_factory=dict)
     last_number: int = 0
     dropped: list[dict[str, Any]] = field(default_factory=list)
 
@@ -44,6 +55,7 @@ class _Remembered:
         """The most important comes first, as a damaged store may fail at any step."""
         self.endings.extend(_ending.lacking(database, incoming))
         self.used_versions |= _certificates.used_versions(database)
+        self.readers |= _hidden.lists(database)
         query = "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'records'"
         self.last_number = max(self.last_number, database.execute(query).fetchone()[0])
         if _store.schema_of(database) >= 2:
@@ -63,7 +75,12 @@ def backup(file: str | os.PathLike[str]) -> int:
     Raises:
         InputError: If the file exists, or the store is missing or damaged.
     """
-    target, store = Path(file), _store.store_path()
+    access.require("backup")
+    return _copy(Path(file), handed_out=True)
+
+
+def _copy(target: Path, *, handed_out: bool) -> int:
+    store = _store.store_path()
     if not store.exists():
         raise InputError("There are no records to back up yet.")
     if target.exists():
@@ -75,6 +92,12 @@ def backup(file: str | os.PathLike[str]) -> int:
         local = Path(folder, "backup.sqlite")
         with _store.reading() as database, closing(_store.open_file(local, "mode=rwc")) as copy:
             database.backup(copy)
+            if handed_out and _hidden.numbers(copy):
+                why = (
+                    "The records hold a confidential comparison that you may not see. Back them "
+                    "up on the server itself, with “metro records backup”."
+                )
+                access.refuse("backup", why)
             copy.execute("PRAGMA journal_mode = DELETE")  # one file, with no log beside it
             if faults := list(_audit.faults(copy)):
                 raise InputError([Problem(fault, str(store)) for fault in faults])
@@ -103,14 +126,20 @@ def restore(file: str | os.PathLike[str], *, replace: bool = False) -> Restored:
     Raises:
         InputError: If the backup is damaged, or ``replace`` is needed. Nothing is changed then.
     """
+    access.require("restore")
     store, remembered = _store.store_path(), _Remembered()
     with _working_copy(Path(file)) as incoming, _store.explained(store):
         kept, warnings = _set_aside_if_damaged(store, replace, incoming, remembered)
         # No one else may save between the comparison and the replacement.
         with _store.writing() as database:
             known = {uid for (uid,) in incoming.execute("SELECT uid FROM records")}
-            query = "SELECT uid, title FROM records ORDER BY number DESC"
-            lost = [title for uid, title in database.execute(query) if uid not in known]
+            hidden = _hidden.numbers(database)
+            query = "SELECT number, uid, title FROM records ORDER BY number DESC"
+            lost = [
+                "Confidential" if number in hidden else title
+                for number, uid, title in database.execute(query)
+                if uid not in known
+            ]
             if lost and not replace:
                 raise InputError(
                     f"The backup lacks {len(lost)} of the present records; the latest is "
@@ -118,7 +147,7 @@ def restore(file: str | os.PathLike[str], *, replace: bool = False) -> Restored:
                     "replace them."
                 )
             if _count(database):
-                backup(kept := _unused_name(store, "before-restore"))
+                _copy(kept := _unused_name(store, "before-restore"), handed_out=False)
             remembered.read(database, incoming)
             _replace_contents(database, incoming, remembered)
             warnings += [_ending.put_back(database, each) for each in remembered.endings]
@@ -222,6 +251,10 @@ def _replace_contents(
     for serial, version in _certificates.used_versions(database).items():
         used[serial] = max(version, used.get(serial, 0))
     _settings.put(database, "used versions", used)
+    restored = _hidden.lists(database)
+    for name, held in remembered.readers.items():  # a reader who was removed stays removed
+        if restored.get(name) != held:
+            _settings.put(database, name, held)
 
 
 def _count(database: sqlite3.Connection) -> int:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, cast
 
 from metro import InputError, Notice
 from metro.files import Source
+from metro_app import access
 from metro_app.evaluation import Evaluation, evaluate
 from metro_app.records import _chain, _record, _saving, _settings, _store
 from metro_app.records._record import Record
@@ -28,6 +29,7 @@ def producer() -> "Producer":
 
 def set_producer(details: "Producer") -> None:
     """Set the producer's ``details`` from now on. Issued certificates keep their own."""
+    access.require("settings")
     with _store.writing() as database:
         _settings.put(database, "producer", details.model_dump(mode="json"))
 
@@ -45,21 +47,10 @@ def issue(draft: Evaluation, *, accept_warnings: bool = False) -> Record:
     Raises:
         InputError: If anything is missing or simulated, or a severe warning is not accepted.
     """
-    from metro.certificate import Issue, Version
-
-    job, accepted = _checked(draft, accept_warnings)
-    prefix = _SPECIMEN if job.specimen else job.producer.serial_prefix
+    access.require("issue")
+    job, accepted = checked(draft, accept_warnings)
     with _store.writing() as database:
-        serials = (serial.rpartition("-") for serial in used_versions(database))
-        count = max((int(count) for series, _, count in serials if series == prefix), default=0)
-        history = {1: Version(date=datetime.date.today())}
-        first = Issue(
-            serial=f"{prefix}-{count + 1:04d}",
-            version=1,
-            history=history,
-            accepted_warnings=accepted,
-        )
-        return _add(database, draft, job.replace(issue=first), [])
+        return add_first(database, draft, job, accepted)
 
 
 def revise(serial: str, draft: Evaluation, reason: str, *, accept_warnings: bool = False) -> Record:
@@ -77,23 +68,64 @@ def revise(serial: str, draft: Evaluation, reason: str, *, accept_warnings: bool
     Raises:
         InputError: As :func:`issue` does, and if nothing has changed or it was withdrawn.
     """
-    from metro.certificate import CertificateJob, Issue, Version
-
-    job, accepted = _checked(draft, accept_warnings)
-    change = Version.parse({"date": datetime.date.today(), "reason": _needed(reason)})
+    access.require("issue")
+    job, accepted = checked(draft, accept_warnings)
     with _store.writing() as database:
-        last = _in_force(database, serial)
-        earlier = CertificateJob.from_dict(_record.contents_in(database, last.number).job)
-        if job.specimen != earlier.specimen:
-            raise InputError("A specimen and a real certificate cannot replace one another.")
-        if job.replace(issue=earlier.issue).to_dict() == earlier.to_dict():
-            raise InputError(f"The draft is the same as {last.serial}, version {last.version}.")
-        version = used_versions(database)[last.serial] + 1
-        history = (earlier.issue.history if earlier.issue else {}) | {version: change}
-        following = Issue(
-            serial=last.serial, version=version, history=history, accepted_warnings=accepted
-        )
-        return _add(database, draft, job.replace(issue=following), [last.number])
+        return add_revision(database, draft, job, accepted, serial, reason)
+
+
+def add_first(
+    database: sqlite3.Connection,
+    draft: Evaluation,
+    job: "CertificateJob",
+    accepted: tuple[Notice, ...],
+) -> Record:
+    """Issue a checked draft under the next serial number, within a transaction."""
+    from metro.certificate import Issue, Version
+
+    prefix = _SPECIMEN if job.specimen else job.producer.serial_prefix
+    serials = (serial.rpartition("-") for serial in used_versions(database))
+    count = max((int(count) for series, _, count in serials if series == prefix), default=0)
+    history = {1: Version(date=datetime.date.today())}
+    serial = f"{prefix}-{count + 1:04d}"
+    first = Issue(serial=serial, version=1, history=history, accepted_warnings=accepted)
+    return _add(database, draft, job.replace(issue=first), [])
+
+
+def add_revision(
+    database: sqlite3.Connection,
+    draft: Evaluation,
+    job: "CertificateJob",
+    accepted: tuple[Notice, ...],
+    serial: str,
+    reason: str,
+) -> Record:
+    """Issue a checked draft as a certificate's next version, within a transaction."""
+    from metro.certificate import Issue, Version
+
+    change = Version.parse({"date": datetime.date.today(), "reason": needed(reason)})
+    last, earlier = revised(database, serial, job)
+    version = used_versions(database)[last.serial] + 1
+    history = (earlier.issue.history if earlier.issue else {}) | {version: change}
+    following = Issue(
+        serial=last.serial, version=version, history=history, accepted_warnings=accepted
+    )
+    return _add(database, draft, job.replace(issue=following), [last.number])
+
+
+def revised(
+    database: sqlite3.Connection, serial: str, job: "CertificateJob"
+) -> tuple[Record, "CertificateJob"]:
+    """The version that a ``job`` would replace, with its own job. Refuses one that it cannot."""
+    from metro.certificate import CertificateJob
+
+    last = _in_force(database, serial)
+    earlier = CertificateJob.from_dict(_record.contents_in(database, last.number).job)
+    if job.specimen != earlier.specimen:
+        raise InputError("A specimen and a real certificate cannot replace one another.")
+    if job.replace(issue=earlier.issue).to_dict() == earlier.to_dict():
+        raise InputError(f"The draft is the same as {last.serial}, version {last.version}.")
+    return last, earlier
 
 
 def issue_warnings(job: "CertificateJob", serial: str = "") -> list[Notice]:
@@ -121,7 +153,8 @@ def withdraw(serial: str, reason: str) -> Record:
     Returns:
         The withdrawal's record.
     """
-    reason = _needed(reason)
+    access.require("withdraw")
+    reason = needed(reason)
     with _store.writing() as database:
         last = _in_force(database, serial)
         title, job = f"Withdrawal of {last.serial}", {"serial": last.serial, "reason": reason}
@@ -142,6 +175,7 @@ def save_signed(number: int, pdf: bytes, signer: str, warnings: Iterable[Notice]
     Returns:
         The signed copy's record.
     """
+    access.require("sign")
     with _store.writing() as database:
         record = _record.one(database, number)
         original = _record.contents_in(database, number).pdf
@@ -244,7 +278,7 @@ def used_versions(database: sqlite3.Connection) -> dict[str, int]:
     return used
 
 
-def _checked(
+def checked(
     draft: Evaluation, accept_warnings: bool
 ) -> tuple["CertificateJob", tuple[Notice, ...]]:
     """The job of a draft that can be issued, and the warnings that are accepted with it."""
@@ -340,7 +374,8 @@ def _in_force(database: sqlite3.Connection, serial: str) -> Record:
     return last
 
 
-def _needed(reason: str) -> str:
+def needed(reason: str) -> str:
+    """A reason as it is stored. It must not be empty."""
     if not reason.strip():
         raise InputError("Give the reason; it is kept with the certificate.")
     return _record.storable(reason.strip())

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
+from metro_app import access
+
 
 @dataclass(frozen=True)
 class Operator:
@@ -22,6 +24,11 @@ class Operator:
 
     name: str
     identity: str = ""
+
+    @property
+    def label(self) -> str:
+        """The name, with what is known of it."""
+        return f"{self.name} ({self.identity or 'not authenticated'})"
 
 
 _acting: ContextVar[Operator | None] = ContextVar("operator", default=None)
@@ -49,12 +56,20 @@ def use_sessions(operator_of_session: Callable[[], Operator | None]) -> None:
 
 
 def current(database: sqlite3.Connection) -> Operator:
-    """The person of this block or session; else ``METRO_OPERATOR``, the set name, or the login."""
+    """The person of this block or session; else ``METRO_OPERATOR``, the set name, or the login.
+
+    On a server it is whoever is signed in, and never a name that was typed.
+    """
+    if access.on_server():
+        who = access.person()
+        return Operator(who.name, who.identity) if who else _acting.get() or Operator("nobody")
     if person := _acting.get() or (_of_session() if _of_session else None):
         return person
     query = "SELECT value FROM settings WHERE name = ? ORDER BY number DESC LIMIT 1"
     row = database.execute(query, (setting_name(),)).fetchone()
-    return Operator(os.environ.get("METRO_OPERATOR") or (row and json.loads(row[0])) or _login())
+    if name := os.environ.get("METRO_OPERATOR"):  # a server gives a run's process both
+        return Operator(name, os.environ.get("METRO_IDENTITY", ""))
+    return Operator((row and json.loads(row[0])) or _login())
 
 
 def setting_name() -> str:

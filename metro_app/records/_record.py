@@ -13,7 +13,7 @@ from typing import Any
 from metro import InputError
 from metro.files import Source
 from metro_app.methods import METHODS
-from metro_app.records import _store
+from metro_app.records import _hidden, _store
 
 KINDS = {
     "run": "Titration run",
@@ -31,7 +31,7 @@ _SELECT = """
             WHEN EXISTS (SELECT 1 FROM certificates AS later
                 WHERE later.serial = c.serial AND later.version > c.version) THEN 'replaced'
             ELSE 'issued' END
-    FROM records AS r LEFT JOIN certificates AS c ON c.record = r.number
+    FROM {records} AS r LEFT JOIN certificates AS c ON c.record = r.number
 """
 _LONGEST_SEARCH = 500
 _LARGEST = 2**63 - 1  # of SQLite's integers
@@ -135,7 +135,7 @@ def count(search: str = "", *, kinds: Iterable[str] | None = None) -> int:
     """How many records :func:`find` gives for this ``search`` and these ``kinds``, in all."""
     where, values = _condition(search, kinds)
     with _store.reading() as database:
-        query = f"SELECT count(*) FROM records AS r WHERE {where}"
+        query = f"SELECT count(*) FROM {_hidden.visible(database)} AS r WHERE {where}"
         return int(database.execute(query, values).fetchone()[0])
 
 
@@ -167,7 +167,7 @@ def trace(number: int) -> list[tuple[int, Record]]:
 def parents(number: int) -> tuple[int, ...]:
     """The numbers of the records that this one was made from."""
     with _store.reading() as database:
-        return _parents(database, number)
+        return _parents(database, one(database, number).number)
 
 
 def used_by(number: int) -> list[Record]:
@@ -186,8 +186,8 @@ def file_hashes(number: int) -> list[tuple[str, str]]:
 
 def select(database: sqlite3.Connection, where: str, *values: object) -> list[Record]:
     """The records that meet an SQL condition on ``r`` (records) and ``c`` (certificates)."""
-    found = []
-    for row in database.execute(f"{_SELECT} WHERE {where}", values):
+    found, query = [], _SELECT.format(records=_hidden.visible(database))
+    for row in database.execute(f"{query} WHERE {where}", values):
         number, kind, title, summary, created, operator, software, simulated, *issue = row
         time = datetime.datetime.fromisoformat(created)
         found.append(
@@ -240,7 +240,8 @@ def storable(text: str) -> str:
 
 def _parents(database: sqlite3.Connection, number: int) -> tuple[int, ...]:
     query = "SELECT parent FROM links WHERE record = ? ORDER BY parent"
-    return tuple(parent for (parent,) in database.execute(query, (number,)))
+    hidden = _hidden.numbers(database)
+    return tuple(each for (each,) in database.execute(query, (number,)) if each not in hidden)
 
 
 def _condition(search: str, kinds: Iterable[str] | None) -> tuple[str, Sequence[object]]:

@@ -14,9 +14,10 @@ from typing import Any
 from metro import InputError, Notice, __version__, files
 from metro.files import Source, SourceLike
 from metro.files.cells import says_simulated
+from metro_app import access
 from metro_app.evaluation import Evaluation, evaluate
 from metro_app.methods import METHODS, job_from_dict
-from metro_app.records import _chain, _operator, _record, _store
+from metro_app.records import _chain, _hidden, _operator, _record, _settings, _store
 from metro_app.result_diff import Corrected, Differences, applicable, compare, listed
 from reports import document as doc
 from reports.text import as_plain
@@ -63,6 +64,7 @@ def save(evaluation: Evaluation) -> int:
     Raises:
         InputError: If the store cannot be written.
     """
+    access.require("save")
     _ = evaluation.document  # built before other writers are kept waiting
     with _store.writing() as database:
         return add_evaluation(database, evaluation)
@@ -84,6 +86,7 @@ def save_run(
     Returns:
         The number of its record.
     """
+    access.require("save")
     source = files.load(file)
     lines = re.findall(
         r'^"?#\s*([^:\n]+?)\s*:[ \t]*(.*?)[",;\t\r]*$', files.read_text(source), re.M
@@ -249,6 +252,10 @@ def add(database: sqlite3.Connection, entry: Entry, parents: Iterable[int]) -> i
     for table, values in entry.rows.items():
         database.execute(f"INSERT INTO {table} VALUES (?, ?, ?)", (number, *values))
     _chain.add_row(database, "record", number)
+    if entry.kind == "comparison" and access.on_server():  # confidential from its first moment
+        access.require("coordinate")
+        alone = {"coordinator": _operator.current(database).identity, "readers": []}
+        _settings.put(database, f"{_hidden.PREFIX}{entry.uid}", alone)
     return number
 
 

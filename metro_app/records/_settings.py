@@ -4,6 +4,7 @@ import json
 import sqlite3
 from typing import Any
 
+from metro_app import access
 from metro_app.records import _chain, _operator, _store
 
 
@@ -33,5 +34,6 @@ def operator() -> str:
 
 def set_operator(name: str) -> None:
     """Set the default ``name`` for the records that this login saves from now on."""
+    access.require("settings")
     with _store.writing() as database:
         put(database, _operator.setting_name(), " ".join(name.split()))

@@ -2,18 +2,21 @@
 
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 import platformdirs
 
 from metro import InputError, Notice, Problem
+from metro_app import access
 from metro_app.records import _chain, _location
 
 SCHEMA_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"Mtro")
 _PATIENCE = 120.0  # seconds that a writer waits for its turn
+_waiting: ContextVar[list[Callable[[], None]] | None] = ContextVar("waiting", default=None)
 
 TABLES = {
     # Jobs, results and files are kept apart, so that a list or a search reads little.
@@ -85,6 +88,7 @@ def location_warnings() -> list[Notice]:
 @contextmanager
 def reading() -> Iterator[sqlite3.Connection]:
     """One consistent view of the records. Looking at a store that is not there creates none."""
+    access.require("see")
     path = store_path()
     with explained(path):
         exists = path.exists()
@@ -99,7 +103,7 @@ def reading() -> Iterator[sqlite3.Connection]:
 def writing() -> Iterator[sqlite3.Connection]:
     """One transaction, with no other writer: all of it reaches the disk, or none."""
     path = store_path()
-    with explained(path):
+    with _then_what_waits(), explained(path):
         create(path)
         with _sole_writer(path), closing(connect(path)) as database:
             if _location.is_on_network(path.parent):  # a log needs memory that all users share
@@ -110,6 +114,26 @@ def writing() -> Iterator[sqlite3.Connection]:
             migrate(database)
             yield database
             database.execute("COMMIT")
+
+
+def apart(write: Callable[[], None]) -> None:
+    """Write now; or after this thread's transaction, even if that is rolled back."""
+    if (waiting := _waiting.get()) is None:
+        write()
+    else:
+        waiting.append(write)
+
+
+@contextmanager
+def _then_what_waits() -> Iterator[None]:
+    waiting: list[Callable[[], None]] = []
+    token = _waiting.set(waiting)
+    try:
+        yield
+    finally:
+        _waiting.reset(token)
+        for write in waiting:
+            write()
 
 
 def connect(path: Path) -> sqlite3.Connection:

@@ -1,10 +1,12 @@
 """Records as documents, for the command and the page."""
 
+import json
 from collections.abc import Sequence
 
-from metro_app.records import _audit, _certificates, _record
+from metro_app.records import _approval, _audit, _certificates, _record
 from metro_app.records._audit import Audit
 from metro_app.records._chain import ChainEntry
+from metro_app.records._operator import Operator
 from metro_app.records._record import Record
 from metro_app.result_diff import Corrected
 from reports import document as doc
@@ -29,7 +31,8 @@ def facts(record: Record) -> doc.Fields:
     signed = [f"{each.summary}, {each.time}" for each in later if each.kind == "signature"]
     if record.serial and not signed:
         signed = ["Not signed"]
-    events = _audit.log(events_only=True, record=record.number)
+    events = _audit.log(record=record.number)
+    identity = next((each.identity for each in events if each.action == "record"), "")
     items = [
         ("Kind", record.kind_title),
         ("Summary", record.summary),
@@ -37,7 +40,8 @@ def facts(record: Record) -> doc.Fields:
         ("Signature", "; ".join(signed)),
         ("Warnings", " ".join(each.text for each in events if each.action == "warning")),
         ("Made", f"{record.created.astimezone():%Y-%m-%d %H:%M:%S %Z}"),
-        ("Operator", record.operator),
+        ("Operator", Operator(record.operator, identity).label),
+        *_steps(record),
         ("Software", f"Metro {record.software}"),
         ("Made from", _numbers(_record.parents(record.number))),
         ("Used by", _numbers([each.number for each in later])),
@@ -45,6 +49,30 @@ def facts(record: Record) -> doc.Fields:
     if record.serial and (withdrawal := _certificates.withdrawal(record.serial)):
         items.insert(3, ("Withdrawn", f"{withdrawal.time}: {withdrawal.summary}"))
     return doc.Fields([(label, text) for label, text in items if text])
+
+
+def _steps(record: Record) -> list[tuple[str, str]]:
+    """Who prepared a draft or a certificate, and who decided on it."""
+    if record.kind != "certificate":
+        return []
+    drafts = _record.parents(record.number) if record.serial else (record.number,)
+    for each in (found for number in drafts for found in _approval.prepared(number)):
+        steps = [("Prepared by", each.preparer.label)]
+        if each.decided_by is None:
+            return [*steps, ("Approval", "Waiting for another person")]
+        heading = "Made void by" if each.status == "void" else f"{each.status.capitalize()} by"
+        said = "" if record.serial else f": {each.comment}"
+        return [*steps, (heading, each.decided_by.label + said)]
+    return []
+
+
+def approvals(found: Sequence[_approval.Prepared]) -> doc.Table:
+    """One row for each draft that was sent for approval."""
+    rows: list[list[doc.Cell]] = [
+        [p.record.number, _shortened(p.record.title), p.preparer.label, p.status, p.content[:12]]
+        for p in found
+    ]
+    return doc.Table("", ["No.", "Draft", "Prepared by", "Status", "Content"], rows)
 
 
 def lineage(number: int) -> list[doc.Block]:
@@ -107,6 +135,11 @@ def log(entries: Sequence[ChainEntry]) -> doc.Table:
         for entry in reversed(entries)
     ]
     return doc.Table("", ["Entry", "Time", "Operator", "Action", "Record", "Description"], rows)
+
+
+def log_file(entries: Sequence[ChainEntry]) -> bytes:
+    """Entries of the chain as JSON, as ``metro records log --json`` gives them."""
+    return json.dumps([entry.to_dict() for entry in entries], indent=1).encode()
 
 
 def _indent(depth: int) -> str:
