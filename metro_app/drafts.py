@@ -160,7 +160,7 @@ def _decoded(item: Any) -> Any:
 
 def _evaluation(job: Any, raw: Any, parents: Any, number: int | None) -> Evaluation:
     """One that was saved is still that record, unless a restore has changed the numbers."""
-    if number and number <= records.count() and records.contents(number).job == job.to_dict():
+    if number and records.count(f"#{number}") and records.contents(number).job == job.to_dict():
         return records.reopen(number)
     return evaluate(job, raw, parents)
 

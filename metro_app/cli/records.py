@@ -33,6 +33,7 @@ def register(app: typer.Typer) -> None:
         "check": check,
         "log": log,
         "operator": operator,
+        "readers": readers,
     }
     for name, command in commands.items():
         group.command(name)(command)
@@ -223,6 +224,28 @@ def log(
     else:
         blocks: list[doc.Block] = [views.log(entries) if entries else doc.Text("None found.")]
         show(doc.Document("Log", blocks, str(records.store_path())))
+
+
+@refusing_bad_input()
+def readers(
+    number: _Number,
+    named: Annotated[
+        list[str] | None, typer.Argument(metavar="[ADDRESS]...", help="Its readers from now on.")
+    ] = None,
+    everyone: Annotated[bool, typer.Option("--everyone", help="It is not confidential.")] = False,
+    coordinator: Annotated[str, typer.Option(help="Its coordinator from now on.")] = "",
+) -> None:
+    """Show or set who sees a comparison on a server."""
+    from metro_app import records
+
+    if named and everyone:
+        raise InputError("Give either addresses or --everyone.")
+    now = records.readers(number)
+    if named or everyone or coordinator:
+        listed = None if everyone else named or now.readers
+        now = records.set_readers(number, listed, coordinator=coordinator)
+    whom = "everyone" if now.readers is None else ", ".join(now.readers) or "none"
+    typer.echo(f"Coordinator: {now.coordinator or 'none'}. Readers: {whom}.")
 
 
 @refusing_bad_input()

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from metro import __version__
-from metro_app import drafts, records
+from metro_app import access, drafts, records
 from metro_app.methods import METHODS
 from metro_app.pages.framework import drafting, navigation, render
 from metro_app.pages.framework.navigation import PAGES
@@ -35,7 +35,10 @@ def show() -> None:
     for name, entry in PAGES.items():
         with groups.get(entry.group, columns[0]):
             _examples(name)
-    render.caption(f"Metro {__version__}. It runs on this computer, and sends nothing anywhere.")
+    where = "It runs on this computer, and sends nothing anywhere."
+    if access.on_server():
+        where = "It runs on your laboratory's server, which keeps your drafts and records."
+    render.caption(f"Metro {__version__}. {where}")
 
 
 def _recent_work() -> None:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 
-from metro_app.records import _approval, _audit, _certificates, _record
+from metro_app.records import _approval, _audit, _certificates, _readers, _record
 from metro_app.records._audit import Audit
 from metro_app.records._chain import ChainEntry
 from metro_app.records._operator import Operator
@@ -42,6 +42,7 @@ def facts(record: Record) -> doc.Fields:
         ("Made", f"{record.created.astimezone():%Y-%m-%d %H:%M:%S %Z}"),
         ("Operator", Operator(record.operator, identity).label),
         *_steps(record),
+        ("Confidential", _named_readers(record)),
         ("Software", f"Metro {record.software}"),
         ("Made from", _numbers(_record.parents(record.number))),
         ("Used by", _numbers([each.number for each in later])),
@@ -49,6 +50,12 @@ def facts(record: Record) -> doc.Fields:
     if record.serial and (withdrawal := _certificates.withdrawal(record.serial)):
         items.insert(3, ("Withdrawn", f"{withdrawal.time}: {withdrawal.summary}"))
     return doc.Fields([(label, text) for label, text in items if text])
+
+
+def _named_readers(record: Record) -> str:
+    if record.kind != "comparison" or (now := _readers.readers(record.number)).readers is None:
+        return ""
+    return f"A server shows it only to: {', '.join(filter(None, (now.coordinator, *now.readers)))}"
 
 
 def _steps(record: Record) -> list[tuple[str, str]]:
@@ -139,7 +146,7 @@ def log(entries: Sequence[ChainEntry]) -> doc.Table:
 
 def log_file(entries: Sequence[ChainEntry]) -> bytes:
     """Entries of the chain as JSON, as ``metro records log --json`` gives them."""
-    return json.dumps([entry.to_dict() for entry in entries], indent=1).encode()
+    return json.dumps({"entries": [entry.to_dict() for entry in entries]}, indent=1).encode()
 
 
 def _indent(depth: int) -> str:

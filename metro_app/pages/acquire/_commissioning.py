@@ -6,7 +6,7 @@ import acquire
 from acquire import ROLES, Bench
 from acquire.simulator import SimulatedBench, Simulation
 from metro import InputError
-from metro_app import commissioning_report
+from metro_app import access, commissioning_report
 from metro_app.pages.acquire._live import alarm
 from metro_app.pages.framework import exports, render
 from metro_app.pages.framework.form import Form
@@ -44,7 +44,9 @@ def show(bench: Bench | None, refusal: InputError | None) -> None:
                 _commission(used, None if milliamperes is None else milliamperes / 1000)
     except InputError as error:
         render.error(error)
-    if live:
+    if live and used and not access.may("bench"):
+        render.note("Only an administrator reads the instruments here.")
+    elif live:
         _readings(used)
     if found := st.session_state.get(_FOUND):
         _report(found)
@@ -53,6 +55,8 @@ def show(bench: Bench | None, refusal: InputError | None) -> None:
 def _commission(bench: Bench | None, current_A: float | None) -> None:
     """The outcome is stored before the page can be interrupted, since it may hold an alarm."""
     if bench:
+        access.require("bench")
+        access.log("bench", "Sent test pulses.")
         st.session_state[_FOUND] = acquire.commission(bench, current_A)
         return
     with _simulated() as instruments:
@@ -67,6 +71,7 @@ def _simulated() -> SimulatedBench:
 def _readings(bench: Bench | None) -> None:
     try:
         if bench:
+            access.require("bench")
             found = acquire.read_instruments(bench)
         else:
             with _simulated() as instruments:

@@ -1,5 +1,6 @@
 """During a run: the stop button, the prompts, and a view that redraws itself."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import streamlit as st
@@ -7,6 +8,7 @@ import streamlit as st
 from acquire import Answer, Progress, Prompt
 from acquire.method import limit_problems
 from metro import InputError
+from metro_app import access, run_owner
 from metro_app.pages.acquire import process
 from metro_app.pages.acquire._view import View, draw_curves, view
 from metro_app.pages.framework import render
@@ -27,9 +29,21 @@ _STYLE = """<style>
 def stop_button() -> None:
     """Drawn first and fixed to the window, so that no fault and no scrolling can hide it."""
     st.html(_STYLE)
-    st.button(
-        "Stop", key="titrate-stop", icon=":material/stop_circle:", on_click=process.mailbox().stop
-    )
+    if access.may("stop"):
+        icon = ":material/stop_circle:"
+        st.button("Stop", key="titrate-stop", icon=icon, on_click=pressed(process.stop))
+
+
+def pressed(action: Callable[[], None]) -> Callable[[], None]:
+    """A button's callback. It runs before the page, so it must show a refusal itself."""
+
+    def callback() -> None:
+        try:
+            action()
+        except access.Refused as refusal:
+            st.toast(render.literal(str(refusal)))
+
+    return callback
 
 
 def alarm(text: str) -> None:
@@ -45,22 +59,40 @@ def show() -> None:
     runs = process.begun()
     seen = view(runs[-1]) if runs else None
     prompt = seen.prompt if seen else None
+    owner, is_mine = run_owner.owner(process.mailbox()), run_owner.is_mine(process.mailbox())
     # Outside the part that redraws itself, so that typing is not disturbed.
     with st.container():
         if prompt and process.is_in_a_terminal():
             render.note(f"{prompt.text} Answer in the terminal that started the run.")
-        elif prompt:
+        elif prompt and is_mine:
             _ask(runs[-1], prompt)
+        elif prompt:
+            render.note(f"{prompt.text} This waits for {owner}.")
     with st.container():
-        if seen and seen.pulses:
+        if seen and seen.pulses and is_mine:
             _change_pulses(runs[-1], seen)
-    _watch(prompt, bool(runs))
+        if owner and (server := access.authority()):
+            _in_charge(owner, is_mine, server.analysts())
+    _watch(prompt, bool(runs), owner)
+
+
+def _in_charge(owner: str, is_mine: bool, analysts: dict[str, str]) -> None:
+    if not is_mine:
+        render.caption(f"{analysts.get(owner, owner)} is in charge of this run.")
+        return
+    with st.expander("Hand the run over"):
+        others = {each: f"{name} ({each})" for each, name in analysts.items() if each != owner}
+        render.caption("The other analyst must have signed in. Reload the page if they just did.")
+        if others:
+            analyst = Form("titrate:live").choice("analyst", "To", others, width=420)
+            give = pressed(lambda: run_owner.hand_over(process.mailbox(), analyst))
+            st.button("Hand it over", on_click=give)
 
 
 @st.fragment(run_every=_REDRAW_S)
-def _watch(asked: Prompt | None, had_begun: bool) -> None:
+def _watch(asked: Prompt | None, had_begun: bool, owner: str) -> None:
     form, runs = Form("titrate:live"), process.begun()
-    if not process.is_busy():
+    if not process.is_busy() or run_owner.owner(process.mailbox()) != owner:
         st.rerun()
     if not runs:
         render.note("Starting…")
@@ -77,7 +109,8 @@ def _watch(asked: Prompt | None, had_begun: bool) -> None:
     heading = doc.Heading(f"{series}{activity}", level=2)
     with st.container(horizontal=True, vertical_alignment="center"):
         render.blocks([heading])
-        _pause_and_skip(runs[-1], seen)
+        if run_owner.is_mine(process.mailbox()):
+            _pause_and_skip(runs[-1], seen)
     with st.container():
         render.blocks([*seen.warnings, seen.figures], "titrate:live")
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -89,16 +122,17 @@ def _watch(asked: Prompt | None, had_begun: bool) -> None:
 
 
 def _pause_and_skip(run: Path, seen: View) -> None:
-    post = process.mailbox().post
     asked: set[str] = st.session_state.setdefault("titrate:pausing", set())
 
+    @pressed
     def pause() -> None:
+        process.post("pause", run)
         asked.add(run.name)
-        post("pause", run.name)
 
+    @pressed
     def resume() -> None:
+        process.post("resume", run)
         asked.discard(run.name)
-        post("resume", run.name)
 
     if seen.paused:
         st.button("Resume", type="primary", icon=":material/play_arrow:", on_click=resume)
@@ -111,7 +145,7 @@ def _pause_and_skip(run: Path, seen: View) -> None:
         st.button(
             "End this wait",
             key=f"titrate:skip:{number}",
-            on_click=lambda: post("skip", run.name, step=number),
+            on_click=pressed(lambda: process.post("skip", run, step=number)),
         )
 
 
@@ -133,7 +167,7 @@ def _change_pulses(run: Path, seen: View) -> None:
                     assert isinstance(progress, Progress)
                     if problems := limit_problems(progress.bench, *pulses.values()):
                         raise InputError(problems)
-                process.mailbox().post("change", run.name, stage=stage, **pulses)
+                process.post("change", run, stage=stage, **pulses)
                 render.note(f"The next pulse of the {stage} titration will have these.", "good")
             except InputError as error:
                 render.error(error)
@@ -166,6 +200,6 @@ def _ask(run: Path, prompt: Prompt) -> None:
                 form.check()
                 prompt.check(Answer(prompt.number, choice, values))
                 reply = {"number": prompt.number, "choice": choice, "values": values}
-                process.mailbox().post("answer", run.name, **reply)
+                process.post("answer", run, **reply)
         except InputError as error:
             render.error(error)

@@ -12,7 +12,7 @@ from acquire.journal import header_and_status
 from acquire.run_files import current_run_file, journal_run_file
 from metro import InputError
 from metro.files import Source
-from metro_app import run_report, volumetric_report
+from metro_app import access, run_report, volumetric_report
 from metro_app.evaluation import evaluate
 from metro_app.methods import METHODS
 from metro_app.pages.acquire import process
@@ -177,6 +177,7 @@ def _evaluate(runs: Sequence[Path]) -> None:
 
 def _switch_off(run: Path) -> None:
     try:
+        access.require("stop")
         acquire.switch_off(acquire.read_journal(run).bench)
     except (acquire.BenchError, InputError) as error:
         render.note(str(error), "bad")

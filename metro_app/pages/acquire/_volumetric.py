@@ -8,6 +8,7 @@ from acquire import ROLES, missing_libraries, volumetric
 from acquire.simulator import VolumetricSimulation
 from acquire.volumetric import VolumetricBench, VolumetricMethod
 from metro import InputError
+from metro_app import access
 from metro_app.pages.acquire import _profiles, process
 from metro_app.pages.acquire._setup import SPEEDS
 from metro_app.pages.acquire.bench import bench_file, save
@@ -41,12 +42,22 @@ def show() -> None:
                 start = st.button("Start", type="primary", icon=":material/play_arrow:")
                 exports.download("Method file", method.to_toml().encode(), "volumetric.toml")
             if start:
-                if isinstance(used, VolumetricBench):
+                if isinstance(used, VolumetricBench) and not _is_saved(used):
                     save(used, bench_file().with_name("volumetric-bench.toml"))
                 process.start(method, used)
                 st.rerun()
+            if isinstance(used, VolumetricBench) and access.on_server() and st.button("Save bench"):
+                save(used, bench_file().with_name("volumetric-bench.toml"))
         except InputError as error:
             render.error(error)
+
+
+def _is_saved(bench: VolumetricBench) -> bool:
+    """On a server, an analyst can start only on the bench that an administrator has saved."""
+    with suppress(InputError):
+        saved = VolumetricBench.read(bench_file().with_name("volumetric-bench.toml"))
+        return saved.to_dict() == bench.to_dict()
+    return False
 
 
 def _simulation(form: Form) -> SettingsForm[VolumetricSimulation]:

@@ -10,7 +10,7 @@ from acquire.simulator import SimulatedBench
 from metro import InputError, Problem
 from metro.files import write_file
 from metro.settings import settings_of
-from metro_app import records, run_report
+from metro_app import access, records, run_report
 from metro_app.pages.acquire import _commissioning, _profiles
 from metro_app.pages.framework import exports, navigation, render
 from metro_app.pages.framework.form import Form
@@ -93,6 +93,8 @@ def _actions(fields: SettingsForm[Bench], saved: Bench | None) -> None:
         if bench:
             exports.download("Bench file", bench.to_toml().encode(), "bench.toml")
     try:
+        if saving or test or search:
+            access.require("bench")
         if saving and refusal:
             raise refusal
         if saving and bench:
@@ -118,13 +120,15 @@ def _actions(fields: SettingsForm[Bench], saved: Bench | None) -> None:
 
 
 def save(bench: Instruments, file: Path) -> None:
-    """Write a bench file in the data folder."""
+    """Write a bench file in the data folder. A server logs the change."""
+    access.require("bench")
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         message = f"it cannot be created ({error.strerror})."
         raise InputError(Problem(message, str(file.parent))) from None
     write_file(file, bench.to_toml().encode())
+    access.log("bench", f"Changed the bench ({file.name}).", {"file": bench.to_toml()})
 
 
 def _connections(found: list[acquire.Connection], remark: str = "") -> None:

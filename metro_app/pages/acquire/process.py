@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import metro_app
 from acquire import Bench, Follower, Method, Progress
@@ -24,7 +25,7 @@ from acquire.simulator import Simulation, VolumetricSimulation
 from acquire.volumetric import VolumetricBench, VolumetricMethod, VolumetricProgress, is_volumetric
 from metro import InputError, Problem
 from metro.files import write_file
-from metro_app import records
+from metro_app import access, run_owner
 from metro_app.run_folder import app_mailbox, folder, terminal_mailboxes
 
 _lock = threading.RLock()
@@ -59,6 +60,8 @@ def start(
     runs: int = 1,
 ) -> None:
     """Start on a bench, or on the simulated one. A simulation with no seed gets a new one."""
+    if who := access.person():
+        method = method.replace(operator=who.name)
     out = _new_name(method)
     with _starting(Series(runs=runs).paths(out)) as box:
         method_file = box / ("method.toml" if isinstance(method, Method) else "volumetric.toml")
@@ -81,6 +84,7 @@ def continue_run(run: Path, bench_file: Path | None = None) -> None:
 
 @contextmanager
 def _starting(runs: list[Path]) -> Iterator[Path]:
+    access.require("run")
     with _lock:
         if is_busy():
             raise InputError("A run is going on already.")
@@ -88,11 +92,25 @@ def _starting(runs: list[Path]) -> Iterator[Path]:
         try:
             box.clear()
             box.plan(runs)
+            run_owner.claim(box, runs[0].name)
             (box.folder / "heeded.txt").unlink(missing_ok=True)
             yield box.folder
         except OSError as error:
             message = f"a run cannot be started here ({error.strerror})."
             raise InputError(Problem(message, str(folder()))) from None
+
+
+def post(command: str, run: Path, **fields: Any) -> None:
+    """Answer, pause, resume or change the run. On a server, only its analyst can."""
+    run_owner.require_mine(box := mailbox())
+    box.post(command, run.name, **fields)
+
+
+def stop() -> None:
+    """Stop the run. On a server, any analyst can."""
+    access.require("stop")
+    mailbox().stop()
+    access.log("run", "Stopped the run.")
 
 
 def _child_lives() -> bool:
@@ -157,6 +175,7 @@ def unacknowledged_alarm() -> str:
 
 def acknowledge_alarm() -> None:
     """Note that the operator has checked the current after the latest run."""
+    access.require("stop")
     for run in begun()[-1:]:
         write_file(mailbox().folder / "heeded.txt", run.name.encode())
 
@@ -183,7 +202,6 @@ def _spawn(arguments: list[str]) -> None:
     environment = {
         "PYTHONPATH": os.pathsep.join(filter(None, paths)),
         "METRO_HOME": str(folder().parent),
-        "METRO_OPERATOR": records.operator(),
     }
     if (last := _children.get(folder())) and last.stdin:
         last.stdin.close()
@@ -196,7 +214,7 @@ def _spawn(arguments: list[str]) -> None:
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=log,
-            env=os.environ | environment,
+            env=run_owner.environment() | environment,
             start_new_session=sys.platform != "win32",
             creationflags=_NO_WINDOW | _OWN_GROUP if sys.platform == "win32" else 0,
         )

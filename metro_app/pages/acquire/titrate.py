@@ -40,7 +40,8 @@ def reminder() -> None:
             render.note("A titration is running. “Titrate” shows it.")
             _watch(alarm)
         elif alarm:
-            st.button("I have checked that the current is off", on_click=process.acknowledge_alarm)
+            checked = _live.pressed(process.acknowledge_alarm)
+            st.button("I have checked that the current is off", on_click=checked)
 
 
 @st.fragment(run_every=2)

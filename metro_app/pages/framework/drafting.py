@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from metro import InputError
-from metro_app import drafts
+from metro_app import access, drafts
 from metro_app.pages.framework import messages
 from metro_app.pages.framework.form import FormState
 
@@ -25,7 +25,10 @@ _NO_DRAFT = ("home", "manual", "records", "verify", "selftest")
 
 
 def owner() -> str:
-    """Whose drafts these are: a browser's, known by a random name in a cookie."""
+    """Whose drafts these are: the signed-in person's; else a browser's, known by a cookie."""
+    access.require("see")
+    if who := access.person():
+        return f"signed in: {who.identity}"
     if "draft owner" not in st.session_state:
         sent = st.context.cookies.get(_COOKIE)
         is_ours = isinstance(sent, str) and re.fullmatch("[0-9a-f]{32}", sent)
@@ -35,7 +38,8 @@ def owner() -> str:
 
 def remember_browser() -> None:
     """Give the browser its name, for its next visit."""
-    st.html(_SET_COOKIE % (_COOKIE, owner()), unsafe_allow_javascript=True)
+    if not access.on_server():
+        st.html(_SET_COOKIE % (_COOKIE, owner()), unsafe_allow_javascript=True)
 
 
 def restore(page: str) -> None:

@@ -10,10 +10,10 @@ import streamlit as st
 
 from metro import InputError
 from metro.files import Source
-from metro_app import records
+from metro_app import access, records
 from metro_app.evaluation import Evaluation
 from metro_app.methods import METHODS
-from metro_app.pages.framework import drafting, render
+from metro_app.pages.framework import drafting, render, signing_in
 from reference_data import Example
 
 Cargo = Evaluation | Example | Sequence[Source]
@@ -59,6 +59,8 @@ def run() -> None:
     """Draw the navigation and the page that is open."""
     st.set_page_config(layout="wide", page_icon=_ICON, initial_sidebar_state=215)
     st.html(Path(__file__).with_name("style.css"))
+    if not signing_in.is_admitted():
+        return
     drafting.remember_browser()
     groups: dict[str, list[Any]] = {}
     for name, entry in PAGES.items():
@@ -66,7 +68,10 @@ def run() -> None:
     page = st.navigation(groups, expanded=True)
     st.set_page_config(page_title=f"{page.title} · Metro")
     with st.sidebar:
-        importlib.import_module("metro_app.pages.records.operator").draw()
+        if who := access.person():
+            signing_in.draw(who)
+        else:
+            importlib.import_module("metro_app.pages.records.operator").draw()
     page.run()
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import streamlit as st
 
 from metro import InputError
-from metro_app import records
-from metro_app.pages.framework import render
+from metro_app import access, records
+from metro_app.pages.framework import exports, render
 from metro_app.pages.framework.form import Form
 from metro_app.records import views
 from reports import document as doc
@@ -19,22 +19,27 @@ _LOG_ROWS = 200
 def draw(form: Form) -> None:
     """Draw the row of buttons. It works on a damaged store, which is when it is needed."""
     with st.container(horizontal=True, vertical_alignment="center"):
-        if records.store_path().exists():
+        name = f"metro-records-{datetime.date.today()}.sqlite"
+        if access.on_server():  # within the page, so that it has no address that others can ask for
+            if access.may("backup"):
+                exports.download("Back up", _backup, name)
+        elif records.store_path().exists():
             # Streamlit's own button, as a store can be too large to send within a page.
-            name = f"metro-records-{datetime.date.today()}.sqlite"
             st.download_button(
                 "Back up", _backup, name, on_click="ignore", icon=":material/download:"
             )
-        for label, icon, action in (
-            ("Restore", "history", _restore),
-            ("Check the store", "health_and_safety", _check),
+        for label, icon, action, needs in (
+            ("Restore", "history", _restore, "restore"),
+            ("Check the store", "health_and_safety", _check, "log"),
         ):
+            if not access.may(needs):
+                continue
             with st.popover(label, icon=f":material/{icon}:", key=f"{label}:{form.state.revision}"):
                 try:
                     action(form)
                 except InputError as error:
                     render.error(error)
-        show_log = st.toggle("Show the log")
+        show_log = access.may("log") and st.toggle("Show the log")
     render.blocks(doc.warning_notes(records.location_warnings()), "location")
     if show_log:
         _log()
@@ -84,6 +89,7 @@ def _log() -> None:
     if not (entries := records.log()):
         render.note("The log is empty.")
         return
+    exports.download("Whole log", lambda: views.log_file(entries), "metro-log.json")
     render.blocks([views.log(entries[-_LOG_ROWS:])], "log")
     if len(entries) > _LOG_ROWS:
         render.caption(f"The latest {_LOG_ROWS} of {len(entries)}. “metro records log” lists all.")

@@ -40,7 +40,8 @@ def choose(form: Form) -> Record | None:
     _paging(form, offset, len(found), records.count(search, kinds=kinds))
     labels = {record.number: record.label for record in found}
     if (chosen := form.get("chosen")) and chosen not in labels:
-        labels = {chosen: records.get(chosen).label} | labels
+        # It may have gone since, through a restore or a change of its readers.
+        labels = {record.number: record.label for record in records.find(f"#{chosen}")} | labels
     return records.get(form.choice("chosen", "Record", labels))
 
 

@@ -1,0 +1,1 @@
+"""``metro serve``: the app for a whole laboratory, behind the institute's sign-in."""
