@@ -40,7 +40,9 @@ def draw(form: Form, draft: Evaluation, result: CertificateResult) -> None:
         try:
             if send:
                 sent = records.prepare(draft, serial=serial, reason=reason, accept_warnings=accept)
-                show_record(sent.record.number, "Sent for approval. Another person must approve it.")
+                show_record(
+                    sent.record.number, "Sent for approval. Another person must approve it."
+                )
             if not now:
                 return
             with st.spinner("Issuing…"):

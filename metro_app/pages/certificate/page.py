@@ -5,15 +5,14 @@ import streamlit as st
 from metro import InputError, Question, certificate, files
 from metro.certificate import CertificateJob, CertificateResult, Producer, receiving
 from metro.files import ReadOptions, Source
-from metro_app import certifying, records, transfers
+from metro_app import access, certifying, records, transfers
 from metro_app.evaluation import Evaluation
-from metro_app.pages.certificate import _producer, _values
+from metro_app.pages.certificate import _issuing, _producer, _values
 from metro_app.pages.framework import downloads, navigation, picker, render
 from metro_app.pages.framework.form import Form
 from metro_app.pages.framework.incoming import Incoming
 from metro_app.pages.framework.settings_form import SettingsForm
 from metro_app.pages.framework.workbench import Workbench
-from metro_app.pages.records.listing import show_record
 from reports import drmd
 
 _MATERIAL = (
@@ -74,7 +73,7 @@ class _Contents:
             receiving.settled(job.values, {})
         except Question as question:
             raise InputError(f"{question} Answer under Contents → Values.") from None
-        return job
+        return records.awaiting(job) if access.on_server() else job
 
     def receive(self, form: Form, incoming: Incoming) -> None:
         """Take in another page's result."""
@@ -112,7 +111,7 @@ def show() -> None:
             settings.row("information_note", "values_note")
         with material:
             for row in _MATERIAL:
-                settings.row(*row)
+                settings.row(*(key for key in row if key not in _left_to_the_approver()))
             if settings.value("monitored_on"):
                 settings.field("monitored_on", width=280)
             settings.field("further_signatories")
@@ -131,6 +130,10 @@ def show() -> None:
     if draft is None:
         render.caption("To sign, revise or withdraw an issued certificate, find it in the records.")
         st.page_link(navigation.link("records"))
+
+
+def _left_to_the_approver() -> tuple[str, ...]:
+    return ("approver_name",) if access.on_server() else ()
 
 
 def _read(sources: list[Source], options: ReadOptions) -> CertificateJob:
@@ -168,39 +171,6 @@ def _choose_again(bench: Workbench) -> None:
 def _buttons(form: Form, draft: Evaluation) -> None:
     result = draft.result
     assert isinstance(result, CertificateResult)
-    _issue(form, draft, result)
+    _issuing.draw(form, draft, result)
     if drmd.can_render(result):
         downloads.download("DRMD", lambda: drmd.render(result), "draft.drmd.xml")
-
-
-def _issue(form: Form, draft: Evaluation, result: CertificateResult) -> None:
-    icon = ":material/workspace_premium:"
-    with st.popover("Issue", type="primary", icon=icon, disabled=not result.issuable):
-        in_force = [record for record in records.certificates() if record.status == "issued"]
-        ways = {"": "A new certificate"} | {
-            r.serial: f"A correction of {r.title}" for r in in_force
-        }
-        serial = form.choice("corrects", "Issue it as", ways, width=460)
-        reason = form.text("reason", "Reason for the correction") if serial else ""
-        for warning in records.issue_warnings(result.job, serial):
-            render.note(warning, "warning")
-        # Keyed by the warnings, so that accepting some does not accept later ones.
-        accept = bool(result.to_accept) and form.tick(
-            f"accept:{hash(result.warnings)}",
-            "I accept the draft's warnings",
-            help="The issued certificate's record lists them as accepted.",
-        )
-        render.caption("An issued certificate has a serial number, and can never be changed.")
-        if not st.button("Issue it now", type="primary"):
-            return
-        try:
-            with st.spinner("Issuing…"):
-                if serial:
-                    record = records.revise(serial, draft, reason, accept_warnings=accept)
-                else:
-                    record = records.issue(draft, accept_warnings=accept)
-        except InputError as error:
-            render.error(error)
-            return
-    form.set(corrects=record.serial, reason="")
-    show_record(record.number, f"Issued as {record.serial}, version {record.version}.")

@@ -124,7 +124,9 @@ def _name_readers(record: Record) -> None:
     with st.form(f"readers:{record.number}:{now}", border=False, width=440):
         is_closed = st.checkbox("Confidential", now.readers is not None)
         named = st.text_area("Readers' e-mail addresses", "\n".join(now.readers or ()))
-        render.caption(f"Its coordinator, {now.coordinator}, names them." if now.coordinator else "")
+        render.caption(
+            f"Its coordinator, {now.coordinator}, names them." if now.coordinator else ""
+        )
         if not st.form_submit_button("Save the readers", type="primary"):
             return
     records.set_readers(record.number, re.findall(r"[^\s,;]+", named) if is_closed else None)
