@@ -186,13 +186,18 @@ def _held_line(fields: dict[str, Any]) -> _Line:
 
 def _table(source: Source, options: ReadOptions) -> Table:
     """Dates are needed only for drift, so a column of them that cannot be read is left unused."""
+    chosen = {*options.columns, *options.roles.values()}
     try:
-        return files.read_table(source, COLUMNS, options, wide=_WIDE)
+        table = files.read_table(source, COLUMNS, options, wide=_WIDE)
     except InputError:
-        if "date" in options.columns or "date" in options.roles.values():
+        if "date" in chosen:
             raise
-    undated = replace(options, columns={**options.columns, "date": ""})
-    return files.read_table(source, COLUMNS, undated, wide=_WIDE)
+        return _table(source, replace(options, columns={**options.columns, "date": ""}))
+    # A "Reference value" with no uncertainty is only quoted beside the results.
+    quoted = "value" in table.headers.get("x_ref", "").lower() and "u_ref" not in table
+    if quoted and "x_ref" not in chosen:
+        return _table(source, replace(options, columns={**options.columns, "x_ref": ""}))
+    return table
 
 
 def _line(table: Table, row: Row, stated: files.Stated, sides: tuple[float, float] | None) -> _Line:

@@ -1,5 +1,6 @@
 """The cells of every part of every table, read and put together as rows."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -195,6 +196,11 @@ class Assembly:
         across = position + 1 if layout.transposed else None
         read = self.cells.read(match, header, [number for number, _ in lines], cells, across)
         place = Problem("", layout.name, column=header)
+        if self.known.wide and match.column.name in self.known.wide.keys:
+            for (number, _), cell in zip(lines, cells, strict=True):
+                if isinstance(cell, str) and re.search(r"[^\d\s]: *-?\d+[.,]\d+$", cell):
+                    text = f"found “{cell[:60]}”. Give the name and the result a cell each."
+                    self.cells.problems.append(layout.problem(text, number, position))
         if match.column.standard and any(read.values):
             k = _coverage(match, place, self.known.options.k)
             read.values = [u and u / k for u in read.values]

@@ -9,6 +9,7 @@ from metro import units
 from metro.errors import Problem, Question
 from metro.files import _words, languages
 from metro.files._entries import holds_number, rough_value
+from metro.files._header_text import shortest
 from metro.files._headings import Vocabulary
 from metro.files._layout import Layout, find_tables
 from metro.files._options import ALL_SHEETS
@@ -160,3 +161,8 @@ def _name_by_titles(tables: Sequence[Found], known: Vocabulary) -> None:
         return
     for found, title in zip(tables, titles, strict=True):
         found.facts[role] = title or Fact("", "Table 1", 0)
+        if title and (words := shortest(as_text(title.value))).unit and words.scale == 1:
+            bracketed = as_text(title.value).endswith((")", "]")) or len(words.unit) > 1
+            if bracketed and "unit" in known.by_name:  # Pb (mg/kg)
+                found.facts[role] = title._replace(value=words.name)
+                found.facts["unit"] = title._replace(value=words.unit)

@@ -25,12 +25,14 @@ class Wide:
         series: The column that tells apart what is evaluated separately, such as the analyte.
         value: The column of results.
         guess: Take numbers under headers that are not known for results.
+        repeated: Each key needs several results, so columns that are alike are its replicates.
     """
 
     keys: tuple[str, ...]
     series: str = ""
     value: str = "value"
     guess: bool = True
+    repeated: bool = False
 
 
 @dataclass(frozen=True)
@@ -122,7 +124,7 @@ class Vocabulary:
         if not self.wide or len(text) > 200:
             return heading
         value = self.by_name[self.wide.value]
-        if _words.is_replicate(words.name) and len(words.name) > 1:
+        if _words.is_replicate(words.name) and re.match("(?i)single|individual", words.name):
             return Heading(text, words, value, 1, replicate=True)
         numbered = re.fullmatch(r"(.*?)[ _.#(-]*(\d{1,3}|(?<=[ _(])[A-Za-z])\)?", words.name)
         for stem, rest in [numbered.groups()] if numbered else []:
@@ -173,12 +175,13 @@ class Vocabulary:
         labels = [part.label for part in parts if part.label]
         replicate = any(part.replicate for part in parts)
         column = last.column
-        if self.wide and labels and (labels[-1].isdigit() or _letter(labels[-1]) == labels[-1]):
-            repeats = column and (replicate or _words.is_replicate(column.name))
+        lowest = named[-1].label if named and not named[-1].column else ""
+        if self.wide and lowest and (lowest.isdigit() or _letter(lowest) == lowest):
+            repeats = [part for part in named[:-1] if _words.is_replicate(part.words.name)]
             of_value = last.role == self.wide.value or (not column and len(labels) > 1)
-            if repeats or (of_value and named[-1].label and not named[-1].column):
-                labels, replicate = labels[:-1], True
-                column = self.by_name[self.wide.value]
+            if repeats or (of_value and (lowest.isdigit() or lettered)):
+                labels = [part.label for part in named[:-1] if part.label and part not in repeats]
+                column, replicate = self.by_name[self.wide.value], True
         if self.wide and column and last.role not in self.wide.keys:  # "Lab A" above "value"
             keyed = [part for part in parts if part.role in self.wide.keys and part.label]
             labels = [part.words.name for part in keyed] or labels
@@ -194,6 +197,9 @@ class Vocabulary:
     def _as_chosen(self, heading: Heading, position: int) -> Heading:
         keys = (heading.text, f"column {position + 1}", column_letter(position))
         name = self.chosen.get(keys[0], self.chosen.get(keys[1]))
+        again = self.chosen.get(re.sub(r" \[\d+\]$", "", heading.text))
+        if name is None and self.wide and again in self.wide.keys:
+            name = again  # a second table stands beside the first
         if name is None and self.options.roles.get(keys[2]) is not None:
             name = self.chosen.get(keys[2])
         if name is None:

@@ -11,6 +11,7 @@ from metro.files._header_text import CONDITION, qualifier, shortest
 from metro.files._headings import Heading, Vocabulary
 from metro.files._look import column_letter
 from metro.files._sheet import HEAD_ROWS, Line, RawCell, Sheet, as_text
+from metro.files._words import is_element
 from metro.files.cells import not_reported
 
 MOST_TABLES = 1000
@@ -210,7 +211,9 @@ class _Finder:
         if self.lines[lower][0] > self.lines[upper][0] + 1 or lower + 1 == len(self.lines):
             return False
         under_gap = any(cell_at(above, i) == "" for i in added)
-        if self.is_data(below) and not _numbering(list(added.values())):
+        spanning = self.known.match(as_text(cell_at(above, min(added))))
+        names = under_gap and spanning and spanning.column.kind == "text" and not names_row
+        if self.is_data(below) and not names and not _numbering(list(added.values())):
             return False
         if names_row and not self.known.match(added[start]):
             return False
@@ -229,6 +232,8 @@ class _Finder:
             return False
         if len(set(lower_texts)) < len(lower_texts) or self._repeats(lower_texts):
             return len(texts) > 1
+        if len(texts) > 1 and list(texts) == filled(below) and all(map(qualifier, lower_texts)):
+            return True
         if self.is_data(cells) and not all(map(CONDITION.fullmatch, own)):
             return False
         if min(texts) < start or len(own) < len(texts):  # a header that spans both rows
@@ -288,7 +293,7 @@ def _transposed(sheet: Sheet, name: str, lines: Sequence[Line], known: Vocabular
     full = [i for i, n in enumerate(counts) if n >= min(widest - 1, 3) and n > 1]
     if not full:
         return None
-    last = max(i for i, n in enumerate(counts) if n > 1)
+    last = max(i for i, n in enumerate(counts) if n > 1 or any(map(holds_number, lines[i][1])))
     table = lines[full[0] : last + 1]
     start = min(filled(cells)[0] for _, cells in table)
     if not shape:
@@ -298,7 +303,8 @@ def _transposed(sheet: Sheet, name: str, lines: Sequence[Line], known: Vocabular
         roles = [each.role for each in labels if each.column and not each.label]
         down = set(roles) - {"replicate", "run"}
         needed = {c.name for c in known.columns if c.required and not known.wide}
-        if len(down) < 2 or len(roles) < 0.6 * len(labels) or not needed <= down:
+        named = len(down) > 1 and len(roles) >= 0.6 * len(labels) and needed <= down
+        if not named and not _lists_elements(labels, known):
             return None
     width, height = max(len(cells) for _, cells in table), table[-1][0]
     if width * height > 30_000_000:
@@ -310,6 +316,13 @@ def _transposed(sheet: Sheet, name: str, lines: Sequence[Line], known: Vocabular
     turned: list[Line] = [(i + 1, cells) for i, cells in enumerate(columns) if filled(cells)]
     layout = _Finder(sheet, name, turned, known, turned=True).at(0, 0, len(turned))
     return replace(layout, above=lines[: full[0]], below=lines[last + 1 :])
+
+
+def _lists_elements(labels: Sequence[Heading], known: Vocabulary) -> bool:
+    """Whether elements stand under “Lab” or “Bottle”, which then names the top row."""
+    names = [label.words.name for label in labels[1:]]
+    keyed = bool(known.wide and labels and labels[0].role in known.wide.keys)
+    return keyed and all(map(is_element, names)) and sum(len(name) > 1 for name in names) > 1
 
 
 def _stacked(first: Layout, known: Vocabulary) -> list[Layout]:

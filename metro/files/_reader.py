@@ -10,7 +10,7 @@ from metro.files._assembly import Assembly
 from metro.files._choice import Found, choose
 from metro.files._headings import Vocabulary, Wide
 from metro.files._options import ReadOptions
-from metro.files._rows import Rows, sort_rows
+from metro.files._rows import Rows, sort_rows, unit_in_title
 from metro.files._shapes import Plan, column_question, joined, plan, with_other_numbers
 from metro.files._sheet import MAX_ROWS, too_many_rows
 from metro.files._source import SourceLike, load
@@ -114,6 +114,8 @@ def _sorted(
     if others == "numbers":
         shape = with_other_numbers(shape)
     rows = sort_rows(shape, summaries=summaries)
+    if "unit" not in found.facts:
+        rows.warnings += unit_in_title(shape)
     account.fill(rows)
     if others != "ignore" and (question := unheaded_question(rows, known)):
         raise question

@@ -1,11 +1,13 @@
 """Which rows of a table are data, and why each of the others is not."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 
 from metro.errors import Problem
 from metro.files._entries import holds_number, is_censored
+from metro.files._header_text import shortest
 from metro.files._layout import cell_at, filled
 from metro.files._shapes import Plan
 from metro.files._sheet import Line, RawCell, as_text
@@ -17,12 +19,15 @@ from metro.notices import Notice
 REASONS: dict[str, tuple[Kind, str]] = {
     "reader.note-row": ("note", "as a note under the table"),
     "reader.comment-row": ("note", "as it is marked as a comment"),
-    "reader.title-row": ("title", "as it stands above the header"),
     "reader.not-reported": ("left out", "as no result was reported"),
     "reader.censored": ("left out", "as it gives a limit and no result"),
     "reader.merged-result": ("left out", "as its result is merged with the one above"),
     "reader.summary-row": ("summary", "as it summarises the other rows"),
 }
+_SAYS_EXPANDED = re.compile(r"(?i:expanded)|\bk ?= ?[2-9]")
+_SAYS_RELATIVE = re.compile(
+    r"(?i)relative (\w+ )?uncert|(uncertaint\w+|\bu) (\w+ ){0,3}(in %|relative)"
+)
 
 
 @dataclass
@@ -98,11 +103,47 @@ def sort_rows(plan: Plan, *, summaries: bool) -> Rows:
                 rows.warnings.append(short.as_warning("reader.short-row", severity="severe"))
     for line in doubtful:
         rows.leave_out(line, "reader.note-row")
-    for line in () if layout.transposed else layout.above:
-        if _is_like_data(line[1], results, len(used)):
-            rows.leave_out(line, "reader.title-row")
+    for number, cells in layout.above if results else ():
+        if (stray := _stray_number(cells, results, len(used))) is not None:
+            text = f"“{as_text(cells[stray])}” is not used, as it stands above the header."
+            rows.left_out.append(
+                (0, Problem(text, layout.name, number).as_warning("reader.title-row"))
+            )
+    notes = (*layout.above, *layout.body[len(body) :], *layout.below)
+    rows.warnings += _notes_on_u(plan, notes)
     rows.warnings += _set_apart(plan, body, rows.lines, results if summaries else ())
     return rows
+
+
+def _notes_on_u(plan: Plan, notes: Sequence[Line]) -> Iterator[Notice]:
+    """A warning where a title or a note says more of the uncertainties than their header does."""
+    matches = [
+        m for part in plan.parts for _, m in part.columns.values() if m.column.is_uncertainty
+    ]
+    names = {match.column.name for match in matches}
+    if not names or not names <= {"u", "U"}:
+        return
+    patterns = [] if any(match.unit for match in matches) else [_SAYS_RELATIVE]
+    patterns += [_SAYS_EXPANDED] if names == {"u"} and not any(m.k for m in matches) else []
+    for number, cells in notes:
+        text = " ".join(as_text(cell) for cell in cells if cell != "")[:300]
+        if not re.match(r"#\s*\w+:", text) and any(pattern.search(text) for pattern in patterns):
+            message = f"“{text[:80]}” was not applied. Say that in the uncertainty's header."
+            problem = Problem(message, plan.layout.name, number)
+            yield problem.as_warning("reader.note-on-uncertainty", severity="severe")
+
+
+def unit_in_title(plan: Plan) -> Iterator[Notice]:
+    """A warning where a title ends in a unit, and the headers of the results state none."""
+    matches = [match for part in plan.parts for _, match in part.columns.values()]
+    results = [match for match in matches if match.column.unreported]
+    if not results or any(m.unit for m in results) or any(m.column.name == "unit" for m in matches):
+        return
+    for number, cells in plan.layout.above:
+        text = as_text(cells[filled(cells)[-1]])
+        if not text.startswith("#") and re.search("[/%]", unit := shortest(text).unit):
+            message = f"the unit {unit} in this title was not applied. Put it in the header."
+            yield Problem(message, plan.layout.name, number).as_warning("reader.unit-in-title")
 
 
 def _is_split(plan: Plan, cells: Sequence[RawCell]) -> bool:
@@ -116,11 +157,14 @@ def _is_setting(text: str) -> bool:
     return bool(re.match(r"#\s*(?!(?i:notes?|comments?|sources?|simulated)\b)\w+\s*:", text))
 
 
-def _is_like_data(cells: Sequence[RawCell], results: Sequence[int], width: int) -> bool:
+def _stray_number(cells: Sequence[RawCell], results: Sequence[int], width: int) -> int | None:
+    """Where a title has a number that follows no label of its own, or stands as a result would."""
     places = filled(cells)
-    numbers = [i for i in places if holds_number(cells[i])]
-    full = len(places) >= max(width, 3) or len(numbers) == len(places)
-    return full and not set(numbers).isdisjoint(results) and not as_text(cells[0]).startswith("#")
+    if as_text(cells[places[0]]).startswith("#"):
+        return None
+    numbers = [i for i in places if holds_number(cells[i]) and not isinstance(cells[i], date)]
+    labelled = set(places[1::2]) - (set(results) if len(places) >= max(width, 3) else set())
+    return next((i for i in numbers if i not in labelled), None)
 
 
 def _without_notes(

@@ -170,6 +170,12 @@ class _Planner:
             return None
         return None if self.numeric(first) else first
 
+    def _before_replicates(self, values: Sequence[int]) -> int | None:
+        """The one column before “rep 1” and “rep 2” names what they repeat, whatever its header."""
+        before = [i for i in range(values[0]) if self.headings[i].text]
+        stem = re.sub(r"\W*\d+$", "", self.headings[values[0]].words.name)
+        return before[0] if len(before) == 1 and _words.is_replicate(stem) else None
+
     def _has_key(self, wide: Wide, found: dict[str, list[tuple[int, Match]]]) -> bool:
         keys = {key for key in wide.keys if found.get(key)}
         if "unit" in keys:  # a bottle, or mg/kg
@@ -201,7 +207,11 @@ class _Planner:
         has_key = self._has_key(wide, present)
         corner = {}
         if not has_key and labels == [""]:
-            if (first := self._unheaded_names()) is not None:
+            first = self._unheaded_names()
+            if first is None and not wide.guess:
+                first = self._before_replicates(values)
+                rest = [i for i in rest if i != first]
+            if first is not None:
                 key = self.known.by_name[wide.keys[0]]
                 corner = {key.name: (first, Match(key, 0))} if key.kind == "text" else {}
             if not corner and not wide.guess:
@@ -226,7 +236,12 @@ class _Planner:
     def _guessed(self, values: Sequence[int], target: str) -> list[Notice]:
         """A warning of results whose headers did not say that they are results."""
         unknown = [self.layout.headings[i] for i in values]
-        texts = [h.text for h in unknown if not h.column and not _words.is_measurand(h.label)]
+        labels = [self.headings[i].label for i in values]
+        texts = [
+            heading.text
+            for heading, label in zip(unknown, labels, strict=True)
+            if not heading.column and not _words.is_measurand(label)
+        ]
         texts = [text for text in texts if not text.isdigit() and not _words.is_element(text)]
         if not texts:
             return []
@@ -239,7 +254,9 @@ class _Planner:
         roles = [heading.role for heading in self.headings]
         first = next((role for role in roles if role), "")
         starts = [i for i, role in enumerate(roles) if role == first]
-        if first not in wide.keys or len(starts) < 2 or roles.count(self.value) != len(starts):
+        target = wide.series if first in wide.keys else wide.keys[0]
+        numbered = first in wide.keys or _words.is_replicate(first)
+        if not numbered or len(starts) < 2 or roles.count(self.value) != len(starts):
             return None
         parts = []
         for start, end in zip(starts, [*starts[1:], len(roles)], strict=True):
@@ -251,7 +268,7 @@ class _Planner:
             for i in span:
                 if self.headings[i].label in (label, "") and self.headings[i].column:
                     self.headings[i] = replace(self.headings[i], label="", replicate=False)
-            constants: dict[str, RawCell] = {wide.series: label} if label and wide.series else {}
+            constants: dict[str, RawCell] = {target: label} if label and target else {}
             parts.append(Part(self.assign(span), constants, len(parts)))
         warnings = [] if all(part.constants for part in parts) else [joined(self.layout)]
         return Plan(self.layout, parts, True, warnings=warnings)
@@ -291,7 +308,11 @@ class _Planner:
         if self._are_merged(plain):
             plain = []
         others = [i for i in named if i not in plain and not _is_statistic(headings[i].label)]
-        statistics = [i for i in plain if _words.is_summary(headings[i].words.name)]
+        statistics = [
+            i
+            for i in plain
+            if any(map(_words.is_summary, (headings[i].words.name, headings[i].text)))
+        ]
         if len(plain) > len(statistics) and not chosen and self.known.options.shape != "wide":
             if len(plain) - len(statistics) > 1 or not _continue(headings, plain, others):
                 return []
@@ -381,7 +402,18 @@ class _Planner:
         repeats = counted and (len(counts) > 1 or all(map(_words.is_measurand, counts)))
         for i, stem, label in zip(found, stems, labels, strict=True):
             self._make_value(i, stem if repeats else label)
+        if wide.repeated and not repeats and not elements and self._are_alike(wide, found):
+            for i in found:
+                self._make_value(i, "")
         return found
+
+    def _are_alike(self, wide: Wide, positions: Sequence[int]) -> bool:
+        """Whether each key has one row, and its numbers in these columns are much the same."""
+        keys = [i for i, h in enumerate(self.headings) if h.role in (*wide.keys, wide.series)]
+        names = {tuple(cell_at(row, i) for i in keys) for row in self.sample}
+        rows = ([x for i in positions if (x := rough_value(cell_at(r, i)))] for r in self.sample)
+        close = all(max(row) - min(row) < abs(row[0]) / 4 for row in rows if row)
+        return len(positions) > 1 and len(names) == len(self.sample) and close
 
     def _alternate(self, positions: Sequence[int]) -> bool:
         """Whether every second column is far smaller than the one before it."""

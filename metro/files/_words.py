@@ -10,7 +10,7 @@ SUMMARY = re.compile(
     r"(weighted |weighed |arithmetic |grand |overall |robust )?(mean|average|avg)( value)?|"
     r"median|total|sum|rsd|s\.?d\.?|(rel\.? |relative )?(st|std|standard)\.? ?dev(\.|iation)?|"
     r"variance|kcrv|consensus( mean)?|(reference|consensus|assigned|certified) value|"
-    r"birge ratio|mittelwert|standardabweichung|stabw|moyenne|écart.type|promedio",
+    r"x[ -]?bar|x̄|birge ratio|mittelwert|standardabweichung|stabw|moyenne|écart.type|promedio",
     re.IGNORECASE,
 )
 # Words that could be names, and so count only beside a sure one. N and S are elements.
@@ -27,7 +27,9 @@ _BESIDE = re.compile(
     r"date|time|day|month|week|score|bias|recovery|blank|dilution|factor|lod|loq|limit|lot|batch|"
     r"bottle|sample size|dof|df|position|difference|diff|run|replicates?)\b.*)"
 )
-_SPREAD = re.compile(r"±.*|\+/-.*|[uU](_?c|95|_?rel)?|(?i:.*\b(unc|incert|unsich|err|dev|sigma).*)")
+_SPREAD = re.compile(
+    r"±.*|\+/-.*|[uU](_?c|95|_?rel)?|u[A-Z]\w*|U[A-Z][a-z]|(?i:.*\b(unc|incert|unsich|err|dev|sigma).*)"
+)
 _ELEMENTS = re.compile(
     "H|He|Li|Be|B|C|N|O|F|Ne|Na|Mg|Al|Si|P|S|Cl|Ar|K|Ca|Sc|Ti|V|Cr|Mn|Fe|Co|Ni|Cu|Zn|Ga|Ge|As|Se|"
     "Br|Kr|Rb|Sr|Y|Zr|Nb|Mo|Tc|Ru|Rh|Pd|Ag|Cd|In|Sn|Sb|Te|I|Xe|Cs|Ba|La|Ce|Pr|Nd|Pm|Sm|Eu|Gd|Tb|"

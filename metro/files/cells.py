@@ -227,6 +227,9 @@ class CellReader:
         if isinstance(cell, datetime.date):
             self._refuse(index, f"found the date {text}; did the spreadsheet convert a number?")
             return None
+        if column.name in ("months", "time") and re.fullmatch(r"0[1-9][.,]\d\d", text):
+            self._refuse(index, f"“{text}” may be a month and a year. Write a date as 2024-04.")
+            return None
         try:
             if number := self._parse(index, text):
                 return number

@@ -155,6 +155,6 @@ def _delimiter(head: str, recognised: Callable[[Sequence[RawCell]], int]) -> str
             sure = delimiter in "\t;,|" and (known > 0 or regular > 0.5)
             unbroken = delimiter == _NONE and known > 0
             # Words of a title or a note may pass for headers when split at spaces.
-            credit = known if delimiter != _SPACE or regular > 0.6 else 0
+            credit = known if delimiter != _SPACE or (regular > 0.6 and known > 1) else 0
             scores[delimiter] = (credit, sure, unbroken, splits and regular > 0.5)
     return max(scores, key=scores.__getitem__, default=",")

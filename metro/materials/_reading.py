@@ -225,7 +225,7 @@ def _table(
 ) -> Table:
     split = bool(by) and (by or "").strip().casefold() != "analyte"
     group = Column("group", "text", split, label=by or "group")
-    wide = files.Wide(_KEYS[columns], "analyte")
+    wide = files.Wide(_KEYS[columns], "analyte", repeated=columns is _HOMOGENEITY)
     return files.read_table(source, (group, *columns), options, wide=wide)
 
 

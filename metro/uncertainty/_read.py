@@ -167,17 +167,18 @@ def _inputs(
         stated, warnings = stated_uncertainties(plain, options)
         sizes = iter(stated)
         forms = [
-            _relative(r) if _is_relative(r) else _as_stated(r, next(sizes)) for r in table.rows
+            _relative(table, r) if _is_relative(r) else _as_stated(r, next(sizes))
+            for r in table.rows
         ]
     rows: dict[str, list[tuple[Row, dict[str, Any]]]] = {}
     for row, form in zip(table.rows, forms, strict=True):
         rows.setdefault(row["name"], []).append((row, form))
     inputs, problems = {}, []
     for name, own in rows.items():
-        if len(plain := [row for row, _ in own if not row["component"]]) > 1:
+        if len(unnamed := [row for row, _ in own if not row["component"]]) > 1:
             text = f"“{name}” has a row already. If this is a part of its u, name the “component”."
-            problems.append(table.problem(text, plain[1], "name"))
-            own = [each for each in own if each[0] not in plain[1:]]
+            problems.append(table.problem(text, unnamed[1], "name"))
+            own = [each for each in own if each[0] not in unnamed[1:]]
         try:
             unit = next(filter(None, (_unit(table, row) for row, _ in own)), "")
             fields = [_fields(table, row, unit, as_text) | form for row, form in own]
@@ -198,7 +199,10 @@ def _is_relative(row: Row) -> bool:
     return row["u_rel"] is not None and row["u"] is None and row["U"] is None
 
 
-def _relative(row: Row) -> dict[str, Any]:
+def _relative(table: Table, row: Row) -> dict[str, Any]:
+    if row["u_rel"] >= 1 and not row.written_in("u_rel"):
+        text = f"it is {row['u_rel']:.0%} of the value. If it is in %, write that in the header."
+        raise InputError(table.problem(text, row, "u_rel"))
     return {"u_rel": row["u_rel"] / (row.coverage("u_rel") or 1)}
 
 
@@ -214,7 +218,7 @@ def _written(table: Table, row: Row, options: ReadOptions | None) -> dict[str, A
     if u and table.coverage.get("u", 1) != 1:
         return {"U": u, "k": table.coverage["u"]}
     if not u and not expanded and row["u_rel"] is not None:
-        return _relative(row)
+        return _relative(table, row)
     if u or not expanded:
         return {"u": u or row.concise("value")}
     k = coverage_factor(table, row, "U", options)
@@ -239,7 +243,7 @@ def _fields(table: Table, row: Row, unit: str, as_text: set[str]) -> dict[str, A
             if units.may_be_relative(own, unit):
                 label = key.replace("_", "-")
                 raise InputError(f"the {label} is in {own}; give it in the unit of the value.")
-            fields[key] = units.convert(size, own, unit, difference=True)
+            fields[key] = units.convert(float(size), own, unit, difference=True)
     distribution = (row["distribution"] or "").lower()
     fields["distribution"] = _DISTRIBUTION_WORDS.get(distribution, distribution or None)
     fields["type"] = (row["type"] or "").upper().removeprefix("TYPE").strip(" -–") or None
