@@ -279,7 +279,13 @@ def _subset(read: Values, every: Sequence[int], wanted: Sequence[int]) -> Values
     def pick(found: Mapping[int, Any]) -> dict[int, Any]:
         return {n: found[place] for n, place in enumerate(places) if place in found}
 
-    extras = (read.concise, read.spreads, read.censored, read.written_in, read.own_units)
+    extras: Sequence[Mapping[int, Any]] = (
+        read.concise,
+        read.spreads,
+        read.censored,
+        read.written_in,
+        read.own_units,
+    )
     return Values([read.values[place] for place in places], read.unit, *map(pick, extras))
 
 

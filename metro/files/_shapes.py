@@ -258,7 +258,7 @@ class _Planner:
         numbered = first in wide.keys or _words.is_replicate(first)
         if not numbered or len(starts) < 2 or roles.count(self.value) != len(starts):
             return None
-        parts = []
+        parts: list[Part] = []
         for start, end in zip(starts, [*starts[1:], len(roles)], strict=True):
             span = range(start, end)
             if self.value not in roles[start:end]:
@@ -428,15 +428,18 @@ class _Planner:
 
     def _means(self, values: Sequence[int]) -> set[int]:
         """The last column, if it is the mean of the others under a header that is not known."""
-        for count in range(2, min(len(values), 30)):
-            if self.layout.headings[values[count]].column:
+        for count in range(max(2, len(values) - 3), len(values)):
+            heading = self.layout.headings[values[count]]
+            if heading.column or _words.is_measurand(heading.label):
                 continue
             rows = [
                 [rough_value(cell_at(row, i)) for i in values[: count + 1]] for row in self.sample
             ]
             full = [[x for x in row if x is not None] for row in rows if None not in row]
             if len(full) > 2 and all(
-                abs(sum(row[:-1]) / count - row[-1]) <= 0.1 * (max(row) - min(row)) for row in full
+                abs(sum(row[:-1]) / count - row[-1])
+                <= min(max(row) - min(row), abs(row[-1]) / 10) / 20
+                for row in full
             ):
                 return set(values[count:])
         return set()

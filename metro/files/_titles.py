@@ -46,9 +46,9 @@ def stated_columns(layout: Layout, known: Vocabulary) -> dict[str, list[Fact]]:
     found: dict[str, list[Fact]] = {}
     for fact in facts:
         if fact.value != "" and (match := known.match(fact.key)):
-            value = as_text(fact.value)
-            if match.unit and value[-1:].isdigit():
-                fact = fact._replace(value=f"{value} {match.unit}")
+            text = as_text(fact.value)
+            if match.unit and text[-1:].isdigit():
+                fact = fact._replace(value=f"{text} {match.unit}")
             found.setdefault(match.column.name, []).append(fact)
     return found
 
