@@ -13,14 +13,13 @@ from metro import InputError
 from metro_app import access
 from metro_app.evaluation import Evaluation, evaluate
 from metro_app.records import _certificates, _chain, _operator, _record, _saving, _store
+from metro_app.records._certificates import AWAITED
 from metro_app.records._operator import Operator
 from metro_app.records._record import Record
 
 if TYPE_CHECKING:
     from metro.certificate import CertificateJob
 
-AWAITED = "(not yet approved)"
-"""What a draft has in the place of its approver."""
 _OUTCOMES = {"approval": "approved", "return": "returned", "void": "void"}
 
 

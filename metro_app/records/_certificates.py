@@ -16,6 +16,8 @@ from metro_app.records._record import Record
 if TYPE_CHECKING:
     from metro.certificate import CertificateJob, CertificateResult, Producer
 
+AWAITED = "(not yet approved)"
+"""What a draft that is sent for approval has in the place of its approver."""
 _SPECIMEN = "SPECIMEN"
 
 
@@ -306,6 +308,8 @@ def checked(
 def _add(
     database: sqlite3.Connection, draft: Evaluation, job: "CertificateJob", earlier: list[int]
 ) -> Record:
+    if AWAITED in (job.approver_name, job.approver_function):
+        raise InputError("The certificate cannot be issued. Give its approver's name and function.")
     parents = _saving.add_parents(database, draft)
     for origin in (_record.one(database, parent) for parent in parents):
         if origin.simulated:

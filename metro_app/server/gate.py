@@ -11,6 +11,7 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from streamlit.auth_util import get_cookie_with_chunks
 from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ClientState_pb2 import ClientState
 from streamlit.user_info import generate_login_redirect_url
 from streamlit.web.server.server_util import get_cookie_secret
 from streamlit.web.server.starlette.starlette_app_utils import decode_signed_value
@@ -31,7 +32,7 @@ _NO_ROLE = _PAGE % (
     _SIGN_OUT,
     "Sign out",
 )
-_REDRAW = BackMsg(rerun_script={}).SerializeToString()
+_REDRAW = BackMsg(rerun_script=ClientState()).SerializeToString()
 
 
 class Gate:

@@ -26,7 +26,7 @@ def run(path: Path, settings: Mapping[str, Any], *, only_check: bool = False) ->
     """Serve the app as the configuration file says, on top of the app's own ``settings``."""
     path = path.absolute()
     given = configuration.read(path)
-    auth = {
+    auth: dict[str, Any] = {
         "redirect_uri": f"{given.origin}/oauth2callback",
         "cookie_secret": secrets.token_hex(32),  # never stored, so a restart ends every session
         "client_id": given.provider.client_id,

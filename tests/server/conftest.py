@@ -20,7 +20,7 @@ class Desk:
 
     def sign_in(self, login, **claims):
         self.claims = (
-            (login
+            login
             and {
                 "sub": login,
                 "iat": time.time(),
@@ -29,9 +29,8 @@ class Desk:
                 "email": f"{login}@lab.example",
                 "email_verified": True,
                 **claims,
-            })
-            or {}
-        )
+            }
+        ) or {}
         if login:
             self.sessions.sign_in(self.claims)
 

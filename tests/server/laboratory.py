@@ -85,12 +85,14 @@ def _running(command, port, log):
             process.kill()
 
 
+@contextmanager
 def client(url, login=None):
     """An HTTP client, which has signed in if there is a ``login``."""
-    made = httpx.Client(base_url=url, follow_redirects=True, trust_env=False, timeout=PATIENCE)
-    if login:
-        made.post(made.get("/sign-in").url, data={"login": login})
-    return made
+    options = {"follow_redirects": True, "trust_env": False, "timeout": PATIENCE}
+    with httpx.Client(base_url=url, **options) as made:
+        if login:
+            made.post(made.get("/sign-in").url, data={"login": login})
+        yield made
 
 
 def signed_in(browser, url, folder, login):

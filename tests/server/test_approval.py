@@ -78,6 +78,8 @@ def test_a_single_pc_has_the_same_steps_and_marks_the_names(cli, cli_json, tmp_p
     sent = cli_json("approval", "prepare", job)
     words = ("approval", "approve", sent["record"]["number"], sent["content"][:12])
     assert "Another person" in cli(*words).stderr
+    with pytest.raises(InputError, match="approver's name"):
+        records.issue(records.reopen(sent["record"]["number"]))
     monkeypatch.setenv("METRO_OPERATOR", "Paul")
     issued = records.get(cli_json(*words)["number"])
     assert dict(views.facts(issued).items)["Approved by"] == "Paul (not authenticated)"

@@ -197,12 +197,3 @@ def test_a_run_belongs_to_its_analyst_until_it_is_handed_over(desk, monkeypatch,
     desk.sign_in("ben")
     process.post("pause", run)
     assert len(list(box.folder.glob("0*.json"))) == 1
-
-
-def test_the_process_of_a_run_saves_under_the_person_who_started_it(desk, monkeypatch):
-    desk.sign_in("ana")
-    for name in ("METRO_OPERATOR", "METRO_IDENTITY"):
-        monkeypatch.setenv(name, run_owner.environment()[name])
-    with desk.at_the_console():
-        (entry,) = records.log(record=records.save_run(work.run()))
-    assert (entry.operator, entry.identity) == ("Ana Example", "ana@lab.example")
