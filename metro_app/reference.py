@@ -28,6 +28,7 @@ PUBLIC_MODULES = (
     "acquire",
     "acquire.drivers",
     "acquire.simulator",
+    "acquire.volumetric",
     "reports.submission",
     "metro_app.evaluation",
     "metro_app.transfers",
@@ -60,9 +61,16 @@ def is_described(item: Any) -> bool:
     return inspect.isclass(item) or inspect.isfunction(inspect.unwrap(item))
 
 
+def own_attributes(item: type) -> dict[str, Any]:
+    """The attributes of a class, with those that it inherits from others of its package."""
+    package = item.__module__.rpartition(".")[0]
+    bases = [base for base in item.__mro__ if base.__module__.rpartition(".")[0] == package]
+    return {name: value for base in reversed(bases) for name, value in vars(base).items()}
+
+
 def methods(item: Any) -> Iterator[tuple[str, Any]]:
     """The name and the function of each public method and property of a class."""
-    for name, value in list(vars(item).items()) if inspect.isclass(item) else ():
+    for name, value in own_attributes(item).items() if inspect.isclass(item) else ():
         if name.startswith(("_", "model_")):
             continue
         inner = getattr(value, "fget", None) or getattr(value, "func", None) or value

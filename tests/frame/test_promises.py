@@ -12,18 +12,18 @@ import typer
 from pydantic import BaseModel
 
 from metro_app.cli import build
-from metro_app.reference import PUBLIC_MODULES
+from metro_app.reference import PUBLIC_MODULES, own_attributes
 
 ROOT = Path(__file__).parents[2]
 
 
 def members(item):
-    """A function's arguments, or a class's fields and its own public attributes."""
+    """A function's arguments, or a class's fields and public attributes."""
     if inspect.isfunction(item):
         return list(inspect.signature(item).parameters)
     if not inspect.isclass(item):
         return []
-    names = {*vars(item), *(item.model_fields if issubclass(item, BaseModel) else ())}
+    names = {*own_attributes(item), *(item.model_fields if issubclass(item, BaseModel) else ())}
     if dataclasses.is_dataclass(item):
         names |= {field.name for field in dataclasses.fields(item)}
     return sorted(name for name in names if not name.startswith(("_", "model_")))

@@ -36,7 +36,7 @@ _OTHER_PAGES = {
     "manual": Entry("manual", "", "Manual", "menu_book",
                     "How to use Metro, and how it calculates."),
     "titrate": Entry("acquire.titrate", "Measure", "Titrate", "science",
-                     "Run a coulometric titration, on your instruments or on the simulated bench."),
+                     "Run a coulometric or volumetric titration, on instruments or a simulator."),
     "bench": Entry("acquire.bench", "Measure", "Bench", "cable",
                    "The instruments, their addresses and their calibrations."),
     "records": Entry("records.page", "Records", "Records", "inventory_2",
