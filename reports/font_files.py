@@ -48,7 +48,8 @@ def extra_font() -> Path | None:
 
 def faces_for(characters: Iterable[str]) -> dict[str, Face]:
     """For each of the ``characters`` that some font has, the first such font."""
-    wanted, found = set(characters), {}
+    wanted = set(characters)
+    found: dict[str, Face] = {}
     for face in _candidates():
         if not wanted:
             break

@@ -28,7 +28,7 @@ from metro.materials._homogeneity import (
     evaluate_homogeneity,
 )
 from metro.materials._isochronous import evaluate_stability
-from metro.materials._property import TERMS, Property
+from metro.materials._property import ALL_TERMS, TERMS, Property
 from metro.materials._reading import read_homogeneity, read_stability
 from metro.materials._stability import (
     DAYS_PER_MONTH,
@@ -41,6 +41,7 @@ from metro.materials._temperatures import Arrhenius
 from metro.materials._terms import Term
 
 __all__ = [
+    "ALL_TERMS",
     "DAYS_PER_MONTH",
     "TERMS",
     "Arrhenius",

@@ -28,8 +28,10 @@ from metro.settings import setting
 TermName = Literal[
     "characterisation", "homogeneity", "stability", "transport", "second_homogeneity"
 ]
-TERMS: tuple[TermName, ...] = get_args(TermName)
-"""The sources of a certified value's uncertainty. Each is a field of :class:`Property`."""
+TERMS: tuple[TermName, ...] = ("characterisation", "homogeneity", "stability", "transport")
+"""The usual sources of a certified value's uncertainty. Each is a field of :class:`Property`."""
+ALL_TERMS: tuple[TermName, ...] = get_args(TermName)
+"""The same, with the second homogeneity term."""
 SAME_LEVEL = 0.2  # a study's mean may be this fraction from the value without a warning
 _CONVERSIONS = {
     "convert": "Convert the unit: the study measured the certified quantity",
@@ -73,7 +75,7 @@ class Property(Model):
     @property
     def terms(self) -> dict[TermName, Term]:
         """The uncertainties that are known."""
-        return {name: term for name in TERMS if (term := getattr(self, name))}
+        return {name: term for name in ALL_TERMS if (term := getattr(self, name))}
 
     @property
     def needs_unit(self) -> bool:
@@ -285,7 +287,7 @@ class Property(Model):
     @classmethod
     def _read_terms_beside_the_unit(cls, data: Any) -> Any:
         """Only the value's unit shows whether “1 %” could be absolute."""
-        for name in TERMS if isinstance(data, dict) else ():
+        for name in ALL_TERMS if isinstance(data, dict) else ():
             if data.get(name) is not None:
                 try:
                     data = {**data, name: term_fields(data[name], str(data.get("unit") or ""))}

@@ -90,7 +90,7 @@ def add_bookmarks(writer: PdfWriter, sections: Sequence[Section]) -> None:
         place, is_chapter = Fit.xyz(top=section.top), section.heading.level == 1
         title = as_plain(section.heading.text)
         item = writer.add_outline_item(
-            title, section.page, parent=None if is_chapter else chapter, fit=place
+            title=title, page_number=section.page, parent=None if is_chapter else chapter, fit=place
         )
         chapter = item if is_chapter else chapter
         if section.line_page is not None:

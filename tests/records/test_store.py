@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import os
 import shutil
 import sqlite3
 from contextlib import closing
@@ -75,7 +76,8 @@ def test_a_failed_save_leaves_nothing_and_can_be_repeated():
 
 def test_an_evaluation_is_not_mistaken_for_a_record_of_another_store(tmp_path, monkeypatch):
     records.save(evaluation := study("mine"))
-    monkeypatch.setenv("METRO_HOME", str(tmp_path / "other #1 ?%é"))
+    name = "other #1 %é" if os.name == "nt" else "other #1 ?%é"  # Windows allows no ? in a name
+    monkeypatch.setenv("METRO_HOME", str(tmp_path / name))
     records.save(study("theirs"))
     assert records.get(records.save(evaluation)).title == "Homogeneity: mine"
 

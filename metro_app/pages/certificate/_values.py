@@ -7,7 +7,7 @@ import streamlit as st
 
 from metro import InputError, Problem, Question, rounding, units
 from metro.files import parse_number
-from metro.materials import TERMS, Property, Term
+from metro.materials import ALL_TERMS, Property, Term
 from metro.settings import settings_of
 from metro_app.pages.framework import questions, render
 from metro_app.pages.framework.form import Field, Form, as_typed
@@ -16,13 +16,13 @@ from metro_app.pages.framework.settings_form import columns
 _DECLARED = settings_of(Property)
 _FIELDS = (
     *columns(Property, "name", "quantity", "value", "unit"),
-    *(Field(name, _DECLARED[name].label, _DECLARED[name].description) for name in TERMS),
+    *(Field(name, _DECLARED[name].label, _DECLARED[name].description) for name in ALL_TERMS),
     Field("shelf_life", "Months", "The shelf life that u(lts) covers, to check the validity by."),
     *columns(Property, "footnote"),
 )
 _DOF_FIELDS = tuple(
     Field(f"dof_{name}", f"ν{_DECLARED[name].label[1:]}", "Degrees of freedom; empty for ∞.")
-    for name in TERMS
+    for name in ALL_TERMS
 )
 _LABELS = {each.name: each.label for each in (*_FIELDS, *_DOF_FIELDS)}
 
@@ -98,7 +98,7 @@ def _cells(known: Property) -> dict[str, str]:
     if known.value and char and char.origin and (u := char.size(known.unit, known.value)):
         cells["value"] = as_typed(float(rounding.pair(known.value, u, digits=3)[0].shown))
     cells["shelf_life"] = as_typed(known.stability.shelf_life if known.stability else None)
-    for name in TERMS:
+    for name in ALL_TERMS:
         term = known.terms.get(name)
         cells[name] = _term_text(term, known.unit) if term else ""
         cells[f"dof_{name}"] = _shown(term.dof, term) if term and term.dof else ""
@@ -152,7 +152,7 @@ class _Row:
         }
         if "value" in self._edited:
             changes["value"] = self._number("value")
-        return changes | {name: self._term(name) for name in TERMS}
+        return changes | {name: self._term(name) for name in ALL_TERMS}
 
     def _term(self, name: str) -> dict[str, Any] | None:
         if not self._texts[name]:

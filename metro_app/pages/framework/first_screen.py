@@ -55,7 +55,9 @@ def draw(
 
 def corner(document: doc.Document) -> None:
     """Keep the first figures in a corner of the window, so that an edit's effect is in view."""
-    blocks = (block for block in doc.walk(document.screen_content) if isinstance(block, doc.KeyFigures))
+    blocks = (
+        block for block in doc.walk(document.screen_content) if isinstance(block, doc.KeyFigures)
+    )
     if first := next(blocks, None):
         figures = first.figures[:_MOST_IN_CORNER]
         corner_text(" · ".join(f"{figure.label}: {figure.text}" for figure in figures))
