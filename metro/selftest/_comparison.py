@@ -19,6 +19,7 @@ def _k91() -> dict[str, float]:
             if each.kcrv:
                 figures |= {each.estimator: each.kcrv.value, f"u {each.estimator}": each.kcrv.u}
         for lab in measurand.labs:
+            assert lab.d is not None and lab.u_d is not None
             figures |= {f"d {lab.lab}": lab.d, f"u_d {lab.lab}": lab.u_d}
         found |= {f"k91 {measurand.name} {name}": value for name, value in figures.items()}
     return found

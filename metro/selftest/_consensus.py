@@ -23,7 +23,9 @@ def computed() -> dict[str, float]:
             "u": measurand.kcrv.u,
             "tau": measurand.tau or 0.0,
         }
-        figures |= {f"U_d {lab.lab}": lab.U_d for lab in measurand.labs}
+        for lab in measurand.labs:
+            assert lab.U_d is not None
+            figures[f"U_d {lab.lab}"] = lab.U_d
         found |= {f"pcb28 {method} {name}": value for name, value in figures.items()}
     without = results.excluding("NMIJ", "as in NIST's example")
     for test in comparison.evaluate(without, estimator="decision-tree")[0].tree:
