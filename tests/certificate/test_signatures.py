@@ -4,6 +4,7 @@ import datetime
 import io
 import json
 import subprocess
+from functools import partial
 
 import pytest
 from pyhanko.pdf_utils import generic
@@ -18,6 +19,7 @@ from pypdf.generic import DecodedStreamObject
 from metro import InputError
 from metro.files import Source
 from metro_app import certifying, records, signing
+from metro_app.signing._keys import in_own_thread
 from metro_app.signing._names import same_person
 from metro_app.verification import verify
 from tests.certificate import keys
@@ -86,7 +88,8 @@ def signed_elsewhere(writer, key, box=None):
     """As a program that pays no heed to the lock would sign."""
     details = signers.PdfSignatureMetadata(field_name="Other")
     spec = fields.SigFieldSpec("Other", box=box)
-    return signers.sign_pdf(writer, details, key._signer, new_field_spec=spec).getvalue()
+    sign = partial(signers.sign_pdf, writer, details, key._signer, new_field_spec=spec)
+    return in_own_thread(sign).getvalue()  # Playwright may hold this thread's event loop
 
 
 @pytest.mark.parametrize("is_of_release_0_1", [False, True])
@@ -136,7 +139,8 @@ def test_added_validation_data_and_time_stamps_pass(signed, pki):
     DocumentSecurityStore.add_dss(stream, signature.pkcs7_content, certs=authority)
     with_data = stream.getvalue()
     stamper = signers.PdfTimeStamper(keys.time_stamper(pki))
-    stamped = stamper.timestamp_pdf(IncrementalPdfFileWriter(stream), "sha256").getvalue()
+    stamp = partial(stamper.timestamp_pdf, IncrementalPdfFileWriter(stream), "sha256")
+    stamped = in_own_thread(stamp).getvalue()
     for pdf, has_stamp in ((with_data, False), (stamped, True)):
         found = checked(pdf, pki.authority)
         assert found.passed and found.pages_unchanged, found.checks

@@ -58,7 +58,11 @@ def test_an_excluded_result_changes_nothing_and_its_u_min_cmc_brings_en_to_one(m
     found = one(X, U, [*DOF[:5], None], [5], **settings)
     assert found.kcrv == one(X[:5], U[:5], DOF, **settings).kcrv
     widened = one(X, [*U[:5], found["L5"].U_min_cmc / 2], [*DOF[:5], None], [5], **settings)
-    assert widened["L5"].En == approx(1)
+    if method == "knapp-hartung":  # Eₙ counts τ, which a claim may not borrow
+        without_tau = 2 * np.sqrt(found["L5"].d ** 2 / 4 - found.kcrv.u**2)
+        assert found["L5"].U_min_cmc == approx(without_tau) and widened["L5"].En < 1
+    else:
+        assert widened["L5"].En == approx(1)
 
 
 @pytest.mark.parametrize("estimator", ["weighted-mean", "reml", "mc-median", "bayes-laplace"])

@@ -11,7 +11,7 @@ from pytest import approx
 from metro import __version__
 from metro.files import Source
 from metro_app import records, result_diff, signing
-from metro_app.corrections import corrections, in_entries
+from metro_app.corrections import Correction, corrections, in_entries
 from metro_app.verification import verify
 from tests.browser import App, serve
 from tests.certificate import keys
@@ -93,7 +93,13 @@ def test_a_correction_of_something_else_excuses_nothing(narrower, correction, mo
 
 
 def test_a_correction_that_only_adds_a_warning_is_named(correction, monkeypatch):
-    only_warns = replace(correction, kinds=("homogeneity",), keys=("warnings",), applies=bool)
+    only_warns = Correction(
+        title=correction.title,
+        release="0.2.0",
+        kinds=("homogeneity",),
+        keys=("warnings",),
+        applies=bool,
+    )
     monkeypatch.setattr(result_diff, "corrections", lambda: [only_warns])
     pdf = study().pdf()
     assert not verify(Source("c.pdf", pdf)).corrections
