@@ -100,6 +100,7 @@ class Assembly:
         plan, layout = rows.plan, rows.plan.layout
         self.cells.file = layout.name
         self.cells.problems += rows.problems
+        self.cells.footnotes = rows.footnotes
         self._fill_down(rows)
         taken = [self._lines_of(part, rows) for part in plan.parts]
         if len(plan.parts) > 1:
@@ -285,6 +286,7 @@ def _subset(read: Values, every: Sequence[int], wanted: Sequence[int]) -> Values
         read.censored,
         read.written_in,
         read.own_units,
+        read.coverage,
     )
     return Values([read.values[place] for place in places], read.unit, *map(pick, extras))
 

@@ -73,9 +73,11 @@ def _split(text: str) -> Entry | None:
         entry = Entry(found[1], above, below, k=k)
     elif found := _LIMIT.fullmatch(text):
         entry = Entry(found[2], sign="<" if found[1] else ">")
+    elif k is not None:
+        entry = Entry(text.strip(), k=k)
     else:
         return None
-    return entry if all(map(numbers.is_number, entry.texts)) else None
+    return entry if entry.texts and all(map(numbers.is_number, entry.texts)) else None
 
 
 def holds_number(cell: RawCell) -> bool:

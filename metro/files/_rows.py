@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from metro.errors import Problem
-from metro.files._entries import holds_number, is_censored
+from metro.files._entries import holds_number, is_censored, rough_value
 from metro.files._header_text import shortest
 from metro.files._layout import cell_at, filled
 from metro.files._shapes import Plan
 from metro.files._sheet import Line, RawCell, as_text
+from metro.files._words import is_blank
 from metro.files.cells import not_reported
 from metro.files.reading import Kind, Use
 from metro.files.summaries import doubtful_summary, last_block, summary_rows
@@ -22,9 +23,11 @@ REASONS: dict[str, tuple[Kind, str]] = {
     "reader.not-reported": ("left out", "as no result was reported"),
     "reader.censored": ("left out", "as it gives a limit and no result"),
     "reader.merged-result": ("left out", "as its result is merged with the one above"),
+    "reader.blank": ("left out", "as it is a blank and not a bottle"),
     "reader.summary-row": ("summary", "as it summarises the other rows"),
 }
 _SAYS_EXPANDED = re.compile(r"(?i:expanded)|\bk ?= ?[2-9]")
+_SAYS_WITHDRAWN = re.compile(r"(?i)\b(withdr[ae]w|excluded|rejected|discarded|not valid|invalid)")
 _SAYS_RELATIVE = re.compile(
     r"(?i)relative (\w+ )?uncert|(uncertaint\w+|\bu) (\w+ ){0,3}(in %|relative)"
 )
@@ -47,6 +50,8 @@ class Rows:
     """The lines of which one result of several is left out."""
     emptied: set[tuple[int, int]] = field(default_factory=set)
     """The cells that are left out as hidden or struck through."""
+    footnotes: set[str] = field(default_factory=set)
+    """The letters that begin the notes under the table."""
 
     def leave_out(self, line: Line, code: str, position: int | None = None) -> Use:
         """Warn that a line is left out, or only its result at one ``position``."""
@@ -80,6 +85,7 @@ def sort_rows(plan: Plan, *, summaries: bool) -> Rows:
     summarising = summary_rows(body, headers, first, results) if summaries else set()
     header = [as_text(cell) for cell in layout.header[0][1]] if layout.header else [None]
     spaced = layout.sheet.delimiter in (" ", "  ") and not layout.transposed
+    blanks = _blanks(body, [i for i, c in used.items() if results and c.name in ("bottle", "unit")])
     for line in body:
         number, cells = line
         start = cells[0] if isinstance(cells[0], str) else ""
@@ -93,6 +99,8 @@ def sort_rows(plan: Plan, *, summaries: bool) -> Rows:
             message = f"found {len(cells)} cells under {len(headers)} headers. A number or a text "
             message += f"with a “{layout.sheet.delimiter}” in it needs quotation marks around it."
             rows.problems.append(layout.problem(message, number))
+        elif number in blanks:
+            rows.leave_out(line, "reader.blank")
         elif number in summarising:
             rows.leave_out(line, "reader.summary-row")
         else:
@@ -111,8 +119,43 @@ def sort_rows(plan: Plan, *, summaries: bool) -> Rows:
             )
     notes = (*layout.above, *layout.body[len(body) :], *layout.below)
     rows.warnings += _notes_on_u(plan, notes)
+    for number, cells in notes[len(layout.above) :]:
+        text = " ".join(as_text(cell) for cell in cells if cell != "")[:300]
+        rows.footnotes.update(re.findall(r"^\(?([a-z])[).:]? \w", text))
+        if results and not text.startswith("#") and _SAYS_WITHDRAWN.search(text):
+            message = f"“{text[:80]}” was not applied. Check that the right results are used."
+            problem = Problem(message, layout.name, number)
+            rows.warnings.append(problem.as_warning("reader.note-on-results", severity="severe"))
+    rows.warnings += _results_in_headers(plan, rows.lines, numbers)
     rows.warnings += _set_apart(plan, body, rows.lines, results if summaries else ())
     return rows
+
+
+def _blanks(lines: Sequence[Line], bottles: Sequence[int]) -> set[int]:
+    """The numbers of the lines of blanks, unless the study itself is of a blank."""
+    found = set()
+    for i in bottles:
+        names = {cell_at(cells, i) for _, cells in lines} - {""}
+        blanks = {name for name in names if isinstance(name, str) and is_blank(name)}
+        if len(blanks) < len(names) / 2:
+            found |= {number for number, cells in lines if cell_at(cells, i) in blanks}
+    return found
+
+
+def _results_in_headers(
+    plan: Plan, lines: Sequence[Line], positions: Sequence[int]
+) -> Iterator[Notice]:
+    """A warning where a header such as “Mon: 99.8” ends in a number like the one under it."""
+    for i in positions if lines else ():
+        title = plan.layout.title(i)
+        name, _, last = title.rpartition(":")
+        own, below = rough_value(last.strip()), rough_value(cell_at(lines[0][1], i))
+        if name and own and below and abs(own - below) < abs(below) / 4:
+            text = (
+                "the number in this header was not used. If it is a result, give it its own cell."
+            )
+            problem = Problem(text, plan.layout.name, column=title)
+            yield problem.as_warning("reader.result-in-header", severity="severe")
 
 
 def _notes_on_u(plan: Plan, notes: Sequence[Line]) -> Iterator[Notice]:
@@ -141,8 +184,8 @@ def unit_in_title(plan: Plan) -> Iterator[Notice]:
         return
     for number, cells in plan.layout.above:
         text = as_text(cells[filled(cells)[-1]])
-        if not text.startswith("#") and re.search("[/%]", unit := shortest(text).unit):
-            message = f"the unit {unit} in this title was not applied. Put it in the header."
+        if not text.startswith("#") and re.search("[/%]", shortest(text).unit):
+            message = f"the unit in the title “{text[:80]}” was not applied. Put it in the header."
             yield Problem(message, plan.layout.name, number).as_warning("reader.unit-in-title")
 
 

@@ -256,8 +256,10 @@ class _Planner:
         starts = [i for i, role in enumerate(roles) if role == first]
         target = wide.series if first in wide.keys else wide.keys[0]
         numbered = first in wide.keys or _words.is_replicate(first)
-        if not numbered or len(starts) < 2 or roles.count(self.value) != len(starts):
+        if not numbered or len(starts) < 2:
             return None
+        if roles.count(self.value) != len(starts):
+            return self._continued(starts) if first in wide.keys else None
         parts: list[Part] = []
         for start, end in zip(starts, [*starts[1:], len(roles)], strict=True):
             span = range(start, end)
@@ -272,6 +274,30 @@ class _Planner:
             parts.append(Part(self.assign(span), constants, len(parts)))
         warnings = [] if all(part.constants for part in parts) else [joined(self.layout)]
         return Plan(self.layout, parts, True, warnings=warnings)
+
+    def _continued(self, starts: Sequence[int]) -> Plan | None:
+        """A table of replicates that goes on beside itself, with other keys."""
+        ends = [*starts[1:], len(self.headings)]
+        blocks = [
+            [i for i in range(start + 1, end) if self.headings[i].column]
+            for start, end in zip(starts, ends, strict=True)
+        ]
+        values = [self.headings[i] for block in blocks for i in block]
+        if not all(blocks) or not all(h.replicate and not h.label for h in values):
+            return None
+        keys = [{as_text(cell_at(row, i)) for _, row in self.layout.body} - {""} for i in starts]
+        if sum(map(len, keys)) > len(set().union(*keys)):
+            return None
+        parts = [
+            Part(
+                {self.headings[j].role: (j, self.headings[j].match()) for j in (start, i)},
+                order=order,
+            )
+            for order, (start, block) in enumerate(zip(starts, blocks, strict=True))
+            for i in block
+        ]
+        _share_unit([part.columns for part in parts], self.value)
+        return Plan(self.layout, parts, True, warnings=[joined(self.layout)])
 
     def _labelled_keys(self, wide: Wide) -> str:
         """Make columns of results of “Lab A” or “Bottle 3”, and return the key that they name."""

@@ -76,8 +76,15 @@ class Row:
         return self.part.headers.get(name, name)
 
     def coverage(self, name: str) -> float | None:
-        """The coverage factor that the header of column ``name`` states."""
-        return self.part.coverage.get(name)
+        """The coverage factor that the cell of column ``name`` states, or else its header."""
+        return self._cells(name).coverage.get(self._index, self.part.coverage.get(name))
+
+    def fill(self, name: str, value: Any) -> None:
+        """Put into column ``name`` a ``value`` that this row gives in another way."""
+        if name not in self.part.cells:
+            count = len(next(iter(self.part.cells.values())).values)
+            self.part.cells[name] = Values([None] * count)
+        self.part.cells[name].values[self._index] = value
 
 
 _NO_VALUES = Values([])

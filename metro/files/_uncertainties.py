@@ -124,7 +124,7 @@ def coverage_factor(
 ) -> float | None:
     """The coverage factor of a cell, or None if nothing gives it.
 
-    It comes from the column ``k``, from the header, from a line above the table or from the user.
+    It comes from the column ``k``, the cell, the header, a line above the table or the user.
 
     Args:
         table: The table.
@@ -136,6 +136,9 @@ def coverage_factor(
         InputError: If it is not above zero.
     """
     given = (row["k"], row.coverage(column), row.part.stated_k, table.options_for(options).k)
+    if row["k"] and given[1] not in (None, row["k"], row.part.coverage.get(column)):
+        text = f"the cell has k = {given[1]:g}, but its row has k = {row['k']:g}."
+        raise InputError(table.problem(text, row, column))
     k = next((each for each in given if each is not None), None)
     if k is not None and k <= 0:
         raise InputError(table.problem("the coverage factor must be above zero.", row, "k"))

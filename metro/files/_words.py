@@ -27,6 +27,7 @@ _BESIDE = re.compile(
     r"date|time|day|month|week|score|bias|recovery|blank|dilution|factor|lod|loq|limit|lot|batch|"
     r"bottle|sample size|dof|df|position|difference|diff|run|replicates?)\b.*)"
 )
+_BLANK = re.compile(r"(?i)((reagent|method|procedural) )?(blank|blk)[ _.#-]*\d*")
 _SPREAD = re.compile(
     r"±.*|\+/-.*|[uU](_?c|95|_?rel)?|u[A-Z]\w*|U[A-Z][a-z]|(?i:.*\b(unc|incert|unsich|err|dev|sigma).*)"
 )
@@ -60,6 +61,11 @@ def is_replicate(word: str) -> bool:
 def is_beside(label: str) -> bool:
     """Whether a header names a number that is no result, such as a temperature or a count."""
     return _means(_BESIDE, label.strip(" ."))
+
+
+def is_blank(label: str) -> bool:
+    """Whether a label names a blank, which is measured with the bottles and is none of them."""
+    return _means(_BLANK, label)
 
 
 def is_spread(label: str) -> bool:

@@ -18,6 +18,8 @@ from metro.files.headers import Match
 from metro.notices import Notice, Severity
 
 _INFINITE = frozenset({"inf", "+inf", "infinity", "infinite", "∞"})
+_START = re.compile(r"(?i)initial|start|baseline|t_?0")
+_TIME_UNITS = {"wk": "weeks", "mo": "months", "mth": "months", "yr": "years", "hr": "h"}
 
 
 class Spread(NamedTuple):
@@ -42,6 +44,8 @@ class Values:
     """The unit of each cell that was converted."""
     own_units: dict[int, str] = field(default_factory=dict)
     """The unit of each cell that was not converted, as it may be relative."""
+    coverage: dict[int, float] = field(default_factory=dict)
+    """The k of each cell such as ``2.0 (k = 2.5)``."""
 
 
 def not_reported(cell: RawCell) -> bool:
@@ -74,6 +78,14 @@ def _marks(text: str) -> list[numbers.Mark]:
     return list(filter(None, map(numbers.decimal_evidence, entry.texts))) if entry else []
 
 
+def _time_in_full(text: str) -> str:
+    """“Initial” as 0, and “2 wks” as 2 weeks."""
+    if _START.fullmatch(text):
+        return "0"
+    found = re.fullmatch(r"([\d.,]+) ?([a-z]+?)s?\.?", text.lower())
+    return f"{found[1]} {_TIME_UNITS[found[2]]}" if found and found[2] in _TIME_UNITS else text
+
+
 def _change(read: Values, i: int, change: Callable[[float, bool], float]) -> None:
     """Change a cell's value, and with ``True`` the uncertainties that were written with it."""
     if read.values[i] is not None:
@@ -94,6 +106,8 @@ class CellReader:
         self.file, self.options = file, options
         self.problems: list[Problem] = []
         self.warnings: list[Notice] = []
+        self.footnotes: set[str] = set()
+        """The letters that begin the notes under the table."""
         self.question: tuple[str, dict[str, str]] | None = None
         marks = {mark for cell in set(evidence) if isinstance(cell, str) for mark in _marks(cell)}
         self.decimal = options.decimal or (next(iter(marks)) if len(marks) == 1 else None)
@@ -174,7 +188,7 @@ class CellReader:
                 _change(read, i, lambda x, _: float(f"{x * scale:.15g}"))
         spelt = dict.fromkeys((match.unit, *(number.unit for number in parsed if number)))
         meant = {text: meant_unit(text, self.options, self._at(None)) for text in spelt}
-        written = {number.unit for number in parsed if number}
+        written = {n.unit for n in parsed if n and (n.value or n.unit or not column.elapsed)}
         stated = meant[match.unit] or next(filter(None, meant.values()), "")
         if column.name in ("u", "U") and "%" in written and len({*written, stated}) > 1:
             read.own_units = {i: meant[n.unit] for i, n in enumerate(parsed) if n and n.unit}
@@ -230,14 +244,20 @@ class CellReader:
         if column.name in ("months", "time") and re.fullmatch(r"0[1-9][.,]\d\d", text):
             self._refuse(index, f"“{text}” may be a month and a year. Write a date as 2024-04.")
             return None
+        text = _time_in_full(text) if column.elapsed else text
         try:
             if number := self._parse(index, text):
                 return number
+            noted = text[-1] in self.footnotes and (column.unreported or column.is_uncertainty)
+            if noted and numbers.is_number(bare := text[:-1].strip()) and bare[-1].isdigit():
+                return self._entry(index, text, Entry(bare, mark=text[-1]), read)
             if column.censored and is_censored(text):
                 entry = split(text) or Entry(sign="<")
                 read.censored[index] = Censored(entry.sign, None, text)
                 return self._parse(index, entry.value)
             if (cut := split(text)) and not cut.sign and (cut.value or column.is_uncertainty):
+                if cut.k and not (cut.value and cut.spread) and column.name in ("U", "U_rel"):
+                    read.coverage[index], cut = cut.k, cut._replace(k=None)
                 return self._entry(index, text, cut, read)
         except numbers.AmbiguousMarkError:
             message = f"nothing in the file settles whether the mark in “{text}” is a decimal mark."
@@ -258,7 +278,7 @@ class CellReader:
                 value = value._replace(unit=spread.unit)  # 10.1 ± 0.2 mg/kg
             unit = "" if spread.unit == value.unit else spread.unit
             read.spreads[index] = Spread(spread.value, below and below.value, unit, entry.k)
-        elif entry.k:
+        elif entry.k is not None:
             self._refuse(index, f"found “{text}”; give k in the header or in a column of its own.")
         return value or spread
 

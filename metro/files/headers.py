@@ -34,6 +34,7 @@ class Column:
         censored: Keep a row with ``<0.05`` or ``n.d.``; see :meth:`Row.censored`. Otherwise such
             a row is left out with a warning where a dash would be, and refused elsewhere.
         with_time: A date that has a time of day keeps it, as a datetime.
+        elapsed: It is a time since the start, which may be written “Initial” or “2 wks”.
     """
 
     name: str
@@ -47,6 +48,7 @@ class Column:
     standard: bool = False
     censored: bool = False
     with_time: bool = False
+    elapsed: bool = False
 
     @property
     def title(self) -> str:

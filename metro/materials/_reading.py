@@ -37,8 +37,9 @@ _MONTHS_IN = {"months": 1.0, "days": 1 / DAYS_PER_MONTH, "weeks": 7 / DAYS_PER_M
 # In a longer study a day is a small part of the whole, and the dates are kept as dates.
 _SHORT_STUDY = datetime.timedelta(days=100)
 _STABILITY = (
-    *(Column(name, required=False, synonyms=(name[:-1],)) for name in _MONTHS_IN),
-    Column("time", required=False, synonyms=("t", "storage time", "age", "elapsed time")),
+    *(Column(name, required=False, synonyms=(name[:-1],), elapsed=True) for name in _MONTHS_IN),
+    Column("time", required=False, elapsed=True,
+           synonyms=("t", "storage time", "age", "elapsed time", "time point")),
     Column("date", "date", False, ("measurement date", "date of measurement", "date of analysis"),
            with_time=True),
     *_SHARED,

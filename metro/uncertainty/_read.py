@@ -24,6 +24,7 @@ from metro.files import (
     stated_uncertainties,
 )
 from metro.notices import Notice
+from metro.uncertainty._divisors import apply_divisors, distribution_of, divides_a_limit
 from metro.uncertainty._doubts import ask
 from metro.uncertainty._inputs import Input
 from metro.uncertainty._job import BudgetJob
@@ -41,6 +42,7 @@ _COLUMNS = (
     Column("beta", required=False, label="β of a trapezoid", synonyms=("β",)),
     Column("component", "text", False),
     Column("distribution", "text", False, ("pdf", "probability distribution")),
+    Column("divisor", "text", False, ("div", "divider", "divide by")),
     Column("observations", "text", False, ("readings", "replicates")),
     Column("dof", "dof", False, ("df", "ν", "nu"), label="degrees of freedom"),
     Column("unit", "text", False, ("units",)),
@@ -50,13 +52,7 @@ _COLUMNS = (
     Column("chemical", "flag", False),
 )
 LIMIT_OR_EXPANDED = "read as an expanded uncertainty. If it is a limit, put it under “half-width”."
-_DISTRIBUTION_WORDS = {
-    "exact": None,
-    "constant": None,
-    "-": None,
-    "t": "normal",
-    "student": "normal",
-}
+_RESULT_ROW = re.compile(r"(?i)(combined|expanded|total)( standard)?( unc(ertainty|\.)?)?:?")
 
 
 def read_budget(file: SourceLike, options: ReadOptions | None = None, **settings: Any) -> BudgetJob:
@@ -158,13 +154,15 @@ def _inputs(
         raise table.ask_for_column(
             "no column for an uncertainty (headed “u”, “U” or “half-width”)."
         )
-    warnings: list[Notice] = []
+    table = _without_results(table)
+    warnings = apply_divisors(table)
     if "u" in as_text:
         forms = [_written(table, row, options) for row in table.rows]
     else:
         # An input keeps a relative u as it is, and works out its own value.
         plain = replace(table, rows=[row for row in table.rows if not _is_relative(row)])
-        stated, warnings = stated_uncertainties(plain, options)
+        stated, more = stated_uncertainties(plain, options)
+        warnings += more
         sizes = iter(stated)
         forms = [
             _relative(table, r) if _is_relative(r) else _as_stated(r, next(sizes))
@@ -187,12 +185,27 @@ def _inputs(
             problems += [table.problem(f"“{name}”: {each}", own[0][0]) for each in error.problems]
             continue
         for (row, _), given in zip(own, fields, strict=True):
-            if row["u"] is None and row["U"] and given["distribution"] in (*BOUNDED, "uniform"):
+            bounded = given["distribution"] in BOUNDED and not divides_a_limit(row)
+            if row["u"] is None and row["U"] and bounded:
                 problem = table.problem(LIMIT_OR_EXPANDED, row, "U")
                 warnings.append(problem.as_warning("budget.limit-or-expanded", severity="severe"))
     if problems:
         raise InputError(problems)
     return inputs, [*table.warnings, *warnings]
+
+
+def _without_results(table: Table) -> Table:
+    """The table without its last rows, if they give the combined uncertainty and no value."""
+    rows, warnings = list(table.rows), list(table.warnings)
+    while len(rows) > 1 and _RESULT_ROW.fullmatch(rows[-1]["name"]):
+        if any(rows[-1][key] is not None for key in ("value", "observations", "component")):
+            break
+        row = rows.pop()
+        problem = table.problem(
+            f"left out, as it summarises the other rows (“{row['name']}”).", row
+        )
+        warnings.append(problem.as_warning("reader.summary-row"))
+    return replace(table, rows=rows, warnings=tuple(warnings))
 
 
 def _is_relative(row: Row) -> bool:
@@ -225,7 +238,7 @@ def _written(table: Table, row: Row, options: ReadOptions | None) -> dict[str, A
     if k is None and "k" not in expanded.partition("=")[0][-2:]:
         text = "this uncertainty has no coverage factor. Give k (1 if it is a standard one)."
         raise Question(table.problem(text, row, "U"), "k")
-    return {"U": expanded, "k": k}
+    return {"U": expanded.removeprefix("±").strip(), "k": k}
 
 
 def _text(cell: str | None) -> str | None:
@@ -244,8 +257,7 @@ def _fields(table: Table, row: Row, unit: str, as_text: set[str]) -> dict[str, A
                 label = key.replace("_", "-")
                 raise InputError(f"the {label} is in {own}; give it in the unit of the value.")
             fields[key] = units.convert(float(size), own, unit, difference=True)
-    distribution = (row["distribution"] or "").lower()
-    fields["distribution"] = _DISTRIBUTION_WORDS.get(distribution, distribution or None)
+    fields["distribution"] = distribution_of(row)
     fields["type"] = (row["type"] or "").upper().removeprefix("TYPE").strip(" -–") or None
     if row["observations"] not in (None, "-"):
         fields["observations"] = [

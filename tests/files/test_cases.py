@@ -340,8 +340,11 @@ def test_careless_files_are_refused_or_warned_of():
     with pytest.raises(InputError, match="a cell each"):
         validation.read(table("day,value | Mon: 99.8,100.1 | Mon: 99.8,100.2"))
     beside = table("Jar,rep 1,rep 2,Jar,rep 1,rep 2 | 1,1.5,1.6,2,2.5,2.6")
-    with pytest.raises(Question):
-        materials.read_homogeneity(beside, ReadOptions(columns={"bottle": "Jar"}))
+    job = materials.read_homogeneity(beside, ReadOptions(columns={"bottle": "Jar"}))
+    found = [(each.bottle, each.value) for each in job.observations]
+    assert found == [("1", 1.5), ("1", 1.6), ("2", 2.5), ("2", 2.6)]
+    with pytest.raises(Question):  # these may be two analytes
+        materials.read_homogeneity(table("vial,rep 1,rep 2,vial,rep 1,rep 2 | 1,1.5,1.6,1,2.5,2.6"))
     job = materials.read_homogeneity(table("bottle,rep 1,rep 2,x bar | 1,1.5,1.7,1.6"))
     assert [each.value for each in job.observations] == [1.5, 1.7]
     job = materials.read_homogeneity(table("Iron in mg/kg |  | bottle,value | 1,1.5 | 2,1.7"))
