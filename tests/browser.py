@@ -152,10 +152,11 @@ class App:
         editor.press("Enter")
         self.settle()
 
-    def upload(self, *paths, nth=0):
-        """Give files to an upload field."""
+    def upload(self, *paths, nth=0, in_tab=False):
+        """Give files to an upload field of the page, or of the tab that is open."""
+        place = self.main.get_by_role("tabpanel").filter(visible=True) if in_tab else self.main
         with self.page.expect_response(lambda response: "upload_file" in response.url):
-            self.main.locator("input[type=file]").nth(nth).set_input_files(list(map(str, paths)))
+            place.locator("input[type=file]").nth(nth).set_input_files(list(map(str, paths)))
         self.settle()
 
     def download(self, label):

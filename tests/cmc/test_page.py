@@ -15,7 +15,8 @@ def test_from_a_comparison_to_the_evidence(app, tmp_path):
     app.choose("Laboratory", "CENAM")
     app.sees("3 of 3")
     app.sees("The result is inconsistent")
-    app.type_in_table(row=0, column=6, text="0,002")
+    for column in (6, 7):  # U at both ends of the range
+        app.type_in_table(row=0, column=column, text="0,002")
     app.sees("The claimed 0.002 is below the 0.00437")
 
     (table := tmp_path / "claims.csv").write_text(

@@ -34,7 +34,7 @@ def test_k91_has_the_sections_of_the_published_report_in_its_order():
 
 
 def test_k91s_table_5_has_the_temperatures_side_by_side():
-    table = next(each for each in printed(K91, doc.Table) if each.title.endswith(". Results"))
+    table = next(each for each in printed(K91, doc.Table) if each.title == "Results")
     assert [as_plain(h) for h in table.headers[:4]] == [
         "Laboratory",
         "Country",

@@ -49,7 +49,9 @@ def test_a_tick_moves_the_kcrv_and_the_work_is_kept(app):
     app.sees("4.09381 ± 0.00067")
 
     app.open("comparison")
-    assert "4.09381" not in app.text(), "a new session sees no unsaved work"
+    app.sees("4.09381 ± 0.00067")  # from the draft
+    app.click("Clear")
+    assert "4.09381" not in app.text()
     app.upload(job)
     app.sees("4.09381 ± 0.00067")
 

@@ -44,7 +44,7 @@ def test_the_shelf_life_and_the_limit(app):
     app.open("stability")
     app.click("Examples")
     app.click("CCQM-K91: stability of a phthalate buffer")
-    app.click("25 °C", nth=1)
+    app.click("25 °C")
     app.sees("0.00014for 1.6 months")
     app.fill("Shelf life / months", "")
     app.sees("Shelf life: a value is needed")

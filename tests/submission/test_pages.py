@@ -84,10 +84,10 @@ def test_a_submission_joins_the_pile_and_the_draft_is_coded(app, tmp_path):
 
     app.click("Data and settings")
     app.click("Sample")
-    app.upload(EXAMPLES / "khp-homogeneity.csv", nth=1)
+    app.upload(EXAMPLES / "khp-homogeneity.csv", in_tab=True)
     app.sees("Between-bottle homogeneity")
     app.click("Earlier comparison")
-    app.upload(EXAMPLES / "khp-earlier.csv", nth=2)
+    app.upload(EXAMPLES / "khp-earlier.csv", in_tab=True)
     app.sees("Degrees of equivalence, earlier and new")
     app.click("Report")
     app.click("Show the laboratories by code")
@@ -129,4 +129,5 @@ def test_a_warning_and_the_chosen_model_reach_the_workbook(app, server, monkeypa
     app.choose("Result to submit", name)
     result = submission.evaluate(submission.read(app.download("Workbook")))
     assert result.results[0].value == approx(chosen.value, rel=1e-13)
-    assert [each.code for each in result.warnings if each.severe] == ["x.balance"]
+    severe = [each.code for each in result.warnings if each.severe]
+    assert severe == ["x.balance", "coulometry.ewf-counts-co2"]

@@ -94,7 +94,8 @@ def test_a_transfer_converts_and_lists_every_result():
     assert own.value == approx(chosen.value * 20.422, rel=1e-5)
     assert "molar mass 204.22" in transfer.placed[0].conversion
     assert len(transfer.placed) + len(transfer.left_over) == len(offered) > 1
-    assert [each.code for each in result.warnings if each.severe] == ["x.fit"]
+    severe = [each.code for each in result.warnings if each.severe]
+    assert severe == ["x.fit", "coulometry.ewf-counts-co2"]
 
 
 def test_the_other_ph_quantity_is_left_over():

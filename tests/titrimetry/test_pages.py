@@ -74,9 +74,12 @@ def test_a_drag_on_the_chart_sets_the_window(app, cli_json):
     app.open("endpoint")
     app.upload(EXAMPLES / "phosphoric-acid-curve.csv")
     app.sees("the steepest of 2")
-    app.page.get_by_text("Data and settings").click()
+    app.settle()
+    app.click("Data and settings")
     chart = app.page.locator("[class*='st-key-endpoint-window'] .vega-embed")
     chart.locator("canvas, svg").first.hover()  # waits until it is drawn and at rest
+    chart.evaluate("chart => chart.scrollIntoView({block: 'center'})")
+    app.settle()
     box = chart.bounding_box()
     app.page.mouse.move(box["x"] + 0.6 * box["width"], box["y"] + 60)
     app.page.mouse.down()
