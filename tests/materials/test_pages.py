@@ -23,20 +23,18 @@ def test_a_file_is_grouped_edited_and_saved_as_a_job(app, cli_json, tmp_path):
     assert {each["name"]: each["u_hom"] for each in analytes} == approx({"top": 1, "foot": 5})
 
 
-def test_grouping_keeps_the_chosen_columns_and_the_shelf_life(app, tmp_path):
+def test_grouping_keeps_the_analyte_and_the_shelf_life(app, tmp_path):
     rows = ["Months,Pb,Oven,Remark", "0,10.0,cold,", "1,10.1,cold,", "2,10.0,cold,new lamp"]
     rows += ["0,10.0,hot,", "1,9.7,hot,", "2,9.0,hot,"]
     (table := tmp_path / "stored.csv").write_text("\n".join(rows))
     app.open("stability")
     app.upload(table)
-    app.choose("Result", "Pb")
-    app.click("Read it this way")
     app.fill("Shelf life / months", "12")
     app.choose("Evaluate apart by", "Remark")
     app.sees("column “Remark”: the cell is empty")
     app.choose("Evaluate apart by", "Oven")
     job = json.loads(app.download("Job").read_text("utf-8"))
-    assert job["shelf_life"] == 12
+    assert (job["shelf_life"], job["observations"][0]["analyte"]) == (12, "Pb")
     assert [each["group"] for each in job["observations"]] == ["cold"] * 3 + ["hot"] * 3
 
 

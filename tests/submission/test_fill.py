@@ -142,7 +142,7 @@ def test_the_command_from_blank_form_to_check(cli, cli_json, tmp_path):
     fill = ("submission", "fill", form, "--record", 1, "--set", "received=3 Aug 2011")
     assert "will not be overwritten" in cli(*fill, "--xlsx", form).stderr
     assert "no entry “colour”" in cli(*fill, "--set", "colour=red").stderr
-    assert "a date" in cli(*fill, "--set", "reported=soon").stderr
+    assert "“soon”, but one date" in cli(*fill, "--set", "reported=soon").stderr
     filled = cli_json(*fill, "--xlsx", out := tmp_path / "ours.xlsx", "--save")
     assert (filled["lab"], filled["complete"], len(filled["results"])) == ("A/1", False, 3)
     assert submission.read(out).received == forms.day("2011-08-03")
