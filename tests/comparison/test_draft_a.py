@@ -34,15 +34,17 @@ def test_k91_has_the_sections_of_the_published_report_in_its_order():
 
 
 def test_k91s_table_5_has_the_temperatures_side_by_side():
-    table = next(each for each in printed(K91, doc.Table) if each.title == "Results")
+    titles = ("Results", "Results (continued)")
+    table, rest = [each for each in printed(K91, doc.Table) if each.title in titles][:2]
     assert [as_plain(h) for h in table.headers[:4]] == [
         "Laboratory",
         "Country",
         "5 °C\nx",
         "5 °C\nu",
     ]
-    row = next([*map(doc.cell_text, row)] for row in table.rows if row[0] == "DFM")
-    assert " ".join(row) == "DFM DK – – 4.0857 0.0006 4.0940 0.0005 4.1157 0.0005 – –"
+    first, second = (next(row for row in each.rows if row[0] == "DFM") for each in (table, rest))
+    shown = " ".join(map(doc.cell_text, [*first, *second[2:]]))
+    assert shown == "DFM DK – – 4.0857 0.0006 4.0940 0.0005 4.1157 0.0005 – –"
 
 
 def test_the_first_draft_follows_the_figures_until_it_is_replaced():

@@ -97,6 +97,7 @@ def test_a_submission_joins_the_pile_and_the_draft_is_coded(app, tmp_path):
         pdf.attachments["metro.json"][0].decode()
     ]
     texts.append(app.download("Job").read_text(encoding="utf-8"))
+    texts = [text.replace('"zeta":', "") for text in texts]  # the key of the ζ score
     for name in ("ours", "alpha", "beta", "gamma", "zeta"):
         assert not any(name in text.casefold() for text in texts), name
     app.click("Confidential")
