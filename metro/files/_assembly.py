@@ -13,8 +13,8 @@ from metro.files._choice import Found
 from metro.files._entries import holds_number, is_censored, rough_value, split
 from metro.files._headings import Vocabulary
 from metro.files._layout import Layout, cell_at
+from metro.files._plan import Part
 from metro.files._rows import Rows
-from metro.files._shapes import Part
 from metro.files._sheet import Line, RawCell, as_text
 from metro.files._table import PartValues, Row
 from metro.files._words import spelling

@@ -11,9 +11,10 @@ from metro.files import _words, languages
 from metro.files._entries import holds_number, rough_value
 from metro.files._header_text import shortest
 from metro.files._headings import Vocabulary
-from metro.files._layout import Layout, find_tables
+from metro.files._layout import Layout
 from metro.files._options import ALL_SHEETS
 from metro.files._sheet import Sheet, as_text
+from metro.files._tables import find_tables
 from metro.files._titles import Fact, stated_columns, title_of
 
 _NAMES_SERIES = {"measurand", "analyte", "element"}

@@ -10,8 +10,9 @@ from metro.files._assembly import Assembly
 from metro.files._choice import Found, choose
 from metro.files._headings import Vocabulary, Wide
 from metro.files._options import ReadOptions
+from metro.files._plan import Plan, column_question, joined, with_other_numbers
 from metro.files._rows import Rows, sort_rows, unit_in_title
-from metro.files._shapes import Plan, column_question, joined, plan, with_other_numbers
+from metro.files._shapes import plan
 from metro.files._sheet import MAX_ROWS, too_many_rows
 from metro.files._source import SourceLike, load
 from metro.files._table import Table

@@ -9,7 +9,7 @@ from metro.errors import Problem
 from metro.files._entries import holds_number, is_censored, rough_value
 from metro.files._header_text import shortest
 from metro.files._layout import cell_at, filled
-from metro.files._shapes import Plan
+from metro.files._plan import Plan
 from metro.files._sheet import Line, RawCell, as_text
 from metro.files._words import is_blank
 from metro.files.cells import not_reported

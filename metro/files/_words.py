@@ -81,3 +81,8 @@ def is_element(label: str) -> bool:
 def is_measurand(label: str) -> bool:
     """Whether a label can hardly be anything but what was measured: Pb, or 25 °C."""
     return (len(label) > 1 and is_element(label)) or bool(CONDITION.fullmatch(plain(label)))
+
+
+def is_statistic(label: str) -> bool:
+    """Whether a label may name a statistic, as “n” and “max” do."""
+    return is_summary(label) or bool(LESSER.fullmatch(label))
