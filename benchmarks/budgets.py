@@ -15,7 +15,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from timing import median_seconds, report
+from timing import median_cpu_seconds, report
 
 from metro.uncertainty import (
     BudgetJob,
@@ -145,7 +145,7 @@ def _compare(
     }
     spreads = [task() for task in tasks.values()]
     assert np.allclose(spreads, spreads[0], rtol=agreement), f"the programs disagree: {spreads}"
-    own, *others = median_seconds(*tasks.values(), repeat=5)
+    own, *others = median_cpu_seconds(*tasks.values(), repeat=5)
     report(f"{title}, Metro", f"{1000 * own:.1f} ms")
     for name, seconds in zip(list(tasks)[1:], others, strict=True):
         ratio, least = seconds / own, targets.get(name)
@@ -169,7 +169,6 @@ def _model(title: str, file: str, model: str, function: Function) -> None:
         "Suncal": lambda: _suncal_trials(job),
         "MetroloPy": lambda: _metrolopy_trials(job, function),
         "NumPy": lambda: _numpy_trials(job, function),
-        "Metro on all cores": lambda: monte_carlo(evaluate_budget(job).budget, TRIALS).u,
     }
     # Suncal draws H.1's inputs from normal distributions, and the others from Student's.
     targets = {"Suncal": 1, "MetroloPy": 1, "NumPy": 1 / 1.2}

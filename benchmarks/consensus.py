@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from timing import median_seconds, report
+from timing import median_cpu_seconds, report
 
 from metro import comparison
 from metro.comparison._consensus import quadrature, subset
@@ -75,7 +75,7 @@ def beside_jags(name, path, effects, iterations):
 def largest_subset():
     random = np.random.default_rng(0)
     x, u = random.normal(0, 3, 60), random.uniform(0.3, 2, 60)
-    (seconds,) = median_seconds(partial(subset.largest_consistent, x, u))
+    (seconds,) = median_cpu_seconds(partial(subset.largest_consistent, x, u))
     size = len(subset.largest_consistent(x, u)[0].members)
     report(
         "Largest consistent subset of 60",

@@ -4,7 +4,7 @@ from unittest import mock
 
 import numpy as np
 import scipy.optimize
-from timing import median_seconds, report
+from timing import median_cpu_seconds, report
 
 from metro import coulometry
 from metro.coulometry import _regression, _tc, _theory, curves
@@ -55,7 +55,7 @@ def main() -> None:
         ],
     }
     for name, batch in batches.items():
-        exact, numerical = median_seconds(
+        exact, numerical = median_cpu_seconds(
             lambda batch=batch: [fit(run) for run in batch],  # type: ignore[misc]
             lambda batch=batch: [numerical_fit(run) for run in batch],  # type: ignore[misc]
         )

@@ -7,7 +7,7 @@ from contextlib import closing
 from dataclasses import replace
 from functools import partial
 
-from timing import median_seconds, report
+from timing import median_cpu_seconds, report
 
 from metro import comparison, files
 from metro_app import records
@@ -55,7 +55,7 @@ def main() -> None:
             "A search with no match": partial(page, "nowhere"),
             "A search that all match": partial(page, "k91 ptb nist"),
         }
-        baseline, *times = median_seconds(bare_scan, *tasks.values())
+        baseline, *times = median_cpu_seconds(bare_scan, *tasks.values())
         for name, seconds in zip(tasks, times, strict=True):
             measured = f"{seconds:.3f} s, {seconds / baseline:.2f} × a bare scan of the table"
             report(name, measured, f"under {TARGET} s", seconds < TARGET)

@@ -3,7 +3,7 @@
 import io
 
 import openpyxl
-from timing import median_seconds, report
+from timing import median_cpu_seconds, report
 
 from metro import comparison, submission
 from metro.files import Source
@@ -15,7 +15,7 @@ def main() -> None:
     """Time 30 workbooks, and see that 120 take no longer for each."""
     job = submission.read(EXAMPLES / "khp-submissions" / "alpha.xlsx")
     workbooks = [Source(f"{n}.xlsx", workbook(job.replace(acronym=f"L{n}"))) for n in range(120)]
-    ours, peer, large = median_seconds(
+    ours, peer, large = median_cpu_seconds(
         lambda: comparison.evaluate(comparison.read(*workbooks[:30])),
         lambda: [openpyxl.load_workbook(io.BytesIO(each.data)) for each in workbooks[:30]],
         lambda: comparison.evaluate(comparison.read(*workbooks)),
