@@ -12,13 +12,14 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
-from timing import median_seconds, report
+from timing import median_cpu_seconds, report
 
 import acquire
 from acquire.simulator import SimulatedBench
 from metro_app.pages.acquire import process
 
 POINTS = 11
+CHARTS = 5
 
 
 def held_run(stack: ExitStack, readings: int) -> Callable[[], None]:
@@ -52,13 +53,14 @@ def held_run(stack: ExitStack, readings: int) -> Callable[[], None]:
     def redraw() -> None:
         os.environ["METRO_HOME"] = home
         page.run(timeout=60)
-        assert not page.exception and len(page.get("vega_lite_chart")) == 4
+        assert not page.exception, page.exception
+        assert len(page.get("vega_lite_chart")) == CHARTS
 
     return redraw
 
 
 if __name__ == "__main__":
     with ExitStack() as runs:
-        few, many = median_seconds(held_run(runs, 1_000), held_run(runs, 100_000), repeat=25)
+        few, many = median_cpu_seconds(held_run(runs, 1_000), held_run(runs, 100_000), repeat=25)
     measured = f"{many * 1000:.0f} ms, {many / few:.2f} times the {few * 1000:.0f} ms after 1,000"
     report("Redraw after 100,000 readings", measured, "at most 1.2 times", many < 1.2 * few)

@@ -95,10 +95,31 @@ def app(chromium, server, tmp_path):
 
 
 # The quick subset, by the start of a test file's path within this folder.
-QUICK = ("frame/test_mechanisms", "frame/test_numbers", "frame/test_promises", "frame/test_reader",
-         "frame/test_selftest", "comparison/test_published", "coulometry/test_tc", "materials/",
-         "ph/", "records/test_old_results", "titrimetry/test_purity", "uncertainty/test_published",
-         "validation/", "weighing/")  # fmt: skip
+QUICK = (
+    "acquire/test_drivers",
+    "certificate/test_meaning",
+    "cmc/test_verdicts",
+    "comparison/test_published",
+    "comparison/test_reference_value",
+    "consensus/test_tree",
+    "coulometry/test_tc",
+    "files/test_cases",
+    "frame/test_mechanisms",
+    "frame/test_numbers",
+    "frame/test_promises",
+    "frame/test_reader",
+    "frame/test_selftest",
+    "materials/",
+    "ph/",
+    "records/test_old_results",
+    "submission/test_checks",
+    "titrimetry/test_endpoints",
+    "titrimetry/test_purity",
+    "uncertainty/test_first_order",
+    "uncertainty/test_published",
+    "validation/",
+    "weighing/",
+)
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m chooses by the marks
