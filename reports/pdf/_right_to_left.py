@@ -13,8 +13,9 @@ def joined(text: str) -> str:
     """The ``text`` with each Arabic letter in the form that joins it to its neighbours."""
     import arabic_reshaper
 
-    keeping_vowels = arabic_reshaper.ArabicReshaper({"delete_harakat": False})
-    return str(keeping_vowels.reshape(text))
+    # Few fonts have the one ligature of a whole word, which is in names such as Abdullah.
+    settings = {"delete_harakat": False, "ARABIC LIGATURE ALLAH": False}
+    return str(arabic_reshaper.ArabicReshaper(settings).reshape(text))
 
 
 class MixedParagraph(Paragraph):
