@@ -83,6 +83,9 @@ def commission(
         Path | None, typer.Option(metavar="FILE", help="Write every message as CSV.")
     ] = None,
     json: Json = False,
+    docx: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the report as a Word file.")
+    ] = None,
 ) -> None:
     """Check each instrument, and send test pulses into a dummy load."""
     import acquire
@@ -96,7 +99,7 @@ def commission(
                 "This switches the current on. Connect a resistor of about 50 Ω, rated 5 W or "
                 "more, in place of the cell, and give --dummy-load."
             )
-        if taken := [path for path in (pdf, traffic) if path and path.exists()]:
+        if taken := [path for path in (pdf, docx, traffic) if path and path.exists()]:
             raise InputError(Problem("it exists already, and is never overwritten.", str(taken[0])))
         with _bench(file, simulate) as bench:
             found = acquire.commission(bench, current)
@@ -111,6 +114,10 @@ def commission(
             from reports.pdf import render
 
             write_file(pdf, render(document, {"traffic.csv": messages}))
+        if docx:
+            from reports.docx import render as as_word
+
+            write_file(docx, as_word(document))
     if not found.passed:
         raise typer.Exit(1)
 

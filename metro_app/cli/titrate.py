@@ -2,6 +2,7 @@
 
 import secrets
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -12,6 +13,7 @@ from metro_app.cli._printing import show
 
 if TYPE_CHECKING:
     from metro_app.cli._runs import Run
+    from reports.document import Document
 
 _Json = Annotated[bool, typer.Option("--json", help="Print only JSON, in full precision.")]
 
@@ -150,6 +152,12 @@ def journal(
     purity: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write a volumetric run's purity job.")
     ] = None,
+    pdf: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the run's summary as a PDF.")
+    ] = None,
+    docx: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the run's summary as a Word file.")
+    ] = None,
 ) -> None:
     """Open a run from its journal, up to the last reading, however it ended."""
     import acquire
@@ -159,12 +167,12 @@ def journal(
     from metro_app.cli import _runs
 
     with refusing_bad_input():
-        files = [path for path in (out, readings, purity) if path]
+        files = [path for path in (out, readings, purity, pdf, docx) if path]
         if taken := [path for path in files if path.exists()]:
             why = "it exists already, and is never overwritten."
             raise InputError([Problem(why, str(path)) for path in taken])
         if len({path.resolve() for path in files}) < len(files):
-            raise InputError("--out, --readings and --purity need different files.")
+            raise InputError("--out, --readings, --purity, --pdf and --docx need different files.")
         progress = _runs.read_run(run)
         if isinstance(progress, acquire.Progress):
             if purity or (reason and not out):
@@ -180,13 +188,25 @@ def journal(
                 write_file(out, volumetric.as_job(progress).to_json().encode())
             if purity:
                 write_file(purity, volumetric_report.to_purity(progress).job.to_json().encode())
+        for path, medium in ((pdf, "pdf"), (docx, "docx")):
+            if path:
+                render = resolve_name(f"reports.{medium}:render")
+                write_file(path, render(_document(progress, run.name)))
     _report({run: progress}, json, series=False)
+
+
+def _document(run: "Run", name: str) -> "Document":
+    from acquire import Progress
+    from metro_app import run_report, volumetric_report
+
+    if isinstance(run, Progress):
+        return run_report.document(run, name)
+    return volumetric_report.document(run, name)
 
 
 def _report(runs: dict[Path, "Run"], json: bool, *, series: bool) -> None:
     import acquire
     from acquire import Progress, volumetric
-    from metro_app import run_report, volumetric_report
 
     def summary(run: "Run") -> dict[str, Any]:
         return acquire.summary(run) if isinstance(run, Progress) else volumetric.summary(run)
@@ -201,10 +221,7 @@ def _report(runs: dict[Path, "Run"], json: bool, *, series: bool) -> None:
         for index, (path, run) in enumerate(runs.items()):
             if index:
                 print()
-            if isinstance(run, Progress):
-                show(run_report.document(run, str(path)))
-            else:
-                show(volumetric_report.document(run, str(path)))
+            show(_document(run, str(path)))
             if run.status not in ("finished", "running"):
                 show(f"To go on with it: metro continue {path}")
     if status != "finished":

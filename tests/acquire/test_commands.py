@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -232,3 +233,16 @@ def test_discovery_runs_only_when_asked(tmp_path, cli, monkeypatch):
     assert not asked
     done = cli("bench", "discover", "--visa", "pyvisa-py")
     assert done.stdout.split() == ["ASRL3::INSTR", "GPIB0::16::INSTR"] and len(asked) == 1
+
+
+def test_the_summary_of_a_run_is_written_as_a_pdf_and_a_word_file(cli, tmp_path):
+    import docx
+    from pypdf import PdfReader
+
+    files = ["--pdf", tmp_path / "a.pdf", "--docx", tmp_path / "a.docx"]
+    charge = re.search(
+        r"Main titration +1 +(\S+)", cli("journal", RELEASE / "run.csv", *files).stdout
+    )
+    assert charge[1] in PdfReader(tmp_path / "a.pdf").pages[0].extract_text()
+    assert charge[1] in docx.Document(tmp_path / "a.docx").element.xml
+    assert "never overwritten" in cli("journal", RELEASE / "run.csv", *files[2:]).stderr

@@ -186,12 +186,15 @@ def test_commissioning_catches_a_supply_that_stays_in_local_mode():
 
 
 def test_the_commissioning_command_needs_the_dummy_load_and_writes_a_dated_report(tmp_path, cli):
+    import docx
     from pypdf import PdfReader
 
     refusal = cli("bench", "commission", EXAMPLES / "bench.toml")
     assert refusal.exit_code == 2 and "--dummy-load" in refusal.stderr
     files = ["--pdf", tmp_path / "c.pdf", "--traffic", tmp_path / "t.csv"]
+    files += ["--docx", tmp_path / "c.docx"]
     assert cli("bench", "commission", "--simulate", *files).exit_code == 0
     text = PdfReader(tmp_path / "c.pdf").pages[0].extract_text()
     assert re.search(r"\d{4}-\d\d-\d\d", text) and "Output timer" in text
+    assert "Output timer" in docx.Document(tmp_path / "c.docx").element.xml
     assert "OUTP 1\\n" in (tmp_path / "t.csv").read_text(encoding="utf-8-sig")
