@@ -5,6 +5,8 @@ takes longer than all the rest of a page's redraw. Series differ in shape or das
 colour, so that they survive grey print.
 """
 
+import json
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -34,6 +36,9 @@ _SHAPES = ("circle", "square", "triangle-up", "diamond", "triangle-down", "cross
 _DASHES = ([1, 0], [7, 3], [2, 2], [8, 3, 2, 3], [4, 4], [12, 4])
 _STROKE = "M-5.2,0H1.2"  # in a legend, long enough to show its dashes
 _MOST_MARKS = 2000
+_LABEL_SIZE = 11
+_BAND_OPACITY = 0.18
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True)
@@ -102,7 +107,7 @@ def xy(
     x, y = _axis(x_title, x_domain), _axis(y_title, y_domain)
     if log_y:
         y["scale"] = {"type": "log"} | ({"domain": list(y_domain)} if y_domain else {})
-        y["axis"] = {"format": "~e"}
+        y["axis"] = _decades(y_domain or [r["y"] for k in layers for r in k.values if "y" in r])
     dashed = list(dict.fromkeys(as_plain(each.name) for each in layers if "line" in each.kind))
     marked = list(dict.fromkeys(as_plain(each.name) for each in layers if each.kind == "points"))
     shapes = [_SHAPES[marked.index(n) % len(_SHAPES)] if n in marked else _STROKE for n in names]
@@ -124,6 +129,10 @@ def xy(
         shapes = ["square" if n in shaded else s for n, s in zip(names, shapes, strict=True)]
         solid = shaded | {as_plain(x.name) for x in layers if x.kind == "points" and not x.hollow}
         fills = [c if n in solid else "transparent" for n, c in zip(names, colours, strict=True)]
+        fills = [
+            f"{fill}{round(255 * _BAND_OPACITY):02x}" if name in shaded else fill
+            for name, fill in zip(names, fills, strict=True)
+        ]
         lined = [dashed.index(n) if n in dashed and n not in marked else 0 for n in names]
         dashes = [_DASHES[i % len(_DASHES)] for i in lined]
         drawn.append(_legend(names, stroke=colours, fill=fills, shape=shapes, strokeDash=dashes))
@@ -149,7 +158,7 @@ def bars(labels: Sequence[str], values: Iterable[float], title: str) -> Spec:
 def styled(spec: Spec) -> Spec:
     """Give a specification the house style. The renderer sets its width."""
     axis = {
-        "labelFontSize": 11,
+        "labelFontSize": _LABEL_SIZE,
         "titleFontSize": 12,
         "titleFontWeight": "normal",
         "labelLimit": 220,
@@ -159,9 +168,35 @@ def styled(spec: Spec) -> Spec:
         "domainColor": GREY,
         "tickColor": GREY,
     }
-    legend = {"orient": "top", "title": None, "labelFontSize": 11, "labelLimit": 260}
+    legend = {"orient": "top", "title": None, "labelFontSize": _LABEL_SIZE, "labelLimit": 260}
     config = {"axis": axis, "legend": legend, "view": {"stroke": None}, "background": "white"}
-    return {"autosize": {"type": "fit", "contains": "padding"}, **spec, "config": config}
+    config["axisQuantitative"] = {"labelLimit": 0}  # a number is never cut short
+    # Vega leaves no room for the half of the last label that stands beyond the axis.
+    padding = {"left": 5, "top": 5, "right": 22, "bottom": 5}
+    fitted = {"autosize": {"type": "fit", "contains": "padding"}, "padding": padding}
+    return fitted | spec | {"config": config}
+
+
+def label_limit(labels: Iterable[str], width: int) -> int:
+    """The ``width`` at which Vega cuts labels short; or 0, for no limit, if none can reach it.
+
+    With a limit every label is measured many times, which is most of the time that a chart takes.
+    """
+    return width if any(len(label) * _LABEL_SIZE > width for label in labels) else 0
+
+
+def _decades(values: Sequence[float]) -> Spec:
+    """A logarithmic axis with a label at each power of ten."""
+    exponents = [math.log10(value) for value in values if value > 0] or [0.0]
+    powers = range(math.floor(min(exponents)), math.ceil(max(exponents)) + 1)
+    if len(powers) < 4:
+        return {"format": "~e"}
+    labels = json.dumps([f"10{str(power).translate(_RAISED)}" for power in powers])
+    return {
+        "values": [float(f"1e{power}") for power in powers],
+        "tickCount": 100,  # or Vega would leave some out
+        "labelExpr": f"{labels}[round(log(datum.value) / LN10) - ({powers[0]})]",
+    }
 
 
 def _records(**columns: Iterable[float]) -> list[dict[str, float]]:
@@ -184,7 +219,7 @@ def _marks(layer: Layer, x: Spec, y: Spec, dash: list[int], shape: str) -> list[
     at_x, at_y = {"x": {"field": "x"} | x}, {"y": {"field": "y"} | y}
     span = at_x | {"y": {"field": "low"} | y, "y2": {"field": "high"}}
     if layer.kind == "band":
-        return [({"type": "area", "opacity": 0.18}, span)]
+        return [({"type": "area", "opacity": _BAND_OPACITY}, span)]
     if layer.kind == "line":
         return [({"type": "line", "strokeWidth": 1.6, "strokeDash": dash}, at_x | at_y)]
     if layer.kind != "points":
@@ -199,6 +234,7 @@ def _marks(layer: Layer, x: Spec, y: Spec, dash: list[int], shape: str) -> list[
 def _legend(names: list[str], **looks: list[Any]) -> Spec:
     """A layer that draws nothing, and whose scales make the legend."""
     legend = {"symbolOpacity": 1, "symbolSize": 60, "symbolStrokeWidth": 1.6}
+    legend["labelLimit"] = label_limit(names, 260)
     legend["columns"] = 4 if sum(map(len, names)) > 45 else 7
     series = {"field": "series", "type": "nominal", "legend": legend}
     return {

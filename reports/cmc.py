@@ -169,9 +169,8 @@ def _comparison(evidence: Evidence, results: list[Performance]) -> Iterator[doc.
     yield doc.Heading(f"Evidence from {job.title}")
     yield doc.Fields([(label, text) for label, text in facts.items() if text])
     symbols = ("Result", "*U*", "KCRV", "*d*", "*U*(*d*)", "*E*_{n}", "*U*_{minCMC}")
-    yield doc.Table(
-        "", ["Measurand", *map(typeset, symbols), "Unit"], [_row(r, job.digits) for r in results]
-    )
+    headers = ["Measurand", *map(typeset, symbols), "Unit"]
+    yield doc.Table("The laboratory's results", headers, [_row(r, job.digits) for r in results])
     yield _agreement(results)
     if len(results) > 1 and len({each.kcrv.unit for each in results}) == 1:
         points = [

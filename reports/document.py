@@ -5,7 +5,7 @@ the blocks out, so the page, the terminal, the PDF and the workbook cannot disag
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, TypeVar
 
@@ -45,7 +45,15 @@ TONE_FILLS = {
     "bad": "#fbe7e3",
 }
 """The background of a note, in every printed medium."""
-_LONG_REPORT = 70  # blocks, with a chart counted as four: about six pages
+TONE_EDGES = {
+    "info": "#0b3d62",
+    "good": "#00734f",
+    "warning": "#b07400",
+    "severe": "#b3361f",
+    "bad": "#b3361f",
+}
+"""The line beside a note."""
+_LONG_REPORT = 70  # blocks, with a chart counted as four, and eight rows as one: about six pages
 _Item = TypeVar("_Item")
 
 
@@ -73,7 +81,7 @@ class Heading:
     text: str
     level: Literal[1, 2] = 1
     listed: bool = True
-    """It is in the table of contents, which stands before the first heading that is."""
+    """It is in the table of contents."""
 
 
 @dataclass(frozen=True)
@@ -223,7 +231,8 @@ class Document:
         blocks = list(walk(self.blocks))
         sections = sum(isinstance(block, Heading) and block.listed for block in blocks)
         charts = sum(isinstance(block, Chart) for block in blocks)
-        is_long = sections >= 4 and len(blocks) + 3 * charts >= _LONG_REPORT
+        rows = sum(len(b.rows) for b in blocks if isinstance(b, Table) and not b.detail)
+        is_long = sections >= 4 and len(blocks) + 3 * charts + rows / 8 >= _LONG_REPORT
         return bool(sections) and (self.contents or is_long)
 
     @property
@@ -251,6 +260,35 @@ def walk(blocks: Iterable[Block]) -> Iterator[Block]:
             if part.title:
                 yield Heading(part.title, block.level)
             yield from walk(part.blocks)
+
+
+def in_print(blocks: Iterable[Block]) -> list[Block]:
+    """As :func:`walk`. A table or a chart names its part, whose heading may be pages away."""
+    printed: list[Block] = []
+    for block in blocks:
+        if not isinstance(block, Parts):
+            printed.append(block)
+            continue
+        for part in block.parts:
+            if part.title:
+                printed.append(Heading(part.title, block.level))
+            name = part.title if len(block.parts) > 1 else ""
+            printed += [_naming(each, name) for each in in_print(part.blocks)]
+    return printed
+
+
+def _naming(block: Block, part: str) -> Block:
+    if isinstance(block, Table | Chart) and block.title and part not in block.title:
+        return replace(block, title=f"{block.title}: {part}")
+    return block
+
+
+def place_of_contents(blocks: Sequence[Block]) -> int:
+    """The block before which the contents stand: the first that is not part of the summary."""
+    for index, block in enumerate(blocks):
+        if isinstance(block, Table | Chart) or (isinstance(block, Heading) and block.listed):
+            return index
+    return len(blocks)
 
 
 def cell_text(cell: Cell) -> str:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from metro.files import as_text
 from metro.files.grid import Line, column_letter
@@ -51,7 +52,7 @@ def grid(reading: Reading) -> Grid:
         (
             number,
             [
-                (_short(as_text(cell)), reading.use(number, i)) if cell != "" else None
+                (_short(_shown(cell)), reading.use(number, i)) if cell != "" else None
                 for i, cell in enumerate([*cells, *[""] * width][:width])
             ],
         )
@@ -84,6 +85,13 @@ def document(readings: Sequence[Reading]) -> doc.Document:
         blocks.append(doc.Table(shown.title, ["Row", *shown.letters], rows, shown.caption))
     none = doc.Text("No table was read. A job, a form and a titrator's export have fixed layouts.")
     return doc.Document("How the files were read", blocks or [none])
+
+
+def _shown(cell: Any) -> str:
+    """A number has at most ten significant digits, as in a sheet."""
+    if isinstance(cell, float) and not cell.is_integer():
+        cell = float(f"{cell:.10g}")
+    return as_text(cell)
 
 
 def _short(text: str) -> str:

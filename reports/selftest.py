@@ -97,7 +97,7 @@ def _figures(checks: list[Check]) -> list[doc.Block]:
     cells = [[row[i] for i in used] for row in rows]
     simulated = all(check.evidence == "simulated" for check in checks)
     headers = ["Truth" if simulated and each == "Published" else each for each in _HEADERS]
-    table = doc.Table("", [headers[i] for i in used], cells, strong=failed)
+    table = doc.Table("Figures that were checked", [headers[i] for i in used], cells, strong=failed)
     return [table, *(doc.Text(f"Note {i}. {note}") for i, note in enumerate(notes, 1))]
 
 

@@ -16,7 +16,14 @@ _SPANS = {"sub": (_SUB, _SUB_END), "sup": (_SUP, _SUP_END), "i": (_ITALIC, _ITAL
 _PLAIN = str.maketrans(
     {_SUB: "_", _SUP: "^"} | dict.fromkeys((_SUB_END, _SUP_END, _ITALIC, _ITALIC_END), "")
 )
-_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff\ud800-\udfff]")
+_UNIT = r"(?:°C|%|ppm|Ω|min|h|K|C|[nµmkh]?(?:mol|g|L|V|A|Pa|s))(?![^\W¹²³])"
+_BINDING_SPACE = re.compile(
+    rf"(?<=[\d)]) (?={_UNIT})"  # 25 °C
+    r"| (?=[^\W\d]{1,5}⁻)"  # mol kg⁻¹
+    r"| (?=[=<>≤≥±×] [−-]?\d)|(?<=[=<>≤≥±×]) (?=[−-]?\d)"  # p < 0.05
+    r"| (?=/ )"  # m / g
+)
 
 
 def typeset(markup: str) -> str:
@@ -33,6 +40,15 @@ def typeset(markup: str) -> str:
 def as_plain(text: str) -> str:
     """The text for a terminal, a cell or a chart, with no control characters."""
     return _CONTROL.sub(" ", text).translate(_PLAIN)
+
+
+def unbroken(text: str) -> str:
+    """The text with no-break spaces, where a new line would part a number from its unit or sign.
+
+    >>> unbroken("at 25 °C, p < 0.05").split(" ")
+    ['at', '25\\xa0°C,', 'p\\xa0<\\xa00.05']
+    """
+    return _BINDING_SPACE.sub("\N{NO-BREAK SPACE}", text)
 
 
 def spans(text: str) -> Iterator[tuple[str, frozenset[str]]]:

@@ -36,7 +36,8 @@ def _bars(shares: list[tuple[str, float]]) -> charts.Spec:
         "nice": False,
     }
     x = {"type": "quantitative", "title": "Share of the variance / %", "scale": scale}
-    axis = {"labelExpr": "slice(datum.label, 3)", "labelLimit": 300}
+    limit = charts.label_limit((label for label, _ in shares), 300)
+    axis = {"labelExpr": "slice(datum.label, 3)", "labelLimit": limit}
     return charts.styled(
         {
             "data": {"values": values},

@@ -5,12 +5,13 @@ from statistics import median
 from typing import NamedTuple
 
 from metro import rounding
-from reports.charts import COLOURS, GREY, Spec, styled
+from reports.charts import COLOURS, GREY, Spec, label_limit, styled
 from reports.document import cell_text
 from reports.text import as_plain
 
 _FAR = 10  # times the typical spread; a result beyond that would flatten the others
 _MOST_LABELS = 60
+_PALE = "#d3d5d9"  # the band, in the legend
 LEFT_OUT = "Not in the KCRV"
 _STYLES = {LEFT_OUT: 1, "Linking laboratory": 2}  # the colour and the shape; else the first
 
@@ -45,12 +46,14 @@ def by_lab(marks: Sequence[Mark], title: str, line: float, band: float, line_nam
             )
     labelled = len(marks) <= _MOST_LABELS
     margin = 0.04 * (high - low)
+    names = [as_plain(mark.lab) for mark in marks]
+    limit = label_limit(names, 130)
     x = {
         "field": "lab",
         "type": "nominal",
         "title": None if labelled else "Laboratories",
-        "scale": {"domain": [as_plain(mark.lab) for mark in marks]},
-        "axis": {"labelAngle": -45, "labelLimit": 130, "labels": labelled, "ticks": labelled},
+        "scale": {"domain": names},
+        "axis": {"labelAngle": -45, "labelLimit": limit, "labels": labelled, "ticks": labelled},
     }
     y = {
         "type": "quantitative",
@@ -59,9 +62,13 @@ def by_lab(marks: Sequence[Mark], title: str, line: float, band: float, line_nam
         "axis": {"labelExpr": "replace(datum.label, /,/g, '')", "tickCount": 7},
     }
     shown = [_STYLES.get(kind, 0) for kind in kinds]
-    legend = {"field": "kind", "type": "nominal"}
     series = [*kinds, *filter(None, [line_name])]
-    colour = legend | {"scale": {"domain": series, "range": [*(COLOURS[i] for i in shown), GREY]}}
+    legend = {
+        "field": "kind",
+        "type": "nominal",
+        "legend": {"labelLimit": label_limit(series, 260)},
+    }
+    colour = legend | {"scale": {"domain": series, "range": [*(COLOURS[i] for i in shown), _PALE]}}
     shapes = [*(("circle", "diamond", "cross")[i] for i in shown), "square"]
     shape = legend | {"scale": {"domain": series, "range": shapes}}
     tooltip = [{"field": "lab", "title": "Laboratory"}, {"field": "bar", "title": as_plain(title)}]
@@ -75,10 +82,12 @@ def by_lab(marks: Sequence[Mark], title: str, line: float, band: float, line_nam
         (near, {"type": "rule", "strokeWidth": 1.4, "clip": True}, point | span),
         (near, dot, point | {"shape": shape}),
     ]
-    for records, arrow, dy in ((above, "triangle-up", 14), (below, "triangle-down", -13)):
+    for records, arrow, side in ((above, "triangle-up", -1), (below, "triangle-down", 1)):
         layers.append((records, dot | {"shape": arrow, "size": 90}, point))
         if labelled:
-            text = {"type": "text", "dy": dy, "fontSize": 9}
+            # Upright, so that it meets neither its neighbour nor the axis.
+            text = {"type": "text", "angle": 270, "dx": 9 * side, "fontSize": 9}
+            text["align"] = "left" if side > 0 else "right"
             layers.append((records, text, point | {"text": {"field": "text"}}))
     drawn = [{"data": {"values": v}, "mark": m, "encoding": e} for v, m, e in layers if v]
     return styled({"layer": drawn, "height": 310})

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from metro.comparison import ComparisonJob
 from reports import document as doc
+from reports.comparison.cells import X_R
 from reports.document import Formula
 
 _X, _U2 = r"x_\mathrm{R}", r"u^2(x_\mathrm{R})"
@@ -74,7 +75,7 @@ def reference(estimator: str, job: ComparisonJob) -> Iterator[doc.Block]:
         )
     elif estimator == "weighted-median":
         yield doc.Text(
-            "The KCRV minimises Σ|xᵢ − x_R|/uᵢ². Its u is the half-width that holds 68 % of the "
+            f"The KCRV minimises Σ|xᵢ − {X_R}|/uᵢ². Its u is the half-width that holds 68 % of the "
             "trials of a bootstrap, which resamples the results if 15 or more are different, and "
             "otherwise draws each from a Laplace distribution."
         )
@@ -92,7 +93,9 @@ def equivalence(estimator: str, job: ComparisonJob) -> Formula:
     """The distribution of d, for an estimator that has one."""
     own = job.doe == "correlated"
     latex, text = rf"x_i + e_i - {_X}^*", "xᵢ + eᵢ − x_R*"
-    caption = "x_R* is the estimate in a trial, and eᵢ is an independent draw of the result's error"
+    caption = (
+        f"{X_R}* is the estimate in a trial, and eᵢ is an independent draw of the result's error"
+    )
     if estimator in _EFFECTS:
         within, plain = (r"\sigma_i^2", "σᵢ²") if own else ("u_i^2", "uᵢ²")
         dark = job.dark_uncertainty
@@ -104,9 +107,11 @@ def equivalence(estimator: str, job: ComparisonJob) -> Formula:
             caption += ", with σᵢ = uᵢ for an excluded result"
         caption += "" if dark else ", and τ is left out"
     elif estimator == "linear-pool":
-        caption = "x_R* is a draw from the pool, and eᵢ an independent draw of the result's error"
+        caption = (
+            f"{X_R}* is a draw from the pool, and eᵢ an independent draw of the result's error"
+        )
     elif own and estimator != "weighted-median":
-        caption = "x_R* is the estimate in a trial, and eᵢ is the result's error in that trial"
+        caption = f"{X_R}* is the estimate in a trial, and eᵢ is the result's error in that trial"
     if estimator == "dersimonian-laird":
         caption += ", τ included"
     return Formula(

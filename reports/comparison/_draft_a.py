@@ -33,7 +33,7 @@ def _first_page(outcome: Outcome) -> Iterator[doc.Block]:
     yield _statistics.reference_values(outcome)
     yield from doc.warning_notes(each for each in outcome.warnings if each.severe)
     if others := len(_lesser_warnings(outcome)):
-        yield doc.Text(f"Annex C has {others} warning{'s' if others > 1 else ''} to read as well.")
+        yield doc.Text(f"See Annex C for {others} warning{'s' if others > 1 else ''}.")
     facts = [("Subject field", words.subject_field), ("Subject", words.subject)]
     facts += [("Quantity", outcome.job.quantity), ("Codes", _background.about_codes(outcome))]
     if facts := [(label, text) for label, text in facts if text]:
@@ -46,7 +46,9 @@ def _sections(outcome: Outcome) -> dict[str, Iterable[doc.Block]]:
     references = [line.strip() for line in words.references.splitlines() if line.strip()]
     return {
         "Purpose of the comparison": _paragraphs(words.purpose),
-        "Time schedule": [doc.Table("", ("Event", "When"), schedule)] if schedule else [],
+        "Time schedule": [doc.Table("Time schedule", ("Event", "When"), schedule)]
+        if schedule
+        else [],
         "Coordinating laboratory": _paragraphs(f"{job.coordinator}\n{words.contact}"),
         "Participants": _background.participants(outcome),
         "Sample preparation and distribution": [

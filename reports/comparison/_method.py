@@ -7,7 +7,7 @@ from metro.rounding import exact
 from reports import document as doc
 from reports.comparison import _consensus_method as consensus
 from reports.comparison import _designs
-from reports.comparison.cells import U_MIN
+from reports.comparison.cells import U_MIN, X_R
 from reports.document import Formula
 
 _X, _U2 = r"x_\mathrm{R}", r"u^2(x_\mathrm{R})"
@@ -194,6 +194,6 @@ def _link(job: ComparisonJob) -> Iterator[doc.Block]:
         "dᵢ = xᵢ − x_R,  u²(dᵢ) = uᵢ² + u²(x_R)",
         "The KCRV is the generalised least-squares mean of those values, with a correlation of "
         f"{exact(job.link_mutual_correlation)} between different laboratories' D; χ² tests their "
-        "agreement. If it fails at 0.05, u(x_R) is multiplied by their Birge ratio, and each of "
+        f"agreement. If it fails at 0.05, u({X_R}) is multiplied by their Birge ratio, and each of "
         "them is compared with the link that the others give. For the other laboratories:",
     )

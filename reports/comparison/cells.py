@@ -11,6 +11,7 @@ from metro.statistics import ALPHA
 from reports import document as doc
 from reports.text import typeset
 
+X_R = typeset("*x*_{R}")
 D, U_D, EN, U_MIN = map(typeset, ("*d*", "*U*(*d*)", "*E*_{n}", "*U*_{minCMC}"))
 
 

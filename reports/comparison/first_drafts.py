@@ -17,10 +17,10 @@ def abstract(outcome: Outcome) -> str:
     count = len({laboratory_of(entry.lab) for entry in job.entries})
     what = f" of {job.quantity}" if job.quantity else ""
     where = f", for {_listed(names, 'measurands')}" if names else ""
-    who = f"{count} laboratories" if count > 1 else "One laboratory"
-    sentences = [f"{who} reported results{what}{where}."]
+    who = f"{count} laboratories" if count > 1 else "one laboratory"
+    sentences = [f"In this comparison, {who} reported results{what}{where}."]
     if job.coordinator:
-        sentences.append(f"The comparison was coordinated by {job.coordinator}.")
+        sentences.append(f"It was coordinated by {job.coordinator}.")
     sentences.append(_reference(outcome))
     kcrvs = [(each.name, each.kcrv) for each in outcome if each.kcrv]
     if 0 < len(kcrvs) <= _MOST_LISTED:

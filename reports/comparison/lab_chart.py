@@ -5,7 +5,7 @@ from statistics import median
 from typing import NamedTuple
 
 from metro import rounding
-from reports.charts import COLOURS, GREY, Spec, styled
+from reports.charts import COLOURS, GREY, Spec, label_limit, styled
 from reports.document import cell_text
 from reports.text import as_plain
 
@@ -44,13 +44,14 @@ def by_name(
                 record | {"y": min(max(point.y, low), high)}
             )
     margin, labelled = 0.05 * (high - low), len(names) <= _MOST_LABELS
+    limit = label_limit(names, 130)
     upright = len(names) * max(map(len, names)) < 70
     x = {
         "field": "name",
         "type": "nominal",
         "title": None,
         "scale": {"domain": names, "type": "band", "paddingInner": 0.4, "paddingOuter": 0.2},
-        "axis": {"labelAngle": 0 if upright else -45, "labelLimit": 130, "labels": labelled},
+        "axis": {"labelAngle": 0 if upright else -45, "labelLimit": limit, "labels": labelled},
     }
     y = {
         "type": "quantitative",

@@ -26,6 +26,10 @@ from reports.document import (
 from reports.text import typeset
 
 _UNIT = "mol/kg"
+_SPELT_OUT = {
+    "tc": "TC(NLR) is the theoretical titration curve, fitted by non-linear regression.",
+    "ewf": "eWf is the empirical W-function.",
+}
 _CONTENT = with_unit(typeset("*ν*"), _UNIT)
 
 
@@ -42,7 +46,7 @@ def document(result: CoulometryResult) -> Document:
         blocks.append(_series_table(result))
     blocks += [
         Heading("The run" if alone else "The runs"),
-        Parts("Run", [run_part(run, alone) for run in result.runs]),
+        Parts("Run", [run_part(run, alone) for run in result.runs], level=2),
         *(_series_blocks(result) if several else ()),
         *method(result),
     ]
@@ -106,11 +110,11 @@ def _runs_table(result: CoulometryResult) -> Table:
     headers = ["No.", "Run"]
     for model in result.models:
         headers += [with_unit(MODELS[model], _UNIT), with_unit(typeset("*u*"), _UNIT)]
-    caption = ""
+    caption = " ".join(_SPELT_OUT[model] for model in result.models if model in _SPELT_OUT)
     if compared:
         headers += ["eWf − TC(NLR) / ppm", "CO₂ / ppm", typeset("*u* / ppm")]
-        caption = (
-            "CO₂ is what TC(NLR) finds to have entered after the initial titration, relative to "
+        caption += (
+            " CO₂ is what TC(NLR) finds to have entered after the initial titration, relative to "
             "the sample. eWf titrates it too, and so reads high by about that much."
         )
     remarks = [_remark(run) for run in result.runs]

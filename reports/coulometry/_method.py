@@ -38,9 +38,10 @@ def method(result: CoulometryResult) -> Iterator[Block]:
             r"\bar{n}_\mathrm{CO_2} + n\,(\bar{n} - c)",
             "Q/F = n_acid + m_soln (K_w/[H₃O⁺] − [H₃O⁺]) + n_CO₂ n̄_CO₂ + n (n̄ − c)",
             typeset(
-                "TC(NLR) solves the charge balance for pH. *Q* counts from the first pulse, *n* is "
-                "the sample's amount, *c* the number of counter-ions that it brings (one K⁺ for "
-                "KHP), and a bar marks the mean number of protons that an acid has lost."
+                "TC(NLR), the theoretical curve fitted by non-linear regression, solves the charge "
+                "balance for pH. *Q* counts from the first pulse, *n* is the sample's amount, *c* "
+                "the number of counter-ions that it brings (one K⁺ for KHP), and a bar marks the "
+                "mean number of protons that an acid has lost."
             ),
         )
         yield Text(typeset(_FITS[result.job.settings.fit] + " Then *Q*_{sample} = *z F n*."))
@@ -53,7 +54,10 @@ def method(result: CoulometryResult) -> Iterator[Block]:
         yield Formula(
             r"\mathrm{pH} = \frac{a}{1 + \mathrm{e}^{k(Q - q)}} + b\,(Q - q) + c",
             "pH = a/(1 + exp(k (Q − q))) + b (Q − q) + c",
-            typeset("eWf fits a step around the steepest part of each curve; *q* is its endpoint."),
+            typeset(
+                "eWf, the empirical W-function, fits a step around the steepest part of each "
+                "curve; *q* is its endpoint."
+            ),
         )
     if "linear" in result.models:
         yield Formula(

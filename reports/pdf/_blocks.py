@@ -14,15 +14,8 @@ from reports.pdf._contents import Anchor, ContentsLine, Section
 from reports.pdf._formulas import formula
 from reports.pdf._style import BLUE, BOLD, MUTED, WASH, paragraph
 from reports.pdf._tables import table
-from reports.text import as_plain
+from reports.text import as_plain, unbroken
 
-_EDGES = {
-    "info": BLUE,
-    "good": "#00734f",
-    "warning": "#b07400",
-    "severe": "#b3361f",
-    "bad": "#b3361f",
-}
 _SHORT_TABLE = 20  # rows; such a table is kept on one page
 
 
@@ -36,16 +29,17 @@ class Layout:
 
     def flowables(self, blocks: Iterable[doc.Block], *, contents: bool = False) -> list[Any]:
         """The story for these blocks. A heading is never left alone at the foot of a page."""
-        opened = list(doc.walk(blocks))
+        opened = doc.in_print(blocks)
         charts = (block for block in opened if isinstance(block, doc.Chart))
         self._drawings = iter(images.draw(charts, "pdf"))
         sections = {i: Section(b) for i, b in enumerate(opened) if isinstance(b, doc.Heading)}
         listed = {i: section for i, section in sections.items() if section.heading.listed}
+        place = doc.place_of_contents(opened) if contents else None
         story: list[Any] = []
         headings: list[Any] = []
         for index, block in enumerate(opened):
             items = list(self._block(block))
-            if contents and index == next(iter(listed), None):
+            if index == place:
                 story += [CondPageBreak(140), *self._block(doc.Heading("Contents"))]
                 story += [*map(ContentsLine, listed.values()), Spacer(1, 12)]
             if index in sections:
@@ -54,28 +48,30 @@ class Layout:
                 long = isinstance(block, doc.Table) and len(block.rows) > _SHORT_TABLE
                 items, headings = [*headings, *items], []
                 story += [CondPageBreak(140), *items] if long else [KeepTogether(items)]
-                story.append(Spacer(1, 4 if isinstance(block, doc.Note | doc.Formula) else 9))
+                stacked = all(isinstance(each, doc.Note) for each in opened[index : index + 2])
+                story.append(Spacer(1, 4 if stacked or isinstance(block, doc.Formula) else 9))
         return story[:-1] + headings
 
     def _block(self, block: doc.Block) -> Iterator[Any]:
         match block:
             case doc.Heading():
                 size = 13 if block.level == 1 else 10.5
-                yield paragraph(block.text, size, bold=True, colour=BLUE, spaceBefore=size * 0.7)
+                text = block.text.replace("  ", "\xa0 ")  # as after a section's number
+                yield paragraph(text, size, bold=True, colour=BLUE, spaceBefore=size * 0.7)
                 yield Spacer(1, 5)
             case doc.Text():
-                yield paragraph(block.text)
+                yield paragraph(unbroken(block.text))
             case doc.Note():
-                fill, edge = doc.TONE_FILLS[block.tone], _EDGES[block.tone]
+                fill, edge = doc.TONE_FILLS[block.tone], doc.TONE_EDGES[block.tone]
                 style = [("BACKGROUND", (0, 0), (0, 0), fill)]
                 style += [("LINEBEFORE", (0, 0), (0, 0), 2.5, edge)]  # type: ignore[list-item]
-                text = paragraph(block.labelled, 8.5, bold=block.tone == "severe")
+                text = paragraph(unbroken(block.labelled), 8.5, bold=block.tone == "severe")
                 yield Table([[text]], [self.width], style=style, splitInRow=_may_split(block.text))
             case doc.KeyFigures():
                 yield from self._key_figures(block)
             case doc.Fields() if block.items:
                 rows = [
-                    [paragraph(label, colour=MUTED), paragraph(doc.cell_text(value))]
+                    [paragraph(label, colour=MUTED), paragraph(unbroken(doc.cell_text(value)))]
                     for label, value in block.items
                 ]
                 plain = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("LEFTPADDING", (0, 0), (0, -1), 0)]
@@ -99,7 +95,7 @@ class Layout:
                 yield from _caption(block.caption)
             case doc.Formula():
                 if block.caption:
-                    yield paragraph(block.caption)
+                    yield paragraph(unbroken(block.caption))
                 yield formula(block.latex, block.text, self.width)
 
     def _key_figures(self, block: doc.KeyFigures) -> Iterator[Any]:
@@ -116,7 +112,7 @@ class Layout:
                 [
                     paragraph(figure.label, 8, colour=MUTED),
                     paragraph(figure.text, 11, bold=True, colour=BLUE),
-                    paragraph(figure.caption, 7.5, colour=MUTED),
+                    paragraph(unbroken(figure.caption), 7.5, colour=MUTED),
                 ]
                 for figure in figures[start : start + across]
             ]
@@ -141,4 +137,4 @@ def _title(text: str) -> Any:
 
 def _caption(text: str) -> Iterator[Any]:
     if text:
-        yield paragraph(text, 7.5, colour=MUTED, spaceBefore=3)
+        yield paragraph(unbroken(text), 7.5, colour=MUTED, spaceBefore=3)

@@ -5,6 +5,7 @@ from typing import Any
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path as Outline
 from matplotlib.textpath import TextPath
+from matplotlib.transforms import Bbox
 from reportlab.graphics.shapes import FILL_NON_ZERO, Drawing, Group, Path
 from reportlab.lib.colors import HexColor
 
@@ -23,7 +24,8 @@ def formula(latex: str, text: str, width: float) -> Any:
         outline = TextPath((0, 0), f"${latex}$", 11, FontProperties(math_fontfamily="stix"))
     except (ValueError, RecursionError):
         return plain
-    box = outline.get_extents()
+    box = Bbox.null()  # of the control points, which is much quicker than that of the curves
+    box.update_from_path(outline)
     scale = min(1.0, (width - 18) / box.width)
     if scale < _SMALLEST_SCALE:
         return plain

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from pypdf import PdfWriter
+from reportlab import rl_config
 from reportlab.lib.colors import Color
 from reportlab.lib.enums import TA_CENTER, TA_RIGHT
 from reportlab.lib.pagesizes import A4
@@ -25,6 +26,7 @@ from reports.text import as_plain
 MARGIN = 54.0
 WIDTH = A4[0] - 2 * MARGIN
 _LOCK = threading.Lock()  # ReportLab's fonts and mathtext's parser are shared between threads
+rl_config.useA85 = 0  # streams are left binary; writing them as text is slow, and makes them longer
 
 
 def render(document: Document, attachments: Mapping[str, bytes] | None = None) -> bytes:

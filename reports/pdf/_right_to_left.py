@@ -1,12 +1,11 @@
 """Arabic and Hebrew within a paragraph that runs from left to right."""
 
 import copy
-import re
 from typing import Any
 
 from reportlab.platypus import Paragraph
 
-RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]")
+from reports.right_to_left import LEFT_TO_RIGHT_MARK, isolated
 
 
 def joined(text: str) -> str:
@@ -41,4 +40,4 @@ class MixedParagraph(Paragraph):
 def _shown(text: str) -> str:
     from bidi.algorithm import get_display
 
-    return str(get_display(text, base_dir="L"))
+    return str(get_display(isolated(text), base_dir="L")).replace(LEFT_TO_RIGHT_MARK, "")

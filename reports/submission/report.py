@@ -141,7 +141,8 @@ def _ph(result: SubmissionResult) -> Iterator[doc.Block]:
         "*u*(intercept)",
     )
     yield doc.Heading("Results")
-    yield doc.Table("", ["Temperature", job.quantity or "Result", *map(typeset, symbols)], rows)
+    headers = ["Temperature", job.quantity or "Result", *map(typeset, symbols)]
+    yield doc.Table("Results at each temperature", headers, rows)
     yield from _fields("", job, TABS["pH"][1].entries)
 
 
@@ -151,9 +152,11 @@ def _budgets(result: SubmissionResult) -> Iterator[doc.Block]:
         return
     yield doc.Heading("Uncertainty budget")
     if job.form == "assay" or not result.results:
-        yield _budget(job, None, "")
+        yield _budget(job, None, "Contributions")
     else:
-        yield from (_budget(job, r.temperature_C, f"At {r.measurand}") for r in result.results)
+        yield from (
+            _budget(job, r.temperature_C, f"Contributions at {r.measurand}") for r in result.results
+        )
 
 
 def _budget(job: SubmissionJob, temperature: float | None, title: str) -> doc.Table:

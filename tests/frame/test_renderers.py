@@ -13,7 +13,7 @@ from pypdf import PdfReader
 
 from metro import InputError, Notice, Quantity, rounding
 from metro.files import csv_bytes
-from reports import charts, docx, font_files, pdf, terminal, xlsx
+from reports import charts, docx, font_files, images, pdf, table_columns, terminal, xlsx
 from reports import document as doc
 from reports.text import typeset
 
@@ -172,3 +172,75 @@ def test_a_severe_warning_comes_first_and_says_so_in_every_medium():
     ):
         assert text.count("Severe") == 1
         assert text.index("Severe warning: The model does not fit.") < text.index("A plain text.")
+
+
+def words_from_the_left(document, tmp_path, program):
+    (path := tmp_path / "a.pdf").write_bytes(pdf.render(document))
+    boxes = subprocess.check_output([program("pdftotext"), "-bbox", path, "-"], text=True)
+    found = re.findall(r'<word xMin="([\d.]+)" yMin="([\d.]+)".*>(.+)<', boxes)
+    return [word for _, _, word in sorted(found, key=lambda w: (float(w[1]), float(w[0])))]
+
+
+def test_numbers_after_a_hebrew_name_keep_their_order(tmp_path, program):
+    document = doc.Document("T", [doc.Text("מכון: 4.5 ± 0.2")])
+    words = words_from_the_left(document, tmp_path, program)
+    assert words[1:5] == ["מכון"[::-1] + ":", "4.5", "±", "0.2"]
+
+
+def test_abdullah_needs_no_special_font(monkeypatch):
+    monkeypatch.setattr(font_files, "system_faces", list)
+    assert pdf.render(doc.Document("عبد الله", [])).startswith(b"%PDF")
+
+
+def test_no_line_parts_a_number_from_its_unit_or_its_sign():
+    phrases = ["25 °C", "p < 0.05", "(4.1 ± 0.2) mol kg⁻¹", "95 %"]
+    blocks = [doc.Text(f"{'i' * n} {', '.join(phrases * 4)}") for n in range(1, 40, 3)]
+    (page,) = PdfReader(io.BytesIO(pdf.render(doc.Document("T", blocks)))).pages
+    for phrase in phrases:
+        assert page.extract_text().count(phrase) == 4 * len(blocks)
+
+
+def test_a_narrow_table_is_not_stretched_and_a_wide_one_keeps_its_numbers_whole():
+    def fitted(count):
+        row = [rounding.fixed(1234.5678, 4)] * count
+        table = doc.Table("T", ["x / (mol kg⁻¹)"] * count, [row])
+        return table_columns.fitted(table, 480, lambda text, bold: 5 * len(text))
+
+    (narrow,) = fitted(2)
+    assert sum(column.width for column in narrow) < 240
+    wide = fitted(20)
+    assert sum(map(len, wide)) == 20 + len(wide) - 1
+    for columns in wide:
+        assert sum(column.width for column in columns) <= 480.001
+        assert min(column.width for column in columns) >= 5 * len("(mol kg⁻¹)")
+
+
+def test_in_print_a_caption_names_its_part_and_the_contents_follow_the_summary():
+    parts = [doc.Part(name, [doc.Table("Budget", ["x"], [])]) for name in ("15 °C", "25 °C")]
+    blocks = [doc.Note("Agrees."), doc.Table("Results", ["x"], []), doc.Parts("t", parts)]
+    reader = PdfReader(io.BytesIO(pdf.render(doc.Document("T", blocks, contents=True))))
+    order = ["Agrees.", "Contents", "Table 1. Results", "2. Budget: 15 °C", "3. Budget: 25 °C"]
+    places = [reader.pages[0].extract_text().index(words) for words in order]
+    assert places == sorted(places)
+
+
+def test_a_logarithmic_axis_is_labelled_in_powers_of_ten():
+    spec = charts.xy("x", "y", [charts.line([0, 1], [2e-7, 3e-3])], log_y=True)
+    labels = re.findall(">(10[⁻⁰-⁹¹²³]+)<", images.svg(doc.Chart("", spec.copy)).decode())
+    assert labels == ["10⁻⁷", "10⁻⁶", "10⁻⁵", "10⁻⁴", "10⁻³", "10⁻²"]
+
+
+def test_the_last_label_of_an_axis_is_not_cut_off():
+    spec = charts.xy("x", "y", [charts.points([4.892, 4.899], [0, 1])], x_domain=(4.892, 4.89904))
+    drawing = images.svg(doc.Chart("", spec.copy)).decode()
+    left = float(re.search(r'<g fill="none"[^>]*translate\(([\d.]+)', drawing)[1])
+    centre = float(re.search(r'"middle" transform="translate\(([\d.]+)[^>]*>4\.899<', drawing)[1])
+    assert left + centre + 16 <= images.WIDTH  # half of the label's width
+
+
+def test_the_view_of_a_file_shows_numbers_as_a_sheet_does(cli, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["lab", "value", "u"], ["A", 14.68547 / 3, 0.001], ["B", 4.895, 0.001]):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    assert "4.895156667 " in cli("compare", tmp_path / "a.xlsx", "--show-reading").stdout
