@@ -32,8 +32,10 @@ Spec = dict[str, Any]
 COLOURS = ("#0b5c94", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 """After Okabe and Ito's palette for colour-blind readers."""
 GREY = "#6b7280"
+PLAIN_NUMBERS = "replace(datum.label, /,/g, '')"
+"""Labels with no thousands separator, which reads as a decimal comma in half of the world."""
 _SHAPES = ("circle", "square", "triangle-up", "diamond", "triangle-down", "cross")
-_DASHES = ([1, 0], [7, 3], [2, 2], [8, 3, 2, 3], [4, 4], [12, 4])
+DASHES = ([1, 0], [7, 3], [2, 2], [8, 3, 2, 3], [4, 4], [12, 4])
 _STROKE = "M-5.2,0H1.2"  # in a legend, long enough to show its dashes
 _MOST_MARKS = 2000
 _LABEL_SIZE = 11
@@ -116,7 +118,7 @@ def xy(
     for layer in layers:
         name = as_plain(layer.name)
         colour = colours[names.index(name)] if name else (COLOURS[0] if not names else GREY)
-        dash = _DASHES[dashed.index(name) % len(_DASHES)] if name in dashed else _DASHES[0]
+        dash = DASHES[dashed.index(name) % len(DASHES)] if name in dashed else DASHES[0]
         shape = shapes[names.index(name)] if name else "circle"
         for mark, encoding in _marks(layer, x, y, dash, shape):
             mark = {"color": colour, "clip": True} | mark
@@ -134,7 +136,7 @@ def xy(
             for name, fill in zip(names, fills, strict=True)
         ]
         lined = [dashed.index(n) if n in dashed and n not in marked else 0 for n in names]
-        dashes = [_DASHES[i % len(_DASHES)] for i in lined]
+        dashes = [DASHES[i % len(DASHES)] for i in lined]
         drawn.append(_legend(names, stroke=colours, fill=fills, shape=shapes, strokeDash=dashes))
     return styled({"layer": drawn, "height": height})
 
@@ -210,8 +212,7 @@ def _axis(title: str, domain: tuple[float, float] | None) -> Spec:
         "type": "quantitative",
         "title": as_plain(title),
         "scale": {"zero": False, "nice": False} | scale,
-        # No thousands separator, which reads as a decimal comma in half of the world.
-        "axis": {"labelExpr": "replace(datum.label, /,/g, '')", "tickCount": 7},
+        "axis": {"labelExpr": PLAIN_NUMBERS, "tickCount": 7},
     }
 
 

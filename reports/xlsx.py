@@ -13,12 +13,13 @@ from metro import Quantity, __version__, rounding, units
 from metro.files import carried
 from metro.rounding import Number
 from reports import document as doc
-from reports import images
+from reports import images, native_charts
 from reports.text import as_plain
 
 __all__ = ["attach", "render"]
 
 _BLUE = "#0b3d62"
+_CHART_DATA = "Chart data"
 _PROSE_COLUMNS, _PROSE_CHARACTERS = 8, 115
 _MOST_CHARACTERS = 32_767  # in one cell
 
@@ -42,6 +43,7 @@ def render(
         book.add(table.title).bare_table(table)
     if more:
         more(workbook)
+    book.chart_sheet.finish()
     if attachments:
         attach(workbook, attachments)
     workbook.close()
@@ -83,9 +85,13 @@ class _Book:
     def __init__(self, workbook: Any, document: doc.Document) -> None:
         self.workbook, self.document = workbook, document
         charts = [block for block in doc.walk(document.blocks) if isinstance(block, doc.Chart)]
-        self.pictures = dict(zip(map(id, charts), images.draw(charts, "png", 1.5), strict=True))
+        self.plots = {id(chart): native_charts.plot_of(chart.spec()) for chart in charts}
+        others = [chart for chart in charts if self.plots[id(chart)] is None]
+        self.pictures = dict(zip(map(id, others), images.draw(others, "png", 1.5), strict=True))
+        self.chart_sheet = native_charts.ChartSheet(workbook, _CHART_DATA)
         self._formats: dict[str, Any] = {}
-        self._names = {"history", carried.SHEET.lower()}  # Excel reserves the first
+        # Excel reserves the first of these names.
+        self._names = {"history", carried.SHEET.lower(), _CHART_DATA.lower()}
 
     def style(self, **properties: object) -> Any:
         key = repr(sorted(properties.items()))
@@ -207,13 +213,22 @@ class _Sheet:
 
     def _chart(self, chart: doc.Chart) -> None:
         self.prose(chart.title, bold=True)
-        picture = self.book.pictures[id(chart)].result()
-        width, height = images.png_size(picture)
-        scale = images.WIDTH / width * 72 / 96  # the picture is marked 72 dpi, and cells are 96
-        options = {"image_data": io.BytesIO(picture), "x_scale": scale, "y_scale": scale}
-        options |= {"description": as_plain(chart.title), "object_position": 2}
-        self.sheet.insert_image(self.row, 0, "chart.png", options)
-        self.row += math.ceil(height * images.WIDTH / width / 20) + 1
+        options = {"description": as_plain(chart.title), "object_position": 2}
+        if plot := self.book.plots[id(chart)]:
+            height = plot.height + 30  # a spreadsheet leaves wider margins
+            native = self.book.chart_sheet.chart(plot, as_plain(chart.title))
+            native.set_size({"width": images.WIDTH, "height": height})
+            self.sheet.insert_chart(self.row, 0, native, options)
+        else:
+            picture = self.book.pictures[id(chart)].result()
+            across, down = images.png_size(picture)
+            height = down * images.WIDTH // across
+            scale = (
+                images.WIDTH / across * 72 / 96
+            )  # the picture is marked 72 dpi, and cells are 96
+            options |= {"image_data": io.BytesIO(picture), "x_scale": scale, "y_scale": scale}
+            self.sheet.insert_image(self.row, 0, "chart.png", options)
+        self.row += math.ceil(height / 20) + 1
         self.prose(chart.caption, font_color="#52606d")
 
 

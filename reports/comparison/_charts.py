@@ -5,7 +5,7 @@ from statistics import median
 from typing import NamedTuple
 
 from metro import rounding
-from reports.charts import COLOURS, GREY, Spec, label_limit, styled
+from reports.charts import COLOURS, GREY, PLAIN_NUMBERS, Spec, label_limit, styled
 from reports.document import cell_text
 from reports.text import as_plain
 
@@ -37,9 +37,9 @@ def by_lab(marks: Sequence[Mark], title: str, line: float, band: float, line_nam
         record["text"] = cell_text(rounding.pair(mark.y, mark.half or band)[0])
         record["bar"] = rounding.plus_minus(mark.y, mark.half) if mark.half else record["text"]
         if mark.y > high:
-            above.append(record | {"y": high})
+            above.append(record | {"y": high, "beyond": mark.y})
         elif mark.y < low:
-            below.append(record | {"y": low})
+            below.append(record | {"y": low, "beyond": mark.y})
         else:
             near.append(
                 record | {"y": mark.y, "low": mark.y - mark.half, "high": mark.y + mark.half}
@@ -59,7 +59,7 @@ def by_lab(marks: Sequence[Mark], title: str, line: float, band: float, line_nam
         "type": "quantitative",
         "title": as_plain(title),
         "scale": {"domain": [low - margin, high + margin], "zero": False, "nice": False},
-        "axis": {"labelExpr": "replace(datum.label, /,/g, '')", "tickCount": 7},
+        "axis": {"labelExpr": PLAIN_NUMBERS, "tickCount": 7},
     }
     shown = [_STYLES.get(kind, 0) for kind in kinds]
     series = [*kinds, *filter(None, [line_name])]

@@ -5,7 +5,7 @@ from statistics import median
 from typing import NamedTuple
 
 from metro import rounding
-from reports.charts import COLOURS, GREY, Spec, label_limit, styled
+from reports.charts import COLOURS, GREY, PLAIN_NUMBERS, Spec, label_limit, styled
 from reports.document import cell_text
 from reports.text import as_plain
 
@@ -41,7 +41,7 @@ def by_name(
             near.append(record | {"y": point.y} | bar)
         else:
             (above if point.y > high else below).append(
-                record | {"y": min(max(point.y, low), high)}
+                record | {"y": min(max(point.y, low), high), "beyond": point.y}
             )
     margin, labelled = 0.05 * (high - low), len(names) <= _MOST_LABELS
     limit = label_limit(names, 130)
@@ -57,7 +57,7 @@ def by_name(
         "type": "quantitative",
         "title": as_plain(title),
         "scale": {"domain": [low - margin, high + margin], "zero": False, "nice": False},
-        "axis": {"labelExpr": "replace(datum.label, /,/g, '')", "tickCount": 6},
+        "axis": {"labelExpr": PLAIN_NUMBERS, "tickCount": 6},
     }
 
     def by_series(choices: Sequence[str]) -> Spec:

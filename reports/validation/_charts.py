@@ -54,7 +54,7 @@ def _boxes(result: ValidationResult) -> charts.Spec:
         "type": "quantitative",
         "title": with_unit("Result", job.unit),
         "scale": {"zero": False, "nice": False, "padding": 14},
-        "axis": {"labelExpr": "replace(datum.label, /,/g, '')", "tickCount": 7},
+        "axis": {"labelExpr": charts.PLAIN_NUMBERS, "tickCount": 7},
     }
     y = {
         "field": "group",
