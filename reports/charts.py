@@ -193,7 +193,9 @@ def _decades(values: Sequence[float]) -> Spec:
     powers = range(math.floor(min(exponents)), math.ceil(max(exponents)) + 1)
     if len(powers) < 4:
         return {"format": "~e"}
-    labels = json.dumps([f"10{str(power).translate(_RAISED)}" for power in powers])
+    labels = json.dumps(
+        [f"10{str(power).translate(_RAISED)}" for power in powers], ensure_ascii=False
+    )
     return {
         "values": [float(f"1e{power}") for power in powers],
         "tickCount": 100,  # or Vega would leave some out

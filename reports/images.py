@@ -4,8 +4,10 @@ import atexit
 import os
 import pickle
 import queue
+import re
 import subprocess
 import sys
+import threading
 from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -23,17 +25,21 @@ WIDTH = 680
 Kind = Literal["svg", "pdf", "png"]
 _MOST_ENGINES = 3
 _CHARTS_FOR_AN_ENGINE = 10  # with fewer, starting another engine takes longer than it saves
+# vl-convert holds this font in memory, and measures a label in it several times faster than in a
+# font from a file. It lacks most superscripts and many scripts.
+_LABEL_FONT = "Liberation Sans"
+_IN_LABEL_FONT = re.compile("[ -~\xa0-\u017fΑ-ΡΣ-Ωα-ωА-я–−…“”’]*")
 
 
-def start() -> None:
-    """Start the chart engine now, so that it is ready by the time that a chart is wanted."""
-    _engines(os.getpid()).reserve(1)
+def start(charts: int = 1) -> None:
+    """Start the engines for this many ``charts`` now, so that they are ready when wanted."""
+    _engines(os.getpid()).reserve(-(-charts // _CHARTS_FOR_AN_ENGINE))
 
 
 def draw(charts: Iterable[Chart], kind: Kind, scale: float = 1) -> list[Future[bytes]]:
     """Begin to draw ``charts``. A PNG has ``scale`` pixels to each of the chart's own."""
     charts, engines = list(charts), _engines(os.getpid())
-    engines.reserve(-(-len(charts) // _CHARTS_FOR_AN_ENGINE))
+    start(len(charts))
     return [engines.submit(_printed(chart.spec()), kind, scale) for chart in charts]
 
 
@@ -54,7 +60,18 @@ def png_size(picture: bytes) -> tuple[int, int]:
 
 def _printed(spec: dict[str, Any]) -> dict[str, Any]:
     config = spec.get("config", {}) | {"font": font_files.FAMILY, "aria": False}
+    if _suits_label_font(spec):
+        for guide in ("axis", "legend"):
+            config[guide] = config.get(guide, {}) | {"labelFont": _LABEL_FONT}
     return {"width": WIDTH, **spec, "config": config}
+
+
+def _suits_label_font(part: Any) -> bool:
+    if isinstance(part, dict):
+        return all(_suits_label_font(value) for key, value in part.items() if key != "title")
+    if isinstance(part, list | tuple):
+        return all(map(_suits_label_font, part))
+    return not isinstance(part, str) or bool(_IN_LABEL_FONT.fullmatch(part))
 
 
 class _Engine:
@@ -107,12 +124,13 @@ class _Engines:
         self._most = min(os.cpu_count() or 1, _MOST_ENGINES)
         self._threads = ThreadPoolExecutor(self._most, "chart")
         self._idle: queue.SimpleQueue[_Engine] = queue.SimpleQueue()
-        self._count = 0
+        self._count, self._lock = 0, threading.Lock()
 
     def reserve(self, count: int) -> None:
-        while self._count < min(count, self._most):
-            self._idle.put(_Engine())
-            self._count += 1
+        with self._lock:
+            while self._count < min(count, self._most):
+                self._idle.put(_Engine())
+                self._count += 1
 
     def submit(self, *request: Any) -> Future[bytes]:
         return self._threads.submit(self._draw, request)

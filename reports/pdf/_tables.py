@@ -1,6 +1,7 @@
 """Tables that fit the page without breaking a number."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 from reportlab.lib.colors import HexColor
@@ -28,6 +29,7 @@ def table(block: doc.Table, width: float) -> Iterator[Any]:
             yield _piece(block, columns, range(start, min(start + _CHUNK, count)))
 
 
+@lru_cache(4096)
 def _measure(text: str, bold: bool) -> float:
     wide = sum(ord(c) > 0x2E7F for c in text) * 0.4 * _SIZE  # CJK, from another font
     return float(stringWidth(text, BOLD if bold else REGULAR, _SIZE)) + wide + 2 * _PADDING + 0.5

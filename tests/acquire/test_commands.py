@@ -241,7 +241,7 @@ def test_the_summary_of_a_run_is_written_as_a_pdf_and_a_word_file(cli, tmp_path)
 
     files = ["--pdf", tmp_path / "a.pdf", "--docx", tmp_path / "a.docx"]
     charge = re.search(
-        r"Main titration +1 +(\S+)", cli("journal", RELEASE / "run.csv", *files).stdout
+        r"Initial titration +2 +(\S+)", cli("journal", RELEASE / "run.csv", *files).stdout
     )
     assert charge[1] in PdfReader(tmp_path / "a.pdf").pages[0].extract_text()
     assert charge[1] in docx.Document(tmp_path / "a.docx").element.xml

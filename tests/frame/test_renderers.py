@@ -244,3 +244,18 @@ def test_the_view_of_a_file_shows_numbers_as_a_sheet_does(cli, tmp_path):
         book.active.append(row)
     book.save(tmp_path / "a.xlsx")
     assert "4.895156667 " in cli("compare", tmp_path / "a.xlsx", "--show-reading").stdout
+
+
+def fonts_of(spec):
+    drawing = images.draw([doc.Chart("", spec.copy)], "pdf")[0].result()
+    return set(re.findall(r"/BaseFont ?/\w+\+(\w+)", drawing.decode("latin-1")))
+
+
+def test_a_chart_is_set_in_the_fonts_that_come_with_metro():
+    letters = [c for c in map(chr, range(0x2300)) if images._IN_LABEL_FONT.fullmatch(c)]
+    labels = ["".join(letters[i : i + 15]) for i in range(0, len(letters), 15)]
+    assert fonts_of(charts.bars(labels, [1] * len(labels), "kg⁻¹")) == {
+        "LiberationSans",
+        "DejaVuSans",
+    }
+    assert fonts_of(charts.bars(["CO₂", "pa⁰"], [1, 2], "x")) == {"DejaVuSans"}

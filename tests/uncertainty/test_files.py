@@ -101,7 +101,7 @@ def test_the_pdf_and_the_workbook_hold_the_table_and_three_charts():
     book = openpyxl.load_workbook(io.BytesIO(evaluation.xlsx()))
     cells = [cell for sheet in book for row in sheet.values for cell in row]
     assert approx(79.6121093) in cells
-    assert sum(len(sheet._images) for sheet in book) == 3
+    assert [sum(len(getattr(s, kind)) for s in book) for kind in ("_charts", "_images")] == [1, 2]
 
 
 def test_correlations_have_a_row_of_their_own():
