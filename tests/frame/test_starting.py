@@ -1,9 +1,11 @@
 """``start.py``, and wildcards as a Windows console passes them."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -100,6 +102,23 @@ def test_a_missing_wheel_is_named_with_the_platform_or_the_folder(tmp_path, monk
         start.pip(*line, str(tmp_path / "fetched"))
     with pytest.raises(SystemExit, match="lacks the needed version of numpy"):
         start.pip(*line, str(tmp_path / "fetched"), "--find-links", str(tmp_path))
+
+
+@pytest.mark.parametrize("status", [0, 1])
+def test_the_launcher_starts_the_script_beside_it(status, tmp_path, monkeypatch):
+    """This system's launcher, from another folder, with a stand-in for start.py."""
+    name = "Start Metro.bat" if os.name == "nt" else "Start Metro.command"
+    folder = tmp_path / "Metro (our copy)"
+    folder.mkdir()
+    launcher = shutil.copy(start.ROOT / name, folder)
+    script = f"import sys; print('started with', *sys.argv[1:]); sys.exit({status})"
+    (folder / "start.py").write_text(script)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    shell = ["cmd", "/c", "call"] if os.name == "nt" else []
+    line = [*shell, launcher, "--port", "8600"]
+    done = subprocess.run(line, cwd=tmp_path, input=b"\n", capture_output=True)
+    assert b"started with --port 8600" in done.stdout
+    assert done.returncode == status
 
 
 def test_files_are_expanded_and_patterns_for_names_are_not(tmp_path):
