@@ -117,7 +117,7 @@ class Reader(Generic[_State]):
         """Read the lines not yet seen. A last line that is incomplete is left for later.
 
         Yields:
-            The journal's header, then each event, as docs/instruments.md lists them.
+            The journal's header, then each event, as docs/instrument-files.md lists them.
 
         Raises:
             InputError: If the journal is missing or damaged, or has another format.

@@ -23,6 +23,7 @@ _COLUMNS = (
     Column("analyte", "text", False, ("measurand", "element", "component", "property")),
     Column("unit", "text", False, ("units",)),
 )
+_WIDE = files.Wide(("date",), "analyte")
 
 
 class MonitoringPoint(Model):
@@ -125,14 +126,10 @@ def read_monitoring(
     def from_table(source: files.Source) -> dict[str, Any]:
         if certificate is None:
             raise InputError("Choose the certificate that the results are to be held against.")
-        table, rows = files.read_table(source, _COLUMNS, options), []
+        table, rows = files.read_table(source, _COLUMNS, options, wide=_WIDE), []
         stated, warnings = files.stated_uncertainties(table, options)
         for row, (u, _) in zip(table.rows, stated, strict=True):
-            headed = table.units["value"]
-            unit = units.normalise(row["unit"] or headed)
-            if headed and unit != headed:
-                text = f"the unit is {unit}, but the results are given in {headed}."
-                raise InputError(table.problem(text, row, "unit"))
+            unit = table.unit_of(row)
             if u is None:
                 raise InputError(
                     table.problem("the result has no uncertainty. Give u, or U with k.", row)

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from metro import comparison, files, units
+from metro import comparison, files
 from metro.cmc._job import MAX_CLAIMS, RELATIVE_UNITS, Claim, CmcJob
 from metro.comparison.input_files import TABLES
 from metro.errors import InputError, Problem, Question
-from metro.files import Column, ReadOptions, Row, Source, SourceLike, Table
+from metro.files import Column, ReadOptions, Row, Source, SourceLike, Table, languages
 from metro.notices import unique
 from metro.submission import is_submission
 
@@ -20,10 +20,13 @@ COLUMNS = (
     Column("low", synonyms=("from", "lower limit", "range from", "min"), label="lower end"),
     Column("high", synonyms=("to", "upper limit", "range to", "max"), label="upper end"),
     Column("unit", "text", False, ("units", "range unit")),
-    Column("U_low", synonyms=("U from", "U", "uncertainty from", "U95"),
-           label="expanded uncertainty"),
-    Column("U_high", required=False, synonyms=("U to", "uncertainty to")),
-    Column("U_unit", "text", False, ("uncertainty unit", "unit of U")),
+    Column("U_low", synonyms=("U from", "U", "uncertainty from", "U95",
+                              "expanded uncertainty from", "uncertainty"),
+           label="expanded uncertainty", may_be_relative=True),
+    Column("U_high", required=False,
+           may_be_relative=True, synonyms=("U to", "uncertainty to", "expanded uncertainty to")),
+    Column("U_unit", "text", False,
+           ("uncertainty unit", "unit of U", "expanded uncertainty unit")),
     Column("mode", "text", False, ("uncertainty mode", "absolute or relative")),
     Column("k", required=False, label="coverage factor"),
     Column("confidence", "number", False, ("level of confidence", "confidence level"), unit="%"),
@@ -34,6 +37,7 @@ COLUMNS = (
     Column("comparison", "text", False, ("supporting comparison", "evidence")),
     Column("measurand", "text", False, ("temperature", "T")),
 )  # fmt: skip
+_STATED = files.Blocks(shared=("unit", "k", "matrix"), stated=("unit", "k", "matrix"))
 _KCDB_WORDS = {
     "service": "nmi_service_code",
     "category": "kcdb_service_category",
@@ -82,7 +86,7 @@ def read(*sources: SourceLike, options: ReadOptions | None = None) -> CmcJob:
     claims, warnings = list(job.claims), list(job.input_warnings)
     simulated = job.simulated
     for source in tables:
-        table = files.read_table(source, COLUMNS, options)
+        table = files.read_table(source, COLUMNS, options, blocks=_STATED)
         claims += _claims(table, options or ReadOptions())
         warnings += table.warnings
         simulated |= table.simulated
@@ -112,15 +116,17 @@ def _claims(table: Table, options: ReadOptions) -> list[Claim]:
     if len(table.rows) > MAX_CLAIMS:
         raise InputError(table.problem("it has more claims than the limit of 2,000."))
     claims, problems = [], []
+    question: Question | None = None
     for row in table.rows:
         try:
             fields = _fields(table, row, options)
             for measurand in _measurands(row["measurand"] or "", table.units.get("measurand", "")):
                 claims.append(Claim.parse(fields | {"measurand": measurand}))
-        except Question:
-            raise
         except InputError as error:
             problems += [p if p.file else table.problem(p.message, row) for p in error.problems]
+            question = question or (error if isinstance(error, Question) else None)
+    if question:
+        raise Question(problems, question.option, question.choices, question.wanted)
     if problems:
         raise InputError(problems)
     return claims
@@ -138,22 +144,32 @@ def _fields(table: Table, row: Row, options: ReadOptions) -> dict[str, Any]:
         if fields.setdefault(name, row["U_low"]) <= 0:
             raise InputError(table.problem("an uncertainty must be above zero.", row, name))
     for key, columns in (("unit", ("low", "high")), ("U_unit", ("U_low", "U_high"))):
-        stated = {"1" if row[key] == "1" else units.normalise(row[key] or "")}
-        stated = (stated | {table.units.get(name, "") for name in columns}) - {""}
+        stated = {table.unit_of(row, name, key) for name in columns if name in table}
+        stated = (stated | ({"1"} if row[key] == "1" else set())) - {""}
         if len(stated) > 1:
             message = f"the units disagree: {' and '.join(sorted(stated))}."
             raise InputError(table.problem(message, row, columns[0]))
         fields[key] = next(iter(stated), "")
-    if (k := files.coverage_factor(table, row, "U_low", options)) is not None:
-        fields["k"] = k
-    if "k" not in fields and fields.get("confidence") != 95:
-        message = "the uncertainty has no coverage factor. Give k, which is usually 2."
-        raise Question(table.problem(message, row, "U_low"), "k")
-    mode = (row["mode"] or "").casefold().rstrip(".")
-    if not mode and (fields["U_unit"] or fields["unit"]) in RELATIVE_UNITS:
-        message = "an uncertainty in this unit could be absolute or relative. Say which."
-        raise InputError(table.problem(message, row, "mode"))
-    return fields | {"mode": {"": "absolute", "abs": "absolute", "rel": "relative"}.get(mode, mode)}
+    k = files.coverage_factor(table, row, "U_low", options)
+    if k is not None or fields.get("confidence") != 95:
+        fields["k"] = files.needed_factor(table, row, "U_low", k)
+    return fields | {"mode": _mode(table, row, fields["U_unit"] or fields["unit"], options)}
+
+
+def _mode(table: Table, row: Row, unit: str, options: ReadOptions) -> str:
+    """Whether a claim's uncertainty, which is in this ``unit``, is absolute or relative."""
+    written = row["mode"] and (languages.mode(row["mode"]) or row["mode"])
+    if row.is_relative("U_low"):
+        if written == "absolute":
+            raise InputError(table.problem("the header says that U is relative.", row, "mode"))
+        return "relative"
+    if written or unit not in RELATIVE_UNITS:
+        return written or "absolute"
+    if answer := table.options_for(options).percent:
+        return answer
+    message = "an uncertainty in this unit could be absolute or relative. Say which."
+    choices = {"relative": "Relative: a share of the value", "absolute": "Absolute"}
+    raise Question(table.problem(message, row, "mode"), "percent", choices)
 
 
 def _from_kcdb(record: Mapping[str, Any], source: str) -> Iterator[Claim]:

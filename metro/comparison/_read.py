@@ -267,7 +267,8 @@ def _grouped(lines: Sequence[_Line], warnings: list[Notice]) -> list[list[_Line]
         name = group[0].fields["measurand"]
         for line in group:
             line.fields["measurand"] = name
-        if (other := by_case.setdefault(key.casefold(), name)) != name:
+        other = by_case.setdefault(key.casefold(), name)
+        if other != name and not any(name in warning.subjects for warning in warnings):
             text = f"“{other}” and “{name}” are evaluated as two measurands."
             warnings.append(Notice(text, "comparison.similar-measurands", subjects=(other, name)))
     return list(groups.values())

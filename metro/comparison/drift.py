@@ -24,18 +24,19 @@ _COLUMNS = (
     Column("measurand", "text", False, ("analyte", "temperature", "element")),
     Column("unit", "text", False, ("units",)),
 )
+_WIDE = files.Wide(("date",), "measurand")
 
 
 def read_repeats(
     file: SourceLike, options: ReadOptions | None = None
 ) -> tuple[list[Repeat], Table, list[Notice]]:
     """Read ``date`` and ``value``, with or without uncertainties; and the warnings."""
-    table = files.read_table(file, _COLUMNS, options)
+    table = files.read_table(file, _COLUMNS, options, wide=_WIDE)
     stated, doubts = files.stated_uncertainties(table, options)
     repeats, problems = [], []
     for row, uncertainty in zip(table.rows, stated, strict=True):
         fields = {"date": row["date"], "value": row["value"], "u": uncertainty.u}
-        fields["unit"] = units.normalise(row["unit"] or table.units["value"])
+        fields["unit"] = table.unit_of(row)
         try:
             repeats.append(Repeat.parse(fields | {"measurand": row["measurand"] or ""}))
         except InputError as error:

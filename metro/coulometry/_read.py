@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from metro.coulometry._run_file import read_with_warnings
+from metro.coulometry._run_file import read_runs
 from metro.coulometry._settings import SETTINGS_FORMAT, CoulometryJob, Settings, Unread
 from metro.errors import InputError, Question, check_format
 from metro.files import ReadOptions, Source, SourceLike, is_job_file, load, read_job_file, recording
@@ -59,14 +59,17 @@ def read(
     for file in tables:
         name = _unique_name(_name(file), {*failed, *(run.name for run in runs)})
         try:
-            run, file_warnings = read_with_warnings(file, options)
+            found, file_warnings = read_runs(file, options)
         except InputError as error:
             # A question is put to the user, unless it only means that this is not a run at all.
             if isinstance(error, Question) and (error.option != "columns" or len(tables) == 1):
                 raise
             failed[name] = error
             continue
-        runs.append(run.model_copy(update={"name": name}))
+        for label, run in found.items():
+            taken = {*failed, *(each.name for each in runs)}
+            own = _unique_name(f"{name}, {label}", taken) if label else name
+            runs.append(run.model_copy(update={"name": own}))
         warnings += file_warnings
     if failed and len(failed) == len(tables):
         first = next(iter(failed.values()))

@@ -2,6 +2,8 @@
 
 import difflib
 import re
+from collections import defaultdict
+from dataclasses import replace
 from typing import Any, Literal
 
 from metro import units
@@ -9,12 +11,14 @@ from metro.coulometry._analytes import folded
 from metro.coulometry._run import KEYS, RUN_FORMAT, STAGES, Pulse, Run
 from metro.errors import InputError, Problem, Question, check_format
 from metro.files import (
+    Blocks,
     Column,
     ReadOptions,
     Row,
     Source,
     SourceLike,
     Table,
+    languages,
     load,
     parse_number,
     read_table,
@@ -51,6 +55,8 @@ COLUMNS = (
            synonyms=("u_duration", "u(t)")),
     Column("charge_uncertain", "flag", required=False, label="charge uncertain"),
     Column("left_out", "text", required=False, label="reason for leaving out"),
+    Column("run", "text", required=False),
+    Column("sample_mass_g", required=False, label="sample mass", unit="g"),
 )  # fmt: skip
 
 _STAGE_NAMES = {
@@ -60,7 +66,6 @@ _STAGE_NAMES = {
     **dict.fromkeys(("main", "maintitration", "mt", "principal", "2"), "main"),
     **dict.fromkeys(("final", "finaltitration", "ft", "3"), "final"),
 }
-_FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 _HEAD_BYTES = 20_000
 _BARE_HEADER = re.compile(rb"\nstage,current_A,duration_s,\w+\s*\Z")
 _MAIN_PULSE_RATIO = 20  # a main pulse carries this many times the median pulse's charge, or more
@@ -84,18 +89,35 @@ def read_run(file: SourceLike, options: ReadOptions | None = None) -> Run:
     >>> run.analyte, run.sample_mass_g, len(run.pulses)
     ('KHP', 0.481786, 61)
     """
-    return read_with_warnings(file, options)[0]
+    runs, _ = read_runs(file, options)
+    if len(runs) > 1:
+        raise InputError(Problem(f"it holds {len(runs)} runs, and one is needed.", load(file).name))
+    return next(iter(runs.values()))
 
 
-def read_with_warnings(file: SourceLike, options: ReadOptions | None) -> tuple[Run, list[Notice]]:
-    """Read one run, with what the reader had to say about the file."""
+def _run_in(label: str) -> str:
+    """The run that a header, a title or a sheet names. Titles may also be those of the stages."""
+    if label.isdigit():
+        return f"Run {label}"
+    is_stage = any(languages.meaning(word, _STAGE_NAMES) for word in re.findall(r"[^\W\d]+", label))
+    return label if re.search(r"\d|\b[A-Z]$", label) and not is_stage else ""
+
+
+_RUNS = Blocks("run", _run_in, ("current_A",), ("stage",), ("sample_mass_g",))
+
+
+def read_runs(file: SourceLike, options: ReadOptions | None) -> tuple[dict[str, Run], list[Notice]]:
+    """Read a file's runs, with the reader's warnings. Where there are several, each has a label."""
     source = load(file)
     _check_format(source.data[:_HEAD_BYTES].replace(b"\0", b"").decode("latin-1"), source.name)
     # A run that was cut off before its first reading has a heading and no rows.
     bare = bool(_BARE_HEADER.search(source.data[-300:]))
     if bare:
         source = Source(source.name, source.data.rstrip() + b"\ninitial,0,0\n")
-    table = read_table(source, COLUMNS, options)
+    table = read_table(source, COLUMNS, options, blocks=_RUNS)
+    if "run" in table and len(set(table.column("run"))) > len(table.rows) / 3:
+        own = (options or ReadOptions()).for_file(source.name)  # it numbers the pulses
+        table = read_table(source, COLUMNS, replace(own, columns={**own.columns, "run": ""}))
     _check_format(f"# format: {table.metadata.get('format', '')}", table.name)
     if "duration_s" not in table and "time_s" not in table:
         raise table.ask_for_column("no column for the pulse length, or for cumulative time.")
@@ -108,15 +130,35 @@ def read_with_warnings(file: SourceLike, options: ReadOptions | None) -> tuple[R
     problems: list[Problem] = []
     warnings = list(table.warnings)
     heading = _heading(table, dict(table.metadata), options, problems, warnings)
-    pulses = [] if bare else _pulses(table, signals[0], problems, warnings)
-    fields = {**heading, "name": source.name, "indicator": signals[0], "pulses": pulses}
-    try:
-        run = Run.parse(fields, source=table.name)
-    except InputError as error:
-        raise InputError([*error.problems, *problems]) from None
+    runs, tables = {}, _by_run(table)
+    if len(tables) > 1 and "sample_mass_g" in heading:
+        text = "one sample mass is given for several runs. Give each run a column “sample mass”."
+        raise InputError(table.problem(text))
+    for label, one in tables.items():
+        pulses = [] if bare else _pulses(one, signals[0], problems, warnings)
+        fields = {**heading, "name": source.name, "indicator": signals[0], "pulses": pulses}
+        masses = {*one.column("sample_mass_g"), heading.get("sample_mass_g")} - {None}
+        if len(masses) > 1:
+            problems.append(one.problem("a run has one sample mass.", column="sample_mass_g"))
+        fields |= {"sample_mass_g": masses.pop()} if masses else {}
+        try:
+            runs[label] = Run.parse(fields, source=table.name)
+        except InputError as error:
+            raise InputError([*error.problems, *problems]) from None
     if problems:
         raise InputError(problems)
-    return run, warnings
+    return runs, warnings
+
+
+def _by_run(table: Table) -> dict[str, Table]:
+    """The rows of each run. A label that is written once stands for the rows below it."""
+    rows, label = defaultdict(list), ""
+    for row in table.rows:
+        label = row["run"] or label
+        rows[label].append(row)
+    if len(rows) == 1:
+        return {"": table}
+    return {label: replace(table, rows=own) for label, own in rows.items()}
 
 
 def _check_format(text: str, name: str) -> None:
@@ -165,9 +207,9 @@ def _value(key: str, text: str, table: Table, options: ReadOptions | None) -> An
     if key == "status":
         return text.lower()
     if key == "simulated":
-        if text.lower() not in _FLAGS:
+        if languages.flag(text) is None:
             raise InputError(f"found “{text[:60]}”, but yes or no is needed.")
-        return _FLAGS[text.lower()]
+        return languages.flag(text)
     # Excel leaves the heading's text alone, so its decimal mark need not be the table's.
     stated = options.decimal if options and options.decimal else table.decimal
     decimal: Literal["comma"] | None = "comma" if "," in text and stated == "comma" else None
@@ -227,7 +269,7 @@ def _named_stages(table: Table, problems: list[Problem]) -> list[str]:
     """Each row's stage. An empty cell, as under a merged one, continues the stage above."""
     stages: list[str] = []
     for row in table.rows:
-        stage = _STAGE_NAMES.get(folded(row["stage"])) if row["stage"] else None
+        stage = languages.meaning(row["stage"], _STAGE_NAMES) if row["stage"] else None
         if not row["stage"] and stages:
             stage = stages[-1]
         if stage is None:
@@ -236,7 +278,8 @@ def _named_stages(table: Table, problems: list[Problem]) -> list[str]:
             continue
         if stages and STAGES.index(stage) < STAGES.index(stages[-1]):
             message = f"“{stage}” comes after “{stages[-1]}”. A file holds one run, with its rows "
-            problems.append(table.problem(message + "in the order of the pulses.", row, "stage"))
+            message += "in the order of the pulses; or it names its runs in a column “run”."
+            problems.append(table.problem(message, row, "stage"))
         stages.append(stage)
     return stages
 

@@ -5,10 +5,10 @@ understands is understood by all.
 """
 
 from metro.files._entries import Censored, holds_number
-from metro.files._headings import Wide
+from metro.files._headings import Blocks, Wide
 from metro.files._jobs import extend_field, is_job_file, read_job_file, take_names
 from metro.files._options import ReadOptions
-from metro.files._reader import read_table
+from metro.files._reader import read_metadata, read_table
 from metro.files._source import Source, SourceLike, load, recording
 from metro.files._table import Row, Table
 from metro.files._text import read_text
@@ -17,6 +17,7 @@ from metro.files._uncertainties import (
     UNCERTAINTY_COLUMNS,
     Stated,
     coverage_factor,
+    needed_factor,
     stated_sides,
     stated_uncertainties,
 )
@@ -29,6 +30,7 @@ from metro.files.numbers import parse_number
 __all__ = [
     "ASYMMETRIC_COLUMNS",
     "UNCERTAINTY_COLUMNS",
+    "Blocks",
     "Censored",
     "Column",
     "ReadOptions",
@@ -47,8 +49,10 @@ __all__ = [
     "is_job_file",
     "load",
     "match_header",
+    "needed_factor",
     "parse_number",
     "read_job_file",
+    "read_metadata",
     "read_sheets",
     "read_table",
     "read_text",

@@ -124,6 +124,20 @@ def unheaded_question(rows: Rows, known: Vocabulary) -> Question | None:
     return None
 
 
+def unheaded_cells(rows: Rows, known: Vocabulary) -> Iterator[Notice]:
+    """A warning of the first cell in each column that has no header."""
+    layout, roles = rows.plan.layout, _roles(rows)
+    for i in _positions(rows):
+        headed = i < len(layout.headings) and layout.headings[i].text
+        if headed or i in roles or known.is_ignored(i):
+            continue
+        for number, cells in rows.lines:
+            if (cell := cell_at(cells, i)) != "":
+                text = f"“{as_text(cell)}” stands under no header, and its column is not used."
+                yield layout.problem(text, number, i).as_warning("reader.unused-columns")
+                break
+
+
 def unknown_numbers(rows: Rows) -> Iterator[str]:
     """The headers of the unused columns that may hold something that the method needs."""
     plan, roles = rows.plan, _roles(rows)

@@ -17,10 +17,13 @@ from metro.files._plan import Part
 from metro.files._rows import Rows
 from metro.files._sheet import Line, RawCell, as_text
 from metro.files._table import PartValues, Row
+from metro.files._titles import Fact
 from metro.files._words import spelling
 from metro.files.cells import CellReader, Values, not_reported
 from metro.files.headers import Match, looks_expanded
 from metro.files.reading import Use
+
+_NAME_AND_RESULT = re.compile(r"[^\d\s]: *-?\d+[.,]\d+$")
 
 
 class Assembly:
@@ -125,8 +128,9 @@ class Assembly:
                 values.cells[name] = _subset(*read[position], indices)
                 values.positions[name], values.headers[name] = position, layout.title(position)
                 values.headed[name] = match.unit
+                values.relative |= {name} if match.relative else set()
                 values.coverage |= {} if match.k is None else {name: match.k}
-            self._constants(values, part, found, len(indices))
+            self._constants(values, part, self._facts(found, part, len(plan.parts)), len(indices))
             self.parts.append(values)
             placed += [
                 (part.order, i, Row(rows.lines[i][0], n, values)) for n, i in enumerate(indices)
@@ -137,9 +141,12 @@ class Assembly:
 
     def _fill_down(self, rows: Rows) -> None:
         """A name that is written once for each run of rows stands for the rows below it."""
-        wide, layout = self.known.wide, rows.plan.layout
+        wide, blocks, layout = self.known.wide, self.known.blocks, rows.plan.layout
+        naming = {wide.series, *wide.keys} - {"unit"} if wide else set()
         for i, match in _matches(rows).items():
-            if not wide or match.column.name not in {wide.series, *wide.keys} - {"unit"}:
+            shared = blocks and match.column.name in blocks.shared and match.column.required
+            names = match.column.kind == "text" or (blocks and match.column.name == blocks.name)
+            if match.column.name not in naming and not (shared and names):
                 continue
             cells = [cell_at(row, i) for _, row in rows.lines]
             named = [n for n, cell in enumerate(cells) if cell != ""]
@@ -155,6 +162,10 @@ class Assembly:
     def _lines_of(self, part: Part, rows: Rows) -> Sequence[int]:
         """The indices of the lines in which a part has a result."""
         results = [(i, m.column) for i, m in part.columns.values() if m.column.unreported]
+        if not results and len(rows.plan.parts) > 1:  # a block may be shorter than the others
+            mine = [i for i, _ in part.columns.values() if i in rows.plan.own]
+            lines = enumerate(rows.lines)
+            return [n for n, (_, cells) in lines if any(cell_at(cells, i) != "" for i in mine)]
         if not results:
             return range(len(rows.lines))
         layout, several = rows.plan.layout, len(rows.plan.parts) > 1
@@ -172,7 +183,9 @@ class Assembly:
                     break
                 if cell == "" and several and not any(holds_number(cell_at(cells, j)) for j in own):
                     break
-                code = "reader.merged-result" if (number, i) in copies else ""
+                code = "reader.merged-result" if copies and (number, i) in copies else ""
+                if not code and (not isinstance(cell, str) or cell[:1].isdigit()):
+                    continue  # most cells are plain numbers
                 if not_reported(cell):
                     code = "reader.not-reported"
                 elif not column.censored and is_censored(cell):
@@ -199,7 +212,7 @@ class Assembly:
         place = Problem("", layout.name, column=header)
         if self.known.wide and match.column.name in self.known.wide.keys:
             for (number, _), cell in zip(lines, cells, strict=True):
-                if isinstance(cell, str) and re.search(r"[^\d\s]: *-?\d+[.,]\d+$", cell):
+                if isinstance(cell, str) and ":" in cell and _NAME_AND_RESULT.search(cell):
                     text = f"found “{cell[:60]}”. Give the name and the result a cell each."
                     self.cells.problems.append(layout.problem(text, number, position))
         if match.column.standard and any(read.values):
@@ -217,14 +230,29 @@ class Assembly:
         text = f"{text} {unit}" if unit and text[-1].isdigit() else text
         return self._spellings.setdefault(spelling(text), text)
 
-    def _constants(self, values: PartValues, part: Part, found: Found, count: int) -> None:
+    def _facts(self, found: Found, part: Part, parts: int) -> dict[str, Fact]:
+        """What the lines above say of one of a table's ``parts``."""
+        facts = dict(found.facts)
+        for name, each in found.block_facts.items():
+            if len(each) == parts:
+                facts[name] = each[part.order]
+            elif not part.order and (parts > 1 or len({fact.value for fact in each}) > 1):
+                text = f"give “{each[0].key}” once for each of the {parts} blocks of columns."
+                text = text if parts > 1 else f"“{each[0].key}” is given more than once."
+                self.cells.problems.append(Problem(text, found.layout.name, each[-1].row))
+        return facts
+
+    def _constants(
+        self, values: PartValues, part: Part, facts: Mapping[str, Fact], count: int
+    ) -> None:
         """Add the columns that have one value for the whole part."""
-        constants = {name: fact.value for name, fact in found.facts.items()} | part.constants
-        constants.pop("unit", None)
+        constants = {name: fact.value for name, fact in facts.items()} | part.constants
+        if self.known.wide or "value" in part.columns:  # it is the unit of the values
+            constants.pop("unit", None)
         if (k := constants.pop("k", None)) is not None:
             values.stated_k = rough_value(k)
         for name, cell in constants.items():
-            column, fact = self.known.by_name[name], found.facts.get(name)
+            column, fact = self.known.by_name[name], facts.get(name)
             header = fact.key if fact and fact.key else column.title
             row = fact.row if fact and fact.row else values.layout.header_row or 1
             read = self.cells.read(Match(column, 0), header, [row], [cell])
@@ -233,7 +261,7 @@ class Assembly:
             values.cells[name], values.headers[name] = Values([one] * count, read.unit), header
 
     def _same_units(self) -> None:
-        """Stacked tables of one kind are brought to the units of the first."""
+        """Tables or blocks of one kind must have the units of the first."""
         for part in self.parts[1:]:
             for name, cells in part.cells.items():
                 first = self.parts[0].cells.get(name, cells)
@@ -287,6 +315,7 @@ def _subset(read: Values, every: Sequence[int], wanted: Sequence[int]) -> Values
         read.written_in,
         read.own_units,
         read.coverage,
+        read.signed,
     )
     return Values([read.values[place] for place in places], read.unit, *map(pick, extras))
 

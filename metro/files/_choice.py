@@ -27,6 +27,8 @@ class Found:
 
     layout: Layout
     facts: dict[str, Fact] = field(default_factory=dict)
+    block_facts: dict[str, list[Fact]] = field(default_factory=dict)
+    """What is stated once for each of the blocks that stand side by side."""
 
     @property
     def roles(self) -> set[str]:
@@ -53,7 +55,7 @@ def choose(sheets: Sequence[Sheet], file: str, known: Vocabulary) -> list[Found]
     names = [each[0].layout.sheet.name for each in fitting or tables]
     listed = ", ".join(f"“{name}”" for name in names)
     choices = {name: name for name in names}
-    if known.wide and fitting:
+    if (known.wide or known.blocks) and fitting:
         choices[ALL_SHEETS] = "All of them, each under the name of its sheet"
     problem = Problem(f"which sheet holds the table? It could be {listed}.", file)
     raise Question(problem, "sheet", choices)
@@ -67,6 +69,7 @@ def holds_data(sheet: Sheet) -> bool:
 
 def _fitting(tables: Sequence[list[Found]], known: Vocabulary) -> list[list[Found]]:
     needed = {column.name for column in known.columns if column.required}
+    needed -= {known.blocks.name} if known.blocks else set()
     filled = [
         each
         for each in tables
@@ -82,7 +85,7 @@ def _tell_apart(sheets: Sequence[list[Found]], known: Vocabulary) -> bool:
     """Give each sheet's tables the sheet's name where they need one. False if that is a guess."""
     wide, asked = known.wide, known.options.sheet == ALL_SHEETS
     if not wide:
-        return asked
+        return (bool(known.blocks) and _name_by_sheets(sheets, known)) or asked
     firsts = [each[0] for each in sheets]
     stated = {tuple(as_text(f.value) for _, f in sorted(each.facts.items())) for each in firsts}
     told = [{*each.facts} & {wide.series, *wide.keys} - {"unit"} for each in firsts]
@@ -111,7 +114,7 @@ def _with_facts(layouts: Sequence[Layout], known: Vocabulary) -> list[Found]:
     """A sheet's tables, each with what the lines above say. That holds until it is said anew."""
     tables = [Found(layout) for layout in layouts]
     if not (wide := known.wide):
-        return tables
+        return _with_block_facts(tables, known) if known.blocks else tables
     held: dict[str, Fact] = {}
     for found in tables:
         for name, facts in stated_columns(found.layout, known).items():
@@ -154,7 +157,8 @@ def _name_by_titles(tables: Sequence[Found], known: Vocabulary) -> None:
         return
     has_key = any({*wide.keys} & {*found.roles, *found.facts} - {"unit"} for found in tables)
     role = wide.series if has_key else wide.keys[0]
-    labelled = any(h.label and h.column for found in tables for h in found.layout.headings)
+    headings = (h for found in tables for h in found.layout.headings)
+    labelled = any(h.label and h.column and not h.column.is_uncertainty for h in headings)
     titles = [title_of(found.layout) for found in tables]
     if not role or not all(titles[1:]) or any(role in found.roles for found in tables):
         return
@@ -167,3 +171,51 @@ def _name_by_titles(tables: Sequence[Found], known: Vocabulary) -> None:
             if bracketed and "unit" in known.by_name:  # Pb (mg/kg)
                 found.facts[role] = title._replace(value=words.name)
                 found.facts["unit"] = title._replace(value=words.unit)
+
+
+def _with_block_facts(tables: list[Found], known: Vocabulary) -> list[Found]:
+    """The same for tables of curves or runs, where only what is shared holds for later tables."""
+    blocks = known.blocks
+    assert blocks
+    held: dict[str, Fact] = {}
+    for found in tables:
+        held = {name: fact for name, fact in held.items() if name in blocks.shared}
+        for name, facts in stated_columns(found.layout, known).items():
+            facts = [fact for fact in facts if _fits(fact, name, known)]
+            if name not in blocks.stated or name in found.roles or not facts:
+                continue
+            if len(facts) > 1 or name not in blocks.shared:
+                found.block_facts[name] = facts
+            held[name] = facts[0]
+        title = title_of(found.layout)
+        label = blocks.label(as_text(title.value)) if title and blocks.name else ""
+        stated_here = blocks.name in held and held[blocks.name].row in dict(found.layout.above)
+        wanted = label and (len(tables) > 1 or known.by_name[blocks.name].required)
+        if title and wanted and not stated_here:
+            held[blocks.name] = title._replace(value=label)
+        found.facts = {name: fact for name, fact in held.items() if name not in found.roles}
+    return tables
+
+
+def _fits(fact: Fact, name: str, known: Vocabulary) -> bool:
+    """Whether a line above a table of blocks gives a value for a column."""
+    if fact.commented and known.blocks and name not in known.blocks.shared:
+        return False  # the method reads these lines itself
+    if name == "unit":
+        return units.looks_like_unit(as_text(fact.value))
+    return known.by_name[name].kind == "text" or holds_number(fact.value)
+
+
+def _name_by_sheets(sheets: Sequence[list[Found]], known: Vocabulary) -> bool:
+    """Give the blocks of each sheet its name, if every name says what they are."""
+    blocks, asked = known.blocks, known.options.sheet == ALL_SHEETS
+    assert blocks
+    names = [each[0].layout.sheet.name for each in sheets]
+    labels = ["" if _UNNAMED_SHEET.fullmatch(n) and not asked else blocks.label(n) for n in names]
+    if not blocks.name or not all(labels) or len(set(labels)) < len(labels):
+        return False
+    for each, label in zip(sheets, labels, strict=True):
+        for found in each:
+            if blocks.name not in found.roles:
+                found.facts.setdefault(blocks.name, Fact("", label, 0))
+    return True

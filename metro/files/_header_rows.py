@@ -90,6 +90,12 @@ class HeaderFinder:
         if not found or is_comment(cells):
             return False
         first = as_text(cells[filled(cells)[0]])
+        if (
+            cells[0] == ""
+            and len(found) == len(filled(cells))
+            and _numbering(list(map(as_text, found)))
+        ):
+            return not self.known.wide  # 1, 2, 3 beside an empty corner
         match, wide = self.known.match(first), self.known.wide
         if all(CONDITION.fullmatch(as_text(cell)) for cell in found):
             return not (match or (wide and len(found) > 1))
@@ -170,7 +176,7 @@ class HeaderFinder:
                 row[left : right + 1] = [row[left]] * len(row[left : right + 1])
                 merged |= {index[top]} if right > left else set()
         for i, row in enumerate(rows[:-1]):
-            of_units = all(map(qualifier, rows[i + 1])) and i + 2 == len(rows)
+            of_units = self.known.are_units(rows[i + 1]) and i + 2 == len(rows)
             if i in merged or (of_units and not _numbering([t for t in rows[-1] if t])):
                 continue
             for j in range(1, len(row)):

@@ -90,6 +90,24 @@ def qualifier(cell: str) -> Words | None:
     return words._replace(name="") if words.name in ("u", "u 95") and not words.argument else None
 
 
+def units_in(text: str) -> list[str]:
+    """The units that a title or a note gives for numbers elsewhere, as in “Iron in mg/kg”."""
+    found = []
+    for clause in re.split(r"[,;:()\[\]]|\.(?: |$)| (?:and|[-–]) ", plain(text)):
+        words = clause.split()[-6:]
+        for start, word in enumerate(words):
+            before, tail = words[start - 1] if start else "", " ".join(words[start:])
+            if word in ("in", "/") or re.fullmatch(r"[A-Z]|[\d.]+", word):
+                continue  # the C of “Vitamin C mg/L” is no coulomb
+            marked = re.search("[/%‰]|-[123]$|^pp[mbt]$", tail) or (
+                before == "in" and len(tail) > 1
+            )
+            if marked and re.search("[a-zа-я%‰]", tail) and (unit := _unit(tail)):
+                found += [] if re.fullmatch(r"[-+<>~±]?[\d.]+", before) else [unit]
+                break
+    return list(dict.fromkeys(found))
+
+
 def is_symbol(text: str) -> bool:
     """Whether a text is a symbol for any measured value, such as x or wᵢ."""
     return bool(_SYMBOL.fullmatch(text))
@@ -152,6 +170,8 @@ def _with_units(words: Words) -> Iterator[Words]:
         last = re.split(r"[\s_(]", name)[-1]
         if not name or not _is_whole(name) or CONDITION.fullmatch(last + rest.rstrip(")")):
             continue
+        if re.match(r"-?[\d.,]+ ?°[CF] ?[/(\[,]", last + rest):
+            continue  # in “E 25 °C / V” the unit is V
         cuts_unit = rest[0] == "/" and last != name and not last.isdigit() and _unit(last + rest)
         takes_number = re.match(r"[ _]1 ?/", rest)  # the 1 of "rep 1 / g"
         if not cuts_unit and not takes_number and (unit := _unit(rest)):

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from metro.files import _words
@@ -33,6 +33,27 @@ class Wide:
     value: str = "value"
     guess: bool = True
     repeated: bool = False
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """How a table that has no single column of results may hold several curves, runs or series.
+
+    Its columns may be repeated side by side, or the table may be repeated below or on other sheets.
+
+    Attributes:
+        name: The column that takes the label of each block, from its header, title or sheet.
+        label: What a text says for that column. It returns ``""`` for a text that says nothing.
+        repeated: The columns of which a block needs one of its own.
+        shared: The columns that may be given once for all blocks.
+        stated: The columns that may be given in a line above the table.
+    """
+
+    name: str = ""
+    label: Callable[[str], str] = str
+    repeated: tuple[str, ...] = ()
+    shared: tuple[str, ...] = ()
+    stated: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -72,8 +93,14 @@ class Heading:
 class Vocabulary:
     """The columns that a method asks for, with the user's choices among them."""
 
-    def __init__(self, columns: Sequence[Column], options: ReadOptions, wide: Wide | None) -> None:
-        self.columns, self.options, self.wide = columns, options, wide
+    def __init__(
+        self,
+        columns: Sequence[Column],
+        options: ReadOptions,
+        wide: Wide | None,
+        blocks: Blocks | None = None,
+    ) -> None:
+        self.columns, self.options, self.wide, self.blocks = columns, options, wide, blocks
         self.by_name = {column.name: column for column in columns}
         self.names = names_of(tuple(columns))
         self.chosen = {h: n for n, h in options.columns.items() if h and n in self.by_name}
@@ -99,7 +126,7 @@ class Vocabulary:
     def headings(self, rows: Sequence[Sequence[str]], width: int) -> list[Heading]:
         """Read the ``rows`` of a header, whose merged cells are already repeated."""
         lettered = any(map(_is_lettered, rows))
-        of_units = [i > 0 and all(map(qualifier, row)) for i, row in enumerate(rows)]
+        of_units = [i > 0 and self.are_units(row) for i, row in enumerate(rows)]
         found = []
         for position in range(width):
             texts: dict[str, bool] = {}
@@ -113,6 +140,11 @@ class Vocabulary:
             self._as_chosen(replace(heading, text=name), position)
             for position, (heading, name) in enumerate(zip(found, names, strict=True))
         ]
+
+    def are_units(self, row: Sequence[str]) -> bool:
+        """Whether a row holds only units and factors. “V / mL” is a name with its unit."""
+        named = (" / " in text and self.match(text) for text in row)
+        return all(map(qualifier, row)) and not any(named)
 
     def heading(self, text: str, lettered: bool = False) -> Heading:
         """Read one cell of a header. If ``lettered``, the A of “Result A” is no ampere."""
@@ -128,12 +160,12 @@ class Vocabulary:
             return Heading(text, words, value, 1, replicate=True)
         numbered = re.fullmatch(r"(.*?)[ _.#(-]*(\d{1,3}|(?<=[ _(])[A-Za-z])\)?", words.name)
         for stem, rest in [numbered.groups()] if numbered else []:
-            for word, label in ((stem, ""), *_cuts(stem)):
+            for word, label in ((stem, ""), *cuts(stem)):
                 match = self.match(word)
                 repeats = _words.is_replicate(word) or (match and match.column is value)
                 if repeats and (rest.isdigit() or not label):
                     return Heading(text, words, value, 1, label, replicate=True)
-        for word, label in (*_cuts(words.name), *([numbered.groups()] if numbered else [])):
+        for word, label in (*cuts(words.name), *([numbered.groups()] if numbered else [])):
             match = self.match(word)
             if match and self._takes_label(match.column, word):
                 column = match.column
@@ -256,16 +288,16 @@ def _is_lettered(row: Sequence[str]) -> bool:
     return len(set(stems)) < len(stems) or any(letter == "B" for _, letter in found)
 
 
-def _cuts(name: str) -> list[tuple[str, str]]:
+def cuts(name: str) -> list[tuple[str, str]]:
     """The ways to cut a name into a word at one end and a label, the longest word first."""
     if CONDITION.fullmatch(name):
         return []
-    cuts = []
+    found = []
     for gap in re.finditer(r"[ _,:(]+(?:- |at |of )?|-(?=[A-Za-z])", name):
         before, after = name[: gap.start()], name[gap.end() :]
         after = after.removesuffix(")") if "(" in gap[0] else after
-        cuts += [(before, after), (after, before)] if before and after else []
-    return sorted(cuts, key=lambda cut: -len(cut[0]))
+        found += [(before, after), (after, before)] if before and after else []
+    return sorted(found, key=lambda cut: -len(cut[0]))
 
 
 def distinct(texts: Sequence[str]) -> list[str]:

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from metro.errors import Problem
 from metro.files._headings import Heading
 from metro.files._look import column_letter
-from metro.files._sheet import Line, RawCell, Sheet
+from metro.files._sheet import Line, RawCell, Sheet, as_text
+
+_COMMENT = re.compile(r"#.*:|#\s*\w+\s+\w+\s+\w")
 
 
 @dataclass(frozen=True)
@@ -59,4 +61,10 @@ def filled(cells: Sequence[RawCell]) -> list[int]:
 
 def is_comment(cells: Sequence[RawCell]) -> bool:
     """Whether a row is a ``# key: value`` line, or a sentence after a ``#``."""
-    return isinstance(cells[0], str) and bool(re.match(r"#.*:|#\s*\w+\s+\w+\s+\w", cells[0]))
+    first = cells[0]
+    return isinstance(first, str) and first[:1] == "#" and bool(_COMMENT.match(first))
+
+
+def line_text(cells: Sequence[RawCell]) -> str:
+    """A title or a note as one text, though a delimiter may have cut it."""
+    return " ".join(as_text(cell) for cell in cells if cell != "")[:300]

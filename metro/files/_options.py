@@ -21,6 +21,7 @@ class ReadOptions:
     Attributes:
         decimal: The decimal mark, for numbers such as ``1,234``.
         date_order: The order of day, month and year, for dates such as ``03/04/2024``.
+        year: The year of dates that have none, such as ``19 Jul``.
         k: The coverage factor of an expanded uncertainty that comes without one.
         sheet: The sheet of a workbook that holds the table, or ``"*"`` for all that hold one.
         encoding: The code page of a text file, such as ``cp1251``.
@@ -39,6 +40,7 @@ class ReadOptions:
 
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    year: int | None = None
     k: float | None = None
     sheet: str | None = None
     encoding: str | None = None

@@ -5,13 +5,17 @@ from functools import partial
 from typing import Literal
 
 from metro.errors import InputError, Problem
-from metro.files._account import Account, unheaded_question, unknown_numbers
+from metro.files._account import Account, unheaded_cells, unheaded_question, unknown_numbers
 from metro.files._assembly import Assembly
 from metro.files._choice import Found, choose
-from metro.files._headings import Vocabulary, Wide
+from metro.files._cut_cells import recut
+from metro.files._headings import Blocks, Vocabulary, Wide
+from metro.files._layout import Layout
 from metro.files._options import ReadOptions
 from metro.files._plan import Plan, column_question, joined, with_other_numbers
-from metro.files._rows import Rows, sort_rows, unit_in_title
+from metro.files._pooling import check_pooling, similar_names
+from metro.files._remarks import apply_remarks
+from metro.files._rows import Rows, numbers_in_titles, sort_rows
 from metro.files._shapes import plan
 from metro.files._sheet import MAX_ROWS, too_many_rows
 from metro.files._source import SourceLike, load
@@ -30,6 +34,7 @@ def read_table(
     others: Literal["warn", "ignore", "numbers"] = "warn",
     summaries: bool = True,
     wide: Wide | None = None,
+    blocks: Blocks | None = None,
 ) -> Table:
     """Read the table in a file.
 
@@ -41,6 +46,7 @@ def read_table(
             skips them, and ``"numbers"`` reads them as numbers under their own headers.
         summaries: Leave out each row that is a summary, such as "Mean".
         wide: How results may be spread over columns, tables and sheets. They all become rows.
+        blocks: The same for curves and runs, whose rows are not single results.
 
     Returns:
         The rows, with each column converted to its unit.
@@ -59,9 +65,9 @@ def read_table(
     """
     source = load(file)
     options = (options or ReadOptions()).for_file(source.name)
-    known = Vocabulary(columns, options, wide)
+    known = Vocabulary(columns, options, wide, blocks)
     sheets = read_sheets(source, options, recognised=lambda cells: len(known.recognise(cells)))
-    sheets = [sheet for sheet in sheets if sheet.lines]
+    sheets = [recut(sheet) for sheet in sheets if sheet.lines]
     if not sheets:
         raise InputError(Problem("the file holds no table.", source.name))
     account = Account(source.name, sheets, known)
@@ -69,6 +75,9 @@ def read_table(
     for found in tables:
         account.outline(found)
     sorted_rows = [_sorted(found, known, account, others, summaries) for found in tables]
+    tops = {found.layout.sheet.name: found for found in reversed(tables)}
+    for found, rows in zip(tables, sorted_rows, strict=True):
+        rows.warnings += apply_remarks(found, rows, known, tops[found.layout.sheet.name])
     if sum(len(rows.lines) * len(rows.plan.parts) for rows in sorted_rows) > 2 * MAX_ROWS:
         raise too_many_rows(source)
     assembly = Assembly(tables, sorted_rows, known, account)
@@ -88,6 +97,8 @@ def read_table(
         *((*rows.plan.warnings, *rows.warnings) for rows in sorted_rows),
         [joined(layout) for layout in assembly.joined[:1]],
         assembly.cells.warnings,
+        *(check_pooling(rows, assembly.rows, known) for rows in sorted_rows if others == "warn"),
+        similar_names(assembly.parts, known, name),
     )
     parts = assembly.parts[::-1]
     return Table(
@@ -104,7 +115,18 @@ def read_table(
         [header for rows in sorted_rows for header in unknown_numbers(rows)],
         source.name,
         options,
+        account,
     )
+
+
+def read_metadata(file: SourceLike) -> dict[str, str]:
+    """Read the ``# key: value`` lines of a ``file``, as :attr:`Table.metadata` has them.
+
+    >>> from metro.files import Source
+    >>> read_metadata(Source("run.csv", b"# sample: KHP 1\\nstage,pH\\n"))
+    {'sample': 'KHP 1'}
+    """
+    return metadata([Layout(sheet, "", (), (), sheet.lines, ()) for sheet in read_sheets(file)])
 
 
 def _sorted(
@@ -115,9 +137,11 @@ def _sorted(
     if others == "numbers":
         shape = with_other_numbers(shape)
     rows = sort_rows(shape, summaries=summaries)
-    if "unit" not in found.facts:
-        rows.warnings += unit_in_title(shape)
     account.fill(rows)
-    if others != "ignore" and (question := unheaded_question(rows, known)):
+    if others == "ignore":  # an instrument's file has much else, and is not asked about
+        rows.warnings += unheaded_cells(rows, known)
+    elif question := unheaded_question(rows, known):
         raise question
+    else:
+        rows.warnings += numbers_in_titles(shape, {fact.row for fact in found.facts.values()})
     return rows

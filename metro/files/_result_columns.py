@@ -99,15 +99,31 @@ def _stands_alone(table: Roles, values: Sequence[int], has_u: bool) -> bool:
 
 
 def _numbered_columns(table: Roles, wide: Wide) -> list[int]:
-    """Columns headed 1, 2, 3 beside a key are its replicates."""
-    found = [i for i, h in enumerate(table.headings) if not h.column and h.label.isdigit()]
-    counted = [table.headings[i].label for i in found] == [str(n + 1) for n in range(len(found))]
-    keyed = any(h.role in wide.keys for h in table.headings) or table.stated & {*wide.keys}
-    if len(found) < 2 or not counted or not keyed:
+    """Columns headed 1, 2, 3 beside a key are its replicates. So are like ones with no header."""
+    headings = table.headings
+    keyed = any(h.role in wide.keys for h in headings) or bool(table.stated & {*wide.keys})
+    keyed = keyed or table.unheaded_names() is not None
+    unknown = [
+        i for i, h in enumerate(headings) if not (h.column or h.ignored) and table.numeric(i)
+    ]
+    spare = [i for i in unknown if not is_statistic(headings[i].words.name)]
+    found = [i for i in unknown if headings[i].label.isdigit()] or spare
+    sure = _words.counts_up([headings[i].words.name for i in found])
+    if not table.layout.header:
+        sure = _are_close(table, found)
+    elif not sure and not wide.guess and table.known.options.shape == "wide":
+        sure = True
+    if len(found) < 2 or not sure or not keyed:
         return []
     for i in found:
         table.make_value(i, "")
     return found
+
+
+def _are_close(table: Roles, positions: Sequence[int]) -> bool:
+    """Whether each row's numbers in these columns are much the same."""
+    rows = ([x for i in positions if (x := rough_value(cell_at(r, i)))] for r in table.sample)
+    return all(max(row) - min(row) < abs(row[0]) / 4 for row in rows if row)
 
 
 def _unknown_columns(table: Roles, wide: Wide, has_u: bool, some_known: bool) -> list[int]:
@@ -152,9 +168,7 @@ def _are_alike(table: Roles, wide: Wide, positions: Sequence[int]) -> bool:
     """Whether each key has one row, and its numbers in these columns are much the same."""
     keys = [i for i, h in enumerate(table.headings) if h.role in (*wide.keys, wide.series)]
     names = {tuple(cell_at(row, i) for i in keys) for row in table.sample}
-    rows = ([x for i in positions if (x := rough_value(cell_at(r, i)))] for r in table.sample)
-    close = all(max(row) - min(row) < abs(row[0]) / 4 for row in rows if row)
-    return len(positions) > 1 and len(names) == len(table.sample) and close
+    return len(positions) > 1 and len(names) == len(table.sample) and _are_close(table, positions)
 
 
 def _alternate(table: Roles, positions: Sequence[int]) -> bool:

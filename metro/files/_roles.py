@@ -4,11 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from metro import units
 from metro.errors import Problem, Question
 from metro.files._entries import holds_number, is_censored
-from metro.files._header_text import is_symbol
+from metro.files._header_text import CONDITION, is_symbol, shortest
 from metro.files._headings import Vocabulary, Wide
 from metro.files._layout import Layout, cell_at, filled
 from metro.files._plan import column_question
@@ -26,6 +27,7 @@ class Roles:
         self.summaries: set[int] = set()
         self.value = known.wide.value if known.wide else "value"
         self._link_arguments()
+        self._link_units()
 
     def cells(self, position: int) -> list[RawCell]:
         """The filled cells of a column, among the first rows."""
@@ -73,6 +75,15 @@ class Roles:
             elif has_value and not targets and not is_symbol(argument) and " (" in heading.text:
                 self.headings[i] = replace(heading, column=None)  # it may be an unknown unit
 
+    def _link_units(self) -> None:
+        """Of several columns “unit”, one that follows an uncertainty is that uncertainty's."""
+        column = self.known.by_name.get("spread_unit") or self.known.by_name.get("U_unit")
+        positions = [i for i, h in enumerate(self.headings) if h.role == "unit" and h.rank >= 0]
+        for before, i in pairwise(positions) if column else ():
+            between = [h.column for h in self.headings[before + 1 : i] if h.column]
+            if between and all(each.is_uncertainty or each.name == "k" for each in between):
+                self.headings[i] = replace(self.headings[i], column=column)
+
     def assign(self, positions: Sequence[int]) -> dict[str, tuple[int, Match]]:
         """Give each column its one header, or ask."""
         candidates = defaultdict(list)
@@ -88,6 +99,8 @@ class Roles:
                 if column.required and column.name not in self.stated:
                     problems.append(_missing(column))
                 continue
+            if len(naming := [each for each in options if self._names_value(each[0])]) == 1:
+                options = naming if options[0][1].rank > 0 else options
             best = options[0][1].rank
             # "Acronym" and "Institute" both name the lab; of "Result" and "Mean" one is wrong.
             rivals = [
@@ -101,9 +114,20 @@ class Roles:
             raise column_question(problems, self.layout, self.known)
         return assigned
 
+    def _names_value(self, position: int) -> bool:
+        """Whether a header is like U(DoE), where DoE is the value."""
+        argument = shortest(self.headings[position].text).argument
+        match = self.known.match(argument) if argument else None
+        return bool(match and match.column.name == self.value)
+
     def _corner(self, candidates: dict[str, list[tuple[int, Match]]]) -> None:
         """Names with no header, before the results, say whose they are."""
-        wide = self.known.wide
+        wide, blocks = self.known.wide, self.known.blocks
+        unnamed = blocks and blocks.name and not candidates.get(blocks.name)
+        if blocks and unnamed and self.headings and not self.headings[0].text:
+            labels = [as_text(cell) for cell in self.cells(0)]
+            if labels and all(CONDITION.fullmatch(each) and blocks.label(each) for each in labels):
+                candidates[blocks.name] = [(0, Match(self.known.by_name[blocks.name], 0))]
         if not wide or not candidates.get(self.value) or self.has_key_column(wide, candidates):
             return
         if (first := self.unheaded_names()) is not None:
@@ -114,7 +138,9 @@ class Roles:
     def unheaded_names(self) -> int | None:
         """The position of the first column, if it has names and no header."""
         first = min((filled(row)[0] for row in self.sample), default=0)
-        if first >= len(self.headings) or self.headings[first].text or self.headings[first].ignored:
+        if first >= len(self.headings) or self.headings[first].ignored:
+            return None
+        if self.headings[first].text and (self.layout.header or self.headings[first].column):
             return None
         return None if self.numeric(first) else first
 

@@ -1,14 +1,14 @@
 """Which rows of a table are data, and why each of the others is not."""
 
 import re
+import string
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
 from metro.errors import Problem
 from metro.files._entries import holds_number, is_censored, rough_value
-from metro.files._header_text import shortest
-from metro.files._layout import cell_at, filled
+from metro.files._layout import cell_at, filled, line_text
 from metro.files._plan import Plan
 from metro.files._sheet import Line, RawCell, as_text
 from metro.files._words import is_blank
@@ -26,11 +26,6 @@ REASONS: dict[str, tuple[Kind, str]] = {
     "reader.blank": ("left out", "as it is a blank and not a bottle"),
     "reader.summary-row": ("summary", "as it summarises the other rows"),
 }
-_SAYS_EXPANDED = re.compile(r"(?i:expanded)|\bk ?= ?[2-9]")
-_SAYS_WITHDRAWN = re.compile(r"(?i)\b(withdr[ae]w|excluded|rejected|discarded|not valid|invalid)")
-_SAYS_RELATIVE = re.compile(
-    r"(?i)relative (\w+ )?uncert|(uncertaint\w+|\bu) (\w+ ){0,3}(in %|relative)"
-)
 
 
 @dataclass
@@ -52,6 +47,8 @@ class Rows:
     """The cells that are left out as hidden or struck through."""
     footnotes: set[str] = field(default_factory=set)
     """The letters that begin the notes under the table."""
+    notes: list[Line] = field(default_factory=list)
+    """The lines under the table."""
 
     def leave_out(self, line: Line, code: str, position: int | None = None) -> Use:
         """Warn that a line is left out, or only its result at one ``position``."""
@@ -111,23 +108,11 @@ def sort_rows(plan: Plan, *, summaries: bool) -> Rows:
                 rows.warnings.append(short.as_warning("reader.short-row", severity="severe"))
     for line in doubtful:
         rows.leave_out(line, "reader.note-row")
-    for number, cells in layout.above if results else ():
-        if (stray := _stray_number(cells, results, len(used))) is not None:
-            text = f"“{as_text(cells[stray])}” is not used, as it stands above the header."
-            rows.left_out.append(
-                (0, Problem(text, layout.name, number).as_warning("reader.title-row"))
-            )
-    notes = (*layout.above, *layout.body[len(body) :], *layout.below)
-    rows.warnings += _notes_on_u(plan, notes)
-    for number, cells in notes[len(layout.above) :]:
-        text = " ".join(as_text(cell) for cell in cells if cell != "")[:300]
-        rows.footnotes.update(re.findall(r"^\(?([a-z])[).:]? \w", text))
-        if results and not text.startswith("#") and _SAYS_WITHDRAWN.search(text):
-            message = f"“{text[:80]}” was not applied. Check that the right results are used."
-            problem = Problem(message, layout.name, number)
-            rows.warnings.append(problem.as_warning("reader.note-on-results", severity="severe"))
+    rows.notes = [*layout.body[len(body) :], *layout.below]
+    for _, cells in rows.notes:
+        rows.footnotes.update(re.findall(r"^\(?([a-z])[).:]? \w", line_text(cells)))
     rows.warnings += _results_in_headers(plan, rows.lines, numbers)
-    rows.warnings += _set_apart(plan, body, rows.lines, results if summaries else ())
+    rows.warnings += _set_apart(plan, body, rows.lines, results if summaries else (), summarising)
     return rows
 
 
@@ -136,7 +121,9 @@ def _blanks(lines: Sequence[Line], bottles: Sequence[int]) -> set[int]:
     found = set()
     for i in bottles:
         names = {cell_at(cells, i) for _, cells in lines} - {""}
-        blanks = {name for name in names if isinstance(name, str) and is_blank(name)}
+        stems = {name: name.rstrip(string.digits) for name in names if isinstance(name, str)}
+        blank_stems = set(filter(is_blank, set(stems.values())))
+        blanks = {name for name, stem in stems.items() if stem in blank_stems}
         if len(blanks) < len(names) / 2:
             found |= {number for number, cells in lines if cell_at(cells, i) in blanks}
     return found
@@ -158,37 +145,6 @@ def _results_in_headers(
             yield problem.as_warning("reader.result-in-header", severity="severe")
 
 
-def _notes_on_u(plan: Plan, notes: Sequence[Line]) -> Iterator[Notice]:
-    """A warning where a title or a note says more of the uncertainties than their header does."""
-    matches = [
-        m for part in plan.parts for _, m in part.columns.values() if m.column.is_uncertainty
-    ]
-    names = {match.column.name for match in matches}
-    if not names or not names <= {"u", "U"}:
-        return
-    patterns = [] if any(match.unit for match in matches) else [_SAYS_RELATIVE]
-    patterns += [_SAYS_EXPANDED] if names == {"u"} and not any(m.k for m in matches) else []
-    for number, cells in notes:
-        text = " ".join(as_text(cell) for cell in cells if cell != "")[:300]
-        if not re.match(r"#\s*\w+:", text) and any(pattern.search(text) for pattern in patterns):
-            message = f"“{text[:80]}” was not applied. Say that in the uncertainty's header."
-            problem = Problem(message, plan.layout.name, number)
-            yield problem.as_warning("reader.note-on-uncertainty", severity="severe")
-
-
-def unit_in_title(plan: Plan) -> Iterator[Notice]:
-    """A warning where a title ends in a unit, and the headers of the results state none."""
-    matches = [match for part in plan.parts for _, match in part.columns.values()]
-    results = [match for match in matches if match.column.unreported]
-    if not results or any(m.unit for m in results) or any(m.column.name == "unit" for m in matches):
-        return
-    for number, cells in plan.layout.above:
-        text = as_text(cells[filled(cells)[-1]])
-        if not text.startswith("#") and re.search("[/%]", shortest(text).unit):
-            message = f"the unit in the title “{text[:80]}” was not applied. Put it in the header."
-            yield Problem(message, plan.layout.name, number).as_warning("reader.unit-in-title")
-
-
 def _is_split(plan: Plan, cells: Sequence[RawCell]) -> bool:
     layout = plan.layout
     extra = [i for i in filled(cells) if i >= len(layout.headings)]
@@ -198,6 +154,17 @@ def _is_split(plan: Plan, cells: Sequence[RawCell]) -> bool:
 def _is_setting(text: str) -> bool:
     """Whether a line would have been read, had it stood above the header."""
     return bool(re.match(r"#\s*(?!(?i:notes?|comments?|sources?|simulated)\b)\w+\s*:", text))
+
+
+def numbers_in_titles(plan: Plan, stating: set[int]) -> Iterator[Notice]:
+    """Warnings of numbers above the header, but for the rows ``stating`` one for the table."""
+    used = {i: match.column for part in plan.parts for i, match in part.columns.values()}
+    results = [i for i, column in used.items() if column.kind == "number" and column.unreported]
+    for number, cells in plan.layout.above:
+        stray = _stray_number(cells, results, len(used))
+        if stray is not None and not (number in stating and len(filled(cells)) < 4):
+            text = f"“{as_text(cells[stray])}” is not used, as it stands above the header."
+            yield Problem(text, plan.layout.name, number).as_warning("reader.title-row")
 
 
 def _stray_number(cells: Sequence[RawCell], results: Sequence[int], width: int) -> int | None:
@@ -255,7 +222,11 @@ def _is_note(
 
 
 def _set_apart(
-    plan: Plan, body: Sequence[Line], kept: Sequence[Line], results: Sequence[int]
+    plan: Plan,
+    body: Sequence[Line],
+    kept: Sequence[Line],
+    results: Sequence[int],
+    summarising: set[int],
 ) -> list[Notice]:
     """A warning of a last row that was read as data, and looks like a summary with no label."""
     block = last_block(body, 3)
@@ -266,7 +237,15 @@ def _set_apart(
         number, cause = block[0][0], "stands apart"
     elif doubtful_summary(kept, results, apart=apart and len(block) == 1):
         number, cause = kept[-1][0], "is like the mean of the rows above"
+    elif results and (after := _after_summary(kept, summarising)):
+        number, cause = after, "follows a summary"
     else:
         return []
     text = f"it {cause}, and was read as data. If it is a summary, remove it or label it “Mean”."
     return [plan.layout.problem(text, number).as_warning("reader.row-apart", severity="severe")]
+
+
+def _after_summary(kept: Sequence[Line], summarising: set[int]) -> int | None:
+    """The first of a few rows that stand under the summaries of all the others."""
+    after = [number for number, _ in kept[-4:] if number > min(summarising, default=number)]
+    return after[0] if after and len(after) < min(3, len(kept) - 1) else None

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from metro.files import _words, dates
+from metro.files._blocks import side_by_side
 from metro.files._header_text import CONDITION
 from metro.files._headings import Vocabulary, Wide
 from metro.files._layout import Layout, cell_at
@@ -25,6 +26,9 @@ def plan(layout: Layout, known: Vocabulary, stated: set[str]) -> Plan:
         and may_be_wide
         and (found := _wide_plan(Roles(layout, known, stated), known.wide))
     ):
+        return found
+    blocks = known.blocks if may_be_wide and layout.header else None
+    if blocks and blocks.repeated and (found := side_by_side(Roles(layout, known, stated), blocks)):
         return found
     columns = Roles(layout, known, stated).assign(range(len(layout.headings)))
     return Plan(layout, [Part(columns)])
@@ -51,17 +55,15 @@ def _wide_plan(table: Roles, wide: Wide) -> Plan | None:
         if table.headings[i].column and not table.headings[i].label:
             present[table.headings[i].role].append((i, table.headings[i].match()))
     has_key = table.has_key_column(wide, present)
-    corner = {}
-    if not has_key and labels == [""]:
-        first = table.unheaded_names()
-        if first is None and not wide.guess:
-            first = _before_replicates(table, values)
-            rest = [i for i in rest if i != first]
-        if first is not None:
-            key = table.known.by_name[wide.keys[0]]
-            corner = {key.name: (first, Match(key, 0))} if key.kind == "text" else {}
-        if not corner and not wide.guess:
-            return None
+    corner: dict[str, tuple[int, Match]] = {}
+    if not has_key and (found_corner := _corner(table, wide, values, labels)):
+        first, column = found_corner
+        rest = [i for i in rest if i != first]
+        corner = {column.name: (first, Match(column, 0))}
+        present[column.name] = [corner[column.name]]
+        has_key = column.name in wide.keys
+    if not has_key and labels == [""] and not wide.guess:
+        return None
     target = "" if labels == [""] else _target(table, wide, labels, keyed, has_key, set(present))
     if target is None:
         return None
@@ -80,11 +82,33 @@ def _wide_plan(table: Roles, wide: Wide) -> Plan | None:
     return Plan(table.layout, parts, True, table.summaries, _guessed(table, values, target))
 
 
-def _before_replicates(table: Roles, values: Sequence[int]) -> int | None:
+def _corner(
+    table: Roles, wide: Wide, values: Sequence[int], labels: Sequence[str]
+) -> tuple[int, Column] | None:
+    """A first column with no known header, and whether it names the keys or the series."""
+    key, first = table.known.by_name[wide.keys[0]], table.unheaded_names()
+    if key.kind != "text":
+        return None
+    if labels == [""]:
+        first = _before_replicates(table, values, wide) if first is None else first
+        return None if first is None else (first, key)
+    if first is None or not wide.series:
+        return None
+    if len(labels) == 1 or all(map(_words.names_measurand, labels)):
+        return first, key
+    if all(_words.names_measurand(as_text(cell)) for cell in table.cells(first)):
+        return first, table.known.by_name[wide.series]
+    return None
+
+
+def _before_replicates(table: Roles, values: Sequence[int], wide: Wide) -> int | None:
     """The one column before “rep 1” and “rep 2” names what they repeat, whatever its header."""
-    before = [i for i in range(values[0]) if table.headings[i].text]
+    before = [i for i in range(values[0]) if table.headings[i].text or table.cells(i)]
+    if wide.guess and any(table.headings[i].text for i in before):
+        return None  # it may name the series
     stem = re.sub(r"\W*\d+$", "", table.headings[values[0]].words.name)
-    return before[0] if len(before) == 1 and _words.is_replicate(stem) else None
+    repeats = _words.is_replicate(stem) or stem == ""
+    return before[0] if len(before) == 1 and repeats else None
 
 
 def _side_by_side(table: Roles, wide: Wide) -> Plan | None:
@@ -157,7 +181,9 @@ def _attach(
         if not heading.column or heading.role == table.value:
             continue
         repeated = counts[heading.role, fold(heading.label)] > 1
-        if repeated and (heading.column.kind != "text" or heading.role in ("unit", "note")):
+        if repeated and (
+            heading.column.kind != "text" or heading.role in ("unit", "spread_unit", "note")
+        ):
             owners = last
             if not last:
                 raise table.ask(f"to which column of results does “{heading.text}” belong?")

@@ -1,16 +1,19 @@
 """A table read from a user's file: one result in each row, whatever its shape was."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from metro import units
 from metro.errors import InputError, Problem, Question
+from metro.files._account import Account
 from metro.files._entries import Censored
 from metro.files._layout import Layout
 from metro.files._options import ReadOptions
 from metro.files.cells import Spread, Values, meant_unit, says_simulated
 from metro.files.headers import Column
+from metro.files.reading import Use
 from metro.notices import Notice
 
 
@@ -25,6 +28,8 @@ class PartValues:
     headed: dict[str, str] = field(default_factory=dict)
     """The units that the headers state."""
     coverage: dict[str, float] = field(default_factory=dict)
+    relative: set[str] = field(default_factory=set)
+    """The columns whose headers say that they are relative."""
     stated_k: float | None = None
     """The coverage factor in a line above the table."""
 
@@ -57,6 +62,16 @@ class Row:
     def spread(self, name: str) -> Spread | None:
         """What followed ± in the cell of column ``name``."""
         return self._cells(name).spreads.get(self._index)
+
+    def is_relative(self, name: str) -> bool:
+        """Whether the header of column ``name`` says that it is relative."""
+        return name in self.part.relative
+
+    def is_plus_minus(self, name: str) -> bool:
+        """Whether the cell of column ``name`` has a ± sign, or stands under a header with one."""
+        cells = self._cells(name)
+        signed = self._index in cells.signed or self._index in cells.spreads
+        return signed or bool(re.search(r"±|\+/-", self.header(name) + str(self[name])))
 
     def censored(self, name: str) -> Censored | None:
         """The limit that a cell such as ``<0.05`` gave in column ``name``, in place of a value."""
@@ -121,6 +136,7 @@ class Table:
     unknown: Sequence[str] = ()
     _file: str = ""
     _options: ReadOptions = field(default_factory=ReadOptions)
+    _account: Account | None = field(default=None, compare=False, repr=False)
 
     def __contains__(self, name: str) -> bool:
         return name in self.headers
@@ -134,6 +150,19 @@ class Table:
         """The text of the ``# key: value`` line of the first of these ``keys``, in any case."""
         said = {key.casefold(): text for key, text in self.metadata.items()}
         return next((said[key] for key in keys if key in said), "")
+
+    def without_summary(self, row: Row, label: str) -> "Table":
+        """The table without a ``row`` that the method knows, by its ``label``, for a summary."""
+        reason = "it summarises the other rows"
+        layout = row.part.layout
+        for line in layout.body:
+            if self._account and line[0] == row.number:
+                self._account.mark(layout, line, Use("summary", reason))
+        warning = self.problem(f"left out, as {reason} (“{label}”).", row).as_warning(
+            "reader.summary-row"
+        )
+        rows = [each for each in self.rows if each is not row]
+        return replace(self, rows=rows, warnings=(*self.warnings, warning))
 
     def options_for(self, options: ReadOptions | None) -> ReadOptions:
         """Of the ``options`` for several files, those for this table's file."""

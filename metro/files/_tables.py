@@ -16,6 +16,7 @@ from metro.files._words import is_element
 from metro.files.cells import not_reported
 
 MOST_TABLES = 1000
+_FRACTION = re.compile(r"-?\d+[.,]\d+")
 _DIGIT_FIRST = re.compile(r"[-+−<±]?[.,]?\d")
 
 
@@ -63,14 +64,9 @@ def _transposed(sheet: Sheet, name: str, lines: Sequence[Line], known: Vocabular
     table = lines[full[0] : last + 1]
     start = min(filled(cells)[0] for _, cells in table)
     if not shape:
-        if any(len(known.recognise(cells)) > 1 for _, cells in table[:3]):
-            return None
         labels = [known.heading(as_text(cells[start])) for _, cells in table if cells[start] != ""]
-        roles = [each.role for each in labels if each.column and not each.label]
-        down = set(roles) - {"replicate", "run"}
-        needed = {c.name for c in known.columns if c.required and not known.wide}
-        named = len(down) > 1 and len(roles) >= 0.6 * len(labels) and needed <= down
-        if not named and not _lists_elements(labels, known):
+        across = max(len(known.recognise(cells)) for _, cells in table[:3])
+        if not _heads_rows(labels, across, table[0][1][start] == "", known):
             return None
     width, height = max(len(cells) for _, cells in table), table[-1][0]
     if width * height > 30_000_000:
@@ -80,15 +76,33 @@ def _transposed(sheet: Sheet, name: str, lines: Sequence[Line], known: Vocabular
         for position, cell in enumerate(cells):
             columns[position][number - 1] = cell
     turned: list[Line] = [(i + 1, cells) for i, cells in enumerate(columns) if filled(cells)]
+    units_last = len(turned) > 2 and known.are_units([as_text(cell) for cell in turned[-1][1]])
+    if units_last:  # “Result | 4.895 | mol/kg”
+        turned.insert(1, turned.pop())
     layout = HeaderFinder(sheet, name, turned, known, turned=True).at(0, 0, len(turned))
     return replace(layout, above=lines[: full[0]], below=lines[last + 1 :])
 
 
-def _lists_elements(labels: Sequence[Heading], known: Vocabulary) -> bool:
-    """Whether elements stand under “Lab” or “Bottle”, which then names the top row."""
-    names = [label.words.name for label in labels[1:]]
+def _heads_rows(labels: Sequence[Heading], across: int, no_corner: bool, known: Vocabulary) -> bool:
+    """Whether the first column holds headers, and more of them than any row does (``across``)."""
+    of_results = known.wide.value if known.wide else ""
+    roles = [
+        each.role for each in labels if each.column and (not each.label or each.role == of_results)
+    ]
+    down = set(roles) - {"replicate", "run"}
+    needed = {c.name for c in known.columns if c.required and not known.wide}
+    if no_corner and known.blocks:
+        needed.discard(known.blocks.name)
+    if across > 1:  # inputs called a and s do not make a header
+        return len(down) > across and len(roles) == len(labels) and needed <= down
+    if len(down) > 1 and len(roles) >= 0.6 * len(labels) and needed <= down:
+        return True
+    # Elements stand under “Lab” or “Bottle”, which then names the top row.
     keyed = bool(known.wide and labels and labels[0].role in known.wide.keys)
-    return keyed and all(map(is_element, names)) and sum(len(name) > 1 for name in names) > 1
+    rest = [each for each in labels[keyed:] if not (each.column and each.column.is_uncertainty)]
+    with_u = bool(known.wide) and no_corner and len(rest) < len(labels)
+    names = [label.words.name for label in rest]
+    return (keyed or with_u) and all(map(is_element, names)) and sum(len(n) > 1 for n in names) > 1
 
 
 def _stacked(first: Layout, known: Vocabulary) -> list[Layout]:
@@ -102,6 +116,9 @@ def _stacked(first: Layout, known: Vocabulary) -> list[Layout]:
     data = begin - 1  # the last line that had numbers
     for i in range(begin, len(lines)):
         number, cells = lines[i]
+        if _is_plain_data(cells, own):
+            data = i
+            continue
         if any(_starts_with_digit(cell) and cell not in own for cell in cells):
             if len(filled(cells)) > 1 or len(first.headings) == 1:
                 if not _is_new_header(cells, finder, roles):
@@ -126,6 +143,19 @@ def _stacked(first: Layout, known: Vocabulary) -> list[Layout]:
     tables = [replace(first, body=lines[begin : ends[0]])]
     tables += [finder.at(i, start, end) for (start, i), end in zip(starts, ends[1:], strict=True)]
     return [part for table in tables for part in _sections(table, known)]
+
+
+def _is_plain_data(cells: Sequence[RawCell], header: set[str]) -> bool:
+    """A quick test that most rows pass: the first cell is filled, and the last is a number."""
+    first, last = cells[0], cells[-1]
+    plain = isinstance(last, float) or (isinstance(last, str) and _FRACTION.fullmatch(last))
+    return (
+        bool(plain)
+        and first != ""
+        and last not in header
+        and not is_comment(cells)
+        and (len(cells) > 1 or len(header) == 1)
+    )
 
 
 def _starts_with_digit(cell: RawCell) -> bool:

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from metro import units
+from metro.files._entries import holds_number
 from metro.files._headings import Vocabulary
 from metro.files._layout import Layout, filled, is_comment
 from metro.files._sheet import Line, RawCell, Sheet, as_text
@@ -43,6 +45,10 @@ def stated_columns(layout: Layout, known: Vocabulary) -> dict[str, list[Fact]]:
                 facts.append(Fact(key, value[0], number))
             elif queue and (value or known.match(key)):
                 facts.append(Fact(key, queue.pop(), number))
+            else:
+                continue
+            if queue and holds_number(facts[-1].value) and _is_unit(as_text(queue[-1]), known):
+                facts[-1] = facts[-1]._replace(value=f"{as_text(facts[-1].value)} {queue.pop()}")
     found: dict[str, list[Fact]] = {}
     for fact in facts:
         if fact.value != "" and (match := known.match(fact.key)):
@@ -51,6 +57,12 @@ def stated_columns(layout: Layout, known: Vocabulary) -> dict[str, list[Fact]]:
                 fact = fact._replace(value=f"{text} {match.unit}")
             found.setdefault(match.column.name, []).append(fact)
     return found
+
+
+def _is_unit(text: str, known: Vocabulary) -> bool:
+    """Whether the cell after a number is its unit, and not the next label."""
+    match = known.match(text)
+    return units.looks_like_unit(text) and not (match and match.column.name == "k")
 
 
 def title_of(layout: Layout) -> Fact | None:

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from metro import units
 from metro.errors import InputError, Problem, Question
+from metro.files import languages
 from metro.files._options import ReadOptions
 from metro.files._table import Row, Table
+from metro.files.cells import meant_unit, not_reported
 from metro.files.headers import Column
 from metro.notices import Notice
 
@@ -33,6 +35,10 @@ UNCERTAINTY_COLUMNS = (
     Column("k", required=False, label="coverage factor", synonyms=("coverage factor k", "k95")),
     Column("u_rel", required=False, label="relative standard uncertainty"),
     Column("U_rel", required=False, label="relative expanded uncertainty"),
+    Column(
+        "spread_unit", "text", False, label="unit of the uncertainty",
+        synonyms=("u unit", "unit of u", "unit u", "uncertainty unit", "abs/rel", "rel/abs"),
+    ),
 )  # fmt: skip
 ASYMMETRIC_COLUMNS = tuple(
     Column(f"{symbol}_{side}", required=False, label=f"{kind} uncertainty {word} the value")
@@ -145,6 +151,13 @@ def coverage_factor(
     return k
 
 
+def needed_factor(table: Table, row: Row, column: str, k: float | None) -> float:
+    """The coverage factor ``k`` that was found for a cell; or the question, if none was."""
+    if k is None:
+        raise Question(table.problem(_NO_FACTOR, row, column), "k")
+    return k
+
+
 @dataclass
 class _Sizes:
     """The uncertainties that one row gives, in the unit of its value."""
@@ -220,9 +233,7 @@ class _Sizes:
         return coverage_factor(self.table, self.row, column, self.options)
 
     def _needed(self, k: float | None, column: str) -> float:
-        if k is None:
-            raise Question(self.table.problem(_NO_FACTOR, self.row, column), "k")
-        return k
+        return needed_factor(self.table, self.row, column, k)
 
     def _size(self, name: str) -> float | None:
         row = self.row
@@ -236,6 +247,15 @@ class _Sizes:
                 self._warn(f"{number:g} was read as {number:.0%} of the value.", "large-relative")
             return self._share(number, name)
         unit = row.unit(name)
+        if (written := row["spread_unit"]) and not not_reported(written):
+            mode, unit = self._beside(written, unit, name)
+            if mode == "relative":
+                if not unit:
+                    raise self._refusal("write “rel. %” or “abs.”.", "spread_unit")
+                return self._share(units.convert(number, unit, ""), name)
+            if mode == "absolute" and units.is_ratio(unit):
+                target = self.table.unit_of(row, self.value) or unit
+                return units.convert(number, unit, target, difference=True)
         if not unit and (written := row.written_in(self.value)):
             # The value's cell was converted, and a bare number beside it is in the same unit.
             if row.part.headed.get(self.value) and not self._has_fixed_unit():
@@ -243,6 +263,18 @@ class _Sizes:
                 raise self._refusal(text, name)
             unit = written
         return self._in_unit(number, unit, name)
+
+    def _beside(self, written: str, headed: str, name: str) -> tuple[str | None, str]:
+        """The mode and the unit in a cell such as “mg/kg”, “% rel.” or “absolute”."""
+        words = written.replace("(", " ").replace(")", " ").replace("%", " % ").split()
+        modes = [languages.mode(word) for word in words]
+        rest = " ".join(word for word, mode in zip(words, modes, strict=True) if not mode)
+        text = rest if any(modes) else written
+        place = self.table.problem("", self.row, "spread_unit")
+        unit = units.normalise(meant_unit(text, self.options, place))
+        if unit and headed and unit != headed:
+            raise self._refusal(f"it is in {headed}, but its row says {unit}.", name)
+        return next(filter(None, modes), None), unit or headed
 
     def _has_fixed_unit(self) -> bool:
         return any(c.name == self.value and c.unit is not None for c in self.table.columns)

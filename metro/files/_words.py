@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from metro.files import languages
 from metro.files._header_text import CONDITION, plain
@@ -27,6 +28,11 @@ _BESIDE = re.compile(
     r"date|time|day|month|week|score|bias|recovery|blank|dilution|factor|lod|loq|limit|lot|batch|"
     r"bottle|sample size|dof|df|position|difference|diff|run|replicates?)\b.*)"
 )
+_COUNTS = (
+    ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x"),
+    ("first", "second", "third", "fourth", "fifth", "sixth"),
+    ("1st", "2nd", "3rd", "4th", "5th", "6th", "7th", "8th", "9th", "10th"),
+)
 _BLANK = re.compile(r"(?i)((reagent|method|procedural) )?(blank|blk)[ _.#-]*\d*")
 _SPREAD = re.compile(
     r"±.*|\+/-.*|[uU](_?c|95|_?rel)?|u[A-Z]\w*|U[A-Z][a-z]|(?i:.*\b(unc|incert|unsich|err|dev|sigma).*)"
@@ -44,6 +50,8 @@ def _means(pattern: re.Pattern[str], label: str) -> bool:
 
 def spelling(name: str) -> str:
     """A ``name`` without spaces and typography, so that 25 °C, 25°C and 25 ℃ are one."""
+    if name.isascii():
+        return "".join(name.split())
     name = name.replace("º", "°").replace("˚", "°").replace("−", "-")
     return "".join(unicodedata.normalize("NFKC", name).split())
 
@@ -86,3 +94,15 @@ def is_measurand(label: str) -> bool:
 def is_statistic(label: str) -> bool:
     """Whether a label may name a statistic, as “n” and “max” do."""
     return is_summary(label) or bool(LESSER.fullmatch(label))
+
+
+def names_measurand(label: str) -> bool:
+    """The same for one of several labels, among which K and S are elements too."""
+    return is_measurand(label) or is_element(label)
+
+
+def counts_up(labels: Sequence[str]) -> bool:
+    """Whether some headers are 1, 2, 3; I, II, III; or first, second, third."""
+    folded = [label.lower().strip(".#") for label in labels]
+    numbers = [str(n + 1) for n in range(len(labels))]
+    return any(folded == list(each[: len(labels)]) for each in (numbers, *_COUNTS))

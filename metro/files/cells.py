@@ -18,6 +18,8 @@ from metro.files.headers import Match
 from metro.notices import Notice, Severity
 
 _INFINITE = frozenset({"inf", "+inf", "infinity", "infinite", "∞"})
+_ESCAPE = re.compile(r"^'(?=[=+\-@])")  # what keeps a spreadsheet from running a text
+_PLAIN = re.compile(r"-?(?:0|[1-9][0-9]{0,15})(?:\.[0-9]{1,20})?")
 _START = re.compile(r"(?i)initial|start|baseline|t_?0")
 _TIME_UNITS = {"wk": "weeks", "mo": "months", "mth": "months", "yr": "years", "hr": "h"}
 
@@ -46,6 +48,8 @@ class Values:
     """The unit of each cell that was not converted, as it may be relative."""
     coverage: dict[int, float] = field(default_factory=dict)
     """The k of each cell such as ``2.0 (k = 2.5)``."""
+    signed: dict[int, bool] = field(default_factory=dict)
+    """The cells that begin with ±."""
 
 
 def not_reported(cell: RawCell) -> bool:
@@ -152,8 +156,14 @@ class CellReader:
                         "reader.empty-cell",
                     )
         if column.kind == "text":
-            texts = [re.sub(r"^'(?=[=+\-@])", "", as_text(cell)) or None for cell in cells]
-            return Values(texts, match.unit)
+            texts = {
+                cell: _ESCAPE.sub("", as_text(cell)) or None
+                for cell in set(cells)
+                if isinstance(cell, str)
+            }
+            return Values(
+                [texts[c] if isinstance(c, str) else as_text(c) for c in cells], match.unit
+            )
         if column.kind == "flag":
             return Values(self._flags(cells))
         if column.kind == "date":
@@ -234,6 +244,8 @@ class CellReader:
         if isinstance(cell, float):
             return numbers.Parsed(cell)
         text, column = as_text(cell), match.column
+        if self.decimal == "point" and _PLAIN.fullmatch(text):
+            return numbers.Parsed(float(text))  # most cells need none of the tests below
         if not text or (column.kind == "dof" and text.lower() in _INFINITE):
             return None
         if not column.required and not_reported(text):
@@ -280,6 +292,8 @@ class CellReader:
             read.spreads[index] = Spread(spread.value, below and below.value, unit, entry.k)
         elif entry.k is not None:
             self._refuse(index, f"found “{text}”; give k in the header or in a column of its own.")
+        if spread and not value:
+            read.signed[index] = True
         return value or spread
 
     def _parse(self, index: int, text: str) -> numbers.Parsed | None:
@@ -314,6 +328,13 @@ class CellReader:
     ) -> list[datetime.date | None]:
         """The dates. ``with_time`` makes a datetime of each that has a time of day."""
         texts = [as_text(cell) for cell in cells]
+        yearless = any(texts) and all(map(_dates.lacks_year, filter(None, texts)))
+        if yearless and not self.options.year:
+            first = next(filter(None, texts))
+            self._ask(texts.index(first), f"“{first}” has no year.", "year", {})
+            return [None] * len(texts)
+        if yearless:
+            texts = [text and f"{text} {self.options.year}" for text in texts]
         try:
             dates = _dates.read_column(texts, self.options.date_order)
         except _dates.DateDoubt as doubt:
@@ -325,6 +346,11 @@ class CellReader:
         for i, text in enumerate(texts):
             if text and dates[i] is None:
                 self._refuse(i, f"found “{text[:60]}”, but one date such as 2024-04-03 is needed.")
+        given = [each for each in dict.fromkeys(dates) if each]
+        if yearless and given != sorted(given):
+            self._refuse(
+                None, "the dates are not in order, and may be of two years. Add the years."
+            )
         if month := next(filter(_dates.is_month_only, dict.fromkeys(texts)), None):
             message = f"a month without a day, such as “{month}”, was read as its first day."
             self._warn(message, "reader.month-only")

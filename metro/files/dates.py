@@ -86,6 +86,12 @@ def read_column(texts: Sequence[str], order: Order | None) -> list[datetime.date
     return [read.get(text) for text in texts]
 
 
+def lacks_year(text: str) -> bool:
+    """Whether a date is a day and a month's name, such as 19. Jul."""
+    day = re.fullmatch(r"\d\d?(?:st|nd|rd|th)?[-. ]*[^\W\d]+\.?|[^\W\d]+\.? \d\d?", text)
+    return bool(day) and parse(f"{text} 2000", None) is not None
+
+
 def order_evidence(text: str) -> Order | None:
     """The order of day and month that a cell proves, if it proves one."""
     if match := _NUMERIC.fullmatch(_TIME.sub("", text)):

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, pairwise
 
 from metro.errors import InputError, Problem
+from metro.files._entries import holds_number
 from metro.files._formats import is_workbook
 from metro.files._look import column_letter
 from metro.files._options import SHAPES, ReadOptions
@@ -66,10 +67,19 @@ def read_sheets(
         delimiter = _delimiter(text[:200_000], recognised)
     head = text[:200_000].split("\n")[:HEAD_ROWS]
     try:
+        if text.count("\n") > MAX_ROWS and _rows_of_numbers(text, delimiter) > MAX_ROWS:
+            raise too_many_rows(source)
         return [Sheet("", list(_split(text, delimiter)), delimiter, tuple(warnings), head)]
     except _UnclosedQuoteError as error:
         message = "a quotation mark opens a cell and is never closed, or the cell is too long."
         raise InputError(Problem(message, source.name, error.args[0])) from None
+
+
+def _rows_of_numbers(text: str, delimiter: str) -> int:
+    """A count of the lines under the header that have a digit, made without cutting them all."""
+    head = islice(_split(text, delimiter), HEAD_ROWS)
+    header = max((n for n, cells in head if not any(map(holds_number, cells))), default=0)
+    return len(re.findall(r"\d.*", text.split("\n", header)[-1]))
 
 
 class _UnclosedQuoteError(Exception):

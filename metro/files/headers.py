@@ -34,6 +34,7 @@ class Column:
         censored: Keep a row with ``<0.05`` or ``n.d.``; see :meth:`Row.censored`. Otherwise such
             a row is left out with a warning where a dash would be, and refused elsewhere.
         with_time: A date that has a time of day keeps it, as a datetime.
+        may_be_relative: Its header may say that it is relative; see :meth:`Row.is_relative`.
         elapsed: It is a time since the start, which may be written “Initial” or “2 wks”.
     """
 
@@ -49,6 +50,7 @@ class Column:
     censored: bool = False
     with_time: bool = False
     elapsed: bool = False
+    may_be_relative: bool = False
 
     @property
     def title(self) -> str:
@@ -103,12 +105,15 @@ def match_names(header: str, names: Names) -> Match | None:
         if found := named(words, names):
             return found
     for words in ways:
+        meant = []
         for english in languages.english(words.name):
             inner = shortest(english)
             relative = inner.relative or words.relative
             name = inner.name if inner.relative else english
             if found := named(words._replace(name=name, relative=relative), names):
-                return found._replace(rank=found.rank or 1)
+                meant.append(found._replace(rank=found.rank or 1))
+        if meant:  # “Dauer” may be a pulse's length, or the time since the start
+            return meant[0] if len({each.column for each in meant}) == 1 else None
     return None
 
 
@@ -121,7 +126,7 @@ def named(words: Words, names: Names) -> Match | None:
         if not found or found[0].kind != "number":
             return None
     column, rank = found
-    if words.relative and not column.name.endswith("_rel"):
+    if words.relative and not column.name.endswith("_rel") and not column.may_be_relative:
         if not column.is_uncertainty or fold(f"{column.name}_rel") not in names:
             return None
         column = names[fold(f"{column.name}_rel")][0]

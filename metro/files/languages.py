@@ -4,12 +4,14 @@ import re
 import tomllib
 import unicodedata
 from collections import defaultdict
+from collections.abc import Mapping
 from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
 _SYMBOLS = {"standard uncertainty": "u", "expanded uncertainty": "U", "coverage factor": "k"}
 _SUMMARY_HEADERS = {"mean", "standard deviation"}
+_MODES = {"rel": "relative", "relative": "relative", "abs": "absolute", "absolute": "absolute"}
 _LONGEST = 80
 
 
@@ -31,6 +33,27 @@ def english(header: str) -> tuple[str, ...]:
             if _SYMBOLS.get(name) == named[2] or (name == "uncertainty" and named[2] != "k"):
                 return (named[2],)
     return ()
+
+
+def meaning(text: str, words: Mapping[str, str]) -> str | None:
+    """What a keyword in a cell stands for, given the meanings of some English ``words``.
+
+    >>> meaning("Puffer.", {"buffer": "B"}), meaning("Colour", {"buffer": "B"})
+    ('B', None)
+    """
+    meanings = {_fold(word): meant for word, meant in words.items()}
+    spellings = (_fold(each) for each in (text[:_LONGEST], *english(text)))
+    return next((meanings[each] for each in spellings if each in meanings), None)
+
+
+def mode(word: str) -> str | None:
+    """``"relative"`` or ``"absolute"``, if a word says one of them."""
+    return meaning(word, _MODES)
+
+
+def says_withdrawn(text: str) -> bool:
+    """Whether a note says that a result does not count."""
+    return any(word in text.lower() for word in _written("withdrawn"))
 
 
 def is_summary(label: str) -> bool:

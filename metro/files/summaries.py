@@ -13,6 +13,7 @@ from metro.files._words import LESSER, SUMMARY, is_summary
 __all__ = ["SUMMARY", "doubtful_summary", "last_block", "summary_rows"]
 
 _ANALYTES = ("total", "sum")  # further along a row, these may name what was measured
+_UNIT = re.compile(r"[(\[/]")
 _MOST_AVERAGED = 10_000
 
 
@@ -25,6 +26,8 @@ def summary_rows(
     seen: dict[str, bool] = {"": False}
     for number, cells in lines:
         beside = headers if number in apart else None
+        if not beside and cells[0] != "" and not any(map(_is_worded, cells[: first_number or 1])):
+            continue
         for place, label in enumerate(_labels(cells, first_number, beside)):
             if label not in seen:
                 seen[label] = is_summary(label)
@@ -32,7 +35,8 @@ def summary_rows(
                 sure.add(number)
             elif label and LESSER.fullmatch(label):
                 lesser.add(number)
-    if not sure:
+    extremes = {label[:3].lower() for label in seen if LESSER.fullmatch(label)} >= {"min", "max"}
+    if not sure and not (extremes and len(lines) > len(lesser) + 1):
         return set()
     found = sure | lesser
     # Where the results are numbered, words that follow a summary are one too, whatever they say.
@@ -66,11 +70,15 @@ def _labels(
     return [_bare(cells[i]) for i in places]
 
 
+def _is_worded(cell: RawCell) -> bool:
+    """Whether a cell may be the label of a summary, unlike “12” and “Lab 12”."""
+    numbered = isinstance(cell, str) and cell[-1:].isdigit() and not _UNIT.search(cell)
+    return isinstance(cell, str) and not cell[:1].isdigit() and not numbered
+
+
 def _bare(cell: RawCell) -> str:
     """A label without its unit or its colon."""
-    if not isinstance(cell, str) or cell[:1].isdigit():
-        return ""
-    return re.split(r"[(\[/]", cell)[0].strip(" :=%")
+    return _UNIT.split(as_text(cell))[0].strip(" :=%") if _is_worded(cell) else ""
 
 
 def doubtful_summary(lines: Sequence[Line], results: Sequence[int], *, apart: bool) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 from metro import files, units
 from metro.errors import InputError, Problem, Question
 from metro.files import Column, ReadOptions, Row, SourceLike, Table, languages
+from metro.files.dates import parse_with_time
 from metro.job import Model
 from metro.materials._characterisation import CharacterisationJob, LabResult
 from metro.materials._homogeneity import BottleResult, HomogeneityJob
@@ -42,6 +43,7 @@ _STABILITY = (
            synonyms=("t", "storage time", "age", "elapsed time", "time point")),
     Column("date", "date", False, ("measurement date", "date of measurement", "date of analysis"),
            with_time=True),
+    Column("clock", "text", False, ("clock time", "hour of day"), "time of day"),
     *_SHARED,
     Column("bottle", "text", False, ("bottle no", "bottle number")),
 )  # fmt: skip
@@ -177,7 +179,7 @@ def _timed_rows(table: Table) -> "_Rows":
 
 def _dates(table: Table) -> list[dict[str, Any]]:
     """Each row's date; or its months from the start, where times of day matter."""
-    dates = table.column("date")
+    dates = [_with_clock(table, row) for row in table.rows]
     moments = [
         each if isinstance(each, datetime.datetime) else datetime.datetime(*each.timetuple()[:3])
         for each in filter(None, dates)
@@ -189,14 +191,26 @@ def _dates(table: Table) -> list[dict[str, Any]]:
     return [{"date": each and datetime.date(*each.timetuple()[:3])} for each in dates]
 
 
+def _with_clock(table: Table, row: Row) -> datetime.date | None:
+    """A row's date, with the time of day from a column of its own."""
+    if not row["date"] or not row["clock"]:
+        return row["date"]
+    if moment := parse_with_time(f"{row['date']:%Y-%m-%d} {row['clock']}", None):
+        return moment
+    text = f"found “{row['clock'][:60]}”, but a time of day such as 14:30 is needed."
+    raise InputError(table.problem(text, row, "clock"))
+
+
 def _timed_table(source: files.Source, options: ReadOptions, by: str | None) -> Table:
     """A column “Time” that holds the time of day is not the time in storage."""
     try:
         return _table(source, _STABILITY, options, by)
     except InputError as error:
-        if not any(each.code == "reader.time-of-day" for each in error.problems):
+        headers = [each.column for each in error.problems if each.code == "reader.time-of-day"]
+        if not headers:
             raise
-    return _table(source, _STABILITY, replace(options, columns={"time": "", **options.columns}), by)
+    columns = {"time": "", "clock": headers[0], **options.columns}
+    return _table(source, _STABILITY, replace(options, columns=columns), by)
 
 
 def _by_calendar(table: Table, times: Sequence[str]) -> "_Rows":

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from metro import InputError, Notice, Problem, files
-from metro.files import Column, ReadOptions, Row, SourceLike, Table
+from metro.files import Column, ReadOptions, Row, SourceLike, Table, languages
 from metro.notices import unique
 from metro.ph._acidity import AcidityJob
 from metro.ph._differential import EMF_NEEDED, LARGEST_EMF_V, DifferentialJob
@@ -17,7 +17,11 @@ _Job = TypeVar("_Job", bound=PhJob)
 
 _TEMPERATURE = Column("temperature", synonyms=("t", "temp", "measured temperature"), unit="°C")
 _EMF = Column(
-    "emf", synonyms=("E", "potential", "cell potential", "voltage"), unit="V", label="potential"
+    "emf",
+    synonyms=("E", "potential", "cell potential", "voltage"),
+    unit="V",
+    label="potential",
+    unreported=True,
 )
 _DOF = Column("dof", "dof", False, label="degrees of freedom")
 _HARNED = (
@@ -39,8 +43,25 @@ _HARNED = (
 _TIME = Column(
     "time", "number", False, ("elapsed", "elapsed time", "bubbling time"), "time of hydrogen", "min"
 )
-_ACID = re.compile(r"hcl|acid|hydrochloric acid", re.IGNORECASE)
-_BUFFER = re.compile(r"buffer|sample|puffer|tampon|tampón", re.IGNORECASE)
+_SOLUTIONS = {
+    **dict.fromkeys(("HCl", "acid", "hydrochloric acid"), "HCl"),
+    **dict.fromkeys(("buffer", "sample"), "buffer"),
+}
+
+
+def _temperature_in(label: str) -> str:
+    """The one temperature that a header, a title or a sheet's name gives."""
+    found = re.findall(r"(?<![\w.,])[-−]?\d+(?:[.,]\d+)? ?(?:[°º] ?C|℃|K)(?!\w)", label)
+    return found[0] if len(found) == 1 else ""
+
+
+def _by_temperatures(*repeated: str, stated: tuple[str, ...] = ()) -> files.Blocks:
+    """Columns, tables or sheets for each temperature, with the ``repeated`` columns in each."""
+    shared = ("temperature", "solution", "molality", "pressure", "nominal", "name", "time", "k")
+    return files.Blocks("temperature", _temperature_in, repeated, shared, ("temperature", *stated))
+
+
+_CELLS = _by_temperatures("emf", stated=("pressure", "solution", "molality"))
 
 
 def read_harned(*sources: SourceLike, options: ReadOptions | None = None) -> HarnedJob:
@@ -75,11 +96,11 @@ def read_harned(*sources: SourceLike, options: ReadOptions | None = None) -> Har
 def _harned_table(source: files.Source, options: ReadOptions | None) -> Table:
     """A column headed only “time” may hold the time of day, and is then not used."""
     try:
-        return files.read_table(source, (*_HARNED, _TIME), options)
+        return files.read_table(source, (*_HARNED, _TIME), options, blocks=_CELLS)
     except InputError as error:
         if any((problem.column or "").lower() != "time" for problem in error.problems):
             raise
-    return files.read_table(source, _HARNED, options)
+    return files.read_table(source, _HARNED, options, blocks=_CELLS)
 
 
 def read_differential(*sources: SourceLike, options: ReadOptions | None = None) -> DifferentialJob:
@@ -102,7 +123,8 @@ def read_differential(*sources: SourceLike, options: ReadOptions | None = None) 
     """
 
     def add(source: files.Source, settings: dict[str, Any]) -> Table:
-        table = _checked(files.read_table(source, (_TEMPERATURE, _EMF), options), _reading_faults)
+        columns, blocks = (_TEMPERATURE, _EMF), _by_temperatures("emf")
+        table = _checked(files.read_table(source, columns, options, blocks=blocks), _reading_faults)
         rows = [{"temperature_C": row["temperature"], "emf_V": row["emf"]} for row in table.rows]
         files.extend_field(settings, "readings", rows)
         return table
@@ -137,7 +159,8 @@ def read_acidity(*sources: SourceLike, options: ReadOptions | None = None) -> Ac
     )
 
     def add(source: files.Source, settings: dict[str, Any]) -> Table:
-        table = files.read_table(source, columns, options)
+        blocks = _by_temperatures("pH", "pa0", stated=("k",))
+        table = files.read_table(source, columns, options, blocks=blocks)
         if ("pH" in table) == ("pa0" in table):
             raise table.ask_for_column("one column of values is needed, headed “pH” or “pa0”.")
         given = "pH" if "pH" in table else "pa0"
@@ -167,7 +190,8 @@ def read_by_temperature(
         InputError: If a value is missing, or a temperature is impossible or repeated.
     """
     columns = (_TEMPERATURE, Column("value"), *files.UNCERTAINTY_COLUMNS, _DOF)
-    table = files.read_table(source, columns, options)
+    blocks = _by_temperatures("value", stated=("k",))
+    table = files.read_table(source, columns, options, blocks=blocks)
     values, warnings = _by_temperature(table, "value", options)
     return values, list(unique(table.warnings, warnings))
 
@@ -238,7 +262,7 @@ def _checked(table: Table, faults: Callable[[Row], Iterator[Fault]]) -> Table:
 
 
 def _cell_faults(row: Row) -> Iterator[Fault]:
-    if not _ACID.fullmatch(row["solution"]) and not _BUFFER.fullmatch(row["solution"]):
+    if not languages.meaning(row["solution"], _SOLUTIONS):
         yield Fault("solution", f"“{row['solution'][:60]}”", "“HCl” or “buffer” is needed.")
     for column in ("temperature", "nominal"):
         if row[column] is not None:
@@ -248,7 +272,7 @@ def _cell_faults(row: Row) -> Iterator[Fault]:
 
 def _cell(row: Row) -> dict[str, Any]:
     return {
-        "solution": "HCl" if _ACID.fullmatch(row["solution"]) else "buffer",
+        "solution": languages.meaning(row["solution"], _SOLUTIONS),
         "temperature_C": row["temperature"],
         "molality": row["molality"],
         "emf_V": row["emf"],

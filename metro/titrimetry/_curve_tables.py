@@ -9,6 +9,7 @@ from typing import Any
 
 from metro import InputError, Notice, Problem, Question, units
 from metro.files import (
+    Blocks,
     Column,
     ReadOptions,
     Row,
@@ -27,6 +28,11 @@ from metro.titrimetry._inflections import FEWEST_POINTS
 from metro.titrimetry._points import curve_from, read_excerpt
 
 MOST_CURVES = 500
+
+
+def _curve_name(label: str) -> str:
+    return f"Curve {label}" if label.isdigit() else label
+
 
 _SAMPLE_MASS = (
     "sample mass", "sample size", "sample weight", "masa muestra", "Einwaage", "Probeneinmass",
@@ -54,6 +60,9 @@ _COLUMNS = (
     Column("sample_mass", required=False, unit="g", synonyms=_SAMPLE_MASS, label="sample's mass"),
 )  # fmt: skip
 _POINT_COLUMNS = tuple(column for column in _COLUMNS if column.name != "derivative")
+_CURVES = Blocks(
+    "curve", _curve_name, ("signal", "pH"), ("volume", "titrant_mass"), ("sample_mass",)
+)
 # Mettler's software puts the sample and the method's step before the symbol.
 _METTLER_HEADER = re.compile(r"(?P<sample>.*?) ?\bTitration\w* (?P<symbol>E|dE/dV)( \[.*\])?", re.I)
 _METTLER_SCOPE = re.compile(r"Scope \d+/\d+, (?P<place>Sample \d+)/\d+ ?(\((?P<name>.*)\))?")
@@ -86,7 +95,7 @@ def read_lists(source: Source, options: ReadOptions) -> tuple[list[Curve], list[
     curves: list[Curve] = []
     warnings: list[Notice] = []
     if not found or options.columns:
-        table = read_table(source, _POINT_COLUMNS, options, others="ignore")
+        table = _whole_table(source, options)
         return list(_curves(table, stem, None, warnings)), warnings
     problems: list[Problem] = []
     warnings += _rows_without_header(source, sheets, found)
@@ -106,10 +115,10 @@ def read_lists(source: Source, options: ReadOptions) -> tuple[list[Curve], list[
                 curves[-1] = curves[-1].replace(instrument_derivative_peak=top["volume"])
             else:
                 if len(found) == 1 == len(sheets) and lines[0][1] == list(header):
-                    table = read_table(source, _POINT_COLUMNS, options, others="ignore")
+                    table = _whole_table(source, options)
                 else:
                     above = [line for line in section.heading if _is_simulated_mark(line[1])]
-                    table = read_excerpt(place, [*above, *lines], _POINT_COLUMNS, options)
+                    table = read_excerpt(place, [*above, *lines], _POINT_COLUMNS, options, _CURVES)
                 mass = _stated_mass(section.heading, table, options)
                 curves += _curves(table, title or stem, mass, warnings)
         except Question:
@@ -119,6 +128,10 @@ def read_lists(source: Source, options: ReadOptions) -> tuple[list[Curve], list[
     if problems or not curves:
         raise InputError(problems or Problem("it holds no titration curve.", source.name))
     return curves, list(unique(*(sheet.warnings for sheet in sheets), warnings))
+
+
+def _whole_table(source: Source, options: ReadOptions) -> Table:
+    return read_table(source, _POINT_COLUMNS, options, others="ignore", blocks=_CURVES)
 
 
 def _rows_without_header(
@@ -283,6 +296,7 @@ def _curves(table: Table, name: str, mass: float | None, warnings: list[Notice])
     for row in table.rows:
         name = row["curve"] or name  # a name that is written once stands for the rows below it
         groups[name].append(row)
+    blocks = {id(row.part) for row in table.rows}
     header = table.headers[signal]
     unit = table.units[signal] or next((u for u in ("pH", "mV") if u.lower() == header.lower()), "")
     theirs = _instrument_endpoints(table, table.units[titrant], len(groups), warnings)
@@ -299,7 +313,7 @@ def _curves(table: Table, name: str, mass: float | None, warnings: list[Notice])
             name=label,
             titrant_unit=table.units[titrant],
             signal_unit="pH" if signal == "pH" else unit,
-            sample_mass_g=next(iter(masses), mass),
+            sample_mass_g=next(iter(masses), mass if len(blocks) == 1 else None),
             simulated=table.simulated,
             instrument_endpoints=endpoints,
         )

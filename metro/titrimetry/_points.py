@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from metro import InputError, Notice
-from metro.files import Column, ReadOptions, Row, Source, Table, read_table, recording
+from metro.files import Blocks, Column, ReadOptions, Row, Source, Table, read_table, recording
 from metro.titrimetry._curve import Curve
 from metro.titrimetry._loggers import is_sparse, points_of
 
@@ -17,6 +17,7 @@ def read_excerpt(
     lines: Sequence[tuple[int, Sequence[object]]],
     columns: Sequence[Column],
     options: ReadOptions,
+    blocks: Blocks | None = None,
 ) -> Table:
     """Read some numbered lines, header first, as a table whose rows keep those numbers."""
 
@@ -26,7 +27,8 @@ def read_excerpt(
             rows += [()] * (number - 1 - skipped - len(rows))
             rows.append(cells)
         with recording():  # an excerpt is not one of the raw files that a record keeps
-            return read_table(Source.from_rows(file, rows), columns, options, others="ignore")
+            source = Source.from_rows(file, rows)
+            return read_table(source, columns, options, others="ignore", blocks=blocks)
 
     # Blank lines in place of all the file above cost time, and only a message needs them.
     above = lines[0][0] - 1

@@ -9,6 +9,7 @@ from typing import Any
 
 from metro import InputError, Notice, Problem
 from metro.files import (
+    Blocks,
     Column,
     ReadOptions,
     Row,
@@ -17,6 +18,7 @@ from metro.files import (
     Table,
     extend_field,
     is_job_file,
+    languages,
     read_job_file,
     read_table,
     take_names,
@@ -152,7 +154,7 @@ def _referred(
 
 
 def _table(source: Source, options: ReadOptions) -> Table:
-    table = read_table(source, COLUMNS, options)
+    table = read_table(source, COLUMNS, options, blocks=_BY_ROLE)
     if "curve" not in table and not ("mass" in table and "volume" in table):
         raise table.ask_for_column(
             "columns for the mass and the volume are needed (headed “mass_g” and “volume_mL”), "
@@ -163,7 +165,18 @@ def _table(source: Source, options: ReadOptions) -> Table:
 
 def _roles_in(text: str) -> set[str]:
     words = re.findall(r"[^\W\d_]+", text.lower())
-    return {role for role, w in _WORDS.items() if any(re.fullmatch(w, word) for word in words)}
+    found = {role for role, w in _WORDS.items() if any(re.fullmatch(w, word) for word in words)}
+    meant = languages.meaning(text, {role: role for role in _WORDS})
+    return {meant} if meant else found
+
+
+def _role_in(label: str) -> str:
+    """The role in a title such as “Standards”. A long title may speak of something else."""
+    roles = _roles_in(label)
+    return roles.pop() if len(roles) == 1 and len(label.split()) < 4 else ""
+
+
+_BY_ROLE = Blocks("role", _role_in, ("volume",), ("name", "titrant_temperature"))
 
 
 def _add_rows(found: _Found, tables: Sequence[Table]) -> None:

@@ -39,14 +39,13 @@ def read_calibrations(
     table = read_table(file, _COLUMNS, options, summaries=False)
     if "x" not in table or "y" not in table:
         raise table.ask_for_column("a calibration needs the columns “x” and “y”.")
-    heading = {key.strip().lower(): text.strip() for key, text in table.metadata.items()}
     lines: dict[str, dict[str, Any]] = {}
     problems = []
     is_named = any(table.column("line"))
     for row in table.rows:
         x, y, symbol = row["x"], row["y"], row["symbol"]
         blank: dict[str, Any] = {"x": [], "y": [], "sd": [], "responses": {}, "at": {}}
-        line = lines.setdefault(row["line"] or heading.get("line") or "Calibration", blank)
+        line = lines.setdefault(row["line"] or table.setting("line") or "Calibration", blank)
         if is_named and not row["line"]:
             problems.append(table.problem("the name of the line is missing.", row, "line"))
         elif not symbol and x is not None and y is not None:
@@ -65,7 +64,7 @@ def read_calibrations(
     common = {
         "x_unit": table.units["x"],
         "y_unit": table.units["y"],
-        "weighting": heading.get("weighting", "none").replace("²", "^2"),
+        "weighting": (table.setting("weighting") or "none").replace("²", "^2"),
     }
     found = [
         Calibration.parse({"name": name, **line, **common}, source=table.name)

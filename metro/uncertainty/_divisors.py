@@ -4,7 +4,8 @@ import math
 import re
 
 from metro.errors import InputError
-from metro.files import Row, Table, parse_number
+from metro.files import Row, Table, languages, parse_number
+from metro.files.headers import looks_expanded
 from metro.notices import Notice
 from metro.uncertainty import _stated
 from metro.uncertainty._stated import DIVISORS, worked_out
@@ -16,18 +17,27 @@ _DISTRIBUTION_WORDS = {
     **dict.fromkeys(("rect", "rectangle", "uniform"), "rectangular"),
     **dict.fromkeys(("tri", "triang", "triangle"), "triangular"),
 }
+_NAMES = {name: name for name in ("normal", *DIVISORS)}
 
 
 def distribution_of(row: Row) -> str | None:
     """A row's distribution, without the k of “normal, k = 2”."""
     word = _COVERAGE.sub("", (row["distribution"] or "").lower()).removesuffix(".")
-    return _DISTRIBUTION_WORDS.get(word, word)
+    return _DISTRIBUTION_WORDS.get(word, languages.meaning(word, _NAMES) or word)
+
+
+def _is_limit(row: Row) -> bool:
+    """“±0.01, rectangular” is a half-width, unless a header or a cell calls it expanded."""
+    column = "U" if row["U"] is not None else "value"
+    has_k = row["k"] or row.coverage(column) or ((spread := row.spread(column)) and spread.k)
+    expanded = has_k or "k" in str(row[column]) or looks_expanded(row.header(column))
+    return distribution_of(row) in DIVISORS and row.is_plus_minus(column) and not expanded
 
 
 def divides_a_limit(row: Row) -> bool:
     """Whether a row's divisor is that of its distribution, so that its size is a half-width."""
     usual = DIVISORS.get(distribution_of(row) or "")
-    return bool(usual and row["divisor"] and row["k"] and _agree(usual, row["k"]))
+    return bool(usual and row["k"] and _agree(usual, row["k"]))
 
 
 def apply_divisors(table: Table) -> list[Notice]:
@@ -61,7 +71,7 @@ def _divisor(row: Row) -> float | None:
     texts = (row["divisor"], beside and beside[1])
     found = [_number(text) for text in texts if text and text not in ("-", "–")]
     if not found:
-        return None
+        return DIVISORS[distribution_of(row) or ""] if _is_limit(row) else None
     for other in (*found[1:], row["k"] or row.coverage("U") or row.coverage("U_rel")):
         if other and not _agree(other, found[0]):
             raise InputError(f"the divisor is {found[0]:.4g}, but k is {other:g}. Give only one.")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from metro import units
-from metro.errors import InputError, Problem, Question
+from metro.errors import InputError, Problem
 from metro.files import (
     UNCERTAINTY_COLUMNS,
     Column,
@@ -18,6 +18,7 @@ from metro.files import (
     Table,
     coverage_factor,
     load,
+    needed_factor,
     numbers,
     parse_number,
     read_table,
@@ -52,6 +53,7 @@ _COLUMNS = (
     Column("chemical", "flag", False),
 )
 LIMIT_OR_EXPANDED = "read as an expanded uncertainty. If it is a limit, put it under “half-width”."
+_CONCISE = re.compile(r"\d\(\d+\)")
 _RESULT_ROW = re.compile(r"(?i)(combined|expanded|total)( standard)?( unc(ertainty|\.)?)?:?")
 
 
@@ -149,7 +151,8 @@ def _inputs(
     if "value" not in table and "observations" not in table:
         raise table.ask_for_column("no column for the value (headed “value” or “estimate”).")
     if not {*SIZES, "u_rel", "U_rel", "observations"} & table.headers.keys() and not any(
-        row.concise("value") or row.spread("value") for row in table.rows
+        row.concise("value") or row.is_plus_minus("value") or _CONCISE.search(str(row["value"]))
+        for row in table.rows
     ):
         raise table.ask_for_column(
             "no column for an uncertainty (headed “u”, “U” or “half-width”)."
@@ -196,16 +199,11 @@ def _inputs(
 
 def _without_results(table: Table) -> Table:
     """The table without its last rows, if they give the combined uncertainty and no value."""
-    rows, warnings = list(table.rows), list(table.warnings)
-    while len(rows) > 1 and _RESULT_ROW.fullmatch(rows[-1]["name"]):
-        if any(rows[-1][key] is not None for key in ("value", "observations", "component")):
+    while len(table.rows) > 1 and _RESULT_ROW.fullmatch((row := table.rows[-1])["name"]):
+        if any(row[key] is not None for key in ("value", "observations", "component")):
             break
-        row = rows.pop()
-        problem = table.problem(
-            f"left out, as it summarises the other rows (“{row['name']}”).", row
-        )
-        warnings.append(problem.as_warning("reader.summary-row"))
-    return replace(table, rows=rows, warnings=tuple(warnings))
+        table = table.without_summary(row, row["name"])
+    return table
 
 
 def _is_relative(row: Row) -> bool:
@@ -228,6 +226,9 @@ def _as_stated(row: Row, stated: Stated) -> dict[str, Any]:
 def _written(table: Table, row: Row, options: ReadOptions | None) -> dict[str, Any]:
     """The same for cells that are left as text."""
     u, expanded = _text(row["u"]), _text(row["U"])
+    if _text(row["spread_unit"]):
+        text = "some uncertainties have a unit in their own cell. Put this one there too."
+        raise InputError(table.problem(text, row, "spread_unit"))
     if u and table.coverage.get("u", 1) != 1:
         return {"U": u, "k": table.coverage["u"]}
     if not u and not expanded and row["u_rel"] is not None:
@@ -235,9 +236,8 @@ def _written(table: Table, row: Row, options: ReadOptions | None) -> dict[str, A
     if u or not expanded:
         return {"u": u or row.concise("value")}
     k = coverage_factor(table, row, "U", options)
-    if k is None and "k" not in expanded.partition("=")[0][-2:]:
-        text = "this uncertainty has no coverage factor. Give k (1 if it is a standard one)."
-        raise Question(table.problem(text, row, "U"), "k")
+    if "k" not in expanded.partition("=")[0][-2:]:
+        k = needed_factor(table, row, "U", k)
     return {"U": expanded.removeprefix("±").strip(), "k": k}
 
 

@@ -46,6 +46,7 @@ _OTHER_COLUMNS = (
     _UNIT,
     Column("remark", "text", False, ("remarks", "note", "notes", "comment", "comments")),
     Column("date", "text", False),
+    Column("u", "text", False, ("U", "uncertainty", "±"), "uncertainty"),
     Column("bottle", "text", False, ("bottle no", "vial", "ampoule", "sample no", "sample id")),
 )
 _Groups = list[dict[str, Any]]
@@ -160,12 +161,28 @@ def _without_a_value_column(
     names = [
         name for name in table.headers if name not in {column.name for column in _OTHER_COLUMNS}
     ]
+    if "u" in table:
+        problem = table.problem("not used: uncertainties are no group of results.", column="u")
+        warnings.append(problem.as_warning("reader.unused-uncertainty"))
     repeats = "group" in table and len(set(table.column("group"))) < len(table.rows)
     if not names or (repeats and len(names) > 1):
         raise question
+    if "group" in table and len(names) > 1 and options.shape != "long":
+        _check_columns_are_groups(table, names, warnings)
     if repeats:
         return table, _long(table, names[0]), _one_unit(table, names[0])
     return table, *_wide(table, names, warnings)
+
+
+def _check_columns_are_groups(table: Table, names: list[str], warnings: list[Notice]) -> None:
+    """Beside a column of days, “A” and “B” may be two methods, or the replicates of each day."""
+    header = table.headers["group"]
+    if all(len(_without_unit(name)) == 1 for name in names):
+        text = f"is each row one group, named under “{header}”; or is each column one?"
+        choices = {"wide": "Each row is a group", "long": "Each column is a group"}
+        raise Question(table.problem(text), "shape", choices)
+    text = "the columns were read as the groups. If the rows are, choose the shape “wide”."
+    warnings.append(table.problem(text, column="group").as_warning("validation.rows-or-columns"))
 
 
 def _long(table: Table, value: str = "value") -> _Groups:

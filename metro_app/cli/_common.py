@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from metro.job import Job
     from metro_app.evaluation import Evaluation
 
-_EXAMPLES = {"k": "2", "encoding": "cp1251", "cells": "A3:F20"}
+_EXAMPLES = {"k": "2", "year": "2024", "encoding": "cp1251", "cells": "A3:F20"}
 _MOST_CHOICES = 6
 _running: ContextVar[TyperCommand | None] = ContextVar("running", default=None)
 

@@ -22,6 +22,7 @@ _OPTIONS = {
     "k": ("--k", "NUMBER", "Coverage factor of a U that comes without one."),
     "decimal": ("--decimal", "point|comma", "Decimal mark, if the file leaves doubt."),
     "date_order": ("--date-order", "dmy|mdy|ymd", "Order of day, month and year."),
+    "year": ("--year", "YEAR", "Year of dates that have none."),
     "sheet": ("--sheet", "NAME", "The sheet that holds the table, or * for all that hold one."),
     "encoding": ("--encoding", "NAME", "Code page of a text file."),
     "columns": ("--column", "NAME=HEADER", "Say which header is which column. Repeatable."),
@@ -93,7 +94,7 @@ def _value(name: str, text: str) -> Any:
     if "|" in takes and text not in takes.split("|"):
         raise wrong
     try:
-        return float(text) if name == "k" else text
+        return {"k": float, "year": int}.get(name, str)(text)
     except ValueError:
         raise wrong from None
 

@@ -1,7 +1,6 @@
 """Adding records, and opening a stored evaluation again."""
 
 import json
-import re
 import sqlite3
 import threading
 import uuid
@@ -88,10 +87,7 @@ def save_run(
     """
     access.require("save")
     source = files.load(file)
-    lines = re.findall(
-        r'^"?#\s*([^:\n]+?)\s*:[ \t]*(.*?)[",;\t\r]*$', files.read_text(source), re.M
-    )
-    facts = {key.lower(): value for key, value in lines}
+    facts = {key.lower(): value for key, value in files.read_metadata(source).items()}
     entry = Entry(
         "run",
         facts.get("sample") or source.name,

@@ -27,10 +27,17 @@ LANGUAGES = {
         "Unidade|Média",
         "ru": "Лаборатория|Результат|Стандартная неопределенность|Элемент|Флакон|Повтор|Месяц|День|"
         "Величина|Единица|Среднее",
+        "tr": "Laboratuvar|Sonuç|Standart belirsizlik|Analit|Şişe|Tekrar|Ay|Gün|Sembol|Birim|"
+        "Ortalama",
+        "ja": "試験所|結果|標準不確かさ|元素|瓶番号|繰り返し|経過月数|日|記号|単位|平均値",
+        "ko": "기관|결과|표준불확도|원소|병 번호|반복|개월|일|기호|단위|평균",
         "zh": "实验室|结果|标准不确定度|元素|瓶号|重复|月|天|符号|单位|平均值",
     }.items()
 }
-VALUES = {"Result": "Estimate", "Resultado": "Valor", "Результат": "Значение", "结果": "数值"}
+VALUES = {
+    "Result": "Estimate", "Resultado": "Valor", "Результат": "Значение", "结果": "数值",
+    "Sonuç": "Değer", "結果": "値", "결과": "값",
+}  # fmt: skip
 UNITS = {
     "": [""],
     "mg/kg": ["mg/kg", "mg kg⁻¹", "mg kg-1"],
@@ -59,8 +66,31 @@ SHAPES = {
 WITH_U = ("comparison", "budget", "acidity")
 
 
+class Written:
+    """Saves sheets in a ``format``, with numbers that may be ``scientific``."""
+
+    def file(self, book):
+        if self.format in ("xlsx", "ods"):
+            return Source(f"t.{self.format}", (_xlsx if self.format == "xlsx" else _ods)(book))
+        (rows,) = book.values()
+        width, text = max(map(len, rows)), io.StringIO()
+        delimiter = {"csv": ",", "semicolon": ";", "tsv": "\t"}[self.format]
+        csv.writer(text, delimiter=delimiter).writerows(
+            [*map(self._text, row), *[""] * (width - len(row))] for row in rows
+        )
+        return Source("t.csv", text.getvalue().encode(self.rng.choice(["utf-8", "utf-16"])))
+
+    def _text(self, cell):
+        if not isinstance(cell, float | Typed):
+            return cell
+        text = str(cell)
+        if isinstance(cell, float) and self.scientific:
+            text = f"{cell * 100:.10f}×10⁻²"
+        return text.replace(".", ",") if self.format == "semicolon" else text
+
+
 @dataclass
-class Study:
+class Study(Written):
     """Results as (series, key, values, u), and how they are to be written."""
 
     method: str
@@ -227,25 +257,6 @@ class Study:
         if dressed and self.rng.random() < 0.15 and self.shape != "stacked":
             rows = [["", *row] for row in rows]
         return {"Data": rows}
-
-    def file(self, book):
-        if self.format in ("xlsx", "ods"):
-            return Source(f"t.{self.format}", (_xlsx if self.format == "xlsx" else _ods)(book))
-        (rows,) = book.values()
-        width, text = max(map(len, rows)), io.StringIO()
-        delimiter = {"csv": ",", "semicolon": ";", "tsv": "\t"}[self.format]
-        csv.writer(text, delimiter=delimiter).writerows(
-            [*map(self._text, row), *[""] * (width - len(row))] for row in rows
-        )
-        return Source("t.csv", text.getvalue().encode(self.rng.choice(["utf-8", "utf-16"])))
-
-    def _text(self, cell):
-        if not isinstance(cell, float | Typed):
-            return cell
-        text = str(cell)
-        if isinstance(cell, float) and self.scientific:
-            text = f"{cell * 100:.10f}×10⁻²"
-        return text.replace(".", ",") if self.format == "semicolon" else text
 
     def read(self, file):
         """The job's results in the form of ``meant``, and its warnings."""

@@ -90,9 +90,16 @@ def test_a_blank_material_has_bottles():
     assert len(job.observations) == 2
 
 
+@pytest.mark.parametrize("shape", [None, "transposed"])
+def test_a_name_and_a_colon_before_the_results(shape):
+    text = "Zinc, mg/L | Mon: 99.8, 100.1, 99.9 | Tue: 100.3, 100.0"
+    job = validation.read(table(text), ReadOptions(shape=shape))
+    found = {group.name: group.values for group in job.groups}
+    assert found == {"Mon": (99.8, 100.1, 99.9), "Tue": (100.3, 100.0)}
+
+
 def test_a_result_in_a_header_is_warned_of():
-    text = "Mon: 99.8,100.1,99.9 | Tue: 100.3,100.0,100.4"
-    job = validation.read(table(text), ReadOptions(shape="transposed"))
+    job = validation.read(table("Mon: 99.8,Tue: 100.3 | 100.1,100.0 | 99.9,100.4"))
     assert codes(job).count("reader.result-in-header") == 2
 
 

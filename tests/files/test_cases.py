@@ -91,14 +91,22 @@ def test_answers(cli_json):
 def test_validation(cli_json):
     (group,) = cli_json("validate", case("04e"))["groups"]
     assert (group["n"], group["sd"]) == (3, approx(0.0382, abs=1e-4))
-    assert [group.name for group in validation.read(case("11")).groups] == ["Mon", "Tue", "Wed"]
+    days = validation.read(case("11"))
+    assert [group.name for group in days.groups] == ["Mon", "Tue", "Wed"]
+    assert validation.evaluate(days).anova.s_r == approx(0.045, abs=5e-4)
     warnings = " ".join(cli_json("validate", case("Grubbs"))["warnings"])
     assert "row 4" in warnings and "comment2" in warnings
 
 
 def test_a_gap_in_aligned_text(cli_json):
     assert comparison.read(case("06")).entries[1].u == 0.0006
+    (found,) = cli_json("compare", case("06"))["measurands"]
+    assert found["kcrv"]["u"] == approx(0.000519, abs=5e-7)
     assert "footnote" in comparison.read(case("03")).input_warnings[0]
+
+
+def test_a_pair_of_columns_for_each_measurand(cli_json):
+    assert len(cli_json("compare", case("12a"))["measurands"]) == 2
 
 
 def test_a_row_of_units(cli_json):
@@ -348,4 +356,7 @@ def test_careless_files_are_refused_or_warned_of():
     job = materials.read_homogeneity(table("bottle,rep 1,rep 2,x bar | 1,1.5,1.7,1.6"))
     assert [each.value for each in job.observations] == [1.5, 1.7]
     job = materials.read_homogeneity(table("Iron in mg/kg |  | bottle,value | 1,1.5 | 2,1.7"))
-    assert job.input_warnings[0].code == "reader.unit-in-title"
+    assert (job.observations[0].unit, job.input_warnings[0].code) == (
+        "mg/kg",
+        "reader.unit-in-title",
+    )

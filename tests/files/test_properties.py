@@ -1,14 +1,20 @@
 """Whatever way known data are written, they are read as meant or asked about."""
 
 import random
+import subprocess
 
 import pytest
 
 from metro import InputError, Question
 from metro.files.reading import readings
-from tests.files.sheets import SHAPES, study
+from tests.files import benches, sheets
 
 FILES = 100
+SHAPES = sheets.SHAPES | benches.SHAPES
+
+
+def study(method, rng):
+    return (sheets.study if method in sheets.SHAPES else benches.bench)(method, rng)
 
 
 @pytest.mark.parametrize("method", SHAPES)
@@ -18,17 +24,32 @@ def test_each_file_gives_the_same_job_or_a_question(method):
         data = study(method, random.Random(f"{method} {seed}"))
         book = data.book()
         try:
-            with readings() as sheets:
+            with readings() as read:
                 found, _ = data.read(data.file(book))
         except Question:
             asked += 1
             continue
         assert found == data.meant(), (seed, book)
-        for reading in sheets:
+        for reading in read:
             for number, cells in reading.sheet.lines:
                 uses = {reading.use(number, i).kind for i, cell in enumerate(cells) if cell != ""}
                 assert "unused" not in uses, (seed, number, book)
     assert asked <= FILES / 10
+
+
+def test_xls_as_libreoffice_saves_it(program, tmp_path):
+    studies = {}
+    for method in SHAPES:
+        for seed in range(4):
+            data = study(method, random.Random(f"{method} xls {seed}"))
+            data.format = "xlsx"
+            (tmp_path / f"{method}{seed}.xlsx").write_bytes(data.file(data.book()).data)
+            studies[f"{method}{seed}.xls"] = data
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = [program("soffice"), profile, "--headless", "--convert-to", "xls"]
+    subprocess.run([*command, *tmp_path.glob("*.xlsx")], cwd=tmp_path, check=True, timeout=600)
+    for name, data in studies.items():
+        assert data.read(tmp_path / name)[0] == data.meant(), name
 
 
 def with_one_cell_changed(book, rng):
@@ -54,7 +75,7 @@ def test_a_changed_cell_always_shows(method):
         changed, new = with_one_cell_changed(book, rng)
         try:
             _, before = data.read(data.file(book))
-            with readings() as sheets:
+            with readings() as read:
                 _, after = data.read(data.file(changed))
         except InputError:
             continue
@@ -63,7 +84,7 @@ def test_a_changed_cell_always_shows(method):
         # Otherwise it is where a warning already points, a word in a note, or a spare header.
         uses = {
             reading.use(number, i).kind
-            for reading in sheets
+            for reading in read
             for number, cells in reading.sheet.lines
             for i, cell in enumerate(cells)
             if cell == new or str(cell).replace(",", ".") == str(data._text(new)).replace(",", ".")

@@ -1,0 +1,224 @@
+"""Shapes that the random files do not have, with the results worked out by hand."""
+
+import datetime
+
+import pytest
+from pytest import approx
+
+from metro import (
+    InputError,
+    Question,
+    cmc,
+    comparison,
+    coulometry,
+    materials,
+    ph,
+    titrimetry,
+    uncertainty,
+    validation,
+)
+from metro.comparison.earlier import read_earlier
+from metro.files import ReadOptions, Source
+from metro.files.reading import readings
+from tests.files.test_cases import results, table
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        (",Pb,Cd | PTB,1.5,2.5", "Pb PTB 1.5; Cd PTB 2.5"),
+        (",PTB,LNE | Pb,1.5,1.6 | Cd,2.5,2.6", "Pb PTB 1.5; Cd PTB 2.5; Pb LNE 1.6; Cd LNE 2.6"),
+        (
+            ",A1,A2 | Pb,1.5,- | u(Pb),0.1,- | Cd,-,2.5 | u(Cd),-,0.2",
+            "Pb A1 1.5 0.1; Cd A2 2.5 0.2",
+        ),
+        (
+            ",PTB,LNE | w(Cu) / (mg/kg),5.1 ± 0.2,5.2 ± 0.1 | k,2,2 | Method,ICP,AAS",
+            "Cu PTB 5.1 0.1 mg/kg; Cu LNE 5.2 0.05 mg/kg",
+        ),
+        ("Institute,NMIJ | Result,4.8,mol/kg | uc,3,mmol/kg", "NMIJ 4.8 0.003 mol/kg"),
+        ("lab,Pb,,,k | A,1.5,±,0.2,2", "Pb A 1.5 0.1"),
+        ("lab,,value | A,<,0.5 | B,,1.6", "A; B 1.6"),
+        ("lab,value | A,1.5 | B,1.7 | C,1.65 | Min,1.5 | Max,1.7", "A 1.5; B 1.7; C 1.65"),
+        ("lab,rep 1,rep 2 | A,1.5,lost | B,1.6,1.8", "A 1.5; B 1.7"),
+    ],
+)
+def test_comparisons(text, meant):
+    assert "; ".join(results(text)) == meant
+
+
+@pytest.mark.parametrize(
+    "header", ["", ",1,2 | ", "Day,I,II | ", "Day,first,second | ", "Tag,Messung 1,Messung 2 | "]
+)
+def test_a_day_in_each_row(header):
+    job = validation.read(table(f"{header}Mon,1.5,1.6 | Tue,2.5,2.6"))
+    assert {g.name: g.values for g in job.groups} == {"Mon": (1.5, 1.6), "Tue": (2.5, 2.6)}
+
+
+def test_letters_beside_days_may_be_methods_or_replicates():
+    file = table("Day,A,B | Mon,1.5,1.6 | Tue,2.5,2.6")
+    with pytest.raises(Question, match="each row one group"):
+        validation.read(file)
+    for shape, first in (("wide", (1.5, 1.6)), ("long", (1.5, 2.5))):
+        assert validation.read(file, ReadOptions(shape=shape)).groups[0].values == first
+
+
+def test_uncertainties_are_no_group():
+    assert len(validation.read(table("Pb,u | 1.5,0.1 | 1.6,0.2")).groups) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "u"),
+    [
+        ("name,value,uncertainty,distribution | a,10,±0.6,rect.", 0.34641),
+        ("name,value,±,distribution | a,10,0.6,Dreieck", 0.244949),
+        ("name,value,distribution | a,10 ± 0.6,rectangular", 0.34641),
+        ("name,value,±,distribution,k | a,10,0.6,rectangular,2", 0.3),
+        ("name,a,b | value,10,5 | u,0.1,0.2", 0.1),
+        ("name,value | a,10.0 ± 0.2 g (k=2) | V,5.00(2) mL", 0.1),
+    ],
+)
+@pytest.mark.parametrize("k", [None, 1])
+def test_budgets(text, u, k):
+    inputs, _ = uncertainty.read_inputs(table(text), ReadOptions(k=k))
+    assert inputs["a"].uncertain_value.quantity.u == approx(u, rel=1e-5)
+
+
+def test_the_view_marks_the_combined_uncertainty_as_a_summary():
+    with readings() as found:
+        uncertainty.read_inputs(table("name,value,u | a,10,0.6 | Combined,,0.6"))
+    assert [found[0].use(row, 2).kind for row in (2, 3)] == ["data", "summary"]
+
+
+def test_harned_cells_with_their_conditions_above():
+    text = (
+        "Temperature,298.15,K | Pressure: 1005 hPa | solution,m,E1 / mV,E2 / mV | HCl,0.01,464,465"
+    )
+    found = [(c.temperature_C, c.pressure_Pa, c.emf_V) for c in ph.read_harned(table(text)).cells]
+    assert found == [approx((25, 100500, 0.464)), approx((25, 100500, 0.465))]
+
+
+def test_a_corrected_potential_is_no_replicate():
+    with pytest.raises(Question):
+        ph.read_differential(table("T,E measured / mV,E corrected / mV | 25,0.12,0.13"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",15 °C,25 °C | pH,4.001,4.008 | u,0.001,0.002",
+        "15 °C,,25 °C, | pH,u,pH,u | 4.001,0.001,4.008,0.002",
+    ],
+)
+def test_temperatures_across(text):
+    found = {t: (x.value, x.u) for t, x in ph.read_acidity(table(text)).values.items()}
+    assert found == {15: (4.001, 0.001), 25: (4.008, 0.002)}
+
+
+def test_two_endpoints_of_one_titration_are_not_two_titrations():
+    with pytest.raises(Question):
+        titrimetry.read_purity(table("role,mass / g,V1 / mL,V2 / mL | sample,0.1,4.2,8.5"))
+
+
+RUNS = (
+    "stage,I / mA,duration,pH,stage,I / mA,duration,pH | initial,2,1,6,initial,2,1,6 | "
+    "main,100,1000,,main,100,1100, | final,2,1,7,final,2,1,7"
+)
+
+
+def test_each_run_has_its_own_sample_mass():
+    job = coulometry.read(table(f"Sample mass,481,mg,,Sample mass,0.52,g, |  | {RUNS}"))
+    found = [(run.name, run.sample_mass_g, run.pulses[1].duration_s) for run in job.runs]
+    assert found == [("t.csv, Run 1", approx(0.481), 1000), ("t.csv, Run 2", 0.52, 1100)]
+    for line in ("# sample_mass_g: 0.48", "Sample mass (g),0.48"):
+        with pytest.raises(InputError, match=r"(?i)sample mass"):
+            coulometry.read(table(f"{line} |  | {RUNS}"))
+    with pytest.raises(InputError, match="2 runs"):
+        coulometry.read_run(table(RUNS))
+
+
+def test_a_column_that_numbers_the_pulses_does_not_cut_the_run():
+    text = "run,stage,I / mA,duration,pH | 1,initial,2,1,6 | 2,main,100,900, | 3,final,2,1,7"
+    assert len(coulometry.read_run(table(text)).pulses) == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "percent"),
+    [
+        ("analyte,from,to,unit,U rel. (%),k | Pb,1,10,mg/kg,2,2", None),
+        ("Unit,mg/kg | Coverage factor,2 | analyte,from,to,U (%) | Pb,1,10,2", "relative"),
+        (
+            ",Range,,,Expanded uncertainty,,, | Analyte,From,To,Unit,From,To,Unit,k | "
+            "Pb,1,10,mg/kg,2,2,%,2",
+            "relative",
+        ),
+    ],
+)
+def test_claims(text, percent):
+    (claim,) = cmc.read(table(text), options=ReadOptions(percent=percent)).claims
+    assert (claim.unit, claim.U_low, claim.U_unit, claim.mode, claim.k) == (
+        "mg/kg",
+        2,
+        "%",
+        "relative",
+        2,
+    )
+
+
+def test_a_time_of_day_in_a_column_of_its_own():
+    text = "date,time,value | 2024-01-01,08:00,1.5 | 2024-01-01,14:00,1.6 | 2024-01-02,8:00,1.4"
+    job = materials.read_stability(table(text), shelf_life=1)
+    assert [each.months * 24 * 365.25 / 12 for each in job.observations] == approx([0, 6, 24])
+
+
+def printed(*rows):
+    """Some rows of a table of CCQM-K91 or CCQM-K96.2023.1, under its header."""
+    return Source("t.tsv", "\n".join(rows).replace(";", "\t").encode())
+
+
+def test_dates_with_no_year():
+    rows = (
+        "Date;Bottle #;pα⁰ 25 °C;pα⁰ 15 °C;U(k=2)",
+        "19. Jul;1/2;4.09423;;0.0023",
+        "25. Jul;31/32;4.09417;4.08668;0.0023",
+        "03. Aug;71/72;4.09445;4.08592;0.0023",
+    )
+    with pytest.raises(Question) as asked:
+        materials.read_stability(printed(*rows), shelf_life=1)
+    assert asked.value.option == "year"
+    job = materials.read_stability(printed(*rows), ReadOptions(year=2011), shelf_life=1)
+    last = job.observations[-1]
+    assert (last.analyte, last.date, last.value) == ("15 °C", datetime.date(2011, 8, 3), 4.08592)
+    with pytest.raises(InputError, match="two years"):
+        materials.read_stability(printed(*rows, "9 Jan;9;4.09;4.08;0.0023"), ReadOptions(year=2011))
+
+
+def test_standard_potentials_at_each_temperature():
+    job = comparison.read(
+        printed(
+            "NMI;Country;5 °C;;50 °C;",
+            ";;E⁰/V;u(E⁰) (k=1);E⁰/V;u(E⁰) (k=1)",
+            "PTB;DE;0.234177;0.000052;0.204471;0.000052",
+            "SMU;SK;-;-;0.204484;0.000049",
+        )
+    )
+    assert [(e.measurand, e.lab, e.value, e.u, e.unit) for e in job.entries] == [
+        ("5 °C", "PTB", 0.234177, 0.000052, "V"),
+        ("50 °C", "PTB", 0.204471, 0.000052, "V"),
+        ("50 °C", "SMU", 0.204484, 0.000049, "V"),
+    ]
+
+
+def test_degrees_of_equivalence():
+    header = "Institute;Value /mol kg ⁻¹;U /mol kg ⁻¹;DoEᵢ /mol kg ⁻¹;U(DoEᵢ) /mol kg ⁻¹"
+    (found,), _ = read_earlier(printed(header, "VNIIM-UNIIM;3.398588;0.000404;-0.000093;0.000605"))
+    assert (found.d, found.U_d, found.unit) == (-0.000093, 0.000605, "mol/kg")
+
+
+def test_a_stray_dash_may_be_a_sign():
+    with pytest.raises(InputError, match=r"row 3, column “25 °C u.*found “0.0028-”"):
+        read_earlier(
+            printed(
+                "NMI;25 °C;;37 °C;", ";Di;u(k = 1);Di;u(k = 1)", "UME;0.7150;0.0028-;-0.0521;0.038"
+            )
+        )
