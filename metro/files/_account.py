@@ -125,17 +125,14 @@ def unheaded_question(rows: Rows, known: Vocabulary) -> Question | None:
 
 
 def unheaded_cells(rows: Rows, known: Vocabulary) -> Iterator[Notice]:
-    """A warning of the first cell in each column that has no header."""
+    """A warning of the columns that have cells and no header."""
     layout, roles = rows.plan.layout, _roles(rows)
-    for i in _positions(rows):
-        headed = i < len(layout.headings) and layout.headings[i].text
-        if headed or i in roles or known.is_ignored(i):
-            continue
-        for number, cells in rows.lines:
-            if (cell := cell_at(cells, i)) != "":
-                text = f"“{as_text(cell)}” stands under no header, and its column is not used."
-                yield layout.problem(text, number, i).as_warning("reader.unused-columns")
-                break
+    headed = {i for i, heading in enumerate(layout.headings) if heading.text}
+    spare = [i for i in _positions(rows) if i not in {*headed, *roles} and not known.is_ignored(i)]
+    if spare:
+        word = "row" if layout.transposed else "column"
+        names = ", ".join(f"{word} {i + 1}" for i in spare[:20])
+        yield Notice(f"not used, having no header: {names}.", "reader.unheaded").at(layout.name)
 
 
 def unknown_numbers(rows: Rows) -> Iterator[str]:

@@ -152,7 +152,17 @@ def coverage_factor(
 
 
 def needed_factor(table: Table, row: Row, column: str, k: float | None) -> float:
-    """The coverage factor ``k`` that was found for a cell; or the question, if none was."""
+    """Return a cell's coverage factor, or ask for it.
+
+    Args:
+        table: The table.
+        row: The cell's row.
+        column: The name of the cell's column.
+        k: What :func:`coverage_factor` found.
+
+    Raises:
+        Question: If ``k`` is None.
+    """
     if k is None:
         raise Question(table.problem(_NO_FACTOR, row, column), "k")
     return k

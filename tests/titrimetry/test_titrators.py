@@ -48,7 +48,8 @@ def test_every_file_opens_with_all_its_curves(checks):
     for curve in job.curves:
         found.setdefault(curve.file, []).append(len(curve.titrant))
     assert found == expected
-    (warning,) = job.input_warnings
+    beside, warning = job.input_warnings
+    assert (beside.code, beside.place) == ("reader.unheaded", "inm_colombia_Pb01T.csv")
     assert "“Steilheit.1” has no column for the titrant" in warning
     curves = {curve.name: curve for curve in job.curves}
     assert (curves["SEA2"].sample_mass_g, curves["SEA2"].instrument_endpoints) == (
