@@ -56,7 +56,7 @@ def read(owner: str, page: str) -> Any:
     try:
         head, contents = path.read_bytes().splitlines()
         check_format(json.loads(head)["format"], FORMAT)
-        return _decoded(json.loads(contents))
+        return _decoded(json.loads(contents), {})
     except FileNotFoundError:
         return None
     except Exception as error:  # such as a class that a later release has renamed
@@ -133,9 +133,10 @@ def _fields(item: Any) -> dict[str, Any] | None:
     return item._asdict() if hasattr(item, "_asdict") else None
 
 
-def _decoded(item: Any) -> Any:
+def _decoded(item: Any, evaluations: dict[str, Evaluation]) -> Any:
+    """An evaluation that a draft holds in several places is made once, in ``evaluations``."""
     if isinstance(item, list):
-        return [_decoded(each) for each in item]
+        return [_decoded(each, evaluations) for each in item]
     if not isinstance(item, dict):
         return item
     ((kind, contents),) = item.items()
@@ -143,19 +144,21 @@ def _decoded(item: Any) -> Any:
         case "notice":
             return as_notice(contents)
         case "dict":
-            return dict(_decoded(contents))
+            return dict(_decoded(contents, evaluations))
         case "bytes":
             return base64.b64decode(contents)
         case "path":
             return Path(contents)
         case "evaluation":
-            return _evaluation(*_decoded(contents))
+            if (key := json.dumps(contents)) not in evaluations:
+                evaluations[key] = _evaluation(*_decoded(contents, evaluations))
+            return evaluations[key]
         case "object":
             name, fields = contents
-            return _class(name)(**{key: _decoded(value) for key, value in fields.items()})
+            return _class(name)(**{k: _decoded(each, evaluations) for k, each in fields.items()})
         case _ if kind in _TIMES:
             return _TIMES[kind].fromisoformat(contents)
-    return _COLLECTIONS[kind](_decoded(contents))
+    return _COLLECTIONS[kind](_decoded(contents, evaluations))
 
 
 def _evaluation(job: Any, raw: Any, parents: Any, number: int | None) -> Evaluation:

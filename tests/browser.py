@@ -109,6 +109,10 @@ class App:
         self.main.locator("h1").first.wait_for()
         self.settle()
 
+    def reload(self):
+        """Press the browser's reload button."""
+        self.open(urlsplit(self.page.url).path.lstrip("/"))
+
     def go(self, title):
         """Change page by the navigation, which keeps the session."""
         self.page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).last.click()

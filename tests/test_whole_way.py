@@ -1,4 +1,4 @@
-"""From a pulse of current to a draft certificate, in one browser session, with nothing retyped."""
+"""From a pulse of current to a draft certificate, with reloads, and nothing retyped."""
 
 import json
 import statistics
@@ -24,13 +24,20 @@ def report(app):
 def test_seven_runs_become_cmc_evidence_and_a_draft_certificate(chromium, tmp_path):
     with serve(tmp_path) as server, App(chromium, server.url, tmp_path) as app:
         app.open()
+        app.page.get_by_role("textbox", name="Your name").fill("A. Analyst")
+        app.page.keyboard.press("Enter")
+        app.settle()
         app.go("Titrate")
         app.fill("Runs", 7)
         app.fill("Seed", 1)
+        app.reload()
+        assert app.page.get_by_role("textbox", name="Your name").input_value() == "A. Analyst"
+        assert app.main.get_by_role("textbox", name="Operator").input_value() == "A. Analyst"
         app.main.get_by_role("button", name="Start").click()
         app.sees("7 of 7 runs finished", patience=4)
         app.settle()
         app.click("Evaluate the 7 runs")
+        app.reload()
         app.sees("mean of 7 runs")
         evaluated = report(app)[1]
         ours = evaluated["series"]["tc"]
@@ -41,6 +48,7 @@ def test_seven_runs_become_cmc_evidence_and_a_draft_certificate(chromium, tmp_pa
         app.click("Make a submission")
         app.upload(EXAMPLES / "khp-form.xlsx")
         app.fill("Acronym", "OURS")
+        app.reload()
         workbook = app.download("Workbook")
         sent = [each.value for each in submission.read(workbook).results]
         assert sent == approx([run["tc"]["value"] for run in evaluated["runs"]], rel=1e-14)

@@ -10,9 +10,18 @@ from metro_app.pages.framework.navigation import PAGES
 from reference_data import examples
 
 _STARTS = {
-    "titrate": ("In the laboratory", "Titrate, then evaluate the runs and validate the series."),
-    "comparison": ("Coordinating a comparison", "Turn the participants' files into Draft A."),
-    "certificate": ("Producing a material", "Issue its certificate, and support your CMCs."),
+    "In the laboratory": (
+        "Titrate, evaluate the runs, and validate the series.",
+        ("titrate", "coulometry", "validation"),
+    ),
+    "Coordinating a comparison": (
+        "Turn the participants' files into Draft A.",
+        ("submission", "comparison"),
+    ),
+    "Producing a material": (
+        "Evaluate the studies, and issue the certificate.",
+        ("homogeneity", "stability", "certificate", "cmc"),
+    ),
 }
 _MOST_RECENT = 5
 
@@ -22,13 +31,14 @@ def show() -> None:
     st.title("Metro", anchor=False)
     st.caption("Chemical metrology, from the instrument to the signed certificate.")
     _recent_work()
-    for column, (name, (role, task)) in zip(
+    for column, (role, (task, steps)) in zip(
         st.columns(3, border=True), _STARTS.items(), strict=True
     ):
         with column:
             st.markdown(f"**{role}**  \n{task}")
-            page = navigation.link(name)
-            st.page_link(page, label=PAGES[name].title, icon=":material/arrow_forward:")
+            with st.container(horizontal=True, gap="xsmall"):
+                for name in steps:
+                    st.page_link(navigation.link(name), icon=":material/arrow_forward:")
     st.subheader("Open an example", anchor=False)
     columns = st.columns(3, gap="medium")
     groups = {"Evaluate": columns[0], "Compare": columns[1], "Certify": columns[2]}

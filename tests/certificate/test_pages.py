@@ -57,7 +57,9 @@ def test_from_the_studies_to_a_signed_revised_and_withdrawn_certificate(app, cli
     app.click("Use in a certificate")
     app.go("Homogeneity")
     app.upload(EXAMPLES / "ccqm-k91-homogeneity.csv")
+    app.reload()
     app.click("Use in a certificate")
+    app.reload()
     app.sees("No certified value matches")
     app.click("Every value")
     app.click("Continue")
@@ -66,6 +68,7 @@ def test_from_the_studies_to_a_signed_revised_and_withdrawn_certificate(app, cli
     app.fill("Valid until", "03/04/2099")
     app.sees("Valid until: found “03/04/2099”")
     app.fill("Valid until", "3.4.2099")
+    app.reload()
     app.sees("3 April 2099")
 
     app.click("Issue")

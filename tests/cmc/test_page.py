@@ -17,6 +17,7 @@ def test_from_a_comparison_to_the_evidence(app, tmp_path):
     app.sees("The result is inconsistent")
     for column in (6, 7):  # U at both ends of the range
         app.type_in_table(row=0, column=column, text="0,002")
+    app.reload()
     app.sees("The claimed 0.002 is below the 0.00437")
 
     (table := tmp_path / "claims.csv").write_text(

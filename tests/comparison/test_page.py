@@ -2,12 +2,15 @@
 
 import csv
 import json
+import time
+import zipfile
 
 import openpyxl
 from pypdf import PdfReader
 from pytest import approx
 
 from reference_data import EXAMPLES
+from tests.browser import PATIENCE
 from tests.comparison.test_reference_value import LINK
 
 
@@ -92,15 +95,46 @@ def test_each_of_several_files_is_asked_about_apart(app, tmp_path):
     }  # fmt: skip
 
 
-def test_a_late_table_joins_the_only_measurand(app, tmp_path):
-    (first := tmp_path / "a.csv").write_text("analyte,lab,value,u,unit\nPb,A,1.5,0.2,mg/kg\n")
-    (late := tmp_path / "b.csv").write_text("lab,value,u,unit\nB,1700,200,ug/kg\n")
+def test_a_coordinators_day_with_reloads(app, server, tmp_path):
+    tables = {
+        "a.csv": "analyte,lab,value,u,unit\nPb,A,1.5,0.2,mg/kg\nPb,X,9.0,0.2,mg/kg\n",
+        "bad.csv": "lab,value,u,unit\nC,soon,0.2,mg/kg\n",
+        "b.csv": "lab,value,u,unit\nB,1700,200,ug/kg\n",
+        "c.csv": "lab,value,u,unit\nC,1.6,0.2,mg/kg\n",
+    }
+    for name, text in tables.items():
+        (tmp_path / name).write_text(text)
     app.open("comparison")
-    app.upload(first)
+    app.upload(tmp_path / "a.csv", tmp_path / "bad.csv")
+    app.reload()
+    app.click("Go on without bad.csv")
+    app.sees("Opened: a.csv. Not opened: bad.csv.")
+    tick = app.main.get_by_test_id("stCheckbox").first
+    place = tick.bounding_box()
+    app.click("X")
+    app.sees("(1.50 ± 0.40) mg kg⁻¹")
+    assert tick.bounding_box() == place
+
+    app.upload(tmp_path / "b.csv")
+    app.reload()
+    app.click("Add to the earlier data instead")
+    app.sees("(1.60 ± 0.28) mg kg⁻¹")
     app.click("Data and settings")
     app.click("Tables that I open next join these results")
-    app.upload(late)
-    app.sees("1.60 ± 0.28")
+    app.upload(tmp_path / "c.csv")
+    app.sees("(1.60 ± 0.23) mg kg⁻¹")
+
+    app.click("Data and settings")
+    app.click("Report")
+    scope, deadline = "Lead in fresh water", time.monotonic() + PATIENCE
+    app.main.get_by_role("textbox", name="How far the light").fill(scope)  # and does not leave it
+    while not any(scope in each.read_text() for each in server.home.glob("drafts/*/*.jsonl")):
+        assert time.monotonic() < deadline
+        app.page.wait_for_timeout(200)
+    app.reload()
+    text = " ".join(page.extract_text() for page in PdfReader(app.download("PDF")).pages)
+    with zipfile.ZipFile(app.download("Word")) as word:
+        assert scope in text and scope in word.read("word/document.xml").decode()
 
 
 def test_pasting_and_typing(app):

@@ -19,6 +19,7 @@ def test_a_file_is_grouped_edited_and_saved_as_a_job(app, cli_json, tmp_path):
     app.type_in_table(0, 2, "x")
     app.sees("row 2, column “value”: found “x”")
     app.type_in_table(0, 2, "13")
+    assert "Unit for the rows" not in app.text()
     analytes = cli_json("homogeneity", app.download("Job"))["analytes"]
     assert {each["name"]: each["u_hom"] for each in analytes} == approx({"top": 1, "foot": 5})
 
@@ -33,7 +34,10 @@ def test_grouping_keeps_the_analyte_and_the_shelf_life(app, tmp_path):
     app.choose("Evaluate apart by", "Remark")
     app.sees("column “Remark”: the cell is empty")
     app.choose("Evaluate apart by", "Oven")
+    app.click("Data")
+    app.fill("Unit for the rows that have none", "mg/kg")
     job = json.loads(app.download("Job").read_text("utf-8"))
+    assert {each["unit"] for each in job["observations"]} == {"mg/kg"}
     assert (job["shelf_life"], job["observations"][0]["analyte"]) == (12, "Pb")
     assert [each["group"] for each in job["observations"]] == ["cold"] * 3 + ["hot"] * 3
 

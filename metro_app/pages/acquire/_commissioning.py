@@ -95,6 +95,7 @@ def _report(found: acquire.Commissioning) -> None:
         alarm(found.alarm)
     with st.container(horizontal=True, vertical_alignment="center"):
         exports.download("Report", as_pdf, f"{name}.pdf")
+        exports.download("Word", exports.rendered(lambda: document, "docx"), f"{name}.docx")
         exports.download("Raw traffic", commissioning_report.traffic_csv(found), f"{name}.csv")
         render.caption(document.subtitle)
     render.blocks(document.content, "bench:commissioning")

@@ -94,8 +94,16 @@ def _outcome(run: Path, finished: Sequence[Path], key: str) -> None:
     fold = st.expander("Curves, points and instruments", key=f"{key}:fold", on_change="rerun")
     if fold.open:
         with fold:
+            with st.container(horizontal=True):
+                exports.report_buttons(lambda: _summary(run), run.stem, "Summary", f"{key}:summary")
             draw_curves(seen, key)
             render.blocks(seen.details, f"{key}:details")
+
+
+def _summary(run: Path) -> doc.Document:
+    if volumetric.is_volumetric(run):
+        return volumetric_report.document(volumetric.read_journal(run), run.stem)
+    return run_report.document(acquire.read_journal(run), run.stem)
 
 
 def _continuing(run: Path, seen: View, key: str) -> None:

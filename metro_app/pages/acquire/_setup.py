@@ -1,6 +1,7 @@
 """Before a run: the method's form, the choice of bench, and the start."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import streamlit as st
 
@@ -16,6 +17,7 @@ from metro_app.pages.acquire.bench import bench_file
 from metro_app.pages.framework import exports, navigation, render
 from metro_app.pages.framework.form import Form
 from metro_app.pages.framework.settings_form import SettingsForm
+from metro_app.pages.records.operator import typed_name
 from reference_data import Example, examples
 
 SPEEDS = {
@@ -44,12 +46,19 @@ def show(example: Example | None = None) -> None:
         )
     with right:
         fields.field("mode", radio=True)
+    name_operator(fields)
     signal = _identity(fields)
     choice = _simulation(choices) if simulated else _laboratory_bench
     buttons = st.container()
     _method(fields, signal)
     with buttons:
         _start(fields, choice, simulated)
+
+
+def name_operator(fields: SettingsForm[Any]) -> None:
+    """A method that names no operator gets the name from the sidebar."""
+    if not fields.value("operator") and (name := typed_name()):
+        fields.put("operator", name)
 
 
 def _identity(fields: SettingsForm[Method]) -> str:

@@ -10,7 +10,7 @@ from acquire.volumetric import VolumetricBench, VolumetricMethod
 from metro import InputError
 from metro_app import access
 from metro_app.pages.acquire import _profiles, process
-from metro_app.pages.acquire._setup import SPEEDS
+from metro_app.pages.acquire._setup import SPEEDS, name_operator
 from metro_app.pages.acquire.bench import bench_file, save
 from metro_app.pages.framework import exports, render
 from metro_app.pages.framework.form import Form
@@ -27,6 +27,7 @@ def show() -> None:
     simulated = choices.choice(
         "simulated", "Bench", benches, not process.last_was_real(), radio=True
     )
+    name_operator(fields)
     fields.row("sample", "standards", "samples", "operator")
     bench = _simulation(choices) if simulated else _laboratory_bench(choices)
     buttons = st.container()

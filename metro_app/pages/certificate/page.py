@@ -127,6 +127,11 @@ def show() -> None:
 
     draft = bench.evaluate(contents.draft)
     bench.report(draft, buttons=lambda: _buttons(form, draft) if draft else None)
+    if draft is None and not form.rows("values"):
+        bench.prompt(
+            "Evaluate the studies first: Characterisation, Homogeneity and Stability. On each, "
+            "press “Use in a certificate”. Or type their results below."
+        )
     if draft is None:
         render.caption("To sign, revise or withdraw an issued certificate, find it in the records.")
         st.page_link(navigation.link("records"))

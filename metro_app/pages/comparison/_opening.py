@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from metro import InputError, Question, comparison
+from metro import InputError, Problem, Question, comparison
 from metro.comparison import ComparisonJob
 from metro.comparison.input_files import describes
 from metro.files import ReadOptions, Source
@@ -23,19 +23,21 @@ def read(
     # Every upload comes with new options, so a file that is opened again is asked about again.
     if st.session_state.get(_KEY, (None,))[0] is not options:
         st.session_state[_KEY] = options, {}
-    answers: dict[int, ReadOptions] = st.session_state[_KEY][1]
+    answers: dict[Source, ReadOptions] = st.session_state[_KEY][1]
     for index, source in enumerate(sources):
         try:
-            comparison.read(source, options=answers.get(index))
+            comparison.read(source, options=answers.get(source))
         except Question as question:
-            given = answers.get(index, ReadOptions())
-            if answered := questions.refuse(question, given, f"{_KEY}:{index}"):
-                answers[index] = answered
+            given = answers.get(source, ReadOptions())
+            if answered := questions.refuse(question, given, f"{_KEY}:{index}:{source.name}"):
+                answers[source] = answered
                 st.rerun()
-            raise InputError(f"The other files wait until {source.name} can be read.") from None
-    clear = [source for index, source in enumerate(sources) if index not in answers]
+            waiting = Problem("the other files wait until this one can be read.", source.name)
+            raise InputError(waiting) from None
+    clear = [source for source in sources if source not in answers]
     job = comparison.read(*clear, onto=onto) if clear else onto
-    for index, answer in answers.items():
-        job = comparison.read(sources[index], options=answer, onto=job)
+    for source in sources:
+        if source in answers:
+            job = comparison.read(source, options=answers[source], onto=job)
     assert job is not None
     return job

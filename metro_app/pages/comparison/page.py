@@ -8,6 +8,7 @@ from metro import InputError, comparison
 from metro.comparison import ComparisonJob, Outcome
 from metro.comparison.input_files import describes
 from metro.files import ReadOptions, Source, recording
+from metro.files.reading import readings
 from metro.submission import SubmissionJob, is_submission
 from metro_app.pages.comparison import (
     _opening,
@@ -41,6 +42,7 @@ def show() -> None:
         template=_TEMPLATE,
         hint="tables of results, submission workbooks, NIST's .ncb files, or a saved job",
         adding=lambda: page.joins,
+        can_add=True,
     )
     with bench.inputs():
         tabs = st.tabs(_TABS)
@@ -81,13 +83,9 @@ def show() -> None:
 
     bench.report(evaluation, buttons=buttons, beside=beside)
     if evaluation and isinstance(outcome := evaluation.result, Outcome):
-        exports.download("Note for the coordinator", lambda: _note(outcome), "note.pdf")
-
-
-def _note(outcome: Outcome) -> bytes:
-    from reports import pdf
-
-    return pdf.render(coordinator.note(outcome))
+        with st.container(horizontal=True):
+            label = "Note for the coordinator"
+            exports.report_buttons(lambda: coordinator.note(outcome), "note", label, "note")
 
 
 class _Page:
@@ -112,9 +110,9 @@ class _Page:
     def read(self, sources: list[Source], options: ReadOptions) -> ComparisonJob:
         """Open files in place of the form's results, or beside them."""
         form = self.form
-        adds = form.get("adding") or all(map(is_submission, sources))
+        adds = self.bench.adds or form.get("adding") or all(map(is_submission, sources))
         if adds and form.rows("entries") and not any(map(describes, sources)):
-            with recording():  # the form's own table is not one of the files that were opened
+            with recording(), readings():  # the form's table is not one of the opened files
                 held = self._job()
             before = background.named_job() or held
             held = held.replace(simulated=before.simulated, input_warnings=before.input_warnings)

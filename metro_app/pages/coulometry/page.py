@@ -31,7 +31,7 @@ def show() -> None:
     bench = Workbench("coulometry")
     form = bench.form
     fields = SettingsForm(form, Settings, own=("runs", "corrections"))
-    opener = _Opener(form)
+    opener = _Opener(bench)
 
     def fill(form: Form, job: CoulometryJob) -> None:
         fields.fill(job.settings)
@@ -44,6 +44,7 @@ def show() -> None:
         template=_TEMPLATE,
         hint="run files or plain tables, with a settings file if you have one; or a saved job",
         adding=lambda: opener.added,
+        can_add=True,
     )
     with bench.inputs(folded=False if _runs.needs_typing(form) else None):
         runs, typed, *others = st.tabs(["Runs", "Type a run", *_settings.TABS])
@@ -82,8 +83,8 @@ def _result(evaluation: Evaluation | None) -> CoulometryResult:
 class _Opener:
     """New runs start afresh, unless they are to be added, or settings were typed ahead of them."""
 
-    def __init__(self, form: Form) -> None:
-        self.form, self.added = form, False
+    def __init__(self, bench: Workbench) -> None:
+        self.bench, self.form, self.added = bench, bench.form, False
 
     def read(self, sources: list[Source], options: ReadOptions) -> CoulometryJob:
         revision, settings, job = st.session_state.get(_HELD, (None, None, None))
@@ -93,7 +94,8 @@ class _Opener:
         settings_files = sum(map(files.is_job_file, sources))
         if settings_files == len(sources) and job is None:
             raise InputError("Open the settings together with the runs, or after them.")
-        self.added = bool(job and (settings_files == len(sources) or self.form.get("adding")))
+        adds = self.bench.adds or self.form.get("adding")
+        self.added = bool(job and (settings_files == len(sources) or adds))
         if not self.added:
             return coulometry.read(sources, None if job or settings_files else settings, options)
         return coulometry.read(sources, options=options, onto=job)

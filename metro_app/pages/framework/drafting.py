@@ -3,6 +3,7 @@
 import copy
 import re
 import secrets
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
@@ -10,7 +11,7 @@ import streamlit as st
 from metro import InputError
 from metro_app import access, drafts
 from metro_app.pages.framework import messages
-from metro_app.pages.framework.form import FormState
+from metro_app.pages.framework.form import FormState, text_fields
 
 _COOKIE = "metro-browser"
 _SET_COOKIE = """<script>
@@ -18,10 +19,17 @@ _SET_COOKIE = """<script>
 </script>"""
 # A page's own form has its name. These are its others; live prompts and searches are not kept.
 _MORE_FORMS = {
-    "titrate": ("titrate:bench",),
+    "titrate": (
+        "titrate:kind",
+        "titrate:bench",
+        "titrate:volumetric",
+        "titrate:volumetric:bench",
+    ),
+    "bench": ("bench:profile", "bench:commissioning"),
     "submission": ("blank form", "blank form:assay", "blank form:pH"),
 }
 _NO_DRAFT = ("home", "manual", "records", "verify", "selftest")
+_TYPING = Path(__file__).with_name("typing.js").read_text("utf-8")
 
 
 def owner() -> str:
@@ -57,15 +65,41 @@ def restore(page: str) -> None:
             st.session_state[f"form:{name}"] = FormState(values)
         st.session_state[f"restored:{page}"] = draft["workbench"]
         st.session_state[f"drafted:{page}"] = _snapshot(**draft)
-        st.toast("Your unsaved work on this page was restored.", icon=":material/history:")
+        if not st.session_state.get(f"cargo:{page}"):
+            st.toast("Your unsaved work on this page was restored.", icon=":material/history:")
 
 
-def keep(page: str) -> None:
-    """Store a page's forms, if they have changed."""
+def watch_typing(page: str) -> None:
+    """Keep the text of a field that the user has not left yet. It is not evaluated."""
+    text_fields().clear()
+    if page not in _NO_DRAFT:
+        with st.container(key="typing"):
+            _watch(page)
+
+
+@st.fragment
+def _watch(page: str) -> None:
+    watcher = st.components.v2.component("typing", js=_TYPING)
+    if typed := watcher(key="typed", on_typed_change=lambda: None).typed:
+        css_class, text = typed
+        fields = [field for key, field in text_fields().items() if _css_class(key) == css_class]
+        if len(fields) == 1:
+            keep(page, (*fields[0], str(text)))
+
+
+def _css_class(key: str) -> str:
+    return "st-key-" + re.sub("[^a-zA-Z0-9_-]", "-", key.strip())
+
+
+def keep(page: str, typed: tuple[str, str, str] | None = None) -> None:
+    """Store a page's forms, if they have changed; with a form's field and its ``typed`` text."""
     if page in _NO_DRAFT:
         return
     states = {n: st.session_state.get(f"form:{n}") for n in (page, *_MORE_FORMS.get(page, ()))}
     forms = {name: state.values for name, state in states.items() if state and state.values}
+    if typed and typed[0] in states:
+        form, name, text = typed
+        forms[form] = forms.get(form, {}) | {name: text}
     bench = st.session_state.get(f"bench:{page}")
     title = bench.evaluation.document.title if bench and bench.evaluation else ""
     now = _snapshot(title, forms, bench.drafted if bench else {})
@@ -73,8 +107,9 @@ def keep(page: str) -> None:
     if now == before:
         return
     # What a page shows by itself, such as the saved bench, is not yet the user's work.
-    is_work = before is not None or bool(bench and bench.origin.label)
-    if is_work and forms:
+    is_waiting = bool(bench and bench.is_waiting)
+    is_work = before is not None or is_waiting or bool(bench and bench.origin.label)
+    if is_work and (forms or is_waiting):
         try:
             drafts.keep(owner(), page, title, now)
         except (InputError, OSError) as error:

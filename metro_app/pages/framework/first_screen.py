@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import takewhile
 
 import streamlit as st
@@ -28,29 +29,45 @@ def draw(
         return lambda: render.blocks(rest, key, beside)
     with st.container(key="first-screen"):
         left, right = st.columns((9, 11), gap="medium")
-    with left:
-        render.blocks(answer, f"{key}:answer")
+        below = st.container()
     holder = rest[place]
     in_its_place: list[doc.Block] = []
+    verdicts = [block for block in answer if isinstance(block, doc.Table)]
+    answer = [block for block in answer if not isinstance(block, doc.Table)]
+    controls = None
     if isinstance(holder, doc.Parts):
         with right:
             part = render.choose_part(holder, key, label_visibility="collapsed")
         shown = part.blocks
-        with left:
-            if not any(isinstance(block, doc.KeyFigures) for block in answer):
-                own_answer, shown = _split(shown)
-                render.blocks(own_answer, f"{key}:part")
-            if beside:
-                beside(part.title)
+        if not any(isinstance(block, doc.KeyFigures) for block in answer):
+            own_answer, shown = _split(shown)
+            answer += own_answer
+        controls = partial(beside, part.title) if beside else None
         if len(holder.parts) > 1:
             in_its_place.append(doc.Heading(part.title))
         chart = next((block for block in shown if isinstance(block, doc.Chart)), None)
         in_its_place += [block for block in shown if block is not chart]
         holder = chart or doc.Note(f"“{part.title}” has no chart.")
         beside = None
+    with left:
+        _answer(answer, key, controls)
     with right:
         render.blocks([holder], f"{key}:main")
+    with below:
+        render.blocks(verdicts, f"{key}:verdicts")
     return lambda: render.blocks([*rest[:place], *in_its_place, *rest[place + 1 :]], key, beside)
+
+
+def _answer(blocks: list[doc.Block], key: str, controls: Callable[[], None] | None) -> None:
+    """The controls follow the figures, so that they stay put while warnings come and go."""
+    figures = (i + 1 for i, block in enumerate(blocks) if isinstance(block, doc.KeyFigures))
+    end = max(figures, default=0)
+    with st.container():
+        render.blocks(blocks[:end], f"{key}:answer")
+    if controls:
+        with st.container(key="beside"):
+            controls()
+    render.blocks(blocks[end:], f"{key}:notes")
 
 
 def corner(document: doc.Document) -> None:

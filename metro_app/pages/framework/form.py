@@ -30,6 +30,7 @@ class Field:
     tick: bool | None = None
     """Makes it a column of tick boxes, with this in a new row."""
     choices: Sequence[str] = ()
+    is_narrow: bool = False
 
 
 @dataclass
@@ -113,6 +114,8 @@ class Form:
     def text(self, name: str, label: str, default: str = "", *, lines: int = 1, **look: Any) -> str:
         """A line of text, or several. ``look`` takes Streamlit's ``help``, ``placeholder``…"""
         value = self.get(name, default)
+        if self._drawing and "on_change" not in look:  # which a draft could not call
+            text_fields()[self._key(name)] = self.name, name
         if self._drawing and lines > 1:
             st.text_area(
                 literal(label), as_shown(value), 30 + 23 * lines, **self._bound(name, look)
@@ -277,6 +280,12 @@ class Form:
         return look | helps | {"key": key, "on_change": keep}
 
 
+def text_fields() -> dict[str, tuple[str, str]]:
+    """For the key of each text field that is drawn, the names of its form and of itself."""
+    fields: dict[str, tuple[str, str]] = st.session_state.setdefault("text fields", {})
+    return fields
+
+
 def as_typed(value: object) -> str:
     """A value as a user would type it. A float keeps every digit, so that it is read back equal."""
     if value is None or (isinstance(value, float) and math.isinf(value)):
@@ -314,4 +323,4 @@ def _column(each: Field) -> Any:
         return st.column_config.CheckboxColumn(label, help=hint, default=each.tick)
     if each.choices:
         return st.column_config.SelectboxColumn(label, help=hint, options=["", *each.choices])
-    return st.column_config.TextColumn(label, help=hint)
+    return st.column_config.TextColumn(label, help=hint, width="small" if each.is_narrow else None)

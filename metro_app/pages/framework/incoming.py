@@ -24,6 +24,11 @@ class Incoming:
     warnings: tuple[Notice, ...] = ()
     """Those that the transfer added to the job's input warnings."""
 
+    def is_like(self, other: "Incoming") -> bool:
+        """Whether the two are versions of one piece of work."""
+        ours, theirs = self.evaluation, other.evaluation
+        return (ours.job.kind, ours.document.title) == (theirs.job.kind, theirs.document.title)
+
     def into(self, job: Job | None, **answers: Any) -> Any:
         """The ``job``, or a new one, with the result in it."""
         self.transfer = transfers.send(self.evaluation, self.kind, job, **(answers | self.answers))

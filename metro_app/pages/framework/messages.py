@@ -1,6 +1,7 @@
 """Labels, notes and errors on a page. Users' text is escaped, and never read as Markdown."""
 
 import re
+from collections.abc import Sequence
 from typing import Literal
 
 import streamlit as st
@@ -25,7 +26,7 @@ def literal(text: str) -> str:
 
 def note(text: str, tone: Literal["info", "good", "warning", "severe", "bad"] = "info") -> None:
     """A sentence that must not be missed."""
-    st.html(note_html(doc.Note(text, tone)))
+    st.html(notes_html([doc.Note(text, tone)]))
 
 
 def caption(text: str) -> None:
@@ -50,6 +51,7 @@ def _capitalised(line: str) -> str:
     return line[:1].upper() + line[1:] if is_ours else line
 
 
-def note_html(block: doc.Note) -> str:
-    """A note as HTML."""
-    return f'<div class="metro-note {block.tone}">{as_html(block.labelled)}</div>'
+def notes_html(notes: Sequence[doc.Note]) -> str:
+    """Notes as HTML. Several are the rows of one box."""
+    rows = "".join(f'<div class="metro-note {n.tone}">{as_html(n.labelled)}</div>' for n in notes)
+    return f'<div class="metro-notes">{rows}</div>' if len(notes) > 1 else rows

@@ -72,6 +72,7 @@ def run() -> None:
             signing_in.draw(who)
         else:
             importlib.import_module("metro_app.pages.records.operator").draw()
+    drafting.watch_typing(page.url_path or "home")
     page.run()
 
 
@@ -97,8 +98,9 @@ def link(name: str) -> Any:
 
 def title(name: str) -> None:
     """Head a page with its title and its purpose."""
-    st.title(PAGES[name].title, anchor=False)
-    st.caption(PAGES[name].purpose)
+    with st.container(horizontal=True, key="title"):
+        st.title(PAGES[name].title, anchor=False, width="content")
+        st.caption(PAGES[name].purpose)
 
 
 def send(name: str, cargo: Cargo) -> None:

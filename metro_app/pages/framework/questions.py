@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from metro import InputError, Question
+from metro import InputError, Problem, Question
 from metro.files import ReadOptions, parse_number
 from metro_app.pages.framework.render import error, literal
 
@@ -35,8 +35,7 @@ def refuse(
     error(refusal)
     if not isinstance(refusal, Question) or refusal.option not in {f.name for f in fields(options)}:
         return None
-    option, place = refusal.option, refusal.problems[0].file
-    file = next((name for name in files if place == name or place.startswith(f"{name}, ")), "")
+    option, file = refusal.option, file_of(refusal.problems[0], files)
     with st.form(f"{key}:{option}"):
         reply = _reply(refusal, options.for_file(file))
         alone = bool(file) and len(files) > 1
@@ -53,6 +52,12 @@ def refuse(
             return None
     own = getattr(options.files.get(file), option, None)  # which would override a common answer
     return with_answers(options, file if alone or own else "", **{option: reply})
+
+
+def file_of(problem: Problem, files: Sequence[str]) -> str:
+    """The one of some ``files`` that a ``problem`` is in; empty if it is in none."""
+    place = problem.file
+    return next((name for name in files if place == name or place.startswith(f"{name}, ")), "")
 
 
 def with_answers(options: ReadOptions, file: str, **answers: Any) -> ReadOptions:
@@ -72,6 +77,8 @@ def _reply(question: Question, options: ReadOptions) -> Any:
             return {**options.roles, **chosen}
         case "k":
             return st.text_input("Coverage factor k", placeholder="often 2", width=220)
+        case "year":
+            return st.number_input("Year", 1900, 2200, None, placeholder="such as 2026", width=220)
         case "cells":
             return st.text_input("Range of the table", placeholder="A3:F20", width=220).strip()
     choices, label = question.choices, _LABELS.get(question.option, "Which is meant?")

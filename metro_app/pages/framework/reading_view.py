@@ -1,7 +1,7 @@
 """The sheet as it was read, where the user can change a column's role, the shape or the range."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import streamlit as st
@@ -25,14 +25,17 @@ _COLOURS = {
 _CELL = "border:1px solid #d5dce4;padding:2px 8px;vertical-align:top;text-align:left"
 
 
-def show(readings: Sequence[Reading], options: ReadOptions, key: str) -> ReadOptions | None:
+def show(
+    found: Callable[[], Sequence[Reading]], options: ReadOptions, key: str
+) -> ReadOptions | None:
     """Draw the view, folded. Returns new options when the user asks for another reading."""
-    if not readings:
-        return None
     fold = st.expander("How the file was read", key=f"{key}:reading", on_change="rerun")
     if not fold.open:
         return None
     with fold:
+        if not (readings := found()):
+            render.caption("No table was read.")
+            return None
         reading = readings[0]
         if len(readings) > 1:
             titles = [report.title(each) for each in readings]

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from metro_app.pages.framework.downloads import download
-from metro_app.pages.framework.messages import caption, error, literal, note, note_html
+from metro_app.pages.framework.messages import caption, error, literal, note, notes_html
 from reports import document as doc
 from reports import images
 from reports.text import as_html, as_plain
@@ -26,16 +26,11 @@ def blocks(
 
     ``beside(title)`` draws a page's own controls for the part that is chosen, above its blocks.
     """
-    numbered = enumerate(items)
-    for warnings, run in groupby(numbered, lambda item: getattr(item[1], "tone", "") == "warning"):
-        group = list(run)
-        if warnings and len(group) > _MANY_WARNINGS:
-            notes = [block for _, block in group if isinstance(block, doc.Note)]
-            st.html("".join(map(note_html, notes[:2])))
-            with st.expander(f"{len(notes) - 2} more warnings", icon=":material/warning:"):
-                st.html("".join(map(note_html, notes[2:])))
+    for are_notes, run in groupby(enumerate(items), lambda item: isinstance(item[1], doc.Note)):
+        if are_notes:
+            _notes([block for _, block in run if isinstance(block, doc.Note)])
             continue
-        for index, block in group:
+        for index, block in run:
             if not isinstance(block, doc.Parts):
                 _block(block, f"{key}:{index}")
             elif block.parts:
@@ -43,6 +38,16 @@ def blocks(
                 if beside:
                     beside(part.title)
                 blocks(part.blocks, f"{key}:{block.label}")
+
+
+def _notes(notes: Sequence[doc.Note]) -> None:
+    """Notes that follow each other share one box. Of many mild warnings, the later are folded."""
+    mild = [index for index, each in enumerate(notes) if each.tone == "warning"]
+    folded = mild[2:] if len(mild) > _MANY_WARNINGS else []
+    st.html(notes_html([each for index, each in enumerate(notes) if index not in folded]))
+    if folded:
+        with st.expander(f"{len(folded)} more warnings", type="compact"):
+            st.html(notes_html([notes[index] for index in folded]))
 
 
 def choose_part(block: doc.Parts, key: str, **look: Any) -> doc.Part:
@@ -86,8 +91,6 @@ def _block(block: doc.Block, key: str) -> None:
             st.html(f'<{tag} class="metro-heading">{as_html(block.text)}</{tag}>')
         case doc.Text():
             st.html(f'<p class="metro-text">{as_html(block.text)}</p>')
-        case doc.Note():
-            st.html(note_html(block))
         case doc.KeyFigures():
             st.html(f'<div class="metro-figures">{"".join(map(_figure, block.figures))}</div>')
         case doc.Fields():

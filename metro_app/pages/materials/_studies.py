@@ -23,6 +23,21 @@ class _Table(NamedTuple):
     spare: list[str]
 
 
+def common_unit(form: Form) -> None:
+    """A field that gives its unit to each row of the table that has none."""
+    if all(row.get("unit") for row in form.rows("observations")):
+        return
+
+    def fill_in() -> None:
+        if unit := form.get("common unit", "").strip():
+            rows = form.rows("observations")
+            form.set(observations=[row | {"unit": row.get("unit") or unit} for row in rows])
+            form.forget("common unit")
+
+    label = "Unit for the rows that have none"
+    form.text("common unit", label, placeholder="such as mol/kg", on_change=fill_in, width=280)
+
+
 class Opening:
     """Opens a study's file, and offers to read it again with a further column as the group."""
 

@@ -1,10 +1,12 @@
 """The homogeneity page."""
 
+import streamlit as st
+
 from metro import materials
 from metro.materials import BottleResult, HomogeneityJob
 from metro_app.pages.framework.settings_form import SettingsForm, columns
 from metro_app.pages.framework.workbench import Workbench
-from metro_app.pages.materials._studies import Opening
+from metro_app.pages.materials._studies import Opening, common_unit
 
 _FIELDS = columns(
     BottleResult, "analyte", "bottle", "value", "unit", "group", "filled", "sequence", "excluded"
@@ -20,7 +22,9 @@ def show() -> None:
     bench.intake(opening.read, opening.fill, template=[["analyte", "bottle", "value", "unit"]])
     opening.grouping()
     with bench.inputs():
-        settings.field("title")
+        with st.container(horizontal=True):
+            settings.field("title")
+            common_unit(form)
         form.table("observations", _FIELDS)
 
     def gather() -> HomogeneityJob | None:

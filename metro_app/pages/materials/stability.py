@@ -8,7 +8,7 @@ from metro import materials
 from metro.materials import StabilityJob, TimedResult
 from metro_app.pages.framework.settings_form import SettingsForm, columns
 from metro_app.pages.framework.workbench import Workbench
-from metro_app.pages.materials._studies import Opening
+from metro_app.pages.materials._studies import Opening, common_unit
 
 _FIELDS = columns(TimedResult, "analyte", "date", "months", "value", "unit", "group", "excluded")
 
@@ -33,7 +33,9 @@ def show() -> None:
             if settings.value(key):  # it must stay in reach, to be cleared
                 settings.field(key, width=230)
     with bench.inputs("Data"):
-        settings.field("title")
+        with st.container(horizontal=True):
+            settings.field("title")
+            common_unit(form)
         form.table("observations", _FIELDS)
 
     def gather() -> StabilityJob | None:

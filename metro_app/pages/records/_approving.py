@@ -55,6 +55,7 @@ def _decide(prepared: Prepared) -> None:
     render.blocks([doc.Fields(facts), *doc.warning_notes(warnings)], "approval")
     with st.container(horizontal=True, vertical_alignment="center"):
         exports.download("Draft PDF", draft.pdf, f"draft-{number}.pdf")
+        exports.download("Draft in Word", draft.docx, f"draft-{number}.docx")
         is_read = st.toggle("Read it here")
     if is_read:
         render.blocks(draft.document.screen_content, "approval:draft")

@@ -1,12 +1,16 @@
 """The operator of a browser session."""
 
+from contextlib import suppress
+
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from metro import InputError
-from metro_app import records
+from metro_app import drafts, records
+from metro_app.pages.framework import drafting
 
 _PERSON, _TYPED = "operator:person", "operator:typed"
+_DRAFT = "operator"
 
 
 def of_session() -> records.Operator | None:
@@ -27,7 +31,7 @@ def draw() -> None:
     """Draw the field for the name. It is called once in each run, before the page."""
     if (person := of_session()) is None:
         try:  # fixed now, so that a later change of the default does not rename this session
-            set_for_session(person := records.Operator(records.operator()))
+            set_for_session(person := records.Operator(typed_name() or records.operator()))
         except InputError:  # the records page says what is wrong with the store
             return
     st.session_state[_TYPED] = person.name
@@ -36,10 +40,23 @@ def draw() -> None:
         key=_TYPED,
         on_change=_rename,
         max_chars=200,
-        help="The operator of the records that you save from this browser tab. It is not checked.",
+        help="The operator of the records that you save from this browser. It is not checked.",
     )
 
 
 def _rename() -> None:
     name = " ".join(st.session_state[_TYPED].split())
     set_for_session(records.Operator(name) if name else None)
+    with suppress(InputError, OSError):  # it then lasts until a reload
+        if name:
+            drafts.keep(drafting.owner(), _DRAFT, "", name)
+        else:
+            drafts.discard(drafting.owner(), _DRAFT)
+
+
+def typed_name() -> str:
+    """The name that was typed in this browser; empty if none was."""
+    try:
+        return str(drafts.read(drafting.owner(), _DRAFT) or "")
+    except InputError:
+        return ""

@@ -15,7 +15,7 @@ from metro_app.pages.framework.workbench import Workbench
 
 _VALUES = (
     Field("group", "Group", "Such as a method or a day. Leave it empty if there is only one."),
-    Field("run", "Run", "Optional. Paired groups are matched by it."),
+    Field("run", "Run", "Optional. Paired groups are matched by it.", is_narrow=True),
     Field("value", "Value"),
 )
 _TEMPLATE = [["group", "run", "value", "unit"]]
@@ -40,7 +40,7 @@ def show() -> None:
     with bench.inputs(folded=bool(form.get("folded"))):
         results, groups, tests = st.tabs(["Results", "Groups", "Tests and coverage"])
         with results:
-            left, right = st.columns((2, 3))
+            left, right = st.columns(2)
             with left:
                 form.table("values", _VALUES)
                 caption("If each group has its own column, use Paste above.")
