@@ -223,7 +223,8 @@ def _method(result: BudgetResult) -> list[Block]:
         "Welch-Satterthwaite formula."
     ]
     sentences += [
-        f"{', '.join(group)} come from one sample or fit, and share their degrees of freedom."
+        f"{', '.join(map(symbol, group))} come from one sample or fit, and share their degrees of "
+        "freedom."
         for group in job.together
     ]
     if not result.refusal:

@@ -10,7 +10,8 @@ from docx.oxml.ns import nsdecls
 from reports import right_to_left
 from reports.text import spans
 
-_BREAKS = {"\n": "<w:br/>", "\t": "<w:tab/>"}
+NO_BREAK_HYPHEN = "\N{NON-BREAKING HYPHEN}"
+_ELEMENTS = {"\n": "<w:br/>", "\t": "<w:tab/>", NO_BREAK_HYPHEN: "<w:noBreakHyphen/>"}
 _ONLY_FOR_WORD = (
     '<mc:AlternateContent xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006" '
     'xmlns:w15="http://schemas.microsoft.com/office/word/2012/wordml">'
@@ -70,8 +71,8 @@ def bookmark(number: int, name: str, content: str) -> str:
 
 def _run(text: str, look: str) -> str:
     content = "".join(
-        _BREAKS.get(piece) or f'<w:t xml:space="preserve">{html.escape(piece)}</w:t>'
-        for piece in re.split("([\n\t])", text)
+        _ELEMENTS.get(piece) or f'<w:t xml:space="preserve">{html.escape(piece)}</w:t>'
+        for piece in re.split(f"([{''.join(_ELEMENTS)}])", text)
         if piece
     )
     return f"<w:r><w:rPr>{look}</w:rPr>{content}</w:r>" if look else f"<w:r>{content}</w:r>"

@@ -12,11 +12,12 @@ from reports.document import TONE_EDGES, TONE_FILLS
 
 WIDTH = Mm(170)
 BLUE, MUTED, RULE, WASH = "0B3D62", "5F6B78", "C5CED8", "F1F5F9"
+CELL_SIZES = {"Table Text": 9.0, "Table Text Small": 8.0, "Table Text Smallest": 7.5}
 NOTE_STYLES = {tone: f"Note {tone.capitalize()}" for tone in TONE_FILLS}
 # The name, the size in points, the colour, whether it is bold, and the space before and after.
 _STYLES = (
     ("Normal", 10.5, "000000", False, 0, 6),
-    ("Title", 20, BLUE, True, 0, 4),
+    ("Title", 20, BLUE, True, 0, 8),
     ("Subtitle", 12, MUTED, False, 0, 10),
     ("Heading 1", 14, BLUE, True, 16, 6),
     ("Heading 2", 11.5, BLUE, True, 12, 4),
@@ -24,7 +25,7 @@ _STYLES = (
     ("Caption", 9.5, "000000", True, 10, 3),
     ("toc 1", 10.5, "000000", False, 1, 0),
     ("toc 2", 10, "000000", False, 0, 0),
-    ("Table Text", 9, "000000", False, 1, 1),
+    *((name, size, "000000", False, 1, 1) for name, size in CELL_SIZES.items()),
     ("After Table", 4, "000000", False, 0, 4),
     ("Remark", 8.5, MUTED, False, 3, 8),
     ("Equation", 10.5, "000000", False, 2, 8),

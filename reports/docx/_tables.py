@@ -1,5 +1,6 @@
 """Word's own tables, which fit the page without breaking a number."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,25 +12,29 @@ from docx.oxml.ns import nsdecls
 
 from reports import document as doc
 from reports import table_columns
-from reports.docx._elements import runs
-from reports.docx._styles import BLUE, MUTED, WIDTH
+from reports.docx._elements import NO_BREAK_HYPHEN, runs
+from reports.docx._styles import BLUE, CELL_SIZES, MUTED, WIDTH
 from reports.table_columns import Column
 from reports.text import unbroken
 
-_SIZE, _PADDING = 9.0, 3.5  # points
+_USUAL = "Table Text"
+_PADDING = 3.5  # points
 _SHORT_TABLE = 20  # rows; such a table is kept on one page
 _LABEL_SHARE = 0.3  # of the page, for the labels of facts
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _TWIPS = 20  # in a point
-_ALLOWANCES = (1.35, 1.2, 1.06)  # a computer that lacks Calibri uses a wider font
+_ALLOWANCE = 1.31  # a computer that lacks Calibri uses a wider font, such as DejaVu Sans
 
 
 def grids(table: doc.Table) -> list[Any]:
-    """The table; or, if it is too wide for the page, its parts, each with the first column."""
-    for allowance in _ALLOWANCES:
-        groups = table_columns.fitted(table, WIDTH.pt, partial(_measure, allowance))
+    """The table. If smaller type does not make it fit, its parts, each with the first column."""
+    if not (table.rows or any(table.headers)):
+        return []
+    for style in CELL_SIZES:
+        groups = table_columns.fitted(table, WIDTH.pt, partial(_measure, style))
         if len(groups) < 2:
             break
-    return [_grid(table, columns, [{}] * len(columns)) for columns in groups]
+    return [_grid(table, columns, [{}] * len(columns), style) for columns in groups]
 
 
 def key_figures(block: doc.KeyFigures) -> Any:
@@ -37,7 +42,7 @@ def key_figures(block: doc.KeyFigures) -> Any:
     rows = [(each.label, each.text, each.caption) for each in block.figures]
     count = 3 if any(each.caption for each in block.figures) else 2
     table = doc.Table("", ("Quantity", "Value", "Remark")[:count], [row[:count] for row in rows])
-    columns = table_columns.fitted(table, WIDTH.pt, partial(_measure, _ALLOWANCES[0]))[0]
+    columns = table_columns.fitted(table, WIDTH.pt, partial(_measure, _USUAL))[0]
     stretch = WIDTH.pt / sum(column.width for column in columns)
     columns = [replace(column, width=column.width * stretch) for column in columns]
     return _grid(table, columns, [{}, {"bold": True, "colour": BLUE}, {}][:count])
@@ -52,9 +57,9 @@ def facts(block: doc.Fields) -> Any:
     return _grid(doc.Table("", ("", ""), block.items), columns, [{"colour": MUTED}, {}])
 
 
-def _measure(allowance: float, text: str, bold: bool) -> float:
+def _measure(style: str, text: str, bold: bool) -> float:
     ems = sum(map(_ems, text)) * (1.06 if bold else 1)
-    return ems * allowance * _SIZE + 2 * _PADDING
+    return ems * _ALLOWANCE * CELL_SIZES[style] + 2 * _PADDING
 
 
 def _ems(character: str) -> float:
@@ -67,21 +72,26 @@ def _ems(character: str) -> float:
         return 0.82
     if unicodedata.east_asian_width(character) in "WF":
         return 1.0
-    return 0.62 if character.isupper() else 0.51
+    return 0.64 if character.isupper() or character in "−+±×<>=" else 0.51
 
 
-def _grid(table: doc.Table, columns: Sequence[Column], looks: Sequence[dict[str, Any]]) -> Any:
+def _grid(
+    table: doc.Table,
+    columns: Sequence[Column],
+    looks: Sequence[dict[str, Any]],
+    style: str = _USUAL,
+) -> Any:
     count, has_header = len(table.rows), any(table.headers)
-    rows = []
+    rows, cell = [], partial(_cell, style)
     if has_header:
-        cells = (_cell(c, c.header, True, {"bold": True}, bottom=True) for c in columns)
+        cells = (cell(c, c.header, True, {"bold": True}, bottom=True) for c in columns)
         rows.append(_row("".join(cells), "<w:tblHeader/>"))  # repeated on each page
     for row in range(count):
         own: dict[str, Any] = {"bold": True} if row in table.strong else {}
         if row in table.muted:
             own["colour"] = MUTED
         keep = bool(table.caption) if row == count - 1 else count <= _SHORT_TABLE
-        cells = (_cell(c, c.texts[row], keep, x | own) for c, x in zip(columns, looks, strict=True))
+        cells = (cell(c, c.texts[row], keep, x | own) for c, x in zip(columns, looks, strict=True))
         rows.append(_row("".join(cells)))
     widths = [_twips(column.width) for column in columns]
     # The second value of tblLook says the same as the first, for older programs.
@@ -99,12 +109,20 @@ def _row(cells: str, settings: str = "") -> str:
 
 
 def _cell(
-    column: Column, text: str, keep_with_next: bool, look: dict[str, Any], *, bottom: bool = False
+    style: str,
+    column: Column,
+    text: str,
+    keep_with_next: bool,
+    look: dict[str, Any],
+    *,
+    bottom: bool = False,
 ) -> str:
+    if column.width < column.natural and " " in text:  # Word would break a date at a hyphen
+        text = _DATE.sub(lambda date: date[0].replace("-", NO_BREAK_HYPHEN), text)
     box = f'<w:tcW w:w="{_twips(column.width)}" w:type="dxa"/>'
     if bottom:
         box += '<w:vAlign w:val="bottom"/>'
-    layout = '<w:pStyle w:val="TableText"/>'
+    layout = f'<w:pStyle w:val="{style.replace(" ", "")}"/>'
     if keep_with_next:
         layout += "<w:keepNext/>"
     if column.indent:

@@ -31,7 +31,7 @@ def render(document: doc.Document) -> bytes:
 
 class _Writer:
     def __init__(self, document: doc.Document) -> None:
-        self.document, self.blocks = document, doc.in_print(document.content)
+        self.document, self.blocks = document, _joined(doc.in_print(document.content))
         charts = (block for block in self.blocks if isinstance(block, doc.Chart))
         self._pictures = iter(images.draw(charts, "png", _CHART_SCALE))
         self._numbers: Counter[str] = Counter()
@@ -149,6 +149,20 @@ class _Writer:
                 self._paragraph("Continued", "Remark", keep_with_next=True)
             self.file.element.body.sectPr.addprevious(grid)
         self._add(runs(unbroken(remark)), "Remark" if remark else "After Table")
+
+
+def _joined(blocks: Sequence[doc.Block]) -> list[doc.Block]:
+    """Key figures that follow each other make one table, and so do facts."""
+    joined: list[doc.Block] = []
+    for block in blocks:
+        match joined[-1:], block:
+            case [doc.KeyFigures(before)], doc.KeyFigures(after):
+                joined[-1] = doc.KeyFigures([*before, *after])
+            case [doc.Fields(first)], doc.Fields(second):
+                joined[-1] = doc.Fields([*first, *second])
+            case _:
+                joined.append(block)
+    return joined
 
 
 def _numbered_titles(blocks: Sequence[doc.Block]) -> dict[int, str]:

@@ -11,8 +11,10 @@ import openpyxl
 import pytest
 from pypdf import PdfReader
 
-from metro import InputError, Notice, Quantity, rounding
+from metro import InputError, Notice, Quantity, coulometry, rounding
 from metro.files import csv_bytes
+from metro_app.evaluation import evaluate
+from reference_data import EXAMPLES
 from reports import charts, docx, font_files, images, pdf, table_columns, terminal, xlsx
 from reports import document as doc
 from reports.text import typeset
@@ -259,3 +261,11 @@ def test_a_chart_is_set_in_the_fonts_that_come_with_metro():
         "DejaVuSans",
     }
     assert fonts_of(charts.bars(["CO₂", "pa⁰"], [1, 2], "x")) == {"DejaVuSans"}
+
+
+def test_a_long_cause_takes_two_lines_of_the_diagram_and_is_not_cut():
+    runs = sorted(EXAMPLES.glob("khp-runs/*.csv"))[:2]
+    document = evaluate(coulometry.read(runs, EXAMPLES / "khp-settings.toml")).document
+    (chart,) = (b for b in doc.walk(document.blocks) if "Causes" in getattr(b, "title", ""))
+    texts = [row.get("text") for layer in chart.spec()["layer"] for row in layer["data"]["values"]]
+    assert "Calibration of the voltmeter" in " ".join(filter(None, texts))

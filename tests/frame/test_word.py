@@ -7,6 +7,7 @@ from pathlib import Path
 
 import docx as python_docx
 import pytest
+from PIL import ImageFont
 from pypdf import PdfReader
 
 from metro import comparison, rounding
@@ -14,7 +15,7 @@ from metro_app.cli import build
 from metro_app.evaluation import evaluate
 from reference_data import EXAMPLES
 from reports import document as doc
-from reports import docx
+from reports import docx, font_files
 
 SECTIONS = [
     doc.Heading("Abstract", listed=False),
@@ -77,6 +78,27 @@ def test_a_table_fits_the_page_and_repeats_its_header():
         assert part.xpath("w:tr[w:trPr/w:tblHeader]/w:tc[1]//w:t/text()") == ["Laboratory"]
 
 
+@pytest.mark.parametrize("count", range(4, 12))
+def test_a_number_fits_its_column_even_in_a_wider_font_than_calibri(count):
+    number = rounding.fixed(-0.0000459, 7)
+    table = doc.Table("T", ["x"] * count, [[number] * count], strong=frozenset({0}))
+    file = python_docx.Document(io.BytesIO(docx.render(doc.Document("T", [table]))))
+    font = ImageFont.truetype(font_files.folder() / "DejaVuSans-Bold.ttf", 1000)
+    for cell in (cell for part in file.tables for cell in part.rows[1].cells):
+        size = cell.paragraphs[0].style.font.size.pt
+        assert font.getlength(cell.text) / 1000 * size + 7 <= cell.width.pt  # with its margins
+
+
+def test_a_date_in_a_narrow_column_is_not_broken():
+    row = ["2025-01-31 to 2025-02-02", "A long comment. " * 20]
+    assert len(body_of(doc.Table("T", ["When", "Comment"], [row])).xpath("//w:noBreakHyphen")) == 4
+
+
+def test_key_figures_that_follow_each_other_are_one_table():
+    (table,) = body_of(*(doc.KeyFigures([doc.Figure(name, 1)]) for name in "AB")).xpath("w:tbl")
+    assert table.xpath("w:tr/w:tc[1]//w:t/text()") == ["Quantity", "A", "B"]
+
+
 def test_every_command_that_writes_a_report_writes_it_for_word_too():
     import typer.main
 
@@ -89,7 +111,7 @@ def test_every_command_that_writes_a_report_writes_it_for_word_too():
 
     found = dict(commands(typer.main.get_command(build())))
     lacking = {name for name, flags in found.items() if "--pdf" in flags and "--docx" not in flags}
-    # These write the issued certificate itself. “records report” gives its editable copy.
+    # An issued certificate has no editable copy.
     assert lacking <= {f"certify {name}" for name in ("issue", "revise", "extend", "sign")}
     assert "--docx" in found["records report"] & found["compare"]
 
