@@ -14,7 +14,7 @@ _BOTH = re.compile(rf"([^±]*?) ?{_PLUS_MINUS} ?(.+)")
 _BRACKETED = re.compile(rf"\(([^±]+?) ?{_PLUS_MINUS} ?([^)]+)\)(.*)")
 _SIDES = re.compile(r"(.*?\d) ?\(?([+\-−]) ?([\d.,]+) ?[/,;]? ?([+\-−]) ?([\d.,]+)\)?")
 _COVERAGE = re.compile(r",? ?\(?k ?= ?(\d+(?:[.,]\d+)?)\)?$")
-_LIMIT = re.compile(r"(?:([<≤＜]=?)|[>≥＞]=?) ?(.+)")
+_LIMIT = re.compile(r"(?:([<≤＜]=?)|[>≥＞]=?) ?(.+?)(?: ?\((?:LO[DQ]|[DQ]L)\))?")
 _SPECIAL = re.compile(r"[^-\d.,\w ]|[^\0-\x7f]")
 
 

@@ -17,6 +17,7 @@ _SYMBOL = re.compile(r"[xyvwνcX](_?i)?|(?i:value|result|mean|p_?[aα]_?\^?[0°]
 _RELATIVE = re.compile(
     r"(?i:(?<![a-z])rel(?:ativ[aeo]?)?(?![a-z])\.?)|(?<=^[uU])(?:_?c?[_,]?rel|_?r)(?![a-z])"
 )
+_ABSOLUTE = re.compile(r"(?i) ?\(abs(?:\.|olute)?\)|^absolute |[ _]abs\b\.?")
 _RATIO = re.compile(r"^([uU](?:_?c)?) ?(?:\(([^()]+)\) ?/ ?\2|/ ?(?:[xyw](?:_?i)?|value))(?!\w)")
 _SCALE = re.compile(
     r"(?P<open>[(\[] ?)?(?:(?P<times>[×*·]|(?<![A-Za-z])x)|(?P<over>/))? ?(?<![\d.])"
@@ -64,6 +65,8 @@ def readings(header: str) -> tuple[Words, ...]:
         text = f"{text[: coverage.start()]} {text[coverage.end() :]}".strip()
     if both := re.fullmatch(r"(.+?) ?(?:±|\+/-) ?(u_?c?|U|(?i:unc\w*\.?))(?![A-Za-z])(.*)", text):
         text, k = both[1] + both[3], k or (1.0 if both[2] in ("u", "uc", "u_c") else None)
+    if re.match(r"[uU][ _(]|(?i:.*uncert)", text) and "rel" not in text:
+        text = _ABSOLUTE.sub("", text)
     text = _SIDE.sub(lambda side: f"{side[1]}_{'minus' if side[2] else 'plus'}", text)
     words = Words(_LEVEL.sub(" 95 ", text).strip(" *:"), k=k)
     found = list(_with_units(words))

@@ -12,7 +12,7 @@ from metro.files._options import ReadOptions
 from metro.files._sheet import RawCell, as_text
 from metro.files.headers import Column, Match, as_match, match_names, names_of
 
-_LETTER = re.compile(r"(.*?)(?:^|[ _]| ?\()([A-Z])\)?")
+_LETTER = re.compile(r"(.*?)(?:^|[ _]| ?\()([A-Z]|(?<=[ _(])[a-f])\)?")
 
 
 @dataclass(frozen=True)
@@ -159,6 +159,8 @@ class Vocabulary:
         if _words.is_replicate(words.name) and re.match("(?i)single|individual", words.name):
             return Heading(text, words, value, 1, replicate=True)
         numbered = re.fullmatch(r"(.*?)[ _.#(-]*(\d{1,3}|(?<=[ _(])[A-Za-z])\)?", words.name)
+        if re.search(r"\d[.,]\d+\)?$|\([^()]*[^\d(][^()]*\d\)$", words.name):
+            numbered = None  # the 3 of “value (as CaCO3)” counts nothing
         for stem, rest in [numbered.groups()] if numbered else []:
             for word, label in ((stem, ""), *cuts(stem)):
                 match = self.match(word)
@@ -285,7 +287,7 @@ def _is_lettered(row: Sequence[str]) -> bool:
     """Whether letters tell a row's headers apart, as in “Result A” and “Result C”."""
     found = {match.groups() for text in row if (match := _LETTER.fullmatch(text[:100]))}
     stems = [stem for stem, letter in found if len(stem) > 1 and letter not in "UKV"]
-    return len(set(stems)) < len(stems) or any(letter == "B" for _, letter in found)
+    return len(set(stems)) < len(stems) or any(letter in "Bb" for _, letter in found)
 
 
 def cuts(name: str) -> list[tuple[str, str]]:

@@ -42,7 +42,7 @@ def result_columns(table: Roles, wide: Wide) -> list[int]:
     if len(values) < 2 and (statistics or not _stands_alone(table, values, has_u)):
         return []
     taken = set(values)
-    table.summaries = {
+    table.summaries |= {
         i
         for i, h in enumerate(headings)
         if i not in taken and (is_statistic(h.words.name) or h.words.name == "N")
@@ -145,11 +145,12 @@ def _unknown_columns(table: Roles, wide: Wide, has_u: bool, some_known: bool) ->
         noted = is_statistic(name) or _words.is_beside(name) or _words.is_spread(name)
         if table.numeric(i) and (symbol or not (noted or some_known)):
             found.append(i)
+    found = _without_summaries_and_constants(table, found)
     if not has_u and not elements and _alternate(table, found):
         names = " and ".join(f"“{headings[i].text}”" for i in found[:2])
         raise table.ask(f"are {names} a value and its uncertainty?", table.value)
     labels = [headings[i].label or headings[i].words.name for i in found]
-    stems = [re.sub(r"[ _.#-]*\d{1,2}$", "", label) for label in labels]
+    stems = [_stem(label) for label in labels]
     counts: Counter[str] = Counter()
     counted = True
     for stem, label in zip(stems, labels, strict=True):
@@ -162,6 +163,21 @@ def _unknown_columns(table: Roles, wide: Wide, has_u: bool, some_known: bool) ->
         for i in found:
             table.make_value(i, "")
     return found
+
+
+def _without_summaries_and_constants(table: Roles, found: list[int]) -> list[int]:
+    """“Fe mean” beside “Fe 1” is a summary. A column that never changes is no result."""
+    names = {i: table.headings[i].words.name for i in found}
+    stems = set(map(_stem, names.values())) - {""}
+    table.summaries |= {i for i in found if _words.summarised(names[i]) in stems}
+    kept = [i for i in found if i not in table.summaries]
+    changing = [i for i in kept if len(set(table.cells(i))) > 1 or _words.names_measurand(names[i])]
+    is_long = len(table.sample) > 3 and all(_words.names_measurand(names[i]) for i in changing)
+    return changing if changing and is_long else kept
+
+
+def _stem(label: str) -> str:
+    return re.sub(r"[ _.#-]*\d{1,2}$", "", label)
 
 
 def _are_alike(table: Roles, wide: Wide, positions: Sequence[int]) -> bool:

@@ -14,7 +14,7 @@ from metro.files._sheet import Line, RawCell, as_text
 from metro.files._words import is_blank
 from metro.files.cells import not_reported
 from metro.files.reading import Kind, Use
-from metro.files.summaries import doubtful_summary, last_block, summary_rows
+from metro.files.summaries import doubtful_summary, last_block, like_weighted_mean, summary_rows
 from metro.notices import Notice
 
 REASONS: dict[str, tuple[Kind, str]] = {
@@ -23,7 +23,7 @@ REASONS: dict[str, tuple[Kind, str]] = {
     "reader.not-reported": ("left out", "as no result was reported"),
     "reader.censored": ("left out", "as it gives a limit and no result"),
     "reader.merged-result": ("left out", "as its result is merged with the one above"),
-    "reader.blank": ("left out", "as it is a blank and not a bottle"),
+    "reader.blank": ("left out", "as it is a blank or a control, not a bottle"),
     "reader.summary-row": ("summary", "as it summarises the other rows"),
 }
 
@@ -237,6 +237,8 @@ def _set_apart(
         number, cause = block[0][0], "stands apart"
     elif doubtful_summary(kept, results, apart=apart and len(block) == 1):
         number, cause = kept[-1][0], "is like the mean of the rows above"
+    elif results and _is_weighted_mean(plan, kept):
+        number, cause = kept[-1][0], "is like the weighted mean of the rows above"
     elif results and (after := _after_summary(kept, summarising)):
         number, cause = after, "follows a summary"
     else:
@@ -245,7 +247,15 @@ def _set_apart(
     return [plan.layout.problem(text, number).as_warning("reader.row-apart", severity="severe")]
 
 
+def _is_weighted_mean(plan: Plan, kept: Sequence[Line]) -> bool:
+    columns = plan.parts[0].columns
+    spread = columns.get("u") or columns.get("U")
+    return bool(
+        spread and "value" in columns and like_weighted_mean(kept, columns["value"][0], spread[0])
+    )
+
+
 def _after_summary(kept: Sequence[Line], summarising: set[int]) -> int | None:
     """The first of a few rows that stand under the summaries of all the others."""
-    after = [number for number, _ in kept[-4:] if number > min(summarising, default=number)]
+    after = [number for number, _ in kept[-4:] if number > max(summarising, default=number)]
     return after[0] if after and len(after) < min(3, len(kept) - 1) else None

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from metro.errors import Problem
 from metro.files import _words, dates
 from metro.files._blocks import side_by_side
 from metro.files._header_text import CONDITION
@@ -232,6 +233,15 @@ def _guessed(table: Roles, values: Sequence[int], target: str) -> list[Notice]:
         if not heading.column and not _words.is_measurand(label)
     ]
     texts = [text for text in texts if not text.isdigit() and not _words.is_element(text)]
+    if (
+        len(values) == 1
+        and unknown[0].column
+        and f"({labels[0]})" in unknown[0].text
+        and not _words.names_measurand(labels[0])
+    ):
+        text = f"“{labels[0]}” was read as a name. If it is a unit or a factor, it is not applied."
+        problem = Problem(text, table.layout.name, column=unknown[0].text)
+        return [problem.as_warning("reader.header-part", severity="severe")]
     if not texts:
         return []
     each = f", each for one {table.known.by_name[target].title}" if target else ""

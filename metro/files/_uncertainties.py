@@ -151,6 +151,18 @@ def coverage_factor(
     return k
 
 
+def spread_unit(table: Table, row: Row) -> tuple[str | None, str]:
+    """The mode and the unit in a cell such as “mg/kg”, “% rel.” or “absolute”."""
+    if not (written := row["spread_unit"]) or not_reported(written):
+        return None, ""
+    words = written.replace("(", " ").replace(")", " ").replace("%", " % ").split()
+    modes = [languages.mode(word) for word in words]
+    rest = " ".join(word for word, mode in zip(words, modes, strict=True) if not mode)
+    place = table.problem("", row, "spread_unit")
+    unit = meant_unit(rest if any(modes) else written, table.options_for(None), place)
+    return next(filter(None, modes), None), units.normalise(unit)
+
+
 def needed_factor(table: Table, row: Row, column: str, k: float | None) -> float:
     """Return a cell's coverage factor, or ask for it.
 
@@ -187,7 +199,8 @@ class _Sizes:
         small, large = ("u", "U") if absolute else ("u_rel", "U_rel")
         u, big, k = self._size(small), self._size(large), self._factor(large)
         if spread and big is None:
-            big = self._in_unit(max(spread.size, spread.below or 0), spread.unit, self.value)
+            unit = self._beside(spread.unit, self.value)[1]
+            big = self._in_unit(max(spread.size, spread.below or 0), unit, self.value)
             k, large = spread.k or self._factor(self.value), self.value
             if spread.below is not None:
                 self._warn("the uncertainty is asymmetric; its larger side is used.", "asymmetric")
@@ -250,6 +263,9 @@ class _Sizes:
         if (number := row[name]) is None:
             return None
         if name.endswith("_rel"):
+            unit = spread_unit(self.table, row)[1]
+            if units.is_ratio(unit) and not row.written_in(name):
+                return self._share(units.convert(number, unit, ""), name)
             if number >= 1:
                 text = f"it is {number:.0%} of the value. If it is in %, write that in the header."
                 raise self._refusal(text, name)
@@ -257,15 +273,14 @@ class _Sizes:
                 self._warn(f"{number:g} was read as {number:.0%} of the value.", "large-relative")
             return self._share(number, name)
         unit = row.unit(name)
-        if (written := row["spread_unit"]) and not not_reported(written):
-            mode, unit = self._beside(written, unit, name)
-            if mode == "relative":
-                if not unit:
-                    raise self._refusal("write “rel. %” or “abs.”.", "spread_unit")
-                return self._share(units.convert(number, unit, ""), name)
-            if mode == "absolute" and units.is_ratio(unit):
-                target = self.table.unit_of(row, self.value) or unit
-                return units.convert(number, unit, target, difference=True)
+        mode, unit = self._beside(unit, name)
+        if mode == "relative":
+            if not unit:
+                raise self._refusal("write “rel. %” or “abs.”.", "spread_unit")
+            return self._share(units.convert(number, unit, ""), name)
+        if mode == "absolute" and units.is_ratio(unit):
+            target = self.table.unit_of(row, self.value) or unit
+            return units.convert(number, unit, target, difference=True)
         if not unit and (written := row.written_in(self.value)):
             # The value's cell was converted, and a bare number beside it is in the same unit.
             if row.part.headed.get(self.value) and not self._has_fixed_unit():
@@ -274,17 +289,12 @@ class _Sizes:
             unit = written
         return self._in_unit(number, unit, name)
 
-    def _beside(self, written: str, headed: str, name: str) -> tuple[str | None, str]:
-        """The mode and the unit in a cell such as “mg/kg”, “% rel.” or “absolute”."""
-        words = written.replace("(", " ").replace(")", " ").replace("%", " % ").split()
-        modes = [languages.mode(word) for word in words]
-        rest = " ".join(word for word, mode in zip(words, modes, strict=True) if not mode)
-        text = rest if any(modes) else written
-        place = self.table.problem("", self.row, "spread_unit")
-        unit = units.normalise(meant_unit(text, self.options, place))
-        if unit and headed and unit != headed:
-            raise self._refusal(f"it is in {headed}, but its row says {unit}.", name)
-        return next(filter(None, modes), None), unit or headed
+    def _beside(self, own: str, name: str) -> tuple[str | None, str]:
+        """The mode and the unit of a size, whose cell or header may have its ``own`` unit."""
+        mode, unit = spread_unit(self.table, self.row)
+        if unit and own and unit != own:
+            raise self._refusal(f"it is in {own}, but its row says {unit}.", name)
+        return mode, unit or own
 
     def _has_fixed_unit(self) -> bool:
         return any(c.name == self.value and c.unit is not None for c in self.table.columns)
@@ -301,7 +311,7 @@ class _Sizes:
             return number
         if unit in ("%", "‰", "ppm", "ppb") and self._is_relative(number, unit, target, name):
             return self._share(units.convert(number, unit, ""), name)
-        if not target and units.is_ratio(unit) and self.options.percent:
+        if (not target or target == "%RH") and units.is_ratio(unit) and self.options.percent:
             return number
         try:
             if not target:
@@ -312,12 +322,15 @@ class _Sizes:
 
     def _is_relative(self, number: float, unit: str, target: str, name: str) -> bool:
         """Beside a mass fraction, 0.1 % may be a share of the value or of the sample."""
-        if target and not units.is_ratio(target):
+        if target and not units.is_ratio(target) and (unit, target) != ("%", "%RH"):
             return True
         if self.options.percent:
             return self.options.percent == "relative"
         value = abs(self.row[self.value] or 0)
-        if target and units.convert(number, unit, target, difference=True) > 10 * value > 0:
+        if (
+            units.is_ratio(target)
+            and units.convert(number, unit, target, difference=True) > 10 * value > 0
+        ):
             return True
         text = f"is this a relative uncertainty, or are the values in {unit} too?"
         if target:

@@ -11,8 +11,14 @@ SUMMARY = re.compile(
     r"(weighted |weighed |arithmetic |grand |overall |robust )?(mean|average|avg)( value)?|"
     r"median|total|sum|rsd|s\.?d\.?|(rel\.? |relative )?(st|std|standard)\.? ?dev(\.|iation)?|"
     r"variance|kcrv|consensus( mean)?|(reference|consensus|assigned|certified) value|"
+    r"x[ _]?ref|all (labs|laboratories|participants|results)|dersimonian.laird|mandel.paule|"
     r"x[ -]?bar|x̄|birge ratio|mittelwert|standardabweichung|stabw|moyenne|écart.type|promedio",
     re.IGNORECASE,
+)
+_CENTRE = re.compile(r"(?i)(weighted |grand )?(mean|average|avg)|median|kcrv|consensus")
+_BESIDE_SUMMARY = re.compile(
+    r"(?i)\b(\d+|of( the)?( means)?|all|labs?|laboratories|participants|results?|bottles?|days?|"
+    r"proposed|candidate|final)\b"
 )
 # Words that could be names, and so count only beside a sure one. N and S are elements.
 LESSER = re.compile(r"n|s|(?i:count|m(in|ax)(\.|imum)?|range|cv|std|sem)")
@@ -33,7 +39,7 @@ _COUNTS = (
     ("first", "second", "third", "fourth", "fifth", "sixth"),
     ("1st", "2nd", "3rd", "4th", "5th", "6th", "7th", "8th", "9th", "10th"),
 )
-_BLANK = re.compile(r"(?i)((reagent|method|procedural) )?(blank|blk)[ _.#-]*\d*")
+_BLANK = re.compile(r"(?i)((reagent|method|procedural) )?(blank|blk|qc|control)[ _.#-]*\d*")
 _SPREAD = re.compile(
     r"±.*|\+/-.*|[uU](_?c|95|_?rel)?|u[A-Z]\w*|U[A-Z][a-z]|(?i:.*\b(unc|incert|unsich|err|dev|sigma).*)"
 )
@@ -58,7 +64,19 @@ def spelling(name: str) -> str:
 
 def is_summary(label: str) -> bool:
     """Whether a label surely names a statistic of other results."""
-    return bool(label) and (bool(SUMMARY.fullmatch(label)) or languages.is_summary(label))
+    if label and (SUMMARY.fullmatch(label) or languages.is_summary(label)):
+        return True
+    # “Mean 2” is a summary, but “SD 2” may be the code of a laboratory.
+    return _means(_CENTRE, " ".join(_BESIDE_SUMMARY.sub(" ", label).split()))
+
+
+def summarised(label: str) -> str:
+    """The “Fe” of “Fe mean” or “RSD Fe”; empty for a label with no statistic at either end."""
+    words = re.split(r"[ _]+", label)
+    for word, rest in ((words[-1], words[:-1]), (words[0], words[1:])):
+        if rest and is_summary(word) and word.lower() not in ("total", "sum"):
+            return " ".join(rest)
+    return ""
 
 
 def is_replicate(word: str) -> bool:
@@ -72,7 +90,7 @@ def is_beside(label: str) -> bool:
 
 
 def is_blank(label: str) -> bool:
-    """Whether a label names a blank, which is measured with the bottles and is none of them."""
+    """Whether a label names a blank or a control, which is measured with the bottles."""
     return _means(_BLANK, label)
 
 

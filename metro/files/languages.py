@@ -27,6 +27,10 @@ def english(header: str) -> tuple[str, ...]:
         return found
     if numbered := re.fullmatch(r"(\D+?)[ _.#№-]*(\d+)", header):
         return tuple(f"{name} {numbered[2]}" for name in _headers().get(_fold(numbered[1]), ()))
+    for word in _relative_words():
+        rest = _fold(header).replace(word, "", 1)
+        if word in _fold(header) and (found := _headers().get(rest)):
+            return tuple(f"relative {name}" for name in found)
     # A name may be followed by its symbol, if the two agree.
     if named := re.fullmatch(r"(.+?)(?:[ ,(]+|(?<=[^\0-\u2e7f]))([uUk])\)?", header):
         for name in _headers().get(_fold(named[1]), ()):
@@ -126,6 +130,11 @@ def _headers() -> dict[str, tuple[str, ...]]:
             for word in words:
                 found[_fold(word)][name] = None
     return {word: tuple(names) for word, names in found.items()}
+
+
+@cache
+def _relative_words() -> list[str]:
+    return [word for word, names in _headers().items() if "relative" in names]
 
 
 @cache

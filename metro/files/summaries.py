@@ -3,6 +3,7 @@
 import math
 import re
 import statistics
+import string
 from collections.abc import Sequence
 
 from metro.files._entries import holds_number, rough_value
@@ -10,7 +11,7 @@ from metro.files._layout import cell_at
 from metro.files._sheet import Line, RawCell, as_text
 from metro.files._words import LESSER, SUMMARY, is_summary
 
-__all__ = ["SUMMARY", "doubtful_summary", "last_block", "summary_rows"]
+__all__ = ["SUMMARY", "doubtful_summary", "last_block", "like_weighted_mean", "summary_rows"]
 
 _ANALYTES = ("total", "sum")  # further along a row, these may name what was measured
 _UNIT = re.compile(r"[(\[/]")
@@ -26,8 +27,6 @@ def summary_rows(
     seen: dict[str, bool] = {"": False}
     for number, cells in lines:
         beside = headers if number in apart else None
-        if not beside and cells[0] != "" and not any(map(_is_worded, cells[: first_number or 1])):
-            continue
         for place, label in enumerate(_labels(cells, first_number, beside)):
             if label not in seen:
                 seen[label] = is_summary(label)
@@ -70,15 +69,28 @@ def _labels(
     return [_bare(cells[i]) for i in places]
 
 
-def _is_worded(cell: RawCell) -> bool:
-    """Whether a cell may be the label of a summary, unlike “12” and “Lab 12”."""
-    numbered = isinstance(cell, str) and cell[-1:].isdigit() and not _UNIT.search(cell)
-    return isinstance(cell, str) and not cell[:1].isdigit() and not numbered
-
-
 def _bare(cell: RawCell) -> str:
-    """A label without its unit or its colon."""
-    return _UNIT.split(as_text(cell))[0].strip(" :=%") if _is_worded(cell) else ""
+    """A label without its unit or its colon. Labels that differ in a number become one."""
+    if not isinstance(cell, str) or (cell[-1:].isdigit() and cell[:1].isdigit()):
+        return ""
+    stem = cell.rstrip(string.digits)
+    return _UNIT.split(stem if stem == cell else f"{stem}0")[0].strip(" :=%")
+
+
+def like_weighted_mean(lines: Sequence[Line], value: int, spread: int) -> bool:
+    """Whether the last row has the weighted mean of the others, with its small uncertainty."""
+    if not 3 < len(lines) < _MOST_AVERAGED:
+        return False
+    pairs = [(rough_value(cell_at(c, value)), rough_value(cell_at(c, spread))) for _, c in lines]
+    known = [
+        (x, u) for x, u in pairs if x is not None and u and abs(x) < 1e100 and 1e-100 < u < 1e100
+    ]
+    if len(known) < len(pairs):
+        return False
+    *others, (x, u) = known
+    weight = sum(each**-2 for _, each in others)
+    mean = sum(own / each**2 for own, each in others) / weight
+    return abs(u * math.sqrt(weight) - 1) < 0.03 and abs(x - mean) < u / 20
 
 
 def doubtful_summary(lines: Sequence[Line], results: Sequence[int], *, apart: bool) -> bool:
@@ -101,11 +113,22 @@ def _means(lines: Sequence[Line], results: Sequence[int]) -> set[int]:
     for i in range(max(2, len(lines) - 6), len(lines)):
         number, cells = lines[i]
         forms = {_form(row, results[0]) for _, row in lines[:i]}
-        form = _form(cells, results[0])
+        form, capitals = _form(cells, results[0]), list(forms)
         unlike = len(forms) == 1 and form not in forms and "0" in forms.pop() and "0" not in form
         apart = number > lines[i - 1][0] + 1 and lines[i - 1][0] - lines[0][0] < i
-        most = math.inf if unlike else 0.02
-        if results[0] and (unlike or apart) and _chance(lines[:i], lines[i], results) < most:
+        # A word under acronyms may be the name of a laboratory, such as Inmetro.
+        worded = (
+            i == len(lines) - 1
+            and form.istitle()
+            and len(form) > 4
+            and all(map(str.isupper, capitals))
+        )
+        most = math.inf if unlike else 0.02 if apart else 0.005
+        if (
+            results[0]
+            and (unlike or apart or worded)
+            and _chance(lines[:i], lines[i], results) < most
+        ):
             return {number, *(later for later, _ in lines[i:] if apart and form.strip())}
     return set()
 

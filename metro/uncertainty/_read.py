@@ -36,7 +36,12 @@ _COLUMNS = (
     Column("name", "text", synonyms=("symbol", "input", "quantity", "variable", "source")),
     Column("value", required=False, synonyms=("estimate", "x", "xi")),
     *UNCERTAINTY_COLUMNS,
-    Column("half_width", required=False, label="half-width", synonyms=("a", "semi-range", "limit")),
+    Column(
+        "half_width",
+        required=False,
+        label="half-width",
+        synonyms=("a", "semi-range", "limit", "tolerance"),
+    ),
     Column("resolution", required=False, synonyms=("readability",)),
     Column("sd", required=False, label="standard deviation", synonyms=("s", "stdev", "std dev")),
     Column("n", required=False, label="number of readings"),
@@ -207,7 +212,9 @@ def _without_results(table: Table) -> Table:
 
 
 def _is_relative(row: Row) -> bool:
-    return row["u_rel"] is not None and row["u"] is None and row["U"] is None
+    return row["u_rel"] is not None and not any(
+        row[key] is not None for key in ("u", "U", "spread_unit")
+    )
 
 
 def _relative(table: Table, row: Row) -> dict[str, Any]:
@@ -226,12 +233,14 @@ def _as_stated(row: Row, stated: Stated) -> dict[str, Any]:
 def _written(table: Table, row: Row, options: ReadOptions | None) -> dict[str, Any]:
     """The same for cells that are left as text."""
     u, expanded = _text(row["u"]), _text(row["U"])
-    if _text(row["spread_unit"]):
+    if _text(row["spread_unit"]) and (u or expanded):
         text = "some uncertainties have a unit in their own cell. Put this one there too."
         raise InputError(table.problem(text, row, "spread_unit"))
     if u and table.coverage.get("u", 1) != 1:
         return {"U": u, "k": table.coverage["u"]}
     if not u and not expanded and row["u_rel"] is not None:
+        if _text(row["spread_unit"]):
+            raise InputError(table.problem("give this unit in the header.", row, "spread_unit"))
         return _relative(table, row)
     if u or not expanded:
         return {"u": u or row.concise("value")}
@@ -252,7 +261,10 @@ def _fields(table: Table, row: Row, unit: str, as_text: set[str]) -> dict[str, A
         fields["value"] = _text(fields["value"])
     for key in ("half_width", "resolution", "sd"):
         size = fields[key] = _text(row[key]) if key in as_text else row[key]
-        if size is not None and key not in as_text and (own := table.units[key]):
+        own = _text(row["spread_unit"]) if size is not None else None
+        if own and (key in as_text or table.units[key] not in ("", units.normalise(own))):
+            raise InputError(f"the {key.replace('_', '-')} has a unit in two places.")
+        if size is not None and key not in as_text and (own := own or table.units[key]):
             if units.may_be_relative(own, unit):
                 label = key.replace("_", "-")
                 raise InputError(f"the {label} is in {own}; give it in the unit of the value.")

@@ -74,6 +74,8 @@ def test_uncertainties_are_no_group():
         ("name,value,±,distribution | a,10,0.6,Dreieck", 0.244949),
         ("name,value,distribution | a,10 ± 0.6,rectangular", 0.34641),
         ("name,value,±,distribution,k | a,10,0.6,rectangular,2", 0.3),
+        ("name,value,unit,tolerance,unit,distribution | a,10,g,600,mg,rectangular", 0.34641),
+        ("name,value,unit,u,unit | a,10,g,600,mg", 0.6),
         ("name,a,b | value,10,5 | u,0.1,0.2", 0.1),
         ("name,value | a,10.0 ± 0.2 g (k=2) | V,5.00(2) mL", 0.1),
     ],
@@ -222,3 +224,62 @@ def test_a_stray_dash_may_be_a_sign():
                 "NMI;25 °C;;37 °C;", ";Di;u(k = 1);Di;u(k = 1)", "UME;0.7150;0.0028-;-0.0521;0.038"
             )
         )
+
+
+THREE = "lab,value,u | PTB,1.5,0.1 | LNE,1.6,0.2 | NPL,1.9,0.3"
+
+
+@pytest.mark.parametrize(
+    "label", ["Mean of means", "Proposed KCRV", "x_ref", "All labs", "Ref. value", "Keskiarvo"]
+)
+def test_a_summary_is_no_laboratory(label):
+    assert len(results(f"{THREE} | {label},1.667,0.09")) == 3
+
+
+@pytest.mark.parametrize("label", ["SD 2", "Inmetro", "Total Labs Ltd"])
+def test_a_laboratory_is_no_summary(label):
+    assert len(results(f"{THREE} | {label},1.7,0.09")) == 4
+
+
+def test_a_row_like_the_weighted_mean_is_warned_of():
+    (warning,) = comparison.read(table(f"{THREE} | Painotettu,1.551,0.086")).input_warnings
+    assert (warning.code, warning.severe) == ("reader.row-apart", True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "bottle,Fe | s1,1.5 | s1,1.6 | Mean 1,1.55 | s2,1.7 | s2,1.9 | 2 mean,1.8",
+        "bottle,Fe | s1,1.5 | s1,1.6 | QC,5.0 | s2,1.7 | s2,1.9",
+        "bottle,Result 1,Result 2,Result mean | s1,1.5,1.6,1.55 | s2,1.7,1.9,1.8",
+        "bottle,Fe 1,Fe 2,Fe avg,Fe RSD% | s1,1.5,1.6,1.55,4.6 | s2,1.7,1.9,1.8,7.9",
+        "bottle,Result (a),Result (b) | s1,1.5,1.6 | s2,1.7,1.9",
+        "bottle,Fe,Verdünnung | s1,1.5,10 | s1,1.6,10 | s2,1.7,10 | s2,1.9,10",
+    ],
+)
+def test_only_results_are_results(text):
+    job = materials.read_homogeneity(table(text))
+    found = [(each.bottle, each.value, each.unit) for each in job.observations]
+    assert found == [("s1", 1.5, ""), ("s1", 1.6, ""), ("s2", 1.7, ""), ("s2", 1.9, "")]
+    assert not any(warning.severe for warning in job.input_warnings)
+
+
+@pytest.mark.parametrize(
+    "header", ["x - 4.0,u", "value (mg/L as CaCO3),u", "value (E-3),u (E-5)", "value (%RH),u (%)"]
+)
+def test_a_header_that_is_not_read_whole_is_asked_about(header):
+    with pytest.raises(Question):
+        results(f"lab,{header} | A,1.5,0.1")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "u (abs),u (rel) | A,2.5,0.05,",
+        "相对扩展不确定度 (%),k | A,2.5,4,2",
+        "Относительная стандартная неопределенность (%) | A,2.5,2",
+        "unit,u_rel,unit | A,2.5,g,2,%",
+    ],
+)
+def test_absolute_and_relative_in_other_words(text):
+    assert results(f"lab,value (g),{text}") == ["A 2.5 0.05 g"]
