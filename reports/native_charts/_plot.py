@@ -93,7 +93,7 @@ def plot_of(spec: Spec) -> Plot | None:
             _require(layer["mark"]["type"] in _MARKS)
             _known(layer["mark"], _LOOKS | _MARKS[layer["mark"]["type"]])
         return _bars(spec) if "data" in spec else _layered(spec)
-    except _NotNativeError:
+    except (_NotNativeError, LookupError, TypeError, AttributeError):  # or Vega-Lite's short forms
         return None
 
 

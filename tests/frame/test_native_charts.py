@@ -104,8 +104,9 @@ def with_other_labels():
         charts.xy("x", "y", [charts.points([1], [1])]),
         charts.xy("x", "y", [charts.points([1, 2], [1, float("nan")])]),
         with_other_labels(),
+        {"layer": [{"data": {"values": [{"x": 1}]}, "mark": "point"}]},
     ],
-    ids=["band", "hollow", "transform", "one point", "not a number", "labels"],
+    ids=["band", "hollow", "transform", "one point", "not a number", "labels", "short form"],
 )
 def test_what_a_spreadsheet_cannot_draw_is_a_picture(spec):
     _, sheet = drawn(spec)
