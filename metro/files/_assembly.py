@@ -50,6 +50,7 @@ class Assembly:
         self._spellings: dict[str, str] = {}
         for rows in sorted_rows:
             self._settle_hidden(rows)
+            self._count_merged_once(rows)
         evidence = (
             cell_at(cells, i)
             for rows in sorted_rows
@@ -74,6 +75,10 @@ class Assembly:
     def _settle_hidden(self, rows: Rows) -> None:
         layout, matches = rows.plan.layout, _matches(rows)
         results = [i for i, m in matches.items() if m.column.unreported] if rows.plan.wide else []
+        if not rows.plan.wide and all(
+            m.column.reading or m.column.kind == "text" for m in matches.values()
+        ):
+            results = [i for i, m in matches.items() if m.column.reading]  # a column for each group
         sheet, look = layout.sheet, layout.sheet.look
         if layout.transposed:
             numbers = {number for number, _ in rows.lines}
@@ -98,6 +103,18 @@ class Assembly:
                     if cell_at(cells, i) != cell_at(kept.get(number, ()), i):
                         self.account.mark_cell(layout, number, i, use)
                         rows.emptied.add((number, i))
+
+    def _count_merged_once(self, rows: Rows) -> None:
+        """Empty the cells that only repeat a merged reading."""
+        layout = rows.plan.layout
+        readings = {i for i, match in _matches(rows).items() if match.column.reading}
+        copies = () if layout.transposed else layout.sheet.look.copies
+        for n, (number, cells) in enumerate(rows.lines if copies and readings else ()):
+            merged = {i for i in readings if (number, i) in copies}
+            for i in merged:
+                use = rows.leave_out((number, cells), "reader.merged-result", i)
+                self.account.mark_cell(layout, number, i, use)
+            rows.lines[n] = number, ["" if i in merged else cell for i, cell in enumerate(cells)]
 
     def _table(self, found: Found, rows: Rows) -> None:
         plan, layout = rows.plan, rows.plan.layout

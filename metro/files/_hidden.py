@@ -40,7 +40,11 @@ def settle(
     look = sheet.look
     unseen = sorted(set(columns) & look.hidden_columns)
     warnings = [
-        Notice(f"column {column_letter(i)} is hidden, and was used.", "reader.hidden-used").at(name)
+        Notice(
+            f"column {column_letter(i)} is hidden, and was used.",
+            "reader.hidden-used",
+            severity="severe",
+        ).at(name)
         for i in unseen
         if i not in results
     ]

@@ -82,5 +82,8 @@ def with_other_numbers(long: Plan) -> Plan:
     summaries = sure if len(spare) - len(sure) > 1 else set()
     for i, heading in spare.items():
         if i not in summaries:
-            columns[heading.text] = i, heading.match(Column(heading.text, required=False))
+            columns[heading.text] = (
+                i,
+                heading.match(Column(heading.text, required=False, reading=True)),
+            )
     return replace(long, parts=[Part(columns)], summaries=summaries)

@@ -14,7 +14,7 @@ from metro.files._layout import cell_at
 from metro.files._rows import Rows
 from metro.files._sheet import RawCell, as_text
 from metro.files._table import PartValues, Row
-from metro.files._words import spelling
+from metro.files._words import is_replicate, spelling
 from metro.notices import Notice
 
 _SERIES = dict.fromkeys(
@@ -31,6 +31,7 @@ def check_pooling(rows: Rows, results: Sequence[Row], known: Vocabulary) -> list
     layout, wide = rows.plan.layout, known.wide
     used = {i for part in rows.plan.parts for i, _ in part.columns.values()} | rows.plan.summaries
     spare = [i for i, h in enumerate(layout.headings) if h.text and i not in used and not h.ignored]
+    spare = [i for i in spare if not is_replicate(layout.headings[i].words.name)]
     if not wide or not spare or len(rows.lines) < 4:
         return []
     lines = dict(rows.lines[:_MOST_ROWS])

@@ -93,6 +93,8 @@ class _Remarks:
         if names == {"u"} and not any(match.k for match in self.spreads):
             patterns.append(_SAYS_EXPANDED)
         for row, text in (self.titles | self.notes).items():
+            if not self.results and re.search("(?i)combined|the result", text):
+                continue  # a budget's note on its own result
             if any(pattern.search(text) for pattern in patterns):
                 message = f"“{text[:80]}” was not applied. Say that in the uncertainty's header."
                 yield self._notice(row, message, "note-on-uncertainty")

@@ -253,15 +253,8 @@ def _suits(key: Column, labels: Sequence[str]) -> bool:
     if key.kind == "text":
         return not any(map(_words.is_measurand, labels))
     if key.kind == "date":
-        return all(_is_date(label) for label in labels)
+        return all(dates.is_date(label) for label in labels)
     return all(CONDITION.fullmatch(label) and "°" not in label for label in labels)
-
-
-def _is_date(text: str) -> bool:
-    try:
-        return dates.parse(text, "dmy") is not None or dates.parse(text, "mdy") is not None
-    except ValueError:
-        return False
 
 
 def _share_unit(replicates: Sequence[dict[str, tuple[int, Match]]], value: str) -> None:

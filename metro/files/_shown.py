@@ -105,10 +105,11 @@ class SheetBuilder:
 
 
 def with_affixes(value: float, before: str, after: str) -> RawCell:
-    """A number between the texts of its format. Only a unit and a sign such as < count."""
+    """A number between the texts of its format. Only a unit, a power and a sign such as < count."""
     before, after = before.strip(), tidy(after)
     before = before if before in ("<", ">", "≤", "≥", "±") else ""
-    after = after if units.looks_like_unit(after) else ""
+    is_power = re.match(r"[×x·] ?10[\^⁻⁰¹²³⁴⁵⁶⁷⁸⁹]", after)
+    after = after if is_power or units.looks_like_unit(after) else ""
     if not before and not after:
         return value
     digits = f"{value:.15g}"

@@ -65,8 +65,7 @@ def _transposed(sheet: Sheet, name: str, lines: Sequence[Line], known: Vocabular
     start = min(filled(cells)[0] for _, cells in table)
     if not shape:
         labels = [known.heading(as_text(cells[start])) for _, cells in table if cells[start] != ""]
-        across = max(len(known.recognise(cells)) for _, cells in table[:3])
-        if not _heads_rows(labels, across, table[0][1][start] == "", known):
+        if not _heads_rows(labels, [cells[start:] for _, cells in table[:3]], known):
             return None
     width, height = max(len(cells) for _, cells in table), table[-1][0]
     if width * height > 30_000_000:
@@ -83,8 +82,11 @@ def _transposed(sheet: Sheet, name: str, lines: Sequence[Line], known: Vocabular
     return replace(layout, above=lines[: full[0]], below=lines[last + 1 :])
 
 
-def _heads_rows(labels: Sequence[Heading], across: int, no_corner: bool, known: Vocabulary) -> bool:
-    """Whether the first column holds headers, and more of them than any row does (``across``)."""
+def _heads_rows(
+    labels: Sequence[Heading], top: Sequence[Sequence[RawCell]], known: Vocabulary
+) -> bool:
+    """Whether the first column holds the headers, and none of the ``top`` rows does."""
+    no_corner = top[0][0] == ""
     of_results = known.wide.value if known.wide else ""
     roles = [
         each.role for each in labels if each.column and (not each.label or each.role == of_results)
@@ -93,8 +95,11 @@ def _heads_rows(labels: Sequence[Heading], across: int, no_corner: bool, known: 
     needed = {c.name for c in known.columns if c.required and not known.wide}
     if no_corner and known.blocks:
         needed.discard(known.blocks.name)
-    if across > 1:  # inputs called a and s do not make a header
-        return len(down) > across and len(roles) == len(labels) and needed <= down
+    if any(len(known.recognise(cells)) > 1 for cells in top):
+        # The symbols of a budget's inputs, such as a and s, may be those of columns.
+        symbols = all(len(as_text(cell)) < 3 for cell in top[0][1:] if known.match(as_text(cell)))
+        worded = any(len(label.text) > 3 for label in labels[1:])
+        return symbols and worded and len(roles) == len(labels) > 2 and needed <= down
     if len(down) > 1 and len(roles) >= 0.6 * len(labels) and needed <= down:
         return True
     # Elements stand under “Lab” or “Bottle”, which then names the top row.

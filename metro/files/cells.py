@@ -251,7 +251,8 @@ class CellReader:
         if not column.required and not_reported(text):
             return None
         if isinstance(cell, datetime.date):
-            self._refuse(index, f"found the date {text}; did the spreadsheet convert a number?")
+            message = f"found the date {text}; did the spreadsheet convert a number?"
+            self._refuse(index, message, "reader.date")
             return None
         if column.name in ("months", "time") and re.fullmatch(r"0[1-9][.,]\d\d", text):
             self._refuse(index, f"“{text}” may be a month and a year. Write a date as 2024-04.")
@@ -276,6 +277,8 @@ class CellReader:
             self._ask(index, message, "decimal", numbers.DECIMAL_CHOICES)
             return None
         code = "reader.time-of-day" if re.match(r"\d\d?:\d\d", text) else "reader.not-a-number"
+        if column.elapsed and (_dates.lacks_year(text) or _dates.is_date(text)):
+            code = "reader.date"
         self._refuse(index, f"found “{text[:90]}”, but a number is needed.", code)
         return None
 

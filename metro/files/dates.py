@@ -86,6 +86,11 @@ def read_column(texts: Sequence[str], order: Order | None) -> list[datetime.date
     return [read.get(text) for text in texts]
 
 
+def is_date(text: str) -> bool:
+    """Whether a text is a date, with the day or with the month first."""
+    return parse(text, "dmy") is not None or parse(text, "mdy") is not None
+
+
 def lacks_year(text: str) -> bool:
     """Whether a date is a day and a month's name, such as 19. Jul."""
     day = re.fullmatch(r"\d\d?(?:st|nd|rd|th)?[-. ]*[^\W\d]+\.?|[^\W\d]+\.? \d\d?", text)

@@ -5,11 +5,13 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice, pairwise
 
 from metro.errors import InputError, Problem
 from metro.files._entries import holds_number
 from metro.files._formats import is_workbook
+from metro.files._hidden import settle
 from metro.files._look import column_letter
 from metro.files._options import SHAPES, ReadOptions
 from metro.files._sheet import (
@@ -24,8 +26,19 @@ from metro.files._sheet import (
 )
 from metro.files._source import SourceLike, load
 from metro.files._text import decode
+from metro.notices import Notice
 
-__all__ = ["SHAPES", "Line", "RawCell", "Sheet", "as_text", "column_letter", "read_sheets", "tidy"]
+__all__ = [
+    "SHAPES",
+    "Line",
+    "RawCell",
+    "Sheet",
+    "as_text",
+    "column_letter",
+    "read_sheets",
+    "tidy",
+    "visible_lines",
+]
 
 _ALIGNED, _SPACE, _NONE = "  ", " ", "\n"
 _ALIGNED_CELL = re.compile(r"[^ ]+(?: [^ ]+)*")
@@ -73,6 +86,21 @@ def read_sheets(
     except _UnclosedQuoteError as error:
         message = "a quotation mark opens a cell and is never closed, or the cell is too long."
         raise InputError(Problem(message, source.name, error.args[0])) from None
+
+
+def visible_lines(
+    sheet: Sheet, lines: Sequence[Line], options: ReadOptions, name: str
+) -> tuple[list[Line], list[Notice]]:
+    """Ask about the hidden and struck-through ``lines`` of a sheet, and apply the answer."""
+    columns = range(max((len(cells) for _, cells in lines), default=0))
+    kept, _, warnings = settle(
+        replace(sheet, look=replace(sheet.look, hidden_columns=set())),
+        lines,
+        columns,
+        options,
+        name,
+    )
+    return kept, warnings
 
 
 def _rows_of_numbers(text: str, delimiter: str) -> int:

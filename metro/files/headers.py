@@ -34,6 +34,7 @@ class Column:
         censored: Keep a row with ``<0.05`` or ``n.d.``; see :meth:`Row.censored`. Otherwise such
             a row is left out with a warning where a dash would be, and refused elsewhere.
         with_time: A date that has a time of day keeps it, as a datetime.
+        reading: Each cell is one reading, so a merged one counts once.
         may_be_relative: Its header may say that it is relative; see :meth:`Row.is_relative`.
         elapsed: It is a time since the start, which may be written “Initial” or “2 wks”.
     """
@@ -51,6 +52,7 @@ class Column:
     with_time: bool = False
     elapsed: bool = False
     may_be_relative: bool = False
+    reading: bool = False
 
     @property
     def title(self) -> str:

@@ -14,6 +14,7 @@ from metro.job import Model
 from metro.materials._characterisation import CharacterisationJob, LabResult
 from metro.materials._homogeneity import BottleResult, HomogeneityJob
 from metro.materials._stability import DAYS_PER_MONTH, StabilityJob, TimedResult
+from metro.notices import Notice
 
 _RESULT = ("result", "x", "measured value", "measurement", "content", "mass fraction",
            "amount content", "concentration", "assay", "purity", "pH", "pa0", "w",
@@ -47,6 +48,7 @@ _STABILITY = (
     *_SHARED,
     Column("bottle", "text", False, ("bottle no", "bottle number")),
 )  # fmt: skip
+_TIMES = tuple(column for column in _STABILITY if column.elapsed)
 _KEYS: dict[tuple[Column, ...], tuple[str, ...]] = {
     _HOMOGENEITY: ("bottle", "unit"),
     _STABILITY: ("time", "date", *_MONTHS_IN),
@@ -170,16 +172,19 @@ def _timed_rows(table: Table) -> "_Rows":
     for other in times[1:]:
         text = f"not used, since the time is taken from “{table.headers[time]}”."
         rows.warnings.append(table.problem(text, column=other).as_warning("stability.second-time"))
-    whens = _dates(table) if time == "date" else None
+    if time != "date" and "clock" in table:
+        problem = table.problem("not used, since there are no dates.", column="clock")
+        rows.warnings.append(problem.as_warning("stability.second-time"))
+    whens = _dates(table, rows.warnings) if time == "date" else None
     for i, row in enumerate(table.rows):
         when = whens[i] if whens else {"months": (row[time] or 0) * _months_in(table, row, time)}
         rows.add(TimedResult, row, **when)
     return rows
 
 
-def _dates(table: Table) -> list[dict[str, Any]]:
+def _dates(table: Table, warnings: list[Notice]) -> list[dict[str, Any]]:
     """Each row's date; or its months from the start, where times of day matter."""
-    dates = [_with_clock(table, row) for row in table.rows]
+    dates = _with_clock(table, warnings)
     moments = [
         each if isinstance(each, datetime.datetime) else datetime.datetime(*each.timetuple()[:3])
         for each in filter(None, dates)
@@ -191,26 +196,33 @@ def _dates(table: Table) -> list[dict[str, Any]]:
     return [{"date": each and datetime.date(*each.timetuple()[:3])} for each in dates]
 
 
-def _with_clock(table: Table, row: Row) -> datetime.date | None:
-    """A row's date, with the time of day from a column of its own."""
-    if not row["date"] or not row["clock"]:
-        return row["date"]
-    if moment := parse_with_time(f"{row['date']:%Y-%m-%d} {row['clock']}", None):
-        return moment
-    text = f"found “{row['clock'][:60]}”, but a time of day such as 14:30 is needed."
-    raise InputError(table.problem(text, row, "clock"))
+def _with_clock(table: Table, warnings: list[Notice]) -> list[datetime.date | None]:
+    """The dates, with the times of day from a column of their own if each has one."""
+    dates = table.column("date")
+    if not any(table.column("clock")) or None in dates:
+        return dates
+    moments = [parse_with_time(f"{r['date']:%Y-%m-%d} {r['clock']}", None) for r in table.rows]
+    if None not in moments:
+        return moments
+    row = table.rows[moments.index(None)]
+    problem = table.problem("this is no time of day, so the column is not used.", row, "clock")
+    warnings.append(problem.as_warning("stability.second-time"))
+    return dates
 
 
 def _timed_table(source: files.Source, options: ReadOptions, by: str | None) -> Table:
-    """A column “Time” that holds the time of day is not the time in storage."""
+    """A column “Time” may hold times of day, and a column “Month” dates such as Apr 2024."""
     try:
         return _table(source, _STABILITY, options, by)
     except InputError as error:
-        headers = [each.column for each in error.problems if each.code == "reader.time-of-day"]
-        if not headers:
+        meant = {"reader.time-of-day": "clock", "reader.date": "date"}
+        timing = [
+            p for p in error.problems if p.code in meant and files.match_header(p.column, _TIMES)
+        ]
+        roles = {problem.column: meant[problem.code] for problem in timing}
+        if not roles:
             raise
-    columns = {"time": "", "clock": headers[0], **options.columns}
-    return _table(source, _STABILITY, replace(options, columns=columns), by)
+    return _table(source, _STABILITY, replace(options, roles=roles | dict(options.roles)), by)
 
 
 def _by_calendar(table: Table, times: Sequence[str]) -> "_Rows":

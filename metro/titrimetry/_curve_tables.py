@@ -22,6 +22,7 @@ from metro.files import (
     read_sheets,
     read_table,
 )
+from metro.files.grid import visible_lines
 from metro.notices import unique
 from metro.titrimetry._curve import Curve
 from metro.titrimetry._inflections import FEWEST_POINTS
@@ -117,6 +118,8 @@ def read_lists(source: Source, options: ReadOptions) -> tuple[list[Curve], list[
                 if len(found) == 1 == len(sheets) and lines[0][1] == list(header):
                     table = _whole_table(source, options)
                 else:
+                    body, hidden = visible_lines(sheet, section.body, options, place)
+                    lines, warnings = [lines[0], *body], warnings + hidden
                     above = [line for line in section.heading if _is_simulated_mark(line[1])]
                     table = read_excerpt(place, [*above, *lines], _POINT_COLUMNS, options, _CURVES)
                 mass = _stated_mass(section.heading, table, options)

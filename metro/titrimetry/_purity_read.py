@@ -40,6 +40,7 @@ COLUMNS = (
         False,
         ("V", "titrant volume", "titrant consumption", "consumption"),
         unit="mL",
+        reading=True,
     ),
     Column("curve", "text", False, ("file",)),
     Column("endpoint_number", "number", False, ("endpoint", "endpoint no"), "endpoint's number"),

@@ -9,6 +9,7 @@ from typing import Any
 from metro import units
 from metro.errors import InputError, Problem, Question
 from metro.files import (
+    UNCERTAINTY_COLUMNS,
     Column,
     ReadOptions,
     Source,
@@ -16,6 +17,7 @@ from metro.files import (
     Table,
     Wide,
     load,
+    match_header,
     read_table,
 )
 from metro.notices import Notice
@@ -46,7 +48,6 @@ _OTHER_COLUMNS = (
     _UNIT,
     Column("remark", "text", False, ("remarks", "note", "notes", "comment", "comments")),
     Column("date", "text", False),
-    Column("u", "text", False, ("U", "uncertainty", "±"), "uncertainty"),
     Column("bottle", "text", False, ("bottle no", "vial", "ampoule", "sample no", "sample id")),
 )
 _Groups = list[dict[str, Any]]
@@ -161,8 +162,9 @@ def _without_a_value_column(
     names = [
         name for name in table.headers if name not in {column.name for column in _OTHER_COLUMNS}
     ]
-    if "u" in table:
-        problem = table.problem("not used: uncertainties are no group of results.", column="u")
+    for name in [name for name in names[1:] if _is_uncertainty(table, name, names[0])]:
+        names.remove(name)
+        problem = table.problem("not used: uncertainties are no group of results.", column=name)
         warnings.append(problem.as_warning("reader.unused-uncertainty"))
     repeats = "group" in table and len(set(table.column("group"))) < len(table.rows)
     if not names or (repeats and len(names) > 1):
@@ -174,10 +176,17 @@ def _without_a_value_column(
     return table, *_wide(table, names, warnings)
 
 
+def _is_uncertainty(table: Table, name: str, first: str) -> bool:
+    """Whether a column is headed as an uncertainty, and is far smaller than the ``first``."""
+    pairs = zip(table.column(first), table.column(name), strict=True)
+    small = all(abs(u) < abs(x) / 4 for x, u in pairs if x and u)
+    return small and match_header(name, UNCERTAINTY_COLUMNS) is not None
+
+
 def _check_columns_are_groups(table: Table, names: list[str], warnings: list[Notice]) -> None:
-    """Beside a column of days, “A” and “B” may be two methods, or the replicates of each day."""
+    """Beside a column of days, A, B and C may be methods, or the replicates of each day."""
     header = table.headers["group"]
-    if all(len(_without_unit(name)) == 1 for name in names):
+    if len(names) > 2 and all(len(_without_unit(name)) == 1 for name in names):
         text = f"is each row one group, named under “{header}”; or is each column one?"
         choices = {"wide": "Each row is a group", "long": "Each column is a group"}
         raise Question(table.problem(text), "shape", choices)

@@ -56,15 +56,22 @@ def test_a_day_in_each_row(header):
 
 
 def test_letters_beside_days_may_be_methods_or_replicates():
-    file = table("Day,A,B | Mon,1.5,1.6 | Tue,2.5,2.6")
+    file = table("Day,A,B,C | Mon,1.5,1.6,1.7 | Tue,2.5,2.6,2.7")
     with pytest.raises(Question, match="each row one group"):
         validation.read(file)
-    for shape, first in (("wide", (1.5, 1.6)), ("long", (1.5, 2.5))):
+    for shape, first in (("wide", (1.5, 1.6, 1.7)), ("long", (1.5, 2.5))):
         assert validation.read(file, ReadOptions(shape=shape)).groups[0].values == first
 
 
 def test_uncertainties_are_no_group():
     assert len(validation.read(table("Pb,u | 1.5,0.1 | 1.6,0.2")).groups) == 1
+    assert len(validation.read(table("Th,U | 1.5,1.1 | 1.6,1.2")).groups) == 2
+
+
+@pytest.mark.parametrize("header", ["name,value,u", "name,x,u"])
+def test_inputs_with_the_symbols_of_columns_do_not_transpose_a_budget(header):
+    inputs, _ = uncertainty.read_inputs(table(f"{header} | a,10,0.1 | s,5,0.2 | x,3,0.1 | U,3,0.1"))
+    assert list(inputs) == ["a", "s", "x", "U"]
 
 
 @pytest.mark.parametrize(

@@ -116,6 +116,16 @@ def test_saving_alone_changes_nothing(session, name):
     assert submission.read(theirs) == job
 
 
+@pytest.mark.parametrize("kind", ["xls", "ods"])
+def test_a_form_saved_in_another_format(session, program, tmp_path, kind):
+    job, ours, _ = session["assay"]
+    profile = f"-env:UserInstallation={(ours.parent / 'profile').as_uri()}"
+    words = [program("soffice"), "--headless", profile, "--convert-to", kind, ours]
+    subprocess.run(words, cwd=tmp_path, check=True, timeout=300)
+    saved = tmp_path / f"{ours.stem}.{kind}"
+    assert submission.is_submission(saved) and submission.read(saved) == job
+
+
 def test_an_edited_submission_imports_with_the_right_mean(session, cli_json):
     _, _, path = session["edited"]
     values = [3.398, *forms.RESULTS[1:], 3.3997]
