@@ -35,7 +35,10 @@ COLUMNS = (
     *files.ASYMMETRIC_COLUMNS,
     Column("measurand", "text", False, ("analyte", "temperature", "element", "T", "temp")),
     Column("dof", "dof", False, ("df", "nu", "veff", "νeff", "nu eff"), "degrees of freedom"),
-    Column("include", "flag", False, ("included", "use", "used", "in KCRV", "include in KCRV")),
+    Column("include", "flag", False, (
+        "included", "use", "used", "in KCRV", "include in KCRV", "included in KCRV",
+        "used for KCRV", "used in KCRV",
+    )),
     Column("exclude", "flag", False, ("excluded", "exclude from KCRV", "excluded from KCRV")),
     Column("unit", "text", False, ("units",)),
     Column("note", "text", False, ("notes", "reason", "comment", "comments", "remark", "remarks")),

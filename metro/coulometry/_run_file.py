@@ -20,6 +20,7 @@ from metro.files import (
     Table,
     languages,
     load,
+    match_header,
     parse_number,
     read_table,
 )
@@ -129,7 +130,7 @@ def read_runs(file: SourceLike, options: ReadOptions | None) -> tuple[dict[str, 
 
     problems: list[Problem] = []
     warnings = list(table.warnings)
-    heading = _heading(table, dict(table.metadata), options, problems, warnings)
+    heading = _heading(table, _labelled(table) | dict(table.metadata), options, problems, warnings)
     runs, tables = {}, _by_run(table)
     if len(tables) > 1 and "sample_mass_g" in heading:
         text = "one sample mass is given for several runs. Give each run a column “sample mass”."
@@ -196,6 +197,26 @@ def _heading(
     return {**fields, "notes": notes}
 
 
+def _labelled(table: Table) -> dict[str, str]:
+    """The keys that stand above the table under their labels, as in “HCl mass (g) | 0.35”."""
+    declared = settings_of(Run)
+    columns = [
+        Column(
+            key,
+            synonyms=(re.sub("_(g|kg|C|hPa|percent|kg_m3|A|s)$", "", key),),
+            label=declared[key].label,
+        )
+        for key in KEYS
+        if key not in ("status", "sample_mass_g")
+    ]
+    entries = {}
+    for label, text in table.labelled.items():
+        if match := match_header(label, columns):
+            with_unit = match.unit and text[-1:].isdigit()
+            entries[match.column.name] = f"{text} {match.unit}" if with_unit else text
+    return entries
+
+
 def _near_key(written: str) -> str:
     return next(iter(difflib.get_close_matches(written.lower(), KEYS, 1, 0.86)), "")
 
@@ -213,7 +234,7 @@ def _value(key: str, text: str, table: Table, options: ReadOptions | None) -> An
     # Excel leaves the heading's text alone, so its decimal mark need not be the table's.
     stated = options.decimal if options and options.decimal else table.decimal
     decimal: Literal["comma"] | None = "comma" if "," in text and stated == "comma" else None
-    if declared.unit and (suffixed := re.fullmatch(r"(.*\d)\s*([a-zA-Zµμ]+)", text)):
+    if declared.unit and (suffixed := re.fullmatch(r"(.*?\d)\s*([a-df-zA-Zµμ°%][^\s(]*)", text)):
         number = parse_number(suffixed[1], decimal)
         if declared.uncertainty_of is None:
             return units.convert(number, suffixed[2], declared.unit)
@@ -306,14 +327,19 @@ def _from_cumulative(
     starts = [i for i in range(1, len(times)) if stages and stages[i] != stages[i - 1]]
     # The main pulse is longer than the initial titration, so only the final stage shows a restart.
     restarts = any(times[i] < times[i - 1] for i in starts)
-    durations = []
+    durations, falls = [], []
     for i, row in enumerate(table.rows):
         previous = 0.0 if i == 0 or (restarts and i in starts) else times[i - 1]
         if times[i] < previous:
             message = f"the time falls from {previous:g} s to {times[i]:g} s. Cumulative time "
             message += "must rise; pulse lengths need the header “duration_s”."
-            problems.append(table.problem(message, row, "time_s"))
+            falls.append(table.problem(message, row, "time_s"))
         durations.append(max(times[i] - previous, 0.0))
+    if len(falls) > max(3, len(times) / 5):
+        raise table.ask_for_column(
+            f"“{table.headers['time_s']}” often falls. Is it the pulse length?"
+        )
+    problems += falls
     clock = "restarting with each stage" if restarts else "running through all the stages"
     message = f"read as the cumulative time for which current flowed, {clock}."
     problem = table.problem(message, column="time_s")

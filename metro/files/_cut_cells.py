@@ -12,12 +12,15 @@ from metro.files._sheet import HEAD_ROWS, Line, RawCell, Sheet, as_text
 _LIMITS = frozenset({"<", ">", "≤", "≥", "<=", ">="})
 _PLUS_MINUS = frozenset({"±", "+/-", "+-"})
 _SIGNS = _LIMITS | _PLUS_MINUS
+_RULE = re.compile(r":?[-=_+]{3}[-=_+ :]*|```\w*")
 _NAMED_NUMBER = re.compile(r"([^#:]*[^\W\d][^:]*): *([-−]?\d[\d.,]*)")
 
 
 def recut(sheet: Sheet) -> Sheet:
     """The sheet with “1.5 | ± | 0.2” and “< | 0.5” joined, and “Mon: 99.8 | 99.9” cut."""
-    lines = _names_cut_off(sheet.lines) if sheet.delimiter else sheet.lines
+    lines = sheet.lines
+    if sheet.delimiter:
+        lines = _names_cut_off([line for line in lines if not _is_rule(line[1])])
     if all(_SIGNS.isdisjoint(cells) for _, cells in lines):
         return sheet if lines is sheet.lines else replace(sheet, lines=lines)
     worded = {
@@ -27,6 +30,14 @@ def recut(sheet: Sheet) -> Sheet:
         if isinstance(cell, str) and re.search(r"[^\W\d]", cell) and not holds_number(cell)
     }
     return replace(sheet, lines=[(number, _joined(cells, worded)) for number, cells in lines])
+
+
+def _is_rule(cells: Sequence[RawCell]) -> bool:
+    """Whether a line is only drawn, as ------ under a header."""
+    first = cells[0] or cells[min(1, len(cells) - 1)]
+    return bool(_RULE.fullmatch(as_text(first))) and all(
+        c == "" or _RULE.fullmatch(as_text(c)) for c in cells
+    )
 
 
 def _joined(cells: Sequence[RawCell], headed: set[int]) -> list[RawCell]:

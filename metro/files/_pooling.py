@@ -7,7 +7,7 @@ from itertools import islice, pairwise
 from typing import Any
 
 from metro.errors import Problem, Question
-from metro.files import languages
+from metro.files import dates, languages
 from metro.files._entries import rough_value
 from metro.files._headings import Vocabulary
 from metro.files._layout import cell_at
@@ -38,7 +38,8 @@ def check_pooling(rows: Rows, results: Sequence[Row], known: Vocabulary) -> list
     own = (row for row in results if row.part.layout is layout and row.number in lines)
     sample = [row for row in islice(own, _MOST_ROWS) if row[wide.value] is not None]
     series = [wide.series] if "group" in wide.keys else [wide.series, "group"]
-    warnings = []
+    warnings = list(_repeated_replicates(sample, known)) if wide.repeated else []
+    _check_dates(rows, sample, spare, known)
     for i in spare[:50]:
         values: dict[Any, dict[RawCell, list[float]]] = defaultdict(lambda: defaultdict(list))
         levels = defaultdict(set)
@@ -58,14 +59,58 @@ def check_pooling(rows: Rows, results: Sequence[Row], known: Vocabulary) -> list
             problem = Problem(
                 f"{text}Give this column a role, or leave it unused.", layout.name, column=title
             )
-            wanted = {column.name: column.title for column in known.columns}
-            raise Question(problem, "roles", {title: title}, wanted)
+            raise _role_question(problem, known)
         if languages.meaning(layout.headings[i].words.name, _SERIES) and not _one_room(mixed):
             problem = Problem(f"the results for {listed} were pooled.", layout.name, column=title)
             warnings.append(
                 problem.as_warning("reader.pooled", severity="severe", subjects=[title])
             )
     return warnings
+
+
+def _role_question(problem: Problem, known: Vocabulary) -> Question:
+    wanted = {column.name: column.title for column in known.columns}
+    return Question(problem, "roles", {problem.column: problem.column}, wanted)
+
+
+def _repeated_replicates(results: Sequence[Row], known: Vocabulary) -> Iterator[Notice]:
+    """Two results for one replicate of one bottle may be of two bottles with one number."""
+    assert known.wide
+    seen = set()
+    for row in results:
+        whose = tuple(
+            row[name] for name in (known.wide.series, "group", *known.wide.keys, "replicate")
+        )
+        if row["replicate"] and whose in seen:
+            text = "an earlier row has the same name and replicate, and the two were pooled."
+            yield row.part.layout.problem(text, row.number).as_warning(
+                "reader.pooled", severity="severe"
+            )
+            return
+        seen.add(whose)
+
+
+def _check_dates(
+    rows: Rows, results: Sequence[Row], spare: Sequence[int], known: Vocabulary
+) -> None:
+    """In an isochronous study all is measured at once, and other dates give the storage time."""
+    used = [row["date"].toordinal() for row in results if row["date"]]
+    if (
+        not used
+        or not known.wide
+        or "date" not in known.wide.keys
+        or "date" in known.chosen.values()
+    ):
+        return
+    for i in spare:
+        texts = {as_text(cell_at(cells, i)) for _, cells in rows.lines[:200]} - {""}
+        dated = (text for text in texts if not text.replace(".", "", 1).isdigit())
+        days = [day.toordinal() for text in dated if (day := dates.parse(text, "dmy"))]
+        if len(days) == len(texts) > 2 and max(days) - min(days) > 3 * (max(used) - min(used)):
+            text = "these dates span far more time than the others. Give this column the role "
+            text += "“date”, or leave it unused."
+            layout = rows.plan.layout
+            raise _role_question(Problem(text, layout.name, column=layout.title(i)), known)
 
 
 def _are_apart(levels: Mapping[RawCell, Sequence[float]]) -> bool:

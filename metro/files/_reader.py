@@ -20,7 +20,7 @@ from metro.files._shapes import plan
 from metro.files._sheet import MAX_ROWS, too_many_rows
 from metro.files._source import SourceLike, load
 from metro.files._table import Table
-from metro.files._titles import metadata
+from metro.files._titles import labelled_cells, metadata
 from metro.files.grid import read_sheets
 from metro.files.headers import Column
 from metro.notices import unique
@@ -115,6 +115,7 @@ def read_table(
         [header for rows in sorted_rows for header in unknown_numbers(rows)],
         source.name,
         options,
+        labelled_cells(first),
         account,
     )
 
@@ -143,5 +144,6 @@ def _sorted(
     elif question := unheaded_question(rows, known):
         raise question
     else:
+        rows.warnings += unheaded_cells(rows, known) if others == "numbers" else ()
         rows.warnings += numbers_in_titles(shape, {fact.row for fact in found.facts.values()})
     return rows

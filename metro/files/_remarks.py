@@ -8,34 +8,26 @@ import re
 from collections.abc import Iterator, Sequence
 
 from metro import units
-from metro.errors import Problem
+from metro.errors import InputError, Problem
 from metro.files import languages
 from metro.files._choice import Found
 from metro.files._entries import holds_number
 from metro.files._header_text import plain, units_in
 from metro.files._headings import Vocabulary
 from metro.files._layout import cell_at, line_text
+from metro.files._row_remarks import OF_SPREADS, coverage_factors, in_rows
 from metro.files._rows import Rows
 from metro.files._sheet import Line, as_text
 from metro.files._titles import Fact
 from metro.files.headers import Match
 from metro.notices import Notice
 
-_COVERAGE = re.compile(r"(?:\bk ?= ?|(?i:coverage factor)(?: of| is|:)? )(\d+(?:[.,]\d+)?)")
-_SAYS_EXPANDED = re.compile(r"(?i:expanded)|\bk ?= ?[2-9]")
 _SAYS_RELATIVE = re.compile(
     r"(?i)relative (\w+ )?uncert|(uncertaint\w+|\bu) (\w+ ){0,3}(in %|relative)"
 )
-_OF_SPREADS = re.compile(r"(?i)uncert|incert|unsicher|deviation|error|\b(u|r?sd|cv|lo[dq])\b|±")
 _OF_RESULTS = re.compile(r"(?i)\b(all|results?|values?|units?|data|expressed)\b")
 _OF_SOME = re.compile(r"(?i)^(?:[*†‡]|\(?\w\) )|\b(except|unless|other(s|wise))\b")
-_WORDS = re.compile(r"[^\d.,]{2}|%")
 _FACTOR = re.compile(r"(?<![\d.])(?<![\d.] )(?:[×*]|\bx|/) ?10\^\(?[-+]?\d")
-_RELATIVE_CELL = re.compile(r"(?i)(% ?)?rel(\.|ative)?( ?%)?")
-_MARKS_RESULTS = dict.fromkeys(
-    ("include", "included", "exclude", "excluded", "outlier", "valid", "use", "used", "reject"), "x"
-)
-_DECIDING = {"include", "exclude", "excluded"}
 _MOST_NOTICES = 20
 
 
@@ -49,8 +41,9 @@ def apply_remarks(found: Found, rows: Rows, known: Vocabulary, top: Found) -> li
         own = {fact.row for name, fact in top.facts.items() if name not in ("unit", "k")}
         remarks.titles |= _texts([line for line in top.layout.above if line[0] not in own])
     notices = [*remarks.on_uncertainties(), *remarks.coverage_factor()]
-    if remarks.results:
-        notices += [*remarks.unit(), *remarks.on_results(), *remarks.in_rows()]
+    if remarks.results or any(match.column.reading for match in remarks.used.values()):
+        notices += [*remarks.unit(), *remarks.on_results()]
+    notices += in_rows(found, rows, known)
     return notices[:_MOST_NOTICES]
 
 
@@ -65,7 +58,8 @@ class _Remarks:
         self.spreads = [match for match in self.used.values() if match.column.is_uncertainty]
         applied = {fact.row for fact in found.facts.values() if fact.key}
         self.titles = _texts([line for line in self.layout.above if line[0] not in applied])
-        self.notes = _texts(rows.notes)
+        self.beside = _texts(list(_side_notes(rows)))
+        self.notes = self.beside | _texts(rows.notes)
 
     def _notice(self, row: int, text: str, code: str, *, severe: bool = True) -> Notice:
         problem = Problem(text, self.layout.name, row)
@@ -82,20 +76,20 @@ class _Remarks:
             for name in names
             if name in text and name and not holds_number(name)
         )
-        return not named and not _OF_SOME.search(text)
+        return not named and not _OF_SOME.search(text) and text not in self.beside.values()
 
     def on_uncertainties(self) -> Iterator[Notice]:
         """A warning where a remark says more of the uncertainties than their header does."""
         names = {match.column.name for match in self.spreads}
         if not names or not names <= {"u", "U"}:
             return
-        patterns = [] if any(match.unit for match in self.spreads) else [_SAYS_RELATIVE]
-        if names == {"u"} and not any(match.k for match in self.spreads):
-            patterns.append(_SAYS_EXPANDED)
+        has_unit = any(match.unit for match in self.spreads)
+        is_standard = names == {"u"} and not any(match.k for match in self.spreads)
         for row, text in (self.titles | self.notes).items():
             if not self.results and re.search("(?i)combined|the result", text):
                 continue  # a budget's note on its own result
-            if any(pattern.search(text) for pattern in patterns):
+            expanded = languages.says_expanded(text) or max(coverage_factors(text), default=1) > 1
+            if (is_standard and expanded) or (not has_unit and _SAYS_RELATIVE.search(text)):
                 message = f"“{text[:80]}” was not applied. Say that in the uncertainty's header."
                 yield self._notice(row, message, "note-on-uncertainty")
 
@@ -109,9 +103,9 @@ class _Remarks:
         if "k" not in known.by_name or not (expanded or (in_cells and not self.spreads)):
             return
         said = {
-            (row, float(k.replace(",", "."))): text
+            (row, k): text
             for row, text in (self.titles | self.notes).items()
-            for k in _COVERAGE.findall(text)
+            for k in coverage_factors(text)
         }
         headed = {match.k for match in (*expanded, *self.results) if match.k}
         given = headed or ({known.options.k} if known.options.k else set())
@@ -136,21 +130,25 @@ class _Remarks:
         said = {
             (row, unit): text
             for row, text in (self.titles | self.notes).items()
-            if row in self.titles or _OF_RESULTS.search(text) or not self._is_for_all(text)
-            if not _OF_SPREADS.search(text) or _OF_RESULTS.search(text)
+            if row in self.titles or _of_results(text) or not self._is_for_all(text)
+            if not OF_SPREADS.search(text) or _OF_RESULTS.search(text)
             for unit in units_in(text)
-            if unit != "%" or not _OF_SPREADS.search(text)
+            if unit != "%" or not OF_SPREADS.search(text)
         }
-        if not said or has_column or not self.known.wide:
+        if fixed := next((m.column.unit for m in self.results if m.column.unit), ""):
+            said = {key: text for key, text in said.items() if _is_like(key[1], fixed)}
+            stated = stated or {fixed}
+        if not said or has_column:
             return
         (row, unit), text = next(iter(said.items()))
-        if not stated and {each for _, each in said} == {unit} and self._is_for_all(text):
+        for_all = {each for _, each in said} == {unit} and self._is_for_all(text)
+        if not stated and for_all and "unit" in self.known.by_name:
             facts["unit"] = Fact("unit", unit, row)
             message = f"the unit {unit} was taken from “{text[:80]}”."
             yield self._notice(row, message, "unit-in-title", severe=False)
             return
         for (row, unit), text in said.items():
-            of_results = _OF_RESULTS.search(text) or not stated or not self._is_for_all(text)
+            of_results = _of_results(text) or not stated or not self._is_for_all(text)
             if unit not in stated and of_results:
                 message = f"the unit in “{text[:80]}” was not applied. Put it in the table."
                 yield self._notice(row, message, "unit-not-applied")
@@ -172,51 +170,27 @@ class _Remarks:
                 message = f"“{text[:80]}” was not applied. Check that the right results are used."
                 yield self._notice(row, message, "note-on-results")
 
-    def in_rows(self) -> Iterator[Notice]:
-        """Warnings of words beside a result that would change it, in cells that change nothing."""
-        lines, decided = self.rows.lines, not _DECIDING.isdisjoint(self.roles)
-        for i, heading in enumerate(self.layout.headings):
-            column = self.used[i].column if i in self.used else None
-            if heading.ignored or (column and (column.kind != "text" or "unit" in column.name)):
-                continue
-            first = {cell_at(cells, i): number for number, cells in reversed(lines)}
-            marks = (
-                not column and len(first) > 1 and languages.meaning(heading.text, _MARKS_RESULTS)
-            )
-            if marks and not decided:
-                text = "it seems to mark results to leave out, but all results were used."
-                problem = Problem(text, self.layout.name, column=self.layout.title(i))
-                yield problem.as_warning("reader.note-on-results", severity="severe")
-                continue
-            free = not column or column.name == "note"
-            for cell, number in reversed(first.items()):
-                if not isinstance(cell, str) or cell.isdigit() or not _WORDS.search(cell):
-                    continue
-                withdrawn = not decided and languages.says_withdrawn(cell)
-                if withdrawn or (free and self._changes_size(cell, i)):
-                    text = f"“{cell[:80]}” was not applied to the result in its row."
-                    problem = self.layout.problem(text, number, i)
-                    yield problem.as_warning("reader.note-on-results", severity="severe")
-                    break
 
-    def _changes_size(self, cell: str, position: int) -> bool:
-        """Whether a cell gives another unit or coverage factor than the one that is used."""
-        if holds_number(cell) and not _COVERAGE.search(cell):
-            return False
-        if _RELATIVE_CELL.fullmatch(cell):
-            return any(not match.relative for match in self.spreads)
-        if (k := _COVERAGE.search(cell)) and self.spreads and "k" not in self.roles:
-            used = {
-                m.k or (1 if m.column.name[0] == "u" else self.known.options.k)
-                for m in self.spreads
-            }
-            return float(k[1].replace(",", ".")) not in used
-        beside = position - 1 in self.used and self.used[position - 1].column.kind == "number"
-        if "unit" in self.roles or len(cell) > 60 or not (beside or re.search(r"\bin ", cell)):
-            return False
-        stated = {match.unit for match in (*self.results, *self.spreads)}
-        stated |= {as_text(self.found.facts["unit"].value)} if "unit" in self.found.facts else set()
-        return any(unit not in stated and re.search("[/%]|^pp", unit) for unit in units_in(cell))
+def _of_results(text: str) -> bool:
+    """Whether a note speaks of the results, or begins with “Unit:” in any language."""
+    return bool(_OF_RESULTS.search(text)) or "unit" in languages.english(re.split("[:：]", text)[0])
+
+
+def _is_like(unit: str, other: str) -> bool:
+    try:
+        units.convert(1.0, unit, other)
+    except InputError:
+        return False
+    return True
+
+
+def _side_notes(rows: Rows) -> Iterator[Line]:
+    """Sentences to the right of a table, beyond an empty column."""
+    layout = rows.plan.layout
+    width = max((i + 1 for i, heading in enumerate(layout.headings) if heading.text), default=0)
+    for number, cells in rows.lines[:200] if layout.header and not layout.transposed else ():
+        if cell_at(cells, width) == "" and " " in line_text(cells[width:]):
+            yield number, cells[width:]
 
 
 def _texts(lines: Sequence[Line]) -> dict[int, str]:

@@ -4,12 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from metro.files import _words
 from metro.files._entries import rough_value
 from metro.files._headings import Heading, Wide
 from metro.files._layout import cell_at
 from metro.files._roles import Roles
+from metro.files._sheet import RawCell, as_text
 from metro.files._words import is_statistic
 from metro.files.headers import fold
 
@@ -166,14 +168,22 @@ def _unknown_columns(table: Roles, wide: Wide, has_u: bool, some_known: bool) ->
 
 
 def _without_summaries_and_constants(table: Roles, found: list[int]) -> list[int]:
-    """“Fe mean” beside “Fe 1” is a summary. A column that never changes is no result."""
+    """“Fe mean” beside “Fe 1” is a summary. A counter or a constant is no result."""
     names = {i: table.headings[i].words.name for i in found}
     stems = set(map(_stem, names.values())) - {""}
     table.summaries |= {i for i in found if _words.summarised(names[i]) in stems}
     kept = [i for i in found if i not in table.summaries]
+    kept = [i for i in kept if not _counts_rows(table.cells(i))] or kept
     changing = [i for i in kept if len(set(table.cells(i))) > 1 or _words.names_measurand(names[i])]
     is_long = len(table.sample) > 3 and all(_words.names_measurand(names[i]) for i in changing)
     return changing if changing and is_long else kept
+
+
+def _counts_rows(cells: Sequence[RawCell]) -> bool:
+    """Whether a column counts 1, 2, 3, perhaps from 1 again and again."""
+    numbers = [int(text) if (text := as_text(cell)).isdecimal() else 0 for cell in cells]
+    steps = all(now in (1, last + 1) for last, now in pairwise(numbers))
+    return len(numbers) > 3 and numbers[:2] == [1, 2] and steps
 
 
 def _stem(label: str) -> str:

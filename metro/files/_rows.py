@@ -82,6 +82,8 @@ def sort_rows(plan: Plan, *, summaries: bool) -> Rows:
     summarising = summary_rows(body, headers, first, results) if summaries else set()
     header = [as_text(cell) for cell in layout.header[0][1]] if layout.header else [None]
     spaced = layout.sheet.delimiter in (" ", "  ") and not layout.transposed
+    counters = [i for i, column in used.items() if column.name in ("run", "replicate")]
+    summarising |= _worded_footer(body, counters) if summaries else set()
     blanks = _blanks(body, [i for i, c in used.items() if results and c.name in ("bottle", "unit")])
     for line in body:
         number, cells = line
@@ -114,6 +116,17 @@ def sort_rows(plan: Plan, *, summaries: bool) -> Rows:
     rows.warnings += _results_in_headers(plan, rows.lines, numbers)
     rows.warnings += _set_apart(plan, body, rows.lines, results if summaries else (), summarising)
     return rows
+
+
+def _worded_footer(lines: Sequence[Line], counters: Sequence[int]) -> set[int]:
+    """The last rows, where words such as “Spike level” follow the numbers 1, 2, 3 of a column."""
+    for i in counters if len(lines) < 1000 else ():
+        labels = [as_text(cell_at(cells, i)) for _, cells in lines]
+        count = sum(label == str(n) for n, label in enumerate(labels, 1))
+        rest = labels[count:]
+        if count > 2 and 0 < len(rest) < 7 and all(re.fullmatch(r"\D{4,}", each) for each in rest):
+            return {number for number, _ in lines[count:]}
+    return set()
 
 
 def _blanks(lines: Sequence[Line], bottles: Sequence[int]) -> set[int]:

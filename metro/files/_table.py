@@ -121,6 +121,7 @@ class Table:
         warnings: What was left out or assumed. Each has a code that begins with ``reader.``.
         columns: The columns that were asked for.
         unknown: The headers of the unused columns of numbers whose meaning is not known.
+        labelled: What stands above the table after a label, as in “Analyte: KHP” or in two cells.
     """
 
     name: str
@@ -136,6 +137,7 @@ class Table:
     unknown: Sequence[str] = ()
     _file: str = ""
     _options: ReadOptions = field(default_factory=ReadOptions)
+    labelled: Mapping[str, str] = field(default_factory=dict)
     _account: Account | None = field(default=None, compare=False, repr=False)
 
     def __contains__(self, name: str) -> bool:

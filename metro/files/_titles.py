@@ -65,6 +65,18 @@ def _is_unit(text: str, known: Vocabulary) -> bool:
     return units.looks_like_unit(text) and not (match and match.column.name == "k")
 
 
+def labelled_cells(layout: Layout) -> dict[str, str]:
+    """The lines above a table that are one label and its value, with or without a colon."""
+    found: dict[str, str] = {}
+    for _, cells in layout.above:
+        texts = [as_text(cells[i]) for i in filled(cells)]
+        texts[:1] = [part for part in re.split(r"\s*[:：]\s*", texts[0], maxsplit=1) if part]
+        has_unit = len(texts) == 3 and units.looks_like_unit(texts[2])
+        if (len(texts) == 2 or has_unit) and not texts[0].startswith("#"):
+            found.setdefault(texts[0], " ".join(texts[1:]))
+    return found
+
+
 def title_of(layout: Layout) -> Fact | None:
     """The nearest line above a table that is one cell of text."""
     for number, cells in reversed(layout.above):

@@ -39,7 +39,9 @@ _COUNTS = (
     ("first", "second", "third", "fourth", "fifth", "sixth"),
     ("1st", "2nd", "3rd", "4th", "5th", "6th", "7th", "8th", "9th", "10th"),
 )
-_BLANK = re.compile(r"(?i)((reagent|method|procedural) )?(blank|blk|qc|control)[ _.#-]*\d*")
+_BLANK = re.compile(
+    r"(?i)((reagent|method|procedural) )?(blank|blk|qc|control)[ _.#-]*\d*|(crm|srm)\b.*"
+)
 _SPREAD = re.compile(
     r"±.*|\+/-.*|[uU](_?c|95|_?rel)?|u[A-Z]\w*|U[A-Z][a-z]|(?i:.*\b(unc|incert|unsich|err|dev|sigma).*)"
 )

@@ -21,7 +21,17 @@ _INFINITE = frozenset({"inf", "+inf", "infinity", "infinite", "∞"})
 _ESCAPE = re.compile(r"^'(?=[=+\-@])")  # what keeps a spreadsheet from running a text
 _PLAIN = re.compile(r"-?(?:0|[1-9][0-9]{0,15})(?:\.[0-9]{1,20})?")
 _START = re.compile(r"(?i)initial|start|baseline|t_?0")
-_TIME_UNITS = {"wk": "weeks", "mo": "months", "mth": "months", "yr": "years", "hr": "h"}
+_TIME_UNITS = {
+    word: unit
+    for unit, words in {
+        "h": "hr hrs",
+        "days": "day days",
+        "weeks": "wk wks weeks",
+        "months": "mo mos mth mths months",
+        "years": "yr yrs years",
+    }.items()
+    for word in words.split()
+}
 
 
 class Spread(NamedTuple):
@@ -86,8 +96,9 @@ def _time_in_full(text: str) -> str:
     """“Initial” as 0, and “2 wks” as 2 weeks."""
     if _START.fullmatch(text):
         return "0"
-    found = re.fullmatch(r"([\d.,]+) ?([a-z]+?)s?\.?", text.lower())
-    return f"{found[1]} {_TIME_UNITS[found[2]]}" if found and found[2] in _TIME_UNITS else text
+    found = re.fullmatch(r"([\d.,]+) ?([^\W\d]+)\.?", text)
+    unit = found and languages.meaning(found[2], _TIME_UNITS)
+    return f"{found[1]} {unit}" if found and unit else text
 
 
 def _change(read: Values, i: int, change: Callable[[float, bool], float]) -> None:

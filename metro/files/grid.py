@@ -180,6 +180,13 @@ def _delimiter(head: str, recognised: Callable[[Sequence[RawCell]], int]) -> str
         rows = [cells for cells in rows if not str(cells[0]).startswith("# ") and cells[0] != bare]
         if not rows:
             continue
+        if (
+            delimiter == ","
+            and sum(str(cells).count(";") > 1 for cells in rows) > 0.6 * len(rows)
+            and ";" in scores
+            and scores[";"][-1]
+        ):
+            continue  # these commas are decimal marks
         if delimiter == "\t" and 1 < len(rows[0]) == recognised(rows[0]):
             return delimiter  # a form's table, read at every redraw, needs no further search
         header = max(rows, key=recognised)

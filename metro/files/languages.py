@@ -46,8 +46,8 @@ def meaning(text: str, words: Mapping[str, str]) -> str | None:
     ('B', None)
     """
     meanings = {_fold(word): meant for word, meant in words.items()}
-    spellings = (_fold(each) for each in (text[:_LONGEST], *english(text)))
-    return next((meanings[each] for each in spellings if each in meanings), None)
+    folded = (_fold(each) for each in (text[:_LONGEST], *english(text)))
+    return next((meanings[each] for each in folded if each in meanings), None)
 
 
 def mode(word: str) -> str | None:
@@ -58,6 +58,16 @@ def mode(word: str) -> str | None:
 def says_withdrawn(text: str) -> bool:
     """Whether a note says that a result does not count."""
     return any(word in text.lower() for word in _written("withdrawn"))
+
+
+def says_expanded(text: str) -> bool:
+    """Whether a note calls uncertainties expanded."""
+    return any(word in text.lower() for word in _written("expanded"))
+
+
+def spellings(header: str) -> list[str]:
+    """An English header, and the words that mean it in the other languages."""
+    return [header, *(w for each in _languages() for w in each.get("headers", {}).get(header, ()))]
 
 
 def is_summary(label: str) -> bool:

@@ -78,7 +78,7 @@ def _bare(cell: RawCell) -> str:
 
 
 def like_weighted_mean(lines: Sequence[Line], value: int, spread: int) -> bool:
-    """Whether the last row has the weighted mean of the others, with its small uncertainty."""
+    """Whether the last row has the others' weighted mean, and its uncertainty or a phrase."""
     if not 3 < len(lines) < _MOST_AVERAGED:
         return False
     pairs = [(rough_value(cell_at(c, value)), rough_value(cell_at(c, spread))) for _, c in lines]
@@ -90,7 +90,9 @@ def like_weighted_mean(lines: Sequence[Line], value: int, spread: int) -> bool:
     *others, (x, u) = known
     weight = sum(each**-2 for _, each in others)
     mean = sum(own / each**2 for own, each in others) / weight
-    return abs(u * math.sqrt(weight) - 1) < 0.03 and abs(x - mean) < u / 20
+    *acronyms, label = (_form(cells, value) for _, cells in lines)
+    unlike = " " in label and not label.isupper() and all(map(str.isupper, acronyms))
+    return (unlike or abs(u * math.sqrt(weight) - 1) < 0.03) and abs(x - mean) < u / 20
 
 
 def doubtful_summary(lines: Sequence[Line], results: Sequence[int], *, apart: bool) -> bool:

@@ -140,10 +140,12 @@ def _forget_own_formulas(columns: Mapping[str, list[Any]]) -> None:
     """Empty the cells whose formulas have lost their values, if the row's entries give them."""
     for key in ("U", "contribution"):
         for i, cell in enumerate(columns.get(key, ())):
-            if _NO_VALUE.fullmatch(as_text(cell)):
-                given = {name for name, cells in columns.items() if cells[i] != ""} - {key}
-                if key == "U" or not given or given >= {"u", "sensitivity"}:
-                    columns[key][i] = ""
+            given = {name for name, cells in columns.items() if cells[i] not in ("", 0)} - {key}
+            lost = _NO_VALUE.fullmatch(as_text(cell))
+            # Saved as XLS, a formula that shows nothing may come back as 0.
+            unfilled = not given and (lost or cell == 0)
+            if unfilled or (lost and (key == "U" or given >= {"u", "sensitivity"})):
+                columns[key][i] = ""
 
 
 def read_typed(form: Form, values: Mapping[str, Any], options: ReadOptions) -> SubmissionJob:

@@ -64,6 +64,7 @@ _POINT_COLUMNS = tuple(column for column in _COLUMNS if column.name != "derivati
 _CURVES = Blocks(
     "curve", _curve_name, ("signal", "pH"), ("volume", "titrant_mass"), ("sample_mass",)
 )
+_START = re.compile(r"(?i)\b(initial|start|first)\b.*\b(burette?|reading)\b")
 # Mettler's software puts the sample and the method's step before the symbol.
 _METTLER_HEADER = re.compile(r"(?P<sample>.*?) ?\bTitration\w* (?P<symbol>E|dE/dV)( \[.*\])?", re.I)
 _METTLER_SCOPE = re.compile(r"Scope \d+/\d+, (?P<place>Sample \d+)/\d+ ?(\((?P<name>.*)\))?")
@@ -295,6 +296,12 @@ def _curves(table: Table, name: str, mass: float | None, warnings: list[Notice])
             "and one for the signal (headed “signal”, “E” or “pH”)."
         )
     warnings += table.warnings
+    for label, text in table.labelled.items():
+        if _START.search(label) and re.search("[1-9]", text):
+            message = f"“{label}: {text}” was not subtracted from the volumes."
+            warnings.append(
+                table.problem(message).as_warning("titrimetry.burette-start", severity="severe")
+            )
     groups: dict[str, list[Row]] = defaultdict(list)
     for row in table.rows:
         name = row["curve"] or name  # a name that is written once stands for the rows below it

@@ -42,6 +42,13 @@ COLUMNS = (
         unit="mL",
         reading=True,
     ),
+    Column(
+        "start",
+        "text",
+        False,
+        ("initial", "initial reading", "start reading", "initial volume"),
+        "first reading of the burette",
+    ),
     Column("curve", "text", False, ("file",)),
     Column("endpoint_number", "number", False, ("endpoint", "endpoint no"), "endpoint's number"),
     Column("titrant_temperature", required=False, unit="°C", label="titrant's temperature"),
@@ -167,8 +174,9 @@ def _table(source: Source, options: ReadOptions) -> Table:
 def _roles_in(text: str) -> set[str]:
     words = re.findall(r"[^\W\d_]+", text.lower())
     found = {role for role, w in _WORDS.items() if any(re.fullmatch(w, word) for word in words)}
-    meant = languages.meaning(text, {role: role for role in _WORDS})
-    return {meant} if meant else found
+    meant = (languages.meaning(each, {role: role for role in _WORDS}) for each in (text, *words))
+    whole, *each = meant
+    return {whole} if whole else found or set(filter(None, each))
 
 
 def _role_in(label: str) -> str:
@@ -185,6 +193,14 @@ def _add_rows(found: _Found, tables: Sequence[Table]) -> None:
     for table in tables:
         found.warnings += table.warnings
         found.simulated |= table.simulated
+        starts = [
+            text for text in table.column("start") if text and re.fullmatch(r"\d+[.,]\d+", text)
+        ]
+        if any(re.search("[1-9]", text) for text in starts):
+            problem = table.problem(
+                "not subtracted: the volume must be that delivered.", column="start"
+            )
+            found.warnings.append(problem.as_warning("purity.burette-start", severity="severe"))
         for row in table.rows:
             found.titrations.append(_titration(found, table, row, problems))
     if problems:

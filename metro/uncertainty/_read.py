@@ -59,7 +59,9 @@ _COLUMNS = (
 )
 LIMIT_OR_EXPANDED = "read as an expanded uncertainty. If it is a limit, put it under “half-width”."
 _CONCISE = re.compile(r"\d\(\d+\)")
-_RESULT_ROW = re.compile(r"(?i)(combined|expanded|total)( standard)?( unc(ertainty|\.)?)?:?")
+_RESULT_ROW = re.compile(
+    r"(?i)(combined|expanded|total)( standard)?( unc(ertainty|\.)?)?( ?\(k ?= ?[\d.]+\))?:?"
+)
 
 
 def read_budget(file: SourceLike, options: ReadOptions | None = None, **settings: Any) -> BudgetJob:
@@ -86,7 +88,13 @@ def read_budget(file: SourceLike, options: ReadOptions | None = None, **settings
         table, as_text = _table(source, options)
         inputs, warnings = _inputs(table, as_text, options)
         heading = _heading(table, warnings)
-        return {"model": "", **heading, "inputs": inputs, "input_warnings": warnings}
+        model = next((x for key, x in table.labelled.items() if key.lower() == "model"), "")
+        return {
+            "model": model if "=" in model else "",
+            **heading,
+            "inputs": inputs,
+            "input_warnings": warnings,
+        }
 
     source = load(file)
     job = BudgetJob.load(source, from_table, **settings)

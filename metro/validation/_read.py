@@ -16,6 +16,7 @@ from metro.files import (
     SourceLike,
     Table,
     Wide,
+    languages,
     load,
     match_header,
     read_table,
@@ -129,7 +130,11 @@ def _ends_in_a_letter(header: str) -> bool:
 
 def _by_exact_header(options: ReadOptions, headers: Iterable[str]) -> ReadOptions:
     """Options under which “Method” names the groups, but “Method A” is one of them."""
-    folded = {header.casefold().strip(" .:"): header for header in headers}
+    folded = {
+        name: header
+        for header in headers
+        for name in (*languages.english(header), header.casefold().strip(" .:"))
+    }
     exact = {
         column.name: next((folded[n] for n in (column.name, *column.synonyms) if n in folded), "")
         for column in _OTHER_COLUMNS

@@ -3,7 +3,16 @@
 import pytest
 from pytest import approx
 
-from metro import InputError, Question, comparison, materials, validation
+from metro import (
+    InputError,
+    Question,
+    comparison,
+    materials,
+    ph,
+    titrimetry,
+    uncertainty,
+    validation,
+)
 from metro.files import ReadOptions
 from tests.files.test_cases import results, table
 
@@ -64,6 +73,12 @@ def test_the_unit_in_a_title_holds_for_the_tables_under_it():
         "lab,value,u,outlier | A,1.5,0.1, | B,9.6,0.1,x",
         "lab,value,U (k=2) | PTB,1.5,0.1 | LNE,1.6,0.2 |  | LNE used k = 2.8",
         "lab,value,u | A,1.5,0.1 | B,1.6,0.2 | KCRV,1.52,0.09 | Reference,1.5,0.01",
+        f"{TWO} |  | Las incertidumbres son expandidas",
+        "lab,value,U (k=2),note | A,1.5,0.1, | B,1.6,0.1,standard uncertainty given",
+        "lab,value,u,, | A,1.5,0.1,, | B,1600,100,,reported in µg/kg",
+        "lab,value,U (k=2),, | A,1.5,0.1,, | B,1.6,0.3,,with k = 3",
+        f"{TWO} | NPL,1.9,0.3 | Viktat medelvärde,1.551,0.11",
+        "lab,value,u,Accepted? | A,1.5,0.1,Y | B,9.6,0.1,N",
         "lab,value | PTB,1.5 | Ptb,1.6 | LNE,1.7",
     ],
 )
@@ -81,6 +96,7 @@ def test_a_note_is_no_doubt_where_a_column_decides():
     [
         f"Results (k=2) | {EXPANDED}",
         f"{EXPANDED} |  | U is expanded with a coverage factor of 2",
+        f"{EXPANDED} |  | Erweiterungsfaktor 2",
         "lab,value | PTB,1.5 ± 0.1 | LNE,1.6 ± 0.2 |  | All uncertainties are for k = 2.",
     ],
 )
@@ -141,3 +157,59 @@ def test_an_uncertainty_with_a_unit_column_of_its_own(header, cells, u):
 def test_a_unit_column_in_doubt_is_refused(cells):
     with pytest.raises(InputError, match="row 2"):
         results(f"lab,value (g/kg),{cells}")
+
+
+def test_a_note_beside_one_row_is_not_for_all():
+    with pytest.raises(Question, match="coverage factor"):
+        results("lab,value,U,, | A,1.5,0.1,, | B,1.6,0.3,,with k = 3")
+
+
+def test_groups_in_columns_heed_remarks_too():
+    job = validation.read(table("Tekrar,A,B | 1,1.5,1.6 | 2,1.7,1.8 | Birim: mg/kg"))
+    assert ([group.name for group in job.groups], job.unit) == (["A", "B"], "mg/kg")
+    job = validation.read(table("A,B,, | 1.5,1.6,,red = rejected | 1.7,1.8"))
+    assert severe(job) == ["reader.note-on-results"]
+
+
+def test_a_remark_in_unknown_words_is_quoted():
+    job = materials.read_homogeneity(table("bottle,value,Obs. | 1,1.5, | 1,9.6,flesje was al open"))
+    assert any("row 3" in each and "“flesje was al open”" in each for each in job.input_warnings)
+
+
+@pytest.mark.parametrize(
+    ("remark", "codes"), [("u in mg", 1), ("u in g", 0), ("weighed in air", 0)]
+)
+def test_a_remark_on_an_input_of_a_budget(remark, codes):
+    _, warnings = uncertainty.read_inputs(
+        table(f"name,value,unit,u,Remark | m,0.1,g,0.05,{remark}")
+    )
+    assert len(warnings) == codes
+
+
+def test_a_title_does_not_change_a_unit_that_the_method_fixes():
+    job = ph.read_differential(table("All values in mV | T,E | 25,0.0012"))
+    assert severe(job) == ["reader.unit-not-applied"]
+    assert not severe(ph.read_differential(table("Molality in mol/kg | T,E | 25,0.0012")))
+
+
+def test_bottles_that_are_numbered_in_each_box():
+    text = "Box,Bottle,Replicate,x | A,1,1,1.5 | A,1,2,1.6 | B,1,1,1.6 | B,1,2,1.5"
+    assert severe(materials.read_homogeneity(table(text))) == ["reader.pooled"]
+
+
+def test_the_dates_of_an_isochronous_study():
+    rows = (f"2024-0{n}-15,2025-08-0{n},1.{n}" for n in (1, 4, 7, 9))
+    file = table(" | ".join(["Moved,Date,value", *rows]))
+    with pytest.raises(Question, match="column “Moved”"):
+        materials.read_stability(file, shelf_life=12)
+    for role, months in (("date", [1, 4, 7, 9]), ("", [8] * 4)):
+        job = materials.read_stability(file, ReadOptions(roles={"Moved": role}), shelf_life=12)
+        assert [each.date.month for each in job.observations] == months
+
+
+def test_a_first_reading_of_the_burette_is_not_passed_over():
+    job = titrimetry.read_purity(table("role,mass,Start (mL),V | sample,0.3,0.52,9.65"))
+    assert severe(job) == ["purity.burette-start"]
+    points = " | ".join(f"{2.35 + i},{i * i}" for i in range(8))
+    job = titrimetry.read_endpoint(table(f"Initial burette reading: 2.35 mL | V,E | {points}"))
+    assert severe(job) == ["titrimetry.burette-start"]

@@ -290,3 +290,41 @@ def test_a_header_that_is_not_read_whole_is_asked_about(header):
 )
 def test_absolute_and_relative_in_other_words(text):
     assert results(f"lab,value (g),{text}") == ["A 2.5 0.05 g"]
+
+
+def test_a_counter_is_no_analyte_and_a_reference_material_no_bottle():
+    text = "bottle,Nummer i flaskan,Cu | CRM 414,1,9.5 | 3,2,1.5 | 3,1,1.6 | 7,2,1.5 | 8,1,1.7"
+    job = materials.read_homogeneity(table(text))
+    assert {(each.analyte, each.bottle) for each in job.observations} == {("Cu", b) for b in "378"}
+
+
+def test_words_under_numbered_replicates_are_no_results():
+    job = validation.read(
+        table("Replicate,A,B | 1,1.5,1.6 | 2,1.7,1.8 | 3,1.6,1.9 | Spike level,2,2")
+    )
+    assert [len(group.values) for group in job.groups] == [3, 3]
+
+
+def test_drawn_lines_and_commas_in_a_title():
+    assert results("```csv | lab,value | ---,----- | A,1.5 | ```") == ["A 1.5"]
+    text = "Homogeneity, mass fraction, % | Jar;3;17 | Rep 1;9,4;9,5 | Rep 2;9,3;9,6"
+    job = materials.read_homogeneity(
+        table(text), ReadOptions(shape="transposed", roles={"Jar": "bottle"})
+    )
+    assert [(each.bottle, each.value) for each in job.observations][:2] == [("3", 9.4), ("3", 9.3)]
+
+
+def test_the_settings_of_a_run_in_labelled_cells():
+    run = coulometry.read_run(
+        table(
+            "Analyte,KHP | HCl mass (g),0.35 | Electrolyte mass,268,g | Air temperature: 21 °C | "
+            "stage,I / mA,duration,pH | initial,2,1,6 | main,100,1000, | final,2,1,7"
+        )
+    )
+    found = run.analyte, run.hcl_mass_kg, run.electrolyte_mass_kg, run.air_temperature_C
+    assert found == ("KHP", approx(0.00035), approx(0.268), 21)
+
+
+def test_storage_times_in_another_language():
+    job = materials.read_stability(table("Tiempo,Valor | T0,5 | 1 mes,6 | 3 meses,7"), shelf_life=9)
+    assert [each.months for each in job.observations] == [0, 1, 3]

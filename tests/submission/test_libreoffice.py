@@ -118,12 +118,14 @@ def test_saving_alone_changes_nothing(session, name):
 
 @pytest.mark.parametrize("kind", ["xls", "ods"])
 def test_a_form_saved_in_another_format(session, program, tmp_path, kind):
-    job, ours, _ = session["assay"]
-    profile = f"-env:UserInstallation={(ours.parent / 'profile').as_uri()}"
-    words = [program("soffice"), "--headless", profile, "--convert-to", kind, ours]
+    jobs = {session[name][1]: session[name][0] for name in ("assay", "pH")}
+    profile = f"-env:UserInstallation={(session['pH'][1].parent / 'profile').as_uri()}"
+    words = [program("soffice"), "--headless", profile, "--convert-to", kind, *jobs]
     subprocess.run(words, cwd=tmp_path, check=True, timeout=300)
-    saved = tmp_path / f"{ours.stem}.{kind}"
-    assert submission.is_submission(saved) and submission.read(saved) == job
+    for ours, job in jobs.items():
+        saved = tmp_path / f"{ours.stem}.{kind}"
+        assert submission.is_submission(saved)
+        assert submission.read(saved).model_dump() == job.model_dump()
 
 
 def test_an_edited_submission_imports_with_the_right_mean(session, cli_json):

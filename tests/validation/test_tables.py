@@ -54,7 +54,7 @@ def test_a_table_of_summaries():
 
 
 def test_doubtful_tables_are_warned_of():
-    assert "numbers the rows" in job_of("Lauf,Ausbeute\n1,4.1\n1,4.2\n2,4.3\n").input_warnings[0]
+    assert "numbers the rows" in job_of("Ajo,Saanto\n1,4.1\n1,4.2\n2,4.3\n").input_warnings[0]
     assert "were skipped" in job_of("a,b\n1,3\n,4\n2,5\n").input_warnings[0]
 
 
