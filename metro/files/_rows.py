@@ -71,7 +71,11 @@ def sort_rows(plan: Plan, *, summaries: bool) -> Rows:
     """The rows of data. Whatever else could be mistaken for one is named in a warning."""
     layout, rows = plan.layout, Rows(plan)
     used = {i: match.column for part in plan.parts for i, match in part.columns.values()}
-    numeric = [i for i, column in used.items() if column.kind not in ("text", "flag")]
+    numeric = [
+        i
+        for i, column in used.items()
+        if column.kind not in ("text", "flag") or column.name == "value"
+    ]
     names_suffice = {column.kind for column in used.values() if column.required} == {"text"}
     body, doubtful = _without_notes(layout.body, numeric, len(used), names_suffice)
     rows.uses = dict.fromkeys((number for number, _ in layout.body[len(body) :]), Use("note"))

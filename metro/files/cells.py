@@ -260,6 +260,9 @@ class CellReader:
         if not text or (column.kind == "dof" and text.lower() in _INFINITE):
             return None
         if not column.required and not_reported(text):
+            if len(text) > 3:  # a dash or n/a only fills the cell, but “lost” says more
+                place = self._at(index, f"“{text}” was read as an empty cell.")
+                self.warnings.append(place.as_warning("reader.not-reported"))
             return None
         if isinstance(cell, datetime.date):
             message = f"found the date {text}; did the spreadsheet convert a number?"

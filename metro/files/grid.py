@@ -168,7 +168,7 @@ def _aligned_cells(line: str, columns: Sequence[tuple[int, int]]) -> list[str]:
 
 def _delimiter(head: str, recognised: Callable[[Sequence[RawCell]], int]) -> str:
     """The delimiter that reveals the most known headers, or else gives the most regular rows."""
-    scores = {}
+    scores: dict[str, tuple[int, bool, bool, bool]] = {}
     for delimiter in ("\t", ";", ",", "|", _ALIGNED, _SPACE, _NONE):
         rows = []
         try:
@@ -194,7 +194,7 @@ def _delimiter(head: str, recognised: Callable[[Sequence[RawCell]], int]) -> str
         width = len(header) if known else Counter(map(len, rows)).most_common(1)[0][0]
         regular = sum(len(cells) == width for cells in rows) / len(rows)
         # A lone column of numbers such as 1,5 or 1 234 is not two columns.
-        worded = any(len(cells) == width and re.search("[A-Za-z]", str(cells)) for cells in rows)
+        worded = any(len(cells) == width and re.search(r"[^\W\d]", str(cells)) for cells in rows)
         splits = width > 1 and (delimiter not in (",", _SPACE) or worded or width > 2)
         if splits or delimiter == _NONE:
             sure = delimiter in "\t;,|" and (known > 0 or regular > 0.5)

@@ -328,3 +328,12 @@ def test_the_settings_of_a_run_in_labelled_cells():
 def test_storage_times_in_another_language():
     job = materials.read_stability(table("Tiempo,Valor | T0,5 | 1 mes,6 | 3 meses,7"), shelf_life=9)
     assert [each.months for each in job.observations] == [0, 1, 3]
+
+
+def test_two_columns_with_no_latin_letter():
+    assert results("实验室,结果 | 一,1.5 | 二,1.6") == ["一 1.5", "二 1.6"]
+
+
+def test_a_note_under_a_budget_with_arithmetic():
+    text = "name,value,u | a,10,0.6/2 |  | Note: as it was sent"
+    assert list(uncertainty.read_inputs(table(text))[0]) == ["a"]

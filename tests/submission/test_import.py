@@ -151,7 +151,7 @@ def test_piles_that_cannot_be_evaluated_are_refused(other, words):
 def test_the_problems_of_all_files_come_at_once(cli, tmp_path):
     for name in "ab":
         book = forms.opened(forms.assay(name))
-        forms.under(book["Results"], "Result /").value = "lost"
+        forms.under(book["Results"], "Result /").value = "oops"
         book.save(tmp_path / f"{name}.xlsx")
     (tmp_path / "t.csv").write_text("lab,value,u\nT,1,0\n")
     done = cli("compare", tmp_path, tmp_path / "t.csv")
@@ -159,6 +159,14 @@ def test_the_problems_of_all_files_come_at_once(cli, tmp_path):
     assert all(
         name in done.stderr for name in ("a.xlsx, sheet “Results”", "b.xlsx", "t.csv, row 2")
     )
+
+
+def test_a_lost_result_is_warned_of(tmp_path):
+    book = forms.opened(forms.assay("A"))
+    forms.under(book["Results"], "Result /").value = "lost"
+    book.save(tmp_path / "a.xlsx")
+    job = submission.read(tmp_path / "a.xlsx")
+    assert any("“lost” was read as an empty cell" in each for each in job.input_warnings)
 
 
 def test_an_edited_row_is_not_passed_off_as_submitted():
