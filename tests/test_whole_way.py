@@ -36,6 +36,8 @@ def test_seven_runs_become_cmc_evidence_and_a_draft_certificate(chromium, tmp_pa
         app.main.get_by_role("button", name="Start").click()
         app.sees("7 of 7 runs finished", patience=4)
         app.settle()
+        app.click("Curves, points and instruments")
+        assert "Coulometric run" in PdfReader(app.download("Summary (PDF)")).pages[0].extract_text()
         app.click("Evaluate the 7 runs")
         app.reload()
         app.sees("mean of 7 runs")

@@ -135,6 +135,8 @@ def test_a_coordinators_day_with_reloads(app, server, tmp_path):
     text = " ".join(page.extract_text() for page in PdfReader(app.download("PDF")).pages)
     with zipfile.ZipFile(app.download("Word")) as word:
         assert scope in text and scope in word.read("word/document.xml").decode()
+    with zipfile.ZipFile(app.download("Note for the coordinator (Word)")) as word:
+        assert "Authors" in word.read("word/document.xml").decode()
 
 
 def test_pasting_and_typing(app):

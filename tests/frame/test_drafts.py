@@ -6,12 +6,13 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from metro import InputError, materials
-from metro.files import Source
+from metro.files import Source, load
 from metro_app import drafts, records
 from metro_app.evaluation import evaluate
 from metro_app.methods import METHODS
 from reference_data import examples
 from tests.browser import App, serve
+from tests.coulometry.test_page import RUNS
 
 ONE_OF_EACH = {example.page: example for example in examples() if example.page in METHODS}
 
@@ -135,6 +136,14 @@ def test_an_evaluation_in_two_places_of_a_draft_comes_back_as_one():
     drafts.keep("first", "certificate", "", [study, (study,)])
     first, (second,) = drafts.read("first", "certificate")
     assert first is second and first.job == study.job
+
+
+def test_a_late_run_is_added_to_the_runs_that_it_replaced():
+    first, second = (load(RUNS / f"run-{n}.csv") for n in (1, 2))
+    give(session("coulometry", cargo=[first]), "coulometry", [second])
+    app = press(session("coulometry"), "Add to the earlier data instead")
+    both = app.session_state["bench:coulometry"].evaluation
+    assert len(both.job.runs) == 2 and both.raw == (first, second)
 
 
 def test_the_volumetric_form_comes_back():

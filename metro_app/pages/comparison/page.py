@@ -45,25 +45,8 @@ def show() -> None:
         can_add=True,
     )
     with bench.inputs():
-        tabs = st.tabs(_TABS)
-        with tabs[0]:
-            _results_table.draw(form)
-        with tabs[1]:
-            _statistics.draw(settings, page.measurands)
-        with tabs[2]:
-            _statistics.designs(settings)
-            background.drift(settings)
-        with tabs[3]:
-            settings.row("title", "stage", "coordinator", "quantity", "confidential", columns=3)
-            settings.field("hftls")
-            settings.group("scope", columns=6)
-            background.codes(settings)
-        with tabs[4]:
-            _report_text.draw(settings)
-        with tabs[5]:
-            background.sample(bench, settings)
-        with tabs[6]:
-            background.earlier(bench, settings)
+        if form.is_drawing:  # so that a tick is quick while the fold is shut
+            _tabs(page)
 
     evaluation = bench.evaluate(page.gather, finish=lambda job: background.finish(form, job))
     if evaluation is None and form.rows("entries") and (job := background.named_job()):
@@ -86,6 +69,29 @@ def show() -> None:
         with st.container(horizontal=True):
             label = "Note for the coordinator"
             exports.report_buttons(lambda: coordinator.note(outcome), "note", label, "note")
+
+
+def _tabs(page: "_Page") -> None:
+    bench, form, settings = page.bench, page.form, page.settings
+    tabs = st.tabs(_TABS)
+    with tabs[0]:
+        _results_table.draw(form)
+    with tabs[1]:
+        _statistics.draw(settings, page.measurands)
+    with tabs[2]:
+        _statistics.designs(settings)
+        background.drift(settings)
+    with tabs[3]:
+        settings.row("title", "stage", "coordinator", "quantity", "confidential", columns=3)
+        settings.field("hftls")
+        settings.group("scope", columns=6)
+        background.codes(settings)
+    with tabs[4]:
+        _report_text.draw(settings)
+    with tabs[5]:
+        background.sample(bench, settings)
+    with tabs[6]:
+        background.earlier(bench, settings)
 
 
 class _Page:

@@ -57,7 +57,7 @@ class Form:
         self.name = name
         self.problems: list[Problem] = []
         self.has_open_fold = False
-        self._drawing = True
+        self.is_drawing = True
 
     @contextmanager
     def fold(self, label: str, *, folded: bool, **look: Any) -> Iterator[None]:
@@ -66,13 +66,13 @@ class Form:
         if not folded:
             self.state.unfolded.add(label)
         fold = st.expander(label, label in self.state.unfolded, key=key, on_change="rerun", **look)
-        self._drawing = bool(fold.open)
-        self.has_open_fold |= self._drawing
+        self.is_drawing = bool(fold.open)
+        self.has_open_fold |= self.is_drawing
         try:
             with fold:
                 yield
         finally:
-            self._drawing = True
+            self.is_drawing = True
 
     @property
     def state(self) -> FormState:
@@ -114,13 +114,13 @@ class Form:
     def text(self, name: str, label: str, default: str = "", *, lines: int = 1, **look: Any) -> str:
         """A line of text, or several. ``look`` takes Streamlit's ``help``, ``placeholder``…"""
         value = self.get(name, default)
-        if self._drawing and "on_change" not in look:  # which a draft could not call
+        if self.is_drawing and "on_change" not in look:  # which a draft could not call
             text_fields()[self._key(name)] = self.name, name
-        if self._drawing and lines > 1:
+        if self.is_drawing and lines > 1:
             st.text_area(
                 literal(label), as_shown(value), 30 + 23 * lines, **self._bound(name, look)
             )
-        elif self._drawing:
+        elif self.is_drawing:
             st.text_input(literal(label), as_shown(value), **self._bound(name, look))
         return as_typed(value).strip()
 
@@ -167,7 +167,7 @@ class Form:
         values = list(options)
         held = self.get(name, default)
         index = values.index(held) if held in values else 0
-        if not self._drawing:
+        if not self.is_drawing:
             return values[index]
         bound = self._bound(name, look, values)
         if radio:
@@ -187,7 +187,7 @@ class Form:
     ) -> list[Choice]:
         """Any number of ``options``."""
         held = [value for value in self.get(name, default) if value in options]
-        if not self._drawing:
+        if not self.is_drawing:
             return held
         bound = self._bound(name, look, list(options))
         st.multiselect(literal(label), list(options), held, lambda v: as_plain(options[v]), **bound)
@@ -196,7 +196,7 @@ class Form:
     def tick(self, name: str, label: str, default: bool = False, **look: Any) -> bool:
         """A tick box."""
         value = bool(self.get(name, default))
-        if self._drawing:
+        if self.is_drawing:
             st.checkbox(literal(label), value, **self._bound(name, look))
         return value
 
@@ -214,7 +214,7 @@ class Form:
         ``fixed``, rows cannot be added or removed. Rows keep keys that have no field. The table
         shows the rows of ``default`` until it is edited.
         """
-        if not self._drawing:
+        if not self.is_drawing:
             return self.rows(name)
         import pandas as pd
 
