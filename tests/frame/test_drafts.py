@@ -6,7 +6,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from metro import InputError, materials
-from metro.files import Source, load
+from metro.files import Source
 from metro_app import drafts, records
 from metro_app.evaluation import evaluate
 from metro_app.methods import METHODS
@@ -139,7 +139,7 @@ def test_an_evaluation_in_two_places_of_a_draft_comes_back_as_one():
 
 
 def test_a_late_run_is_added_to_the_runs_that_it_replaced():
-    first, second = (load(RUNS / f"run-{n}.csv") for n in (1, 2))
+    first, second = (Source(n, (RUNS / n).read_bytes()) for n in ("run-1.csv", "run-2.csv"))
     give(session("coulometry", cargo=[first]), "coulometry", [second])
     app = press(session("coulometry"), "Add to the earlier data instead")
     both = app.session_state["bench:coulometry"].evaluation
