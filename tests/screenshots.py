@@ -1,5 +1,6 @@
 """Makes the manual's screenshots: ``python -m tests.screenshots``. It needs Chromium."""
 
+import os
 import shutil
 import tempfile
 from pathlib import Path
@@ -14,6 +15,7 @@ EXAMPLES = {
 }
 
 if __name__ == "__main__":
+    os.environ["METRO_OPERATOR"] = "Analyst"
     with (
         tempfile.TemporaryDirectory() as folder,
         launch(shutil.which("chromium")) as browser,
@@ -23,6 +25,6 @@ if __name__ == "__main__":
         app.open()
         for name, example in EXAMPLES.items():
             app.click(example)
-            app.page.mouse.move(0, 0)
+            app.page.mouse.move(1360, 5)
             app.screenshot(DOCS / name)
             app.go("Home")
