@@ -24,7 +24,8 @@ WIDTH = 680
 """The width of a printed chart, in the chart's own pixels."""
 Kind = Literal["svg", "pdf", "png"]
 _MOST_ENGINES = 3
-_CHARTS_FOR_AN_ENGINE = 10  # with fewer, starting another engine takes longer than it saves
+_CHARTS_FOR_AN_ENGINE = 10
+_CHARTS_FOR_A_LATE_ENGINE = 20  # with fewer, waiting for it to start takes longer than it saves
 # vl-convert holds this font in memory, and measures a label in it several times faster than in a
 # font from a file. It lacks most superscripts and many scripts.
 _LABEL_FONT = "Liberation Sans"
@@ -39,7 +40,7 @@ def start(charts: int = 1) -> None:
 def draw(charts: Iterable[Chart], kind: Kind, scale: float = 1) -> list[Future[bytes]]:
     """Begin to draw ``charts``. A PNG has ``scale`` pixels to each of the chart's own."""
     charts, engines = list(charts), _engines(os.getpid())
-    start(len(charts))
+    engines.reserve(-(-len(charts) // _CHARTS_FOR_A_LATE_ENGINE))
     return [engines.submit(_printed(chart.spec()), kind, scale) for chart in charts]
 
 

@@ -11,7 +11,6 @@ from reports import document as doc
 from reports import images
 from reports.pdf._charts import VectorChart
 from reports.pdf._contents import Anchor, ContentsLine, Section
-from reports.pdf._formulas import formula
 from reports.pdf._style import BLUE, BOLD, MUTED, WASH, paragraph
 from reports.pdf._tables import table
 from reports.text import as_plain, unbroken
@@ -94,6 +93,8 @@ class Layout:
                 yield VectorChart(next(self._drawings), self.width)
                 yield from _caption(block.caption)
             case doc.Formula():
+                from reports.pdf._formulas import formula  # matplotlib loads while charts are drawn
+
                 if block.caption:
                     yield paragraph(unbroken(block.caption))
                 yield formula(block.latex, block.text, self.width)
