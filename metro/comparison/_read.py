@@ -28,8 +28,8 @@ COLUMNS = (
     )),
     Column("value", label="result", unreported=True, censored=True, synonyms=(
         "x", "xi", "mean", "values", "results", "measured value", "measured values",
-        "reported value", "mean value", "amount content", "mass fraction", "pa0", "pH", "wert",
-        "valeur", "valor", "w", "concentration", "content", "purity",
+        "reported value", "mean value", "amount content", "mass fraction", "amount fraction",
+        "pa0", "pH", "wert", "valeur", "valor", "w", "concentration", "content", "purity",
     )),
     *files.UNCERTAINTY_COLUMNS,
     *files.ASYMMETRIC_COLUMNS,

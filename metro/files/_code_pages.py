@@ -79,7 +79,7 @@ def _own_words(letters: str) -> Callable[[str], bool]:
     """Whether an alphabet makes whole words, with capitals only where words have them."""
 
     def check(text: str) -> bool:
-        words = set(re.findall(f"[{letters}]+", text))
+        words = set(re.findall(f"[{letters}]+", text)) - {"рН"}  # pH, typed in Cyrillic
         return (
             not re.search(
                 rf"[^\0-\x7f{letters}{_SIGNS}№]|[A-Za-z][{letters}]|[±µ·][{letters}]", text

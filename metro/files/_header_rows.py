@@ -123,7 +123,8 @@ class HeaderFinder:
         in_unit_column = any(each and each.column.name.endswith("unit") for each in under)
         if all(map(qualifier, added.values())) and not in_unit_column and added.get(start) != "1":
             dashes = [text in ("-", "–", "1") for text in added.values()]
-            if not all(dashes) and not (names_row and any(dashes)):
+            named = names_row and added[start] not in ("-", "–")
+            if not all(dashes) and not (named and any(dashes)):
                 return True
         if self.lines[lower][0] > self.lines[upper][0] + 1 or lower + 1 == len(self.lines):
             return False

@@ -158,6 +158,11 @@ class Vocabulary:
         value = self.by_name[self.wide.value]
         if _words.is_replicate(words.name) and re.match("(?i)single|individual", words.name):
             return Heading(text, words, value, 1, replicate=True)
+        ordinal = re.fullmatch(
+            r"第?\d{1,2}(?:[aoe.°]|st|nd|rd|th)? ?(\D+)", plain(text).split(" (")[0]
+        )
+        if ordinal and _words.is_replicate(ordinal[1]) and ordinal[1] not in ("m", "M"):
+            return Heading(text, words, value, 1, replicate=True)  # “2nd replicate”
         numbered = re.fullmatch(r"(.*?)[ _.#(-]*(\d{1,3}|(?<=[ _(])[A-Za-z])\)?", words.name)
         if re.search(r"\d[.,]\d+\)?$|\([^()]*[^\d(][^()]*\d\)$", words.name):
             numbered = None  # the 3 of “value (as CaCO3)” counts nothing
@@ -210,10 +215,10 @@ class Vocabulary:
         replicate = any(part.replicate for part in parts)
         column = last.column
         lowest = named[-1].label if named and not named[-1].column else ""
-        if self.wide and lowest and (lowest.isdigit() or _letter(lowest) == lowest):
+        if self.wide and lowest and (_words.is_count(lowest) or _letter(lowest) == lowest):
             repeats = [part for part in named[:-1] if _words.is_replicate(part.words.name)]
             of_value = last.role == self.wide.value or (not column and len(labels) > 1)
-            if repeats or (of_value and (lowest.isdigit() or lettered)):
+            if repeats or (of_value and (_words.is_count(lowest) or lettered)):
                 labels = [part.label for part in named[:-1] if part.label and part not in repeats]
                 column, replicate = self.by_name[self.wide.value], True
         if self.wide and column and last.role not in self.wide.keys:  # "Lab A" above "value"
@@ -287,7 +292,7 @@ def _is_lettered(row: Sequence[str]) -> bool:
     """Whether letters tell a row's headers apart, as in “Result A” and “Result C”."""
     found = {match.groups() for text in row if (match := _LETTER.fullmatch(text[:100]))}
     stems = [stem for stem, letter in found if len(stem) > 1 and letter not in "UKV"]
-    return len(set(stems)) < len(stems) or any(letter in "Bb" for _, letter in found)
+    return len(set(stems)) < len(stems) or "II" in row or any(letter in "Bb" for _, letter in found)
 
 
 def cuts(name: str) -> list[tuple[str, str]]:

@@ -50,7 +50,7 @@ def column_question(problems: Sequence[Problem], layout: Layout, known: Vocabula
     """The question that leads to the column chooser. A missing column is its problem's ``key``."""
     used = {i for _, cells in layout.body[:50] for i in filled(cells)}
     named = [layout.title(i) for i, h in enumerate(layout.headings) if h.text or i in used]
-    listed = "the columns found are " + ", ".join(f"“{h[:40]}”" for h in named[:30]) + "."
+    listed = "the columns found are " + ", ".join(f"“{h[:100]}”" for h in named[:30]) + "."
     return Question(
         [
             replace(each, file=layout.name, row=layout.header_row, code="reader.columns")

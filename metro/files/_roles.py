@@ -10,10 +10,11 @@ from metro import units
 from metro.errors import Problem, Question
 from metro.files._entries import holds_number, is_censored
 from metro.files._header_text import CONDITION, is_symbol, shortest
-from metro.files._headings import Vocabulary, Wide
+from metro.files._headings import Heading, Vocabulary, Wide
 from metro.files._layout import Layout, cell_at, filled
 from metro.files._plan import column_question
 from metro.files._sheet import RawCell, as_text
+from metro.files._words import is_element
 from metro.files.headers import Column, Match, fold
 
 
@@ -28,6 +29,8 @@ class Roles:
         self.value = known.wide.value if known.wide else "value"
         self._link_arguments()
         self._link_units()
+        if layout.transposed and self.headings[:1] and self._names_labels(0):
+            self.headings[0] = Heading("")
 
     def cells(self, position: int) -> list[RawCell]:
         """The filled cells of a column, among the first rows."""
@@ -47,7 +50,13 @@ class Roles:
     def _link_arguments(self) -> None:
         """u(pa0) names its value column. U(DoE) beside a column of values is not theirs."""
         by_name = defaultdict(list)
+        names = {heading.words.name for heading in self.headings}
         for i, heading in enumerate(self.headings):
+            unit = heading.words.unit  # the K of u(K) is no kelvin, if a column is headed K
+            if is_element(unit) and unit in names and heading.text[1:] == f"({unit})":
+                self.headings[i] = replace(
+                    heading, words=heading.words._replace(unit="", argument=unit)
+                )
             by_name[fold(heading.words.name)].append(i)
         value = self.known.by_name.get(self.value)
         has_value = any(h.role == self.value and not h.label for h in self.headings)
@@ -57,11 +66,17 @@ class Roles:
             if not argument or not heading.column or heading.rank < 0:
                 continue
             targets = [j for j in by_name.get(fold(argument), ()) if j != i]
-            unknown = [j for j in targets if not self.headings[j].column]
+            # With u(U) and u(K) beside them, U and K are uranium and potassium.
+            element = is_element(argument) and bool(self.known.wide)
+            unknown = [
+                j
+                for j in targets
+                if not self.headings[j].column or (element and self.headings[j].role != self.value)
+            ]
             if unknown and value and not has_value:
                 for j in unknown:
                     target = self.headings[j]
-                    label = target.label if self.known.wide else ""
+                    label = (target.label or argument) if self.known.wide else ""
                     if len(targets) > 1:  # under 15 °C, 25 °C and so on
                         label = label.removesuffix(target.words.name).strip()
                     if not target.ignored:
@@ -74,6 +89,11 @@ class Roles:
                 self.headings[i] = replace(heading, column=None, label=heading.text)
             elif has_value and not targets and not is_symbol(argument) and " (" in heading.text:
                 self.headings[i] = replace(heading, column=None)  # it may be an unknown unit
+
+    def _names_labels(self, position: int) -> bool:
+        """Whether a corner such as “Replicate” names the other headers, and not its column."""
+        role = self.headings[position].role
+        return role in ("replicate", "run") and bool(self.known.wide) and not self.numeric(position)
 
     def _link_units(self) -> None:
         """Of several columns “unit”, one that follows an uncertainty is that uncertainty's."""

@@ -26,6 +26,7 @@ REASONS: dict[str, tuple[Kind, str]] = {
     "reader.blank": ("left out", "as it is a blank or a control, not a bottle"),
     "reader.summary-row": ("summary", "as it summarises the other rows"),
 }
+_LATE_SETTING = re.compile(r"(?i)#\s*(correlations?|together|k|probability|unit|model)\s*:")
 
 
 @dataclass
@@ -58,7 +59,7 @@ class Rows:
         problem = self.plan.layout.problem(
             f"left out, {reason} (“{words[:60]}”).", line[0], position
         )
-        severe = code == "reader.censored"
+        severe = code == "reader.censored" or bool(_LATE_SETTING.match(words))
         warning = problem.as_warning(code, severity="severe" if severe else "warning")
         self.left_out.append((line[0], warning))
         use = Use(kind, reason.removeprefix("as "))
@@ -80,7 +81,7 @@ def sort_rows(plan: Plan, *, summaries: bool) -> Rows:
     body, doubtful = _without_notes(layout.body, numeric, len(used), names_suffice)
     rows.uses = dict.fromkeys((number for number, _ in layout.body[len(body) :]), Use("note"))
     numbers = [i for i, column in used.items() if column.kind == "number"]
-    results = [i for i in numbers if used[i].unreported]
+    results = [i for i in numbers if used[i].unreported or used[i].reading]
     first = min(numbers, default=0)
     headers = [heading.text for heading in layout.headings]
     summarising = summary_rows(body, headers, first, results) if summaries else set()
@@ -128,7 +129,7 @@ def _worded_footer(lines: Sequence[Line], counters: Sequence[int]) -> set[int]:
         labels = [as_text(cell_at(cells, i)) for _, cells in lines]
         count = sum(label == str(n) for n, label in enumerate(labels, 1))
         rest = labels[count:]
-        if count > 2 and 0 < len(rest) < 7 and all(re.fullmatch(r"\D{4,}", each) for each in rest):
+        if count > 2 and 0 < len(rest) < 7 and all(re.match(r"[^\W\d]\D", each) for each in rest):
             return {number for number, _ in lines[count:]}
     return set()
 
@@ -227,7 +228,7 @@ def _is_note(
 ) -> bool:
     """Whether a row at the foot of the table is words, and not data with a slip in it."""
     texts = [as_text(cells[i]) for i in filled(cells)]
-    sentence = bool(re.search(r"^[*#^]|: |:$|\S+ \S+ \S+ \S+", texts[0]))
+    sentence = bool(re.search(r"^[*#^]|^\d\) \w|: |:$|\S+ \S+ \S+ \S+", texts[0]))
     for cell in (cell_at(cells, i) for i in numeric):
         slip = len(texts) > 1 and re.match(r"[<>~+\-−]?\d\S*$", as_text(cell))
         if slip or holds_number(cell) or not_reported(cell) or is_censored(cell):

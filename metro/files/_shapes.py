@@ -108,7 +108,8 @@ def _before_replicates(table: Roles, values: Sequence[int], wide: Wide) -> int |
     if wide.guess and any(table.headings[i].text for i in before):
         return None  # it may name the series
     stem = re.sub(r"\W*\d+$", "", table.headings[values[0]].words.name)
-    repeats = _words.is_replicate(stem) or stem == ""
+    repeats = stem == "" or (table.headings[values[0]].replicate and not table.known.match(stem))
+    repeats = repeats or _words.is_replicate(stem)
     return before[0] if len(before) == 1 and repeats else None
 
 
@@ -215,6 +216,9 @@ def _target(
     numbered = all(
         table.known.heading(as_text(cell)).replicate for cells in unknown for cell in cells
     )
+    first = table.headings[0]
+    if 0 in names and first.text and table.numeric(0) and not _words.is_counter(first.words.name):
+        return None  # “Jar” may be what the results belong to
     if len(labels) < 2 or not (numbered or wide.series in present):
         return None
     for key in (table.known.by_name[name] for name in wide.keys):

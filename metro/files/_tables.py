@@ -12,7 +12,7 @@ from metro.files._header_text import CONDITION
 from metro.files._headings import Heading, Vocabulary
 from metro.files._layout import Layout, cell_at, filled, is_comment
 from metro.files._sheet import HEAD_ROWS, Line, RawCell, Sheet, as_text
-from metro.files._words import is_element
+from metro.files._words import counts_up, is_element, is_summary
 from metro.files.cells import not_reported
 
 MOST_TABLES = 1000
@@ -87,6 +87,12 @@ def _heads_rows(
 ) -> bool:
     """Whether the first column holds the headers, and none of the ``top`` rows does."""
     no_corner = top[0][0] == ""
+    if len(top[0]) > 3 and is_summary(as_text(top[0][-1])):  # a last column of means
+        top = [top[0][:-1], *top[1:]]
+    if _counts_replicates(labels, top[0], known):
+        return True
+    if counts_up([label.text for label in labels if label.text.isdigit()]):
+        labels = [label for label in labels if not label.text.isdigit()]
     of_results = known.wide.value if known.wide else ""
     roles = [
         each.role for each in labels if each.column and (not each.label or each.role == of_results)
@@ -95,7 +101,7 @@ def _heads_rows(
     needed = {c.name for c in known.columns if c.required and not known.wide}
     if no_corner and known.blocks:
         needed.discard(known.blocks.name)
-    if any(len(known.recognise(cells)) > 1 for cells in top):
+    if any(_count_headers(cells, known) > 1 for cells in top):
         # The symbols of a budget's inputs, such as a and s, may be those of columns.
         symbols = all(len(as_text(cell)) < 3 for cell in top[0][1:] if known.match(as_text(cell)))
         worded = any(len(label.text) > 3 for label in labels[1:])
@@ -108,6 +114,30 @@ def _heads_rows(
     with_u = bool(known.wide) and no_corner and len(rest) < len(labels)
     names = [label.words.name for label in rest]
     return (keyed or with_u) and all(map(is_element, names)) and sum(len(n) > 1 for n in names) > 1
+
+
+def _count_headers(cells: Sequence[RawCell], known: Vocabulary) -> int:
+    """How many columns a row names. Beside “Lab B”, “Lab A” is no laboratory in amperes."""
+    lettered = any(as_text(cell).endswith(" B") for cell in cells)
+    return len(
+        known.recognise([c for c in cells if not (lettered and re.search(" [A-Z]$", as_text(c)))])
+    )
+
+
+def _counts_replicates(
+    labels: Sequence[Heading], top: Sequence[RawCell], known: Vocabulary
+) -> bool:
+    """Whether “Bottle” names the numbers across the top, over rows such as “No. 1” and “No. 2”."""
+    if not (known.wide and known.wide.repeated and labels and labels[0].role in known.wide.keys):
+        return False
+    across = [as_text(cell) for cell in top[1:] if cell != ""]
+    down = [re.sub(r"\D", "", each.text) for each in labels[1:] if not is_summary(each.text)]
+    return (
+        all(map(str.isdigit, across))
+        and not counts_up(across)
+        and len(down) > 1
+        and counts_up(down)
+    )
 
 
 def _stacked(first: Layout, known: Vocabulary) -> list[Layout]:

@@ -23,7 +23,7 @@ _BESIDE_SUMMARY = re.compile(
 # Words that could be names, and so count only beside a sure one. N and S are elements.
 LESSER = re.compile(r"n|s|(?i:count|m(in|ax)(\.|imum)?|range|cv|std|sem)")
 _REPLICATE = re.compile(
-    r"r|m|rep(l|licate|eat|etition)?s?|runs?|measurements?|meas|readings?|determinations?|det|"
+    r"r|m|n ?=|rep(l|licate|eat|etition)?s?|runs?|measurements?|meas|readings?|determinations?|det|"
     r"(test )?portions?|aliquots?|trials?|injections?|(single|individual) (value|result)s?",
     re.IGNORECASE,
 )
@@ -121,8 +121,18 @@ def names_measurand(label: str) -> bool:
     return is_measurand(label) or is_element(label)
 
 
+def is_count(label: str) -> bool:
+    """Whether a label only counts, as 2 and II do."""
+    return label.isdigit() or label in ("II", "III", "IV", "VI")
+
+
 def counts_up(labels: Sequence[str]) -> bool:
-    """Whether some headers are 1, 2, 3; I, II, III; or first, second, third."""
+    """Whether some labels are 1, 2, 3; I, II, III; or first, second, third."""
     folded = [label.lower().strip(".#") for label in labels]
     numbers = [str(n + 1) for n in range(len(labels))]
     return any(folded == list(each[: len(labels)]) for each in (numbers, *_COUNTS))
+
+
+def is_counter(label: str) -> bool:
+    """Whether a header names a column that only numbers the rows."""
+    return is_replicate(label) or bool(re.fullmatch(r"(?i)n[or°º]?\.?|№|#|i|index|number", label))

@@ -94,8 +94,10 @@ def _marks(text: str) -> list[numbers.Mark]:
 
 def _time_in_full(text: str) -> str:
     """“Initial” as 0, and “2 wks” as 2 weeks."""
-    if _START.fullmatch(text):
+    if _START.fullmatch(text) or languages.meaning(text, {"initial": "0"}):
         return "0"
+    if months := re.fullmatch(r"T?(\d+) ?M", text):
+        return f"{months[1]} months"
     found = re.fullmatch(r"([\d.,]+) ?([^\W\d]+)\.?", text)
     unit = found and languages.meaning(found[2], _TIME_UNITS)
     return f"{found[1]} {unit}" if found and unit else text

@@ -155,7 +155,8 @@ def _column_spans(head: str) -> list[tuple[int, int]]:
 def _aligned_cells(line: str, columns: Sequence[tuple[int, int]]) -> list[str]:
     """A row's cells. In a row with a gap, each goes to the column that it stands in."""
     found = list(_ALIGNED_CELL.finditer(line))
-    if not 1 < len(found) < len(columns) < 200 or line.startswith("#"):
+    alone = len(found) == 1 and not holds_number(found[0][0])  # a title or a note
+    if alone or not 0 < len(found) < len(columns) < 200 or line.startswith("#"):
         return [cell[0] for cell in found]
     cells = [""] * len(columns)
     for cell in found:

@@ -12,6 +12,7 @@ from typing import Any
 _SYMBOLS = {"standard uncertainty": "u", "expanded uncertainty": "U", "coverage factor": "k"}
 _SUMMARY_HEADERS = {"mean", "standard deviation"}
 _MODES = {"rel": "relative", "relative": "relative", "abs": "absolute", "absolute": "absolute"}
+_NUMBER_SIGN = re.compile(r"(?i)^(n\.?[°ºo]|nr\b|№)\.? ?(de |do )?|[ -](n\.?[°ºo]|nr|№)\.?$")
 _LONGEST = 80
 
 
@@ -24,6 +25,8 @@ def english(header: str) -> tuple[str, ...]:
     if len(header) > _LONGEST:
         return ()
     if found := _headers().get(_fold(header)):
+        return found
+    if (bare := _NUMBER_SIGN.sub("", header)) != header and (found := _headers().get(_fold(bare))):
         return found
     if numbered := re.fullmatch(r"(\D+?)[ _.#№-]*(\d+)", header):
         return tuple(f"{name} {numbered[2]}" for name in _headers().get(_fold(numbered[1]), ()))

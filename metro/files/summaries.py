@@ -15,6 +15,7 @@ __all__ = ["SUMMARY", "doubtful_summary", "last_block", "like_weighted_mean", "s
 
 _ANALYTES = ("total", "sum")  # further along a row, these may name what was measured
 _UNIT = re.compile(r"[(\[/]")
+_SPREAD = re.compile(r"(?i)(standard |expanded |combined )*uncertainty")
 _MOST_AVERAGED = 10_000
 
 
@@ -29,7 +30,7 @@ def summary_rows(
         beside = headers if number in apart else None
         for place, label in enumerate(_labels(cells, first_number, beside)):
             if label not in seen:
-                seen[label] = is_summary(label)
+                seen[label] = is_summary(label) or bool(_SPREAD.fullmatch(label))
             if seen[label] and not (place and label.lower() in _ANALYTES):
                 sure.add(number)
             elif label and LESSER.fullmatch(label):
@@ -73,6 +74,8 @@ def _bare(cell: RawCell) -> str:
     """A label without its unit or its colon. Labels that differ in a number become one."""
     if not isinstance(cell, str) or (cell[-1:].isdigit() and cell[:1].isdigit()):
         return ""
+    if re.match(r"[uU] ?\(k ?=", cell):
+        return "uncertainty"
     stem = cell.rstrip(string.digits)
     return _UNIT.split(stem if stem == cell else f"{stem}0")[0].strip(" :=%")
 

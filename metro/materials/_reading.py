@@ -30,7 +30,7 @@ _LABS = (Column("lab", "text", True, ("laboratory", "institute", "participant", 
 _HOMOGENEITY = (
     Column("bottle", "text", False,
            ("bottle no", "bottle number", "bottle id", "unit no", "unit number", "vial", "ampoule",
-            "item", "sample", "sample no", "sample id")),
+            "jar", "item", "sample", "sample no", "sample id")),
     *_SHARED,
     Column("filled", required=False, synonyms=("fill order",), label="filling order"),
     Column("sequence", required=False, synonyms=("run order",), label="measurement order"),
@@ -162,6 +162,9 @@ def _timed_rows(table: Table) -> "_Rows":
     times = [name for name in times if set(table.column(name)) != {None}] or times[:1]
     if not times:
         raise table.ask_for_column("no column for the time (headed “date” or “months”).")
+    if times[0] != "date" and _are_years_with_months(table.column(times[0])):
+        text = "these may be years with their months. Write a date as 2024-04."
+        raise InputError(table.problem(text, column=times[0]))
     if "years" in times and all(1900 < (year or 0) < 2200 for year in table.column("years")):
         if set(times) <= {"years", "months"}:
             return _by_calendar(table, times)
@@ -180,6 +183,11 @@ def _timed_rows(table: Table) -> "_Rows":
         when = whens[i] if whens else {"months": (row[time] or 0) * _months_in(table, row, time)}
         rows.add(TimedResult, row, **when)
     return rows
+
+
+def _are_years_with_months(times: Sequence[float | None]) -> bool:
+    """Whether some numbers are all like 2024.04."""
+    return all(1990 < (x or 0) < 2100 and 0.005 < (x or 0) % 1 < 0.125 for x in times)
 
 
 def _dates(table: Table, warnings: list[Notice]) -> list[dict[str, Any]]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from metro import units
-from metro.errors import InputError, Problem
+from metro.errors import InputError, Problem, Question
 from metro.files import (
     UNCERTAINTY_COLUMNS,
     Column,
@@ -17,6 +17,7 @@ from metro.files import (
     Stated,
     Table,
     coverage_factor,
+    languages,
     load,
     needed_factor,
     numbers,
@@ -88,7 +89,8 @@ def read_budget(file: SourceLike, options: ReadOptions | None = None, **settings
         table, as_text = _table(source, options)
         inputs, warnings = _inputs(table, as_text, options)
         heading = _heading(table, warnings)
-        model = next((x for key, x in table.labelled.items() if key.lower() == "model"), "")
+        labelled = table.labelled.items()
+        model = next((x for key, x in labelled if languages.meaning(key, {"model": "model"})), "")
         return {
             "model": model if "=" in model else "",
             **heading,
@@ -197,6 +199,8 @@ def _inputs(
             unit = next(filter(None, (_unit(table, row) for row, _ in own)), "")
             fields = [_fields(table, row, unit, as_text) | form for row, form in own]
             inputs[name] = joined([{k: x for k, x in f.items() if x is not None} for f in fields])
+        except Question:
+            raise
         except InputError as error:
             problems += [table.problem(f"“{name}”: {each}", own[0][0]) for each in error.problems]
             continue
@@ -315,8 +319,9 @@ def _heading(table: Table, warnings: list[Notice]) -> dict[str, Any]:
         try:
             if key in ("k", "probability"):
                 data[key] = _number(text, table)
-            elif key == "correlations":
-                data[key] = [(*g[:-1], _number(g[-1], table)) for g in _groups(text)]
+            elif key in ("correlations", "correlation"):
+                pairs = [(*g[:-1], _number(g[-1], table)) for g in _groups(text)]
+                data["correlations"] = [*data.get("correlations", ()), *pairs]
             elif key == "together":
                 data[key] = list(_groups(text))
             elif key == "simulated":

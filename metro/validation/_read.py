@@ -174,11 +174,21 @@ def _without_a_value_column(
     repeats = "group" in table and len(set(table.column("group"))) < len(table.rows)
     if not names or (repeats and len(names) > 1):
         raise question
-    if "group" in table and len(names) > 1 and options.shape != "long":
+    if len(names) > 1 and _counts_rows(table, names):
+        problem = table.problem("not used, as it numbers the rows.", column=names.pop(0))
+        warnings.append(problem.as_warning("reader.unused-columns", subjects=[problem.column]))
+    if len(names) > 1 and options.shape != "long":
         _check_columns_are_groups(table, names, warnings)
     if repeats:
         return table, _long(table, names[0]), _one_unit(table, names[0])
     return table, *_wide(table, names, warnings)
+
+
+def _counts_rows(table: Table, names: list[str]) -> bool:
+    """Whether the first column is 1, 2, 3 and so on, beside columns of fractions."""
+    values = table.column(names[0])
+    counts = len(values) > 2 and values == list(range(1, len(values) + 1))
+    return counts and _looks_like_numbering(values, table, names)
 
 
 def _is_uncertainty(table: Table, name: str, first: str) -> bool:
@@ -190,13 +200,16 @@ def _is_uncertainty(table: Table, name: str, first: str) -> bool:
 
 def _check_columns_are_groups(table: Table, names: list[str], warnings: list[Notice]) -> None:
     """Beside a column of days, A, B and C may be methods, or the replicates of each day."""
-    header = table.headers["group"]
+    naming = next((key for key in ("group", "date") if len(set(table.column(key))) > 1), None)
+    if naming is None:
+        return
+    header = table.headers[naming]
     if len(names) > 2 and all(len(_without_unit(name)) == 1 for name in names):
         text = f"is each row one group, named under “{header}”; or is each column one?"
         choices = {"wide": "Each row is a group", "long": "Each column is a group"}
         raise Question(table.problem(text), "shape", choices)
     text = "the columns were read as the groups. If the rows are, choose the shape “wide”."
-    warnings.append(table.problem(text, column="group").as_warning("validation.rows-or-columns"))
+    warnings.append(table.problem(text, column=naming).as_warning("validation.rows-or-columns"))
 
 
 def _long(table: Table, value: str = "value") -> _Groups:

@@ -76,7 +76,14 @@ def options(given: Mapping[str, Sequence[str] | None]) -> "ReadOptions":
             file, answer = (named[1], named[2]) if named else ("", text)
             value = _value(name, answer)
             if isinstance(value, dict):
-                value = answers[file].get(name, {}) | value
+                before = answers[file].get(name, {})
+                for key in (key for key in value if before.get(key, value[key]) != value[key]):
+                    hint = (
+                        " For several columns of one kind, use --role." if name == "columns" else ""
+                    )
+                    said = f"Warning: {_OPTIONS[name][0]} names “{key}” twice; the last counts."
+                    typer.echo(said + hint, err=True)
+                value = before | value
             answers[file][name] = value
     common = answers.pop("", {})
     return ReadOptions(**common, files={file: ReadOptions(**own) for file, own in answers.items()})

@@ -337,3 +337,82 @@ def test_two_columns_with_no_latin_letter():
 def test_a_note_under_a_budget_with_arithmetic():
     text = "name,value,u | a,10,0.6/2 |  | Note: as it was sent"
     assert list(uncertainty.read_inputs(table(text))[0]) == ["a"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "병 번호,5,17 | 1회,1.5,2.5 | 2회,1.6,2.6",
+        "Frasco,1ª réplica,2ª réplica,DP | 5,1.5,1.6,0.07 | 17,2.5,2.6,0.07",
+        "Ampoule,Ni, | ,I,II | 5,1.5,1.6 | 17,2.5,2.6",
+        "Bottle,Moisture | -,%RH | 5,1.5 | 5,1.6 | 17,2.5 | 17,2.6",
+    ],
+)
+def test_replicates_under_other_labels(text):
+    found = [(o.bottle, o.value) for o in materials.read_homogeneity(table(text)).observations]
+    assert found == [("5", 1.5), ("5", 1.6), ("17", 2.5), ("17", 2.6)]
+
+
+def test_an_unknown_first_column_may_name_the_bottles():
+    with pytest.raises(Question):
+        materials.read_homogeneity(
+            table("Tin,Fat 1,Fat 2 | 1,5.1,5.2 | 2,5.3,5.4 | 3,5,5 | 4,5,5.1")
+        )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "測定日,n=1,n=2,n=3 | A,1.5,1.6,1.7 | B,2.5,2.6,2.7",
+        "Ajo,A,B | 1,1.5,2.5 | 2,1.6,2.6 | 3,1.7,2.7",
+        "Run,A,B | 1,1.5,2.5 | 2,1.6,2.6 | 3,1.7,2.7 | Xm,1.6,2.6 | SD,0.1,0.1 | Spann,0.2,0.2",
+        "A      B\r1.5    2.5\r1.6    2.6\r1.7\r       2.7",
+    ],
+)
+def test_two_groups_of_three(text):
+    job = validation.read(table(text))
+    assert {g.name: g.values for g in job.groups} == {"A": (1.5, 1.6, 1.7), "B": (2.5, 2.6, 2.7)}
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        (
+            "Replicate,Lab A,Lab B | 1,7.4,7.5 | 2,7.6,7.7 | Mean,7.5,7.6 | U (k=2),0.2,0.4",
+            "Lab A 7.5 0.1; Lab B 7.6 0.2",
+        ),
+        (
+            "Lab,LNE,IPL,Mean | Result,1.5,1.7,1.6 | uc,0.1,0.2, | Method,CI,CI,",
+            "LNE 1.5 0.1; IPL 1.7 0.2",
+        ),
+        ("Lab,Th,u(Th),U,u(U),K,u(K) | A,1,0.1,2,0.2,3,0.3", "Th A 1 0.1; U A 2 0.2; K A 3 0.3"),
+    ],
+)
+def test_labels_that_could_be_headers(text, meant):
+    assert "; ".join(results(text)) == meant
+
+
+def test_years_with_months_are_no_storage_times():
+    with pytest.raises(InputError, match="years with their months"):
+        materials.read_stability(table("months,x | 2025.01,5 | 2025.04,6 | 2025.1,7"), shelf_life=9)
+
+
+def test_a_correlation_is_not_lost():
+    text = "# model: a + b | # correlation: a, b, 0.5 | name,value,u | a,1,0.1 | b,1,0.1"
+    assert uncertainty.evaluate_budget(uncertainty.read_budget(table(text))).result.u == approx(
+        0.03**0.5
+    )
+    late = uncertainty.read_budget(table(f"{text} | # correlation: a, b, 0.8"))
+    assert [warning.severe for warning in late.input_warnings] == [True]
+
+
+def test_a_unit_with_two_meanings_in_a_budget():
+    with pytest.raises(Question) as asked:
+        uncertainty.read_inputs(table("name,value,unit,u | a,2.5,gr,0.1"))
+    assert asked.value.option == "units"
+
+
+def test_one_column_cannot_have_two_headers(cli, tmp_path):
+    (file := tmp_path / "t.csv").write_text("lab,a,b\nA,1.5,1.6\n")
+    done = cli("compare", file, "--column", "value=a", "--column", "value=b")
+    assert "names “value” twice" in done.stderr and "--role" in done.stderr
