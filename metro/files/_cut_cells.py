@@ -62,7 +62,7 @@ def _names_cut_off(lines: Sequence[Line]) -> Sequence[Line]:
         numbers = [cell for cell in cells[1:] if cell != ""]
         if found and numbers and all(map(holds_number, numbers)):
             cut.append((number, [found[1].strip(), found[2], *cells[1:]]))
-        elif any(map(holds_number, numbers)) or (numbers and not units_in(line_text(cells))):
+        elif any(map(holds_number, cells)) or (numbers and not units_in(line_text(cells))):
             return lines  # a row of data, or a header
         else:
             cut.append((number, cells))

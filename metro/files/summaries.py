@@ -28,6 +28,8 @@ def summary_rows(
     seen: dict[str, bool] = {"": False}
     for number, cells in lines:
         beside = headers if number in apart else None
+        if not beside and first_number <= 1 and not _bare(cells[0]) and cells[0] != "":
+            continue  # the row's one label is a number
         for place, label in enumerate(_labels(cells, first_number, beside)):
             if label not in seen:
                 seen[label] = is_summary(label) or bool(_SPREAD.fullmatch(label))
