@@ -168,11 +168,15 @@ class Table:
 
 @dataclass(frozen=True)
 class Chart:
-    """A Vega-Lite chart (see :mod:`reports.charts`), built only by the media that draw it."""
+    """A Vega-Lite chart (see :mod:`reports.charts`), built only by the media that draw it.
+
+    A page folds one that is a ``detail``, since the browser draws each chart again at every edit.
+    """
 
     title: str
     spec: Callable[[], dict[str, Any]]
     caption: str = ""
+    detail: bool = False
 
 
 @dataclass(frozen=True)

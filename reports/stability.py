@@ -67,7 +67,7 @@ def _key_figures(result: StabilityResult) -> Iterator[doc.Block]:
     job, figures = result.job, []
     for stored, carried in result.in_storage()[:3] if job.storage else ():
         for symbol, study, time in (
-            (_U_LTS, stored, f"{rounding.exact(job.shelf_life)} months at {_degrees(job.storage)}"),
+            (_U_LTS, stored, f"{_months(job.shelf_life)} at {_degrees(job.storage)}"),
             (
                 _U_TRANSPORT,
                 carried,
@@ -150,7 +150,7 @@ def _overview(result: StabilityResult) -> doc.Table:
         for a in result.analytes
     ]
     significant = frozenset(i for i, analyte in enumerate(result.analytes) if analyte.significant)
-    caption = f"{_U_LTS} is for a shelf life of {rounding.exact(result.job.shelf_life)} months."
+    caption = f"{_U_LTS} is for a shelf life of {_months(result.job.shelf_life)}."
     if significant:
         caption += " Significant slopes are in bold."
     if limited:
@@ -159,7 +159,7 @@ def _overview(result: StabilityResult) -> doc.Table:
 
 
 def _details(a: Stability) -> Iterator[doc.Block]:
-    span = f"for {rounding.exact(a.shelf_life)} months"
+    span = f"for {_months(a.shelf_life)}"
     if abs(a.mean) > a.u_lts:
         span += f"; {rounding.significant(100 * a.u_lts / abs(a.mean))} % of the mean"
     figures = [
@@ -227,6 +227,10 @@ def _fitted(a: Stability, months: float) -> float:
 def _like(a: Stability, value: float) -> Number:
     """To the place that the scatter warrants; for an exact line, above the binary noise."""
     return rounding.pair(value, max(a.s_residual, 1e-9 * abs(a.mean)))[0]
+
+
+def _months(months: float) -> str:
+    return "1 month" if months == 1 else f"{rounding.exact(months)} months"
 
 
 def _degrees(group: str) -> str:

@@ -62,6 +62,13 @@ class Account:
         for line in layout.body:
             self.mark(layout, line, rows.uses.get(line[0]) or uses)
 
+    def mark_stated(self, found: Found) -> None:
+        """Record the titles and notes from which a unit or a coverage factor was taken."""
+        reading = self.readings[found.layout.sheet.name]
+        for name in ("unit", "k"):
+            if (fact := found.facts.get(name)) and fact.row:
+                reading.row_uses[fact.row] = Use("setting", name)
+
     def mark(self, layout: Layout, line: Line, use: Use | Mapping[int, Use]) -> None:
         """Record the use of a whole line."""
         if not layout.transposed:

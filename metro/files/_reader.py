@@ -78,6 +78,7 @@ def read_table(
     tops = {found.layout.sheet.name: found for found in reversed(tables)}
     for found, rows in zip(tables, sorted_rows, strict=True):
         rows.warnings += apply_remarks(found, rows, known, tops[found.layout.sheet.name])
+        account.mark_stated(found)
     if sum(len(rows.lines) * len(rows.plan.parts) for rows in sorted_rows) > 2 * MAX_ROWS:
         raise too_many_rows(source)
     assembly = Assembly(tables, sorted_rows, known, account)

@@ -27,7 +27,7 @@ def on_screen(outcome: Outcome) -> Iterator[doc.Block]:
         "The sample": [
             *([doc.Text(sample)] if sample else ()),
             *_submissions.transport(submitted),
-            *studies(outcome),
+            *(replace(b, detail=True) if isinstance(b, doc.Chart) else b for b in studies(outcome)),
         ],
         "How far the light shines": list(scope(outcome)),
     }

@@ -14,6 +14,7 @@ from metro import (
     validation,
 )
 from metro.files import ReadOptions
+from metro.files.reading import readings
 from tests.files.test_cases import results, table
 
 TWO = "lab,value,u | PTB,1.5,0.1 | LNE,1.6,0.2"
@@ -213,3 +214,9 @@ def test_a_first_reading_of_the_burette_is_not_passed_over():
     points = " | ".join(f"{2.35 + i},{i * i}" for i in range(8))
     job = titrimetry.read_endpoint(table(f"Initial burette reading: 2.35 mL | V,E | {points}"))
     assert severe(job) == ["titrimetry.burette-start"]
+
+
+def test_the_view_shows_which_remarks_were_applied():
+    with readings() as found:
+        results(f"Results in mg/kg | {EXPANDED} |  | Note: k = 2 for all")
+    assert [found[0].use(row, 0) for row in (1, 6)] == [("setting", "unit"), ("setting", "k")]

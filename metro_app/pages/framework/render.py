@@ -106,6 +106,11 @@ def _block(block: doc.Block, key: str) -> None:
                     _table(block, "")
         case doc.Table():
             _table(block, block.title)
+        case doc.Chart(detail=True):
+            fold = st.expander(literal(block.title or "Chart"), key=key, on_change="rerun")
+            if fold.open:
+                with fold:
+                    _chart(block, key)
         case doc.Chart():
             _chart(block, key)
         case doc.Formula():
