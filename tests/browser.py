@@ -61,11 +61,16 @@ def serve(folder, command=(sys.executable, "-m", "metro_app")):
             time.sleep(0.1)
         yield SimpleNamespace(url=f"http://127.0.0.1:{port}", port=port, home=home, log=log)
     finally:
-        process.terminate()
-        try:
-            process.wait(20)
-        except subprocess.TimeoutExpired:
-            process.kill()
+        end(process)
+
+
+def end(process):
+    """Ask a process to stop, and kill it if it does not."""
+    process.terminate()
+    try:
+        process.wait(20)
+    except subprocess.TimeoutExpired:
+        process.kill()
 
 
 def _listening(port):

@@ -9,6 +9,7 @@ from metro.files._choice import Found, holds_data
 from metro.files._entries import holds_number
 from metro.files._headings import Vocabulary
 from metro.files._layout import Layout, cell_at, filled, is_comment
+from metro.files._plan import role_question
 from metro.files._rows import Rows
 from metro.files._sheet import Line, Sheet, as_text
 from metro.files.reading import Reading, Use, report
@@ -22,8 +23,7 @@ class Account:
 
     def __init__(self, file: str, sheets: Sequence[Sheet], known: Vocabulary) -> None:
         self.file, self.known = file, known
-        wanted = {column.name: column.title for column in known.columns}
-        self.readings = {sheet.name: Reading(file, sheet, wanted) for sheet in sheets}
+        self.readings = {sheet.name: Reading(file, sheet, known.titles) for sheet in sheets}
         for reading in self.readings.values():
             report(reading)
 
@@ -126,8 +126,7 @@ def unheaded_question(rows: Rows, known: Vocabulary) -> Question | None:
             if text and (holds_number(cells[i]) or (units.looks_like_unit(text) and text != "pH")):
                 message = f"“{text}” stands under no header. Give its column a header or a role, "
                 problem = layout.problem(f"{message}or leave it unused.", number, i)
-                wanted = {column.name: column.title for column in known.columns}
-                return Question(problem, "roles", {layout.title(i): layout.title(i)}, wanted)
+                return role_question(problem, layout.title(i), known)
     return None
 
 

@@ -31,6 +31,7 @@ class Assembly:
 
     Attributes:
         rows: One for each result.
+        by_table: The same rows, for each table.
         parts: What the rows were taken from.
         joined: The tables that nothing tells apart from an earlier one.
         cells: The reader of the cells, which holds their problems and warnings.
@@ -45,6 +46,7 @@ class Assembly:
     ) -> None:
         self.known, self.account = known, account
         self.rows: list[Row] = []
+        self.by_table: list[list[Row]] = []
         self.parts: list[PartValues] = []
         self.joined: list[Layout] = []
         self._spellings: dict[str, str] = {}
@@ -54,7 +56,7 @@ class Assembly:
         evidence = (
             cell_at(cells, i)
             for rows in sorted_rows
-            for i, match in _matches(rows).items()
+            for i, match in rows.plan.matches.items()
             if match.column.kind in ("number", "dof")
             for _, cells in rows.lines
         )
@@ -64,16 +66,17 @@ class Assembly:
         for found, rows in zip(tables, sorted_rows, strict=True):
             start = len(self.rows)
             self._table(found, rows)
+            self.by_table.append(self.rows[start:])
             if len(tables) > 1 and known.wide:
                 names = (known.wide.series, *known.wide.keys)
-                own = {tuple(row[name] for name in names) for row in self.rows[start:]}
+                own = {tuple(row[name] for name in names) for row in self.by_table[-1]}
                 self.joined += [found.layout] if own & seen else []
                 seen |= own
         if not known.wide:
             self._same_units()
 
     def _settle_hidden(self, rows: Rows) -> None:
-        layout, matches = rows.plan.layout, _matches(rows)
+        layout, matches = rows.plan.layout, rows.plan.matches
         results = [i for i, m in matches.items() if m.column.unreported] if rows.plan.wide else []
         if not rows.plan.wide and all(
             m.column.reading or m.column.kind == "text" for m in matches.values()
@@ -107,7 +110,7 @@ class Assembly:
     def _count_merged_once(self, rows: Rows) -> None:
         """Empty the cells that only repeat a merged reading."""
         layout = rows.plan.layout
-        readings = {i for i, match in _matches(rows).items() if match.column.reading}
+        readings = {i for i, match in rows.plan.matches.items() if match.column.reading}
         copies = () if layout.transposed else layout.sheet.look.copies
         for n, (number, cells) in enumerate(rows.lines if copies and readings else ()):
             merged = {i for i in readings if (number, i) in copies}
@@ -160,7 +163,7 @@ class Assembly:
         """A name that is written once for each run of rows stands for the rows below it."""
         wide, blocks, layout = self.known.wide, self.known.blocks, rows.plan.layout
         naming = {wide.series, *wide.keys} - {"unit"} if wide else set()
-        for i, match in _matches(rows).items():
+        for i, match in rows.plan.matches.items():
             shared = blocks and match.column.name in blocks.shared and match.column.required
             names = match.column.kind == "text" or (blocks and match.column.name == blocks.name)
             if match.column.name not in naming and not (shared and names):
@@ -288,10 +291,6 @@ class Assembly:
                     text = "its unit or its factor is not that of the first table."
                     place = part.layout.name, part.layout.header_row, part.headers[name]
                     self.cells.problems.append(Problem(text, *place, "reader.unit"))
-
-
-def _matches(rows: Rows) -> dict[int, Match]:
-    return {i: match for part in rows.plan.parts for i, match in part.columns.values()}
 
 
 def _inherited(part: Part, found: Found, known: Vocabulary) -> dict[str, tuple[int, Match]]:

@@ -102,6 +102,7 @@ class Vocabulary:
     ) -> None:
         self.columns, self.options, self.wide, self.blocks = columns, options, wide, blocks
         self.by_name = {column.name: column for column in columns}
+        self.titles = {column.name: column.title for column in columns}
         self.names = names_of(tuple(columns))
         self.chosen = {h: n for n, h in options.columns.items() if h and n in self.by_name}
         self.chosen |= {h: n for h, n in options.roles.items() if not n or n in self.by_name}

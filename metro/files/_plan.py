@@ -40,6 +40,11 @@ class Plan:
     warnings: list[Notice] = field(default_factory=list)
 
     @cached_property
+    def matches(self) -> dict[int, Match]:
+        """The columns that are used, by their positions."""
+        return {i: match for part in self.parts for i, match in part.columns.values()}
+
+    @cached_property
     def own(self) -> set[int]:
         """The positions of the columns that belong to one part alone."""
         counts = Counter(i for part in self.parts for i, _ in part.columns.values())
@@ -58,8 +63,13 @@ def column_question(problems: Sequence[Problem], layout: Layout, known: Vocabula
         ],
         "columns",
         {header: header for header in named},
-        {column.name: column.title for column in known.columns},
+        known.titles,
     )
+
+
+def role_question(problem: Problem, header: str, known: Vocabulary) -> Question:
+    """The question which role the column under one ``header`` has."""
+    return Question(problem, "roles", {header: header}, known.titles)
 
 
 def joined(layout: Layout) -> Notice:

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, pairwise
 from typing import Any
 
-from metro.errors import Problem, Question
+from metro.errors import Problem
 from metro.files import dates, languages
 from metro.files._entries import rough_value
 from metro.files._headings import Vocabulary
 from metro.files._layout import cell_at
+from metro.files._plan import role_question
 from metro.files._rows import Rows
 from metro.files._sheet import RawCell, as_text
 from metro.files._table import PartValues, Row
@@ -27,15 +28,18 @@ _MOST_ROWS = 20_000
 
 
 def check_pooling(rows: Rows, results: Sequence[Row], known: Vocabulary) -> list[Notice]:
-    """Warn of an unused column that names several things. Ask if their results differ widely."""
+    """Warn of an unused column that names several things. Ask if their results differ widely.
+
+    The ``results`` are those of this table alone.
+    """
     layout, wide = rows.plan.layout, known.wide
-    used = {i for part in rows.plan.parts for i, _ in part.columns.values()} | rows.plan.summaries
+    used = {*rows.plan.matches, *rows.plan.summaries}
     spare = [i for i, h in enumerate(layout.headings) if h.text and i not in used and not h.ignored]
     spare = [i for i in spare if not is_replicate(layout.headings[i].words.name)]
     if not wide or not spare or len(rows.lines) < 4:
         return []
     lines = dict(rows.lines[:_MOST_ROWS])
-    own = (row for row in results if row.part.layout is layout and row.number in lines)
+    own = (row for row in results if row.number in lines)
     sample = [row for row in islice(own, _MOST_ROWS) if row[wide.value] is not None]
     series = [wide.series] if "group" in wide.keys else [wide.series, "group"]
     warnings = list(_repeated_replicates(sample, known)) if wide.repeated else []
@@ -59,18 +63,13 @@ def check_pooling(rows: Rows, results: Sequence[Row], known: Vocabulary) -> list
             problem = Problem(
                 f"{text}Give this column a role, or leave it unused.", layout.name, column=title
             )
-            raise _role_question(problem, known)
+            raise role_question(problem, title, known)
         if languages.meaning(layout.headings[i].words.name, _SERIES) and not _one_room(mixed):
             problem = Problem(f"the results for {listed} were pooled.", layout.name, column=title)
             warnings.append(
                 problem.as_warning("reader.pooled", severity="severe", subjects=[title])
             )
     return warnings
-
-
-def _role_question(problem: Problem, known: Vocabulary) -> Question:
-    wanted = {column.name: column.title for column in known.columns}
-    return Question(problem, "roles", {problem.column: problem.column}, wanted)
 
 
 def _repeated_replicates(results: Sequence[Row], known: Vocabulary) -> Iterator[Notice]:
@@ -110,7 +109,8 @@ def _check_dates(
             text = "these dates span far more time than the others. Give this column the role "
             text += "“date”, or leave it unused."
             layout = rows.plan.layout
-            raise _role_question(Problem(text, layout.name, column=layout.title(i)), known)
+            problem = Problem(text, layout.name, column=layout.title(i))
+            raise role_question(problem, problem.column, known)
 
 
 def _are_apart(levels: Mapping[RawCell, Sequence[float]]) -> bool:

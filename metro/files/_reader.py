@@ -98,7 +98,11 @@ def read_table(
         *((*rows.plan.warnings, *rows.warnings) for rows in sorted_rows),
         [joined(layout) for layout in assembly.joined[:1]],
         assembly.cells.warnings,
-        *(check_pooling(rows, assembly.rows, known) for rows in sorted_rows if others == "warn"),
+        *(
+            check_pooling(rows, results, known)
+            for rows, results in zip(sorted_rows, assembly.by_table, strict=True)
+            if others == "warn"
+        ),
         similar_names(assembly.parts, known, name),
     )
     parts = assembly.parts[::-1]

@@ -19,7 +19,6 @@ from metro.files._row_remarks import OF_SPREADS, coverage_factors, in_rows
 from metro.files._rows import Rows
 from metro.files._sheet import Line, as_text
 from metro.files._titles import Fact
-from metro.files.headers import Match
 from metro.notices import Notice
 
 _SAYS_RELATIVE = re.compile(
@@ -50,9 +49,7 @@ def apply_remarks(found: Found, rows: Rows, known: Vocabulary, top: Found) -> li
 class _Remarks:
     def __init__(self, found: Found, rows: Rows, known: Vocabulary) -> None:
         self.found, self.rows, self.known, self.layout = found, rows, known, rows.plan.layout
-        self.used: dict[int, Match] = {
-            i: match for part in rows.plan.parts for i, match in part.columns.values()
-        }
+        self.used = rows.plan.matches
         self.roles = {match.column.name for match in self.used.values()}
         self.results = [match for match in self.used.values() if match.column.unreported]
         self.spreads = [match for match in self.used.values() if match.column.is_uncertainty]

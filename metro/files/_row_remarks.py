@@ -44,7 +44,7 @@ def in_rows(found: Found, rows: Rows, known: Vocabulary) -> Iterator[Notice]:
 class _RowRemarks:
     def __init__(self, found: Found, rows: Rows, known: Vocabulary) -> None:
         self.found, self.rows, self.known, self.layout = found, rows, known, rows.plan.layout
-        self.used = {i: match for part in rows.plan.parts for i, match in part.columns.values()}
+        self.used = rows.plan.matches
         self.roles = {match.column.name: i for i, match in self.used.items()}
         matches = self.used.values()
         self.results = [m for m in matches if m.column.unreported or m.column.reading]

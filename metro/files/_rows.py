@@ -71,7 +71,7 @@ class Rows:
 def sort_rows(plan: Plan, *, summaries: bool) -> Rows:
     """The rows of data. Whatever else could be mistaken for one is named in a warning."""
     layout, rows = plan.layout, Rows(plan)
-    used = {i: match.column for part in plan.parts for i, match in part.columns.values()}
+    used = {i: match.column for i, match in plan.matches.items()}
     numeric = [
         i
         for i, column in used.items()
@@ -176,7 +176,7 @@ def _is_setting(text: str) -> bool:
 
 def numbers_in_titles(plan: Plan, stating: set[int]) -> Iterator[Notice]:
     """Warnings of numbers above the header, but for the rows ``stating`` one for the table."""
-    used = {i: match.column for part in plan.parts for i, match in part.columns.values()}
+    used = {i: match.column for i, match in plan.matches.items()}
     results = [i for i, column in used.items() if column.kind == "number" and column.unreported]
     for number, cells in plan.layout.above:
         stray = _stray_number(cells, results, len(used))

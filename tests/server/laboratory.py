@@ -12,7 +12,7 @@ from types import SimpleNamespace
 import httpx
 import tomli_w
 
-from tests.browser import PATIENCE, App
+from tests.browser import PATIENCE, App, end
 
 PROVIDER = Path(__file__).with_name("provider")
 SECRET = "the-client-secret-of-the-tests"
@@ -78,11 +78,7 @@ def _running(command, port, log):
             time.sleep(0.1)
         yield
     finally:
-        process.terminate()
-        try:
-            process.wait(20)
-        except subprocess.TimeoutExpired:
-            process.kill()
+        end(process)
 
 
 @contextmanager
