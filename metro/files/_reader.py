@@ -67,7 +67,7 @@ def read_table(
     options = (options or ReadOptions()).for_file(source.name)
     known = Vocabulary(columns, options, wide, blocks)
     sheets = read_sheets(source, options, recognised=lambda cells: len(known.recognise(cells)))
-    sheets = [recut(sheet) for sheet in sheets if sheet.lines]
+    sheets = [sheet for sheet in map(recut, sheets) if sheet.lines]
     if not sheets:
         raise InputError(Problem("the file holds no table.", source.name))
     account = Account(source.name, sheets, known)

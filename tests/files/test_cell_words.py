@@ -130,3 +130,9 @@ def test_one_column_cannot_have_two_headers(cli, tmp_path):
     (file := tmp_path / "t.csv").write_text("lab,a,b\nA,1.5,1.6\n")
     done = cli("compare", file, "--column", "value=a", "--column", "value=b")
     assert "names “value” twice" in done.stderr and "--role" in done.stderr
+
+
+@pytest.mark.parametrize("text", ["-----", "```csv | ===== | ```"])
+def test_drawn_lines_alone_are_no_table(text):
+    with pytest.raises(InputError, match="holds no table"):
+        results(text)
